@@ -1,0 +1,13 @@
+import { Command } from 'commander';
+import { FlakeError } from '../model/flake-error';
+
+const COULD_NOT_RUN = 2;
+
+const program = new Command('karma-flake')
+  .description('Finds and proves the spec behind a flaky Karma/Jasmine test.')
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : COULD_NOT_RUN));
+
+program.parseAsync().catch((error: unknown) => {
+  console.error(error instanceof FlakeError ? `karma-flake: ${error.message}` : error);
+  process.exitCode = COULD_NOT_RUN;
+});

@@ -1,0 +1,33 @@
+/** Every kind of finding. The names appear in options, reports and baselines. */
+export const KINDS = [
+  'mutation',
+  'spy',
+  'module',
+  'selector',
+  'timer',
+  'request',
+  'animation',
+  'observer',
+  'promise',
+  'clock',
+  'listener',
+  'dom',
+  'storage',
+  'location',
+  'global',
+  'console',
+  'late-error',
+  'late-expect',
+  'reload',
+] as const;
+
+export type Kind = (typeof KINDS)[number];
+
+/** Weakest first. */
+export const EVIDENCE = ['left', 'reached', 'proven'] as const;
+
+export type Evidence = (typeof EVIDENCE)[number];
+
+export const MODES = ['warn', 'fail', 'off'] as const;
+
+export type Mode = (typeof MODES)[number];

@@ -1,0 +1,68 @@
+import type { Kind, Mode } from './kinds';
+
+/** Text matches as a part of the whole; a regular expression is tested against it. */
+export type Pattern = string | RegExp;
+
+/** Silences the findings that match every field given. */
+export interface IgnoreRule {
+  kind?: Kind | Kind[];
+  /** The culprit's full name or its file. */
+  spec?: Pattern;
+  /** What was left behind, such as `UserService.currentUser`. */
+  path?: Pattern;
+  /** Any function name or source file in the stack that caused it. */
+  stack?: Pattern;
+  /** The finding's message. */
+  message?: Pattern;
+  /** For the readers of the config; not matched. */
+  reason?: string;
+}
+
+export const CONSOLE_METHODS = ['error', 'warn', 'info', 'log', 'debug'] as const;
+
+export type ConsoleMethod = (typeof CONSOLE_METHODS)[number];
+
+/** The `flake` key of a Karma config. */
+export interface FlakeOptions {
+  /** One mode, or a mode per kind with `default` for the rest. Default: `'warn'`. */
+  mode?: Mode | Partial<Record<Kind | 'default', Mode>>;
+  /** Jasmine's seed; also turns `random` on. Default: `client.jasmine.seed`, or a new one. */
+  seed?: string | number;
+  /** Folder for the report and the history. Default: `'.karma-flake'`. */
+  dir?: string;
+  /** Default: `[]`. */
+  ignore?: IgnoreRule[];
+  /** File of known findings, used if it exists. Default: `'karma-flake.baseline.json'`. */
+  baseline?: string;
+  /** Cancel leaked work and restore changed state after each spec. Default: `false`. */
+  cleanup?: boolean;
+  /** Rerun a few specs in a fresh page to settle doubtful findings. Default: `true`. */
+  settle?: boolean;
+  /** Console methods that count as findings. Default: `['error', 'warn']`. */
+  console?: ConsoleMethod[];
+  /** Objects watched per stub. Default: `2000`. */
+  maxObjects?: number;
+  /** Reruns of a failed spec, each in a fresh page. Default: `0`. */
+  retries?: number;
+  /** With more failed specs than this, none is retried. Default: `20`. */
+  maxRetriedSpecs?: number;
+  /** Fail the run when a spec passes only on a retry. Default: `false`. */
+  failOnFlaky?: boolean;
+  /** File of specs that may fail, used if it exists. Default: `'karma-flake.quarantine.json'`. */
+  quarantine?: string;
+  /** Runs kept in the history; `0` keeps none. Default: `500`. */
+  history?: number;
+}
+
+/** The options with defaults and environment applied, and with absolute paths. */
+export interface Settings extends Required<Omit<FlakeOptions, 'mode' | 'seed'>> {
+  modes: Record<Kind, Mode>;
+  seed: string | undefined;
+  /** The folder that the command was started in. Paths in reports are relative to it. */
+  root: string;
+}
+
+export const DEFAULT_DIR = '.karma-flake';
+export const DEFAULT_BASELINE = 'karma-flake.baseline.json';
+export const DEFAULT_QUARANTINE = 'karma-flake.quarantine.json';
+export const REPORT_FILE = 'report.json';

@@ -1,0 +1,99 @@
+import { z } from 'zod';
+import { EVIDENCE } from './kinds';
+
+/** Made from a spec's file, its full name and its rank among namesakes in that file. */
+export type SpecId = string;
+
+const specId = z.string();
+
+const location = z.object({
+  file: z.string().describe('Relative to the folder that the command was started in, with "/".'),
+  line: z.number().int().optional(),
+  column: z.number().int().optional(),
+});
+
+const specInfo = z.object({
+  name: z.string().describe("Jasmine's full name."),
+  file: z.string().optional(),
+  line: z.number().int().optional(),
+  titles: z.array(z.string()).optional().describe('Each describe title, then the spec title.'),
+});
+
+const finding = z.object({
+  kind: z.string(),
+  evidence: z.enum(EVIDENCE),
+  message: z.string(),
+  specs: z.array(specId).describe('Who did it.'),
+  affects: z.array(specId).describe('Whom it reached.'),
+  fingerprint: z
+    .string()
+    .optional()
+    .describe('Names the cause under any seed, and when lines move.'),
+  scope: z
+    .array(z.string())
+    .optional()
+    .describe('Spec files that use the stub. Tells apart stubs with one fingerprint.'),
+  subject: z.string().optional().describe('What was left behind: a path, a timer, a URL.'),
+  change: z.object({ from: z.string(), to: z.string() }).optional(),
+  site: location.optional().describe("The project's line that scheduled or wrote it."),
+  suite: z
+    .string()
+    .optional()
+    .describe('Set when a describe did it outside its specs; "specs" then holds its first spec.'),
+  fix: z.string().optional(),
+  fails: z.boolean().optional().describe('It fails the run.'),
+  baselined: z.boolean().optional().describe('The baseline lists it.'),
+});
+
+const result = z.object({
+  spec: specId,
+  status: z.enum(['passed', 'failed', 'flaky', 'skipped']),
+  failure: z.string().optional().describe('The first failure message.'),
+  durationMs: z.number().optional(),
+});
+
+const run = z.object({
+  seed: z.string().nullable().describe('Null when the order was fixed.'),
+  complete: z.boolean().describe('False after a crash, reload or abort.'),
+  results: z.array(result).describe('In run order.'),
+  findings: z.array(finding),
+  browser: z.string().optional(),
+  timeZone: z.string().optional(),
+  startedAt: z.string().optional(),
+  shard: z.object({ index: z.number().int(), total: z.number().int() }).optional(),
+  errors: z
+    .array(z.object({ message: z.string(), after: specId.optional() }))
+    .optional()
+    .describe('Errors outside any spec, each with the last spec started before it.'),
+  abort: z
+    .object({
+      reason: z.enum(['error', 'load', 'reload', 'hang', 'disconnect', 'stopped']),
+      message: z.string(),
+      running: specId.optional().describe('The spec that had started and not ended.'),
+    })
+    .optional(),
+  notes: z.array(z.string()).optional().describe('What could not be watched, and the like.'),
+});
+
+export const reportSchema = z.object({
+  version: z.literal(1),
+  specs: z.record(specId, specInfo),
+  runs: z.array(run).describe('One per browser, shard or order tried.'),
+  verdicts: z.array(
+    z.object({
+      spec: specId,
+      verdict: z.enum(['victim', 'brittle', 'nondeterministic', 'broken', 'unexplained']),
+      culprits: z.array(specId),
+    }),
+  ),
+  command: z.array(z.string()).optional().describe('The test command, word by word.'),
+});
+
+export type Location = z.infer<typeof location>;
+export type SpecInfo = z.infer<typeof specInfo>;
+export type Finding = z.infer<typeof finding>;
+export type Result = z.infer<typeof result>;
+export type Run = z.infer<typeof run>;
+export type Abort = NonNullable<Run['abort']>;
+export type Report = z.infer<typeof reportSchema>;
+export type Verdict = Report['verdicts'][number];

@@ -1,0 +1,48 @@
+import type { Run, SpecId, SpecInfo } from './report';
+import type { Stress } from './stress';
+
+/** One experiment in a fresh page of the build that Karma already serves. */
+export interface Trial {
+  /**
+   * Exactly these specs, or the whole suite as Jasmine orders it (a null seed is the declared
+   * order). Jasmine enters a suite once, so a list must keep each suite's specs together.
+   */
+  order: SpecId[] | { seed: string | null };
+  /** Skip every hook and body: gives the specs, their order and which are skipped. */
+  dryRun?: boolean;
+  /** Turn the detectors on. Implied by `undo` and `trace`. */
+  watch?: boolean;
+  /** Fingerprints of findings to undo as soon as their owner ends. */
+  undo?: string[];
+  /** Subjects of changed stubs; their findings get the line that wrote them as `site`. */
+  trace?: string[];
+  stress?: Stress;
+  /** Give back what Karma's reporters would have got. */
+  forKarma?: boolean;
+  /** Leave the page open and let its console through, for debugging. */
+  keepOpen?: boolean;
+  /** The trial counts as hung after this long with no message. */
+  silenceMs?: number;
+}
+
+export interface DeclaredSpec extends SpecInfo {
+  id: SpecId;
+  /** A number for each enclosing suite, outermost first. Holds within one build. */
+  suites: number[];
+}
+
+/** What karma-jasmine reports for one spec. */
+export interface KarmaResult {
+  /** Jasmine's id, such as `spec12`. */
+  id: string;
+  success: boolean;
+  skipped: boolean;
+  log: string[];
+  [field: string]: unknown;
+}
+
+export interface TrialOutcome {
+  /** Unlike a Karma run, a trial goes on after an error outside a spec; see `run.errors`. */
+  run: Run;
+  karma?: { results: Record<SpecId, KarmaResult>; coverage?: unknown };
+}

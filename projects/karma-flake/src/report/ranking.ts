@@ -1,0 +1,18 @@
+import { sortBy } from 'lodash';
+import { EVIDENCE } from '../model/kinds';
+import type { Finding, Result } from '../model/report';
+
+/** Most worth reading first: new, reached a failing spec, strong evidence, wide reach. */
+export function rankFindings(findings: readonly Finding[], results: readonly Result[]): Finding[] {
+  const failed = new Set(
+    results.filter(({ status }) => status === 'failed' || status === 'flaky').map((r) => r.spec),
+  );
+  return sortBy(findings, [
+    (finding) => finding.baselined === true,
+    (finding) => !finding.affects.some((spec) => failed.has(spec)),
+    (finding) => -EVIDENCE.indexOf(finding.evidence),
+    (finding) => finding.fails !== true,
+    (finding) => -finding.specs.length,
+    (finding) => finding.message,
+  ]);
+}

@@ -1,0 +1,24 @@
+/** A command to paste: for a POSIX shell, or for PowerShell on Windows. */
+export function shellCommand(
+  words: readonly string[],
+  env: Readonly<Record<string, string>> = {},
+  platform: NodeJS.Platform = process.platform,
+): string {
+  const variables = Object.entries(env);
+  if (platform === 'win32') {
+    const assignments = variables.map(([name, value]) => `$env:${name}=${powerShellText(value)};`);
+    const quoted = words.map((word) => (/^[\w./:=-]+$/.test(word) ? word : powerShellText(word)));
+    return [...assignments, ...quoted].join(' ');
+  }
+  const assignments = variables.map(([name, value]) => `${name}=${posixWord(value)}`);
+  return [...assignments, ...words.map(posixWord)].join(' ');
+}
+
+function posixWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+function powerShellText(text: string): string {
+  // PowerShell also ends a string at a curly quote.
+  return `'${text.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
+}

@@ -1,0 +1,38 @@
+// The Karma config of every test workspace. Each run's settings come from `case.json` beside it.
+const fs = require('node:fs');
+const path = require('node:path');
+
+module.exports = (config) => {
+  const { port, plugin, karma } = JSON.parse(fs.readFileSync(path.join(__dirname, 'case.json')));
+  config.set({
+    frameworks: plugin ? ['jasmine', 'flake'] : ['jasmine'],
+    plugins: [
+      'karma-jasmine',
+      'karma-chrome-launcher',
+      'karma-coverage',
+      'karma-junit-reporter',
+      'karma-jasmine-html-reporter',
+      ...(plugin ? ['karma-flake'] : []),
+    ].map(require),
+    reporters: ['dots'],
+    colors: false,
+    port,
+    listenAddress: '127.0.0.1',
+    hostname: 'localhost',
+    browsers: ['Headless'],
+    customLaunchers: {
+      Headless: {
+        base: 'ChromeHeadless',
+        flags: [
+          '--disable-quic',
+          '--disable-background-networking',
+          '--disable-component-update',
+          '--disable-sync',
+          `--host-resolver-rules=MAP localhost:${port} 127.0.0.1:${port}, MAP * ~NOTFOUND`,
+          ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+        ],
+      },
+    },
+  });
+  config.set(karma);
+};

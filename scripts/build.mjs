@@ -1,0 +1,44 @@
+// Builds dist/. `--no-types` skips the declarations, which take most of the time.
+import { execFileSync } from 'node:child_process';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'esbuild';
+
+const src = 'projects/karma-flake/src';
+const withTypes = !process.argv.includes('--no-types');
+const forNode = { platform: 'node', target: 'node20', packages: 'external' };
+const forPage = { platform: 'browser', target: 'es2022' };
+
+const bundles = [
+  { entry: 'karma/index', ...forNode },
+  { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
+  { entry: 'browser/page', ...forPage },
+  { entry: 'browser/host', ...forPage },
+  // lodash is bundled: importing it as CommonJS would make Angular's builders warn.
+  { entry: 'testing/index', ...forPage, format: 'esm', external: ['@angular/*', 'rxjs'] },
+].filter(({ entry }) => existsSync(`${src}/${entry}.ts`));
+
+if (withTypes) rmSync('dist', { recursive: true, force: true });
+await Promise.all(
+  bundles.map(({ entry, ...options }) =>
+    build({
+      entryPoints: [`${src}/${entry}.ts`],
+      outfile: `dist/${entry}.js`,
+      bundle: true,
+      logLevel: 'warning',
+      ...options,
+    }),
+  ),
+);
+if (existsSync('dist/testing'))
+  writeFileSync('dist/testing/package.json', '{ "type": "module" }\n');
+
+if (withTypes) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly'];
+  execFileSync(
+    process.execPath,
+    [tsc, '-p', 'projects/karma-flake', ...flags, '--outDir', 'dist/types'],
+    { stdio: 'inherit' },
+  );
+}
