@@ -46,3 +46,17 @@ export interface TrialOutcome {
   run: Run;
   karma?: { results: Record<SpecId, KarmaResult>; coverage?: unknown };
 }
+
+/** Runs trials in one of Karma's browsers, one at a time. */
+export interface FreshPages {
+  /** In declared order. Known after the first page that ran, so the first trial needs a seed. */
+  readonly specs: readonly DeclaredSpec[];
+  /** A hang, reload or crash gives an outcome with `run.abort`; it does not reject. */
+  run(trial: Trial): Promise<TrialOutcome>;
+}
+
+/**
+ * Given as `flakeDriver` in a Karma config, this takes over the browser: the page runs no spec,
+ * the plugin prints and writes nothing, and the Karma run ends when the promise settles.
+ */
+export type Driver = (pages: FreshPages) => Promise<void>;
