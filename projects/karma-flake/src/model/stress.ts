@@ -1,4 +1,14 @@
-/** A condition that a trial's page runs under. */
+export const STRESS_KINDS = ['timers', 'cpu', 'tz', 'date', 'random'] as const;
+
+export type StressKind = (typeof STRESS_KINDS)[number];
+
+/** A condition that a trial's page runs under. Users and reports write it as `kind=value`. */
 export interface Stress {
-  seed: string;
+  kind: StressKind;
+  /** A seed for `timers` and `random`, a slowdown factor, a time zone, or a local date and time. */
+  value: string;
+}
+
+export function stressName({ kind, value }: Stress): string {
+  return `${kind}=${value}`;
 }
