@@ -50,6 +50,10 @@ const result = z.object({
   status: z.enum(['passed', 'failed', 'flaky', 'skipped']),
   failure: z.string().optional().describe('The first failure message.'),
   durationMs: z.number().optional(),
+  excluded: z.boolean().optional().describe('Skipped by a filter, a focus or a shard, not by xit.'),
+  retryFailures: z.array(z.string()).optional().describe('The message of each retry that failed.'),
+  suspects: z.array(specId).optional().describe('Likely culprits of a flaky spec, best first.'),
+  quarantined: z.string().optional().describe('The reason why this spec may fail.'),
 });
 
 const run = z.object({
@@ -73,6 +77,11 @@ const run = z.object({
     })
     .optional(),
   notes: z.array(z.string()).optional().describe('What could not be watched, and the like.'),
+  watched: z.array(z.string()).optional().describe('The kinds that a test run looked for.'),
+  commit: z.string().optional(),
+  uncommitted: z.string().optional().describe('A hash of the changes on top of the commit.'),
+  failOnFlaky: z.boolean().optional(),
+  recovered: z.boolean().optional().describe('Retries made up for the abort and the errors.'),
 });
 
 export const reportSchema = z.object({
