@@ -56,6 +56,8 @@ const result = z.object({
   quarantined: z.string().optional().describe('The reason why this spec may fail.'),
 });
 
+const abortReason = z.enum(['error', 'load', 'reload', 'hang', 'disconnect', 'stopped']);
+
 const run = z.object({
   seed: z.string().nullable().describe('Null when the order was fixed.'),
   complete: z.boolean().describe('False after a crash, reload or abort.'),
@@ -71,11 +73,14 @@ const run = z.object({
     .describe('Errors outside any spec, each with the last spec started before it.'),
   abort: z
     .object({
-      reason: z.enum(['error', 'load', 'reload', 'hang', 'disconnect', 'stopped']),
+      reason: abortReason,
       message: z.string(),
       running: specId.optional().describe('The spec that had started and not ended.'),
     })
     .optional(),
+  reversed: z.boolean().optional().describe("A hunt ran the seed's order backwards."),
+  stress: z.string().optional().describe('The condition that it ran under.'),
+  project: z.string().optional().describe('Set when the hunt covered several projects.'),
   notes: z.array(z.string()).optional().describe('What could not be watched, and the like.'),
   watched: z.array(z.string()).optional().describe('The kinds that a test run looked for.'),
   commit: z.string().optional(),
@@ -84,17 +89,45 @@ const run = z.object({
   recovered: z.boolean().optional().describe('Retries made up for the abort and the errors.'),
 });
 
+const rate = z.object({ failed: z.number().int(), runs: z.number().int() });
+
+const verdict = z.object({
+  spec: specId,
+  verdict: z.enum(['victim', 'brittle', 'nondeterministic', 'broken', 'unexplained']),
+  culprits: z.array(specId),
+  confirmed: z.boolean().optional().describe('A repeat gave the same answer.'),
+  order: z
+    .array(specId)
+    .optional()
+    .describe('The shortest known order that shows it; for "brittle", the one that passes.'),
+  failure: z.string().optional(),
+  aborts: abortReason.optional().describe('The spec ends the whole run, in this way.'),
+  lingerMs: z.number().optional().describe('How long to wait after the order for it to show.'),
+  rate: rate.optional().describe('Over fresh pages with one and the same order.'),
+  suite: z.string().optional().describe("The culprit is this describe's beforeAll or afterAll."),
+  proofs: z.array(finding).optional().describe('With only these undone, the victim passes.'),
+  suspects: z.array(specId).optional().describe('Named by a detector, and not confirmed.'),
+  files: z.array(z.string()).optional().describe('Loading these spec files makes it fail.'),
+  stress: z
+    .array(rate.extend({ condition: z.string() }))
+    .optional()
+    .describe('The conditions that break it, such as "tz=Asia/Tokyo".'),
+  reason: z
+    .enum(['stopped', 'not-reproduced', 'load', 'many-culprits'])
+    .optional()
+    .describe('Why it is "unexplained".'),
+  tried: z
+    .array(z.enum(['alone', 'suspects', 'describe', 'rest', 'repeat', 'orders', 'files', 'stress']))
+    .optional(),
+  trials: z.number().int().optional().describe('Pages that it was tested in, shared ones too.'),
+  project: z.string().optional().describe('Set when the hunt covered several projects.'),
+});
+
 export const reportSchema = z.object({
   version: z.literal(1),
   specs: z.record(specId, specInfo),
   runs: z.array(run).describe('One per browser, shard or order tried.'),
-  verdicts: z.array(
-    z.object({
-      spec: specId,
-      verdict: z.enum(['victim', 'brittle', 'nondeterministic', 'broken', 'unexplained']),
-      culprits: z.array(specId),
-    }),
-  ),
+  verdicts: z.array(verdict),
   command: z.array(z.string()).optional().describe('The test command, word by word.'),
 });
 
