@@ -8,14 +8,16 @@ const src = 'projects/karma-flake/src';
 const withTypes = !process.argv.includes('--no-types');
 const forNode = { platform: 'node', target: 'node20', packages: 'external' };
 const forPage = { platform: 'browser', target: 'es2022' };
+// lodash is bundled: importing it as CommonJS would make Angular's builders warn.
+const forSpecs = { ...forPage, external: ['@angular/*', 'rxjs'] };
 
 const bundles = [
   { entry: 'karma/index', ...forNode },
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
   { entry: 'browser/page', ...forPage },
   { entry: 'browser/host', ...forPage },
-  // lodash is bundled: importing it as CommonJS would make Angular's builders warn.
-  { entry: 'testing/index', ...forPage, format: 'esm', external: ['@angular/*', 'rxjs'] },
+  { entry: 'testing/index', ...forSpecs, format: 'cjs' },
+  { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },
 ].filter(({ entry }) => existsSync(`${src}/${entry}.ts`));
 
 if (withTypes) rmSync('dist', { recursive: true, force: true });
@@ -30,8 +32,7 @@ await Promise.all(
     }),
   ),
 );
-if (existsSync('dist/testing'))
-  writeFileSync('dist/testing/package.json', '{ "type": "module" }\n');
+writeFileSync('dist/testing/index.d.mts', "export * from '../types/testing/index.js';\n");
 
 if (withTypes) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -1,0 +1,91 @@
+import {
+  EnvironmentInjector,
+  Optional,
+  type EnvironmentProviders,
+  type FactoryProvider,
+  type Provider,
+  type ProviderToken,
+  type ValueProvider,
+} from '@angular/core';
+import { FlakeError } from '../model/flake-error';
+import { missingStub, missingToken, notAProviderList } from '../report/testing-wording';
+import { Cloner, type Copies } from './cloner';
+import type { Stub, WithoutUnknownKeys } from './stub-type';
+
+export interface CloneOptions {
+  /** Objects and functions, at any depth, that the clone shares with the original. */
+  share?: readonly unknown[];
+}
+
+/** Also accepted by `TestBed.overrideProvider`. */
+export interface ClonedProvider extends FactoryProvider {
+  deps: unknown[];
+}
+
+const copiesByInjector = new WeakMap<EnvironmentInjector, Copies>();
+
+/** A deep clone whose signals, Subjects and spies are independent of the original's. */
+export function cloneMock<T>(value: T, { share = [] }: CloneOptions = {}): T {
+  return new Cloner(share, new Map()).clone(value, 'stub');
+}
+
+/** Like `{ provide: token, useValue: stub }`, but each TestBed gets a clone of its own. */
+export function provideClonedMock<T, Given extends Stub<T> = Stub<T>>(
+  token: ProviderToken<T>,
+  stub: Given & WithoutUnknownKeys<Given, T>,
+  options?: CloneOptions,
+): ClonedProvider;
+export function provideClonedMock(
+  token: string,
+  stub: unknown,
+  options?: CloneOptions,
+): ClonedProvider;
+export function provideClonedMock(
+  token: unknown,
+  stub: unknown,
+  options: CloneOptions = {},
+): ClonedProvider {
+  if (token === undefined || token === null) throw new FlakeError(missingToken());
+  if (stub === undefined) throw new FlakeError(missingStub(nameOf(token)));
+  return cloning({ provide: token, useValue: stub }, options);
+}
+
+/** Turns each `useValue` provider, in nested arrays too, into one that gives out clones. */
+export function cloneProviders(providers: readonly Provider[], options?: CloneOptions): Provider[];
+export function cloneProviders(
+  providers: readonly (Provider | EnvironmentProviders)[],
+  options?: CloneOptions,
+): (Provider | EnvironmentProviders)[];
+export function cloneProviders(providers: readonly unknown[], options: CloneOptions = {}): unknown {
+  if (!Array.isArray(providers)) throw new FlakeError(notAProviderList(typeof providers));
+  return providers.map((provider: unknown) => {
+    if (Array.isArray(provider)) return cloneProviders(provider, options);
+    return isValueProvider(provider) ? cloning(provider, options) : provider;
+  });
+}
+
+function cloning(
+  { useValue, ...rest }: ValueProvider,
+  { share = [] }: CloneOptions,
+): ClonedProvider {
+  const useFactory = (injector?: EnvironmentInjector | null): unknown =>
+    new Cloner(share, copiesIn(injector)).clone(useValue, nameOf(rest.provide));
+  return { ...rest, useFactory, deps: [[new Optional(), EnvironmentInjector]] };
+}
+
+/** Within one TestBed, stubs that held the same object still do. */
+function copiesIn(injector?: EnvironmentInjector | null): Copies {
+  if (!injector) return new Map();
+  const copies = copiesByInjector.get(injector) ?? new Map();
+  copiesByInjector.set(injector, copies);
+  return copies;
+}
+
+function isValueProvider(provider: unknown): provider is ValueProvider {
+  return typeof provider === 'object' && provider !== null && 'useValue' in provider;
+}
+
+function nameOf(token: unknown): string {
+  // esbuild renames a class that refers to itself to `_Name`.
+  return typeof token === 'function' ? token.name.replace(/^_/, '') : String(token);
+}

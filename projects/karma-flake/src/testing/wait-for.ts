@@ -1,0 +1,96 @@
+import {
+  holdExpectations,
+  isFakeClockInstalled,
+  release,
+  type HeldResult,
+} from '../adapters/jasmine-held-expectations';
+import { FlakeError } from '../model/flake-error';
+import * as words from '../report/testing-wording';
+import { now, pause, pauseUntil } from './real-time';
+
+export interface WaitOptions {
+  /** Its change detection runs before each attempt. */
+  fixture?: { detectChanges(): void };
+  /** Real milliseconds. Default: `2000`. */
+  timeout?: number;
+  /** Real milliseconds between attempts. Default: `20`. */
+  interval?: number;
+}
+
+type Outcome = { value: unknown } | { error: unknown };
+
+/** An attempt that starts near the deadline still gets this long to settle. */
+const GRACE_MS = 100;
+
+const NEVER_SETTLED = words.neverSettled();
+
+/**
+ * Retries `assertion` until it holds, and resolves to its result. It does not hold while an
+ * `expect` in it fails, or it throws, rejects, or returns `false` or `null`.
+ */
+export async function waitFor<T>(
+  assertion: () => T | PromiseLike<T>,
+  { fixture, timeout = 2000, interval = 20 }: WaitOptions = {},
+): Promise<Exclude<T, false | null>> {
+  if (typeof assertion !== 'function') throw new FlakeError(words.notAnAssertion(typeof assertion));
+  for (const [option, ms] of Object.entries({ timeout, interval })) {
+    if (!Number.isFinite(ms) || ms < 0) throw new FlakeError(words.notADuration(option, ms));
+  }
+  // Made now, while the spec's line is on the stack.
+  const gaveUp = new Error();
+  const deadline = now() + timeout;
+  let reason: unknown;
+  for (;;) {
+    // A slow machine may spend the whole timeout in one attempt, so the last starts after it.
+    const isLast = now() >= deadline;
+    fixture?.detectChanges();
+    const outcome = await attempt(assertion, Math.max(deadline, now() + GRACE_MS));
+    if ('value' in outcome) return outcome.value as Exclude<T, false | null>;
+    const wasCutShort = outcome.error === NEVER_SETTLED;
+    reason = wasCutShort ? (reason ?? NEVER_SETTLED) : outcome.error;
+    if (isLast || wasCutShort) throw explained(gaveUp, timeout, reason);
+    await pause(Math.max(0, Math.min(interval, deadline - now())));
+  }
+}
+
+async function attempt(assertion: () => unknown, deadline: number): Promise<Outcome> {
+  const results: HeldResult[] = [];
+  let outcome: Outcome;
+  try {
+    const value = holdExpectations(results, assertion);
+    outcome = isThenable(value) ? await settled(value, deadline) : { value };
+  } catch (error) {
+    outcome = { error };
+  } finally {
+    release(results);
+  }
+  const failure = results.find((result) => result.failure !== undefined)?.failure;
+  if (failure !== undefined) return { error: failure };
+  if ('error' in outcome) return outcome;
+  if (outcome.value === false || outcome.value === null) {
+    return { error: words.returnedNothingUseful(outcome.value) };
+  }
+  // Or Jasmine would warn that the spec has no expectations.
+  for (const result of results) result.tellJasmine();
+  return outcome;
+}
+
+async function settled(promise: PromiseLike<unknown>, deadline: number): Promise<Outcome> {
+  let outcome: Outcome | undefined;
+  promise.then(
+    (value) => (outcome = { value }),
+    (error: unknown) => (outcome = { error }),
+  );
+  await pauseUntil(() => outcome !== undefined, deadline);
+  return outcome ?? { error: NEVER_SETTLED };
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+function explained(gaveUp: Error, timeout: number, cause: unknown): Error {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  const hint = isFakeClockInstalled() ? ` ${words.fakeClockHint()}` : '';
+  return Object.assign(gaveUp, { message: words.waitedInVain(timeout, reason) + hint });
+}
