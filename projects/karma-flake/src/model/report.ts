@@ -129,6 +129,7 @@ export const reportSchema = z.object({
   runs: z.array(run).describe('One per browser, shard or order tried.'),
   verdicts: z.array(verdict),
   command: z.array(z.string()).optional().describe('The test command, word by word.'),
+  baseline: z.string().optional().describe('The baseline file that the config names.'),
 });
 
 export type Location = z.infer<typeof location>;

@@ -1,0 +1,41 @@
+import { compact } from 'lodash';
+import type { Report } from '../model/report';
+import type { BaselineCheck, BaselineEntry } from './baseline';
+import { missingShards } from './merge';
+import { count, printable } from './text';
+
+interface BaselineUpdate extends BaselineCheck {
+  file: string;
+  total: number;
+  added: number;
+  report: Report;
+}
+
+export function formatBaselineUpdate(update: BaselineUpdate): string {
+  const { file, total, added, fixed, unchecked, report } = update;
+  const partial = report.runs.some((run) => !run.complete) || missingShards(report.runs).length > 0;
+  return compact([
+    `karma-flake: ${file} lists ${count(total, 'finding')}: ${added} added, ${fixed.length} removed.`,
+    ...fixedLines(fixed, fixed.length),
+    unchecked.length > 0 &&
+      `Kept ${count(unchecked.length, 'finding')} that this run could not check: not all of their specs ran.`,
+    partial && 'The run ended early or a shard is missing, so a whole run may find more.',
+    "Commit the file. In 'fail' mode, only findings that it does not list fail the run.",
+  ]).join('\n');
+}
+
+/** For the end of a test run. */
+export function formatFixedEntries(fixed: readonly BaselineEntry[]): string[] {
+  if (fixed.length === 0) return [];
+  return [
+    `${count(fixed.length, 'finding')} of the baseline now fixed. Update it with: npx karma-flake baseline --no-add`,
+    ...fixedLines(fixed, 3),
+  ];
+}
+
+function fixedLines(fixed: readonly BaselineEntry[], limit: number): string[] {
+  return [
+    ...fixed.slice(0, limit).map(({ fingerprint }) => `    fixed    ${printable(fingerprint)}`),
+    ...(fixed.length > limit ? [`    … and ${fixed.length - limit} more`] : []),
+  ];
+}

@@ -1,0 +1,137 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { compact, groupBy, intersection, sortBy, union } from 'lodash';
+import { z } from 'zod';
+import type { Finding, Report, Result, Run, SpecId } from '../model/report';
+import { maskSecrets } from '../model/secrets';
+import { readJson } from './read-json';
+import { writeWhole } from './write-report';
+
+const entrySchema = z.strictObject({
+  kind: z.string(),
+  fingerprint: z.string(),
+  /** Spec files that use the stub. */
+  scope: z.array(z.string()).optional(),
+  /** The culprits' files and full names. They must run before the entry can count as fixed. */
+  files: z.array(z.string()).default([]),
+  specs: z.array(z.string()).default([]),
+  /** The user's own words. */
+  note: z.string().optional(),
+});
+
+const baselineSchema = z.strictObject({ version: z.literal(1), findings: z.array(entrySchema) });
+
+export type BaselineEntry = z.infer<typeof entrySchema>;
+
+/** A file that does not exist is an empty baseline. */
+export function readBaseline(file: string): BaselineEntry[] {
+  if (!existsSync(file)) return [];
+  return readJson(file, { name: 'baseline', schema: baselineSchema }).findings;
+}
+
+export function writeBaseline(file: string, entries: readonly BaselineEntry[]): void {
+  const findings = sortBy(entries, ['fingerprint', 'scope']);
+  writeWhole(file, `${JSON.stringify({ version: 1, findings }, null, 2)}\n`);
+}
+
+export function fingerprintOf(finding: Finding): string {
+  return maskSecrets(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
+}
+
+export function scopesOverlap(a: Pick<Finding, 'scope'>, b: Pick<Finding, 'scope'>): boolean {
+  return !a.scope?.length || !b.scope?.length || intersection(a.scope, b.scope).length > 0;
+}
+
+/** Tells whether the baseline lists a finding. */
+export function baselineMatcher(entries: readonly BaselineEntry[]): (finding: Finding) => boolean {
+  const known = groupBy(entries, 'fingerprint');
+  return (finding) =>
+    known[fingerprintOf(finding)]?.some((e) => scopesOverlap(e, finding)) ?? false;
+}
+
+export function markBaselined(findings: Finding[], entries: readonly BaselineEntry[]): Finding[] {
+  const isKnown = baselineMatcher(entries);
+  return findings.map((f) => (isKnown(f) ? { ...f, baselined: true, fails: false } : f));
+}
+
+export interface BaselineCheck {
+  /** Not found, though everything needed to find it ran. */
+  fixed: BaselineEntry[];
+  /** Not found, but the runs prove nothing about it. */
+  unchecked: BaselineEntry[];
+}
+
+/** `root` is the folder that the report's paths are relative to. */
+export function checkBaseline(
+  entries: readonly BaselineEntry[],
+  report: Report,
+  root: string,
+): BaselineCheck {
+  const found = groupBy(
+    report.runs.flatMap((run) => run.findings),
+    fingerprintOf,
+  );
+  const declared = Object.entries(report.specs).map(([id, spec]) => ({ id, ...spec }));
+  const byFile = groupBy(declared, 'file');
+  const runs = report.runs
+    .filter((run) => run.complete)
+    .map((run) => ({ run, results: new Map(run.results.map((r) => [r.spec, r])) }));
+
+  const isFixed = (entry: BaselineEntry): boolean => {
+    const witnesses = runs.filter(({ run }) => watches(run, entry)).map((r) => r.results);
+    const files = union(entry.files, entry.scope);
+    // A file that is on disk but not in the report was left out, as by --include.
+    if (files.some((file) => !byFile[file] && existsSync(resolve(root, file)))) return false;
+    const specs = files.length
+      ? files.flatMap((file) => byFile[file] ?? [])
+      : declared.filter(({ name }) => entry.specs.includes(name));
+    if (!files.length && specs.length < Math.max(1, entry.specs.length)) return false;
+
+    // A culprit that failed may have stopped short of its leak.
+    const ran = (results: Map<SpecId, Result>, spec: (typeof specs)[number]): boolean => {
+      const result = results.get(spec.id);
+      if (entry.specs.includes(spec.name)) return result?.status === 'passed';
+      return result !== undefined && !result.excluded;
+    };
+    // A stub shows as shared only when its users run in one page.
+    return entry.scope?.length
+      ? witnesses.some((results) => specs.every((spec) => ran(results, spec)))
+      : witnesses.length > 0 && specs.every((spec) => witnesses.some((r) => ran(r, spec)));
+  };
+
+  // With source maps off, every file would look deleted or left out.
+  const knowsFiles = declared.some((spec) => spec.file !== undefined);
+  const check: BaselineCheck = { fixed: [], unchecked: [] };
+  for (const entry of entries) {
+    if (found[entry.fingerprint]?.some((finding) => scopesOverlap(entry, finding))) continue;
+    const comparable = knowsFiles === entry.files.length > 0;
+    (comparable && isFixed(entry) ? check.fixed : check.unchecked).push(entry);
+  }
+  return check;
+}
+
+function watches(run: Run, entry: BaselineEntry): boolean {
+  return run.watched?.includes(entry.kind) ?? false;
+}
+
+/** The entries plus the report's findings. A known entry gains the culprits that are new to it. */
+export function addFindings(entries: readonly BaselineEntry[], report: Report): BaselineEntry[] {
+  const known = groupBy(structuredClone(entries), 'fingerprint');
+  for (const finding of report.runs.flatMap((run) => run.findings)) {
+    const fingerprint = fingerprintOf(finding);
+    const namesakes = (known[fingerprint] ??= []);
+    let entry = namesakes.find((other) => scopesOverlap(other, finding));
+    if (!entry) {
+      entry = { kind: finding.kind, fingerprint, scope: finding.scope, files: [], specs: [] };
+      namesakes.push(entry);
+    }
+    const culprits = compact(finding.specs.map((id) => report.specs[id]));
+    entry.scope &&= union(entry.scope, finding.scope).sort();
+    entry.files = union(entry.files, compact(culprits.map(({ file }) => file))).sort();
+    entry.specs = union(
+      entry.specs,
+      culprits.map(({ name }) => name),
+    ).sort();
+  }
+  return Object.values(known).flat();
+}
