@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import {
   findNodeAtLocation,
   getNodeValue,
@@ -65,7 +66,8 @@ export function shortPath(file: string): string {
 
 function readBytes(file: string, name: string): Buffer {
   try {
-    return readFileSync(file);
+    const bytes = readFileSync(file);
+    return file.endsWith('.gz') ? gunzipSync(bytes) : bytes;
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
     const cause = FILE_PROBLEMS[code] ?? message;
