@@ -18,6 +18,8 @@ const bundles = [
   { entry: 'browser/host', ...forPage },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
   { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },
+  { entry: 'report/html/viewer', ...forPage, minify: true },
+  { entry: 'report/json-schema', ...forNode },
 ].filter(({ entry }) => existsSync(`${src}/${entry}.ts`));
 
 if (withTypes) rmSync('dist', { recursive: true, force: true });
@@ -33,6 +35,10 @@ await Promise.all(
   ),
 );
 writeFileSync('dist/testing/index.d.mts', "export * from '../types/testing/index.js';\n");
+
+const { reportJsonSchema } = createRequire(import.meta.url)('../dist/report/json-schema.js');
+writeFileSync('dist/report.schema.json', `${JSON.stringify(reportJsonSchema, null, 2)}\n`);
+rmSync('dist/report/json-schema.js');
 
 if (withTypes) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -1,0 +1,32 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { analyseHistory } from '../report/history/analyse';
+import { formatHistory, formatNoHistory, historyAsJson } from '../report/history/format';
+import { readHistory } from '../report/history/store';
+import { dirOption } from './report-files';
+
+interface HistoryOptions {
+  dir: string;
+  limit: number;
+  json?: boolean;
+}
+
+export function addHistoryCommand(program: Command): void {
+  program
+    .command('history')
+    .description('rank specs by flake rate over the recorded runs')
+    .option('--limit <n>', 'specs to list in each section', parseLimit, 10)
+    .option('--json', 'print every spec that has failed, as JSON')
+    .addOption(dirOption())
+    .action(({ dir, limit, json }: HistoryOptions) => {
+      const history = readHistory(dir);
+      const specs = analyseHistory(history.runs);
+      const isEmpty = history.runs.length + history.unreadable.length === 0;
+      if (json) console.log(historyAsJson(history, specs));
+      else console.log(isEmpty ? formatNoHistory(dir) : formatHistory(history, specs, limit));
+    });
+}
+
+function parseLimit(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
+  return Number(text);
+}

@@ -1,0 +1,99 @@
+import { appendFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import type { Command } from 'commander';
+import { FlakeError } from '../model/flake-error';
+import { REPORT_FILE } from '../model/options';
+import { formatAnnotations } from '../report/formats/github';
+import { formatHtml } from '../report/formats/html';
+import { formatMarkdown } from '../report/formats/markdown';
+import { formatSummary } from '../report/formats/summary';
+import { readHistory } from '../report/history/store';
+import { maskReport } from '../report/mask-report';
+import { mergeReports } from '../report/merge';
+import { overview } from '../report/overview';
+import { readReport } from '../report/read-report';
+import { dirOption, reportFiles } from './report-files';
+
+const FORMATS = ['html', 'junit', 'markdown', 'json'] as const;
+const STANDARD_OUTPUT = '-';
+
+type Format = (typeof FORMATS)[number];
+
+interface ReportOptions extends Partial<Record<Format, string>> {
+  dir: string;
+  github?: boolean;
+}
+
+export function addReportCommand(program: Command): void {
+  program
+    .command('report')
+    .description('merge reports into one result; with no format given, write <dir>/report.html')
+    .argument('[reports...]', 'report files, or folders that hold them (default: the last report)')
+    .option('--html <file>', 'write one self-contained page')
+    .option('--junit <file>', "write JUnit XML in Surefire's format")
+    .option('--markdown <file>', 'write a Markdown summary')
+    .option('--json <file>', 'write the merged report')
+    .option('--github', 'print GitHub Actions annotations, and add to the job summary')
+    .addOption(dirOption())
+    .addHelpText(
+      'after',
+      '\nA <file> of "-" is standard output. Exits with 1 if the result is a failure.',
+    )
+    .action(report);
+}
+
+async function report(paths: string[], options: ReportOptions): Promise<void> {
+  const files = paths.length > 0 ? reportFiles(paths) : [lastReport(options.dir)];
+  const sources = files.map((file) => ({ file, report: maskReport(readReport(file)) }));
+  const result = overview(mergeReports(sources.map((source) => source.report)));
+
+  const formatters: Record<Format, () => string | Promise<string>> = {
+    html: () =>
+      formatHtml(result, {
+        root: process.cwd(),
+        history: readHistory(options.dir).runs,
+        sources,
+      }),
+    // Loaded on demand: the XML library would slow the start of every command.
+    junit: async () => (await import('../report/formats/junit')).formatJUnit(result),
+    markdown: () => formatMarkdown(result),
+    json: () => `${JSON.stringify(result.report, null, 1)}\n`,
+  };
+  const asked = options.github === true || FORMATS.some((format) => options[format] !== undefined);
+  const targets = asked ? options : { ...options, html: join(options.dir, 'report.html') };
+  const say = FORMATS.some((f) => targets[f] === STANDARD_OUTPUT) ? console.error : console.log;
+
+  say(formatSummary(result));
+  for (const format of FORMATS) {
+    const file = targets[format];
+    if (file === undefined) continue;
+    const content = await formatters[format]();
+    if (file === STANDARD_OUTPUT) process.stdout.write(content);
+    else {
+      save(file, content, writeFileSync);
+      say(`Wrote ${file}`);
+    }
+  }
+  if (options.github) {
+    const { GITHUB_WORKSPACE: workspace = '.', GITHUB_STEP_SUMMARY: summary } = process.env;
+    const folder = relative(workspace, '.').replaceAll(sep, '/');
+    process.stdout.write(formatAnnotations(result, folder.startsWith('..') ? '' : folder));
+    if (summary) save(summary, formatMarkdown(result), appendFileSync);
+  }
+  process.exitCode = result.passed ? 0 : 1;
+}
+
+function lastReport(dir: string): string {
+  const file = join(dir, REPORT_FILE);
+  if (existsSync(file)) return file;
+  throw new FlakeError(`There is no report in ${dir}. Run the tests first, or name the reports.`);
+}
+
+function save(file: string, content: string, write: (file: string, content: string) => void): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    write(file, content);
+  } catch (error) {
+    throw new FlakeError(`Cannot write ${file}: ${(error as Error).message}`);
+  }
+}

@@ -1,0 +1,147 @@
+import { compact, groupBy, keyBy, sortBy, uniq } from 'lodash';
+import type { Finding, Report, Run, SpecId } from '../../model/report';
+import { isTroubled, specRows } from '../formats/rows';
+import { analyseHistory, type SpecHistory } from '../history/analyse';
+import { explainDiagnosis, replayLastFailure } from '../history/format';
+import type { StoredRun } from '../history/store';
+import { culpritLine, runLabel, statusOf, titleOf } from '../overview';
+import type { Overview, SpecOutcome } from '../overview';
+import { shellCommand } from '../shell';
+import { count, place, printable, specTitle } from '../text';
+import { codeFramer } from './code-frame';
+import type { PageCause, PageData, PageRun, PageSpec, TrendPoint } from './page-data';
+
+const RECENT_OUTCOMES = 30;
+const TREND_POINTS = 100;
+const LINKS_PER_CAUSE = 10;
+
+export interface PageContext {
+  /** The folder that the report's paths are relative to. */
+  root: string;
+  history: readonly StoredRun[];
+  /** The files that were merged. */
+  sources: readonly { file: string; report: Report }[];
+}
+
+export function describePage(overview: Overview, context: PageContext): PageData {
+  const { report, passed, totals } = overview;
+  const indexOf = new Map(overview.specs.map(({ id }, index) => [id, index]));
+  const indexes = (ids: SpecId[]): number[] => ids.flatMap((id) => indexOf.get(id) ?? []);
+  const histories = keyBy(analyseHistory(context.history), 'spec');
+  const frameAt = codeFramer(context.root);
+  const findings = [...verdictsAsFindings(report), ...overview.findings];
+
+  const causes = findings.map((finding): PageCause => {
+    const { kind, evidence, change, suite, fix } = finding;
+    const at = culpritLine(report, finding);
+    return {
+      ...{ kind, evidence, change, suite, fix },
+      title: kind,
+      message: printable((change && finding.subject) ?? finding.message),
+      tags: compact([finding.fails && 'fails the run', finding.baselined && 'in the baseline']),
+      culprits: indexes(finding.specs),
+      // `specs` has the gravest first.
+      reached: sortBy(indexes(finding.affects)),
+      frame: at && { place: place(at), code: frameAt(at) ?? '' },
+    };
+  });
+  const runs = report.runs.map((run): PageRun => {
+    const ran = run.results.filter(({ status }) => status !== 'skipped');
+    return {
+      label: printable(runLabel(run)),
+      order: indexes(ran.map(({ spec }) => spec)),
+      statuses: ran.map(statusOf),
+      links: linksIn(ran, findings),
+      commands: commandsFor(run, context),
+    };
+  });
+  return {
+    ...{ passed, totals, causes, runs },
+    problems: overview.problems.map(printable),
+    notes: overview.notes.map(printable),
+    specs: overview.specs.map((spec) => ({
+      ...describeSpec(report, spec, histories[spec.id]),
+      command: replaySpec(spec, histories[spec.id], context),
+    })),
+    trend: context.history.slice(-TREND_POINTS).map(trendPoint),
+  };
+}
+
+/** A hunt can prove a culprit where no detector saw what it left behind. */
+function verdictsAsFindings(report: Report): Finding[] {
+  const victims = report.verdicts.filter((v) => v.verdict === 'victim' && !v.proofs?.length);
+  return Object.values(groupBy(victims, ({ culprits }) => culprits.join('\n'))).map((group) => {
+    const specs = group[0]?.culprits ?? [];
+    const names = specs.map((id) => titleOf(report, id)).join(' with ');
+    const message = `${names} breaks ${count(group.length, 'spec')}`;
+    return { kind: 'order', evidence: 'proven', message, specs, affects: group.map((v) => v.spec) };
+  });
+}
+
+function describeSpec(report: Report, spec: SpecOutcome, past: SpecHistory | undefined): PageSpec {
+  const rows = isTroubled(spec) || spec.result?.quarantined ? specRows(report, spec) : [];
+  if (past) {
+    const failed = `failed in ${past.failures} of ${count(past.outcomes.length, 'run')}`;
+    rows.push(['history', `${past.diagnosis}: ${failed}; ${explainDiagnosis(past)}`]);
+  }
+  return {
+    title: printable(specTitle(spec)),
+    place: place(spec),
+    status: spec.result ? spec.status : 'not run',
+    rows,
+    recent: past?.outcomes.slice(-RECENT_OUTCOMES),
+  };
+}
+
+/** To each spec that a cause reached, failed ones first, from the last culprit that ran before it. */
+function linksIn(ran: Run['results'], findings: readonly Finding[]): PageRun['links'] {
+  const positionOf = new Map(ran.map(({ spec }, position) => [spec, position]));
+  const positions = (ids: SpecId[]): number[] =>
+    sortBy(ids.flatMap((id) => positionOf.get(id) ?? []));
+  return findings.flatMap((finding, cause) => {
+    const culprits = positions(finding.specs);
+    const links = uniq(positions(finding.affects)).flatMap((to) => {
+      const from = culprits.findLast((position) => position < to);
+      return from === undefined ? [] : [{ from, to, cause }];
+    });
+    return sortBy(links, ({ to }) => ran[to]?.status === 'passed').slice(0, LINKS_PER_CAUSE);
+  });
+}
+
+function replay(file: string, ...flags: string[]): string {
+  return shellCommand(['npx', 'karma-flake', 'replay', file, ...flags]);
+}
+
+function replaySpec(
+  spec: SpecOutcome,
+  past: SpecHistory | undefined,
+  { sources }: PageContext,
+): string | undefined {
+  if (!isTroubled(spec)) return past && replayLastFailure(past);
+  const source = sources.find(
+    ({ report }) =>
+      report.verdicts.some((verdict) => verdict.spec === spec.id) ||
+      report.runs.some(({ results }) => results.some((result) => result === spec.result)),
+  );
+  return source && replay(source.file, '--spec', spec.id);
+}
+
+function commandsFor(run: Run, { sources }: PageContext): PageRun['commands'] {
+  const source = sources.find(({ report }) => report.runs.includes(run));
+  if (!source) return [];
+  const { runs, command } = source.report;
+  const which = runs.length > 1 ? ['--run', String(runs.indexOf(run) + 1)] : [];
+  const seed = run.reversed || run.stress ? null : run.seed;
+  return compact([
+    { label: 'this order', command: replay(source.file, ...which) },
+    seed &&
+      command && { label: 'this seed', command: shellCommand(command, { KARMA_FLAKE_SEED: seed }) },
+  ]);
+}
+
+function trendPoint({ startedAt, commit, failures }: StoredRun): TrendPoint {
+  const flaky = failures.filter(({ status }) => status === 'flaky').length;
+  const failed = failures.length - flaky;
+  const when = compact([startedAt.slice(0, 10), commit?.slice(0, 7)]).join(' ');
+  return { label: `${when}: ${failed} failed, ${flaky} flaky`, failed, flaky };
+}

@@ -1,0 +1,80 @@
+export type Child = Node | string | false | undefined | Child[];
+
+type Attributes = Record<string, string | number>;
+
+/** Strings become text nodes, never markup. */
+function fill<E extends Element>(element: E, attributes: Attributes, children: Child[]): E {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  for (const child of children) {
+    if (Array.isArray(child)) fill(element, {}, child);
+    else if (child) element.append(child);
+  }
+  return element;
+}
+
+export function html<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Attributes = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+export function svg(tag: string, attributes: Attributes = {}, ...children: Child[]): SVGElement {
+  return fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+}
+
+export function badge(text: string): HTMLElement {
+  return html('span', { class: 'badge', 'data-is': text }, text);
+}
+
+/** Labelled rows. Those with no content are left out. */
+export function rows(entries: [string, Child][]): HTMLElement {
+  const filled = entries.filter(([, content]) => content);
+  return html(
+    'dl',
+    {},
+    filled.map(([label, content]) => [html('dt', {}, label), html('dd', {}, content)]),
+  );
+}
+
+export function copyable(command: string): HTMLElement {
+  const code = html('code', {}, command);
+  const button = html('button', { type: 'button', 'aria-live': 'polite' }, 'Copy');
+  button.onclick = async () => {
+    try {
+      await navigator.clipboard.writeText(command);
+      button.textContent = 'Copied';
+    } catch {
+      // A page served over plain HTTP has no clipboard.
+      getSelection()?.selectAllChildren(code);
+      button.textContent = 'Selected';
+    }
+  };
+  button.onblur = () => (button.textContent = 'Copy');
+  return html('span', { class: 'command' }, code, button);
+}
+
+/** Draws a page of items at a time, which keeps the report quick with thousands of them. */
+export function pagedList<Item>(
+  items: readonly Item[],
+  pageSize: number,
+  draw: (item: Item) => HTMLElement,
+): HTMLElement {
+  const list = html('ul', { class: 'list' });
+  const more = html('button', { type: 'button' });
+  const addPage = (): HTMLElement | undefined => {
+    const shown = list.childElementCount;
+    const page = items
+      .slice(shown, shown + pageSize)
+      .map((item) => html('li', { tabindex: -1 }, draw(item)));
+    list.append(...page);
+    const left = items.length - list.childElementCount;
+    more.textContent = `Show more (${left.toLocaleString('en-US')} left)`;
+    more.hidden = left === 0;
+    return page[0];
+  };
+  more.onclick = () => addPage()?.focus();
+  addPage();
+  return html('div', {}, list, more);
+}

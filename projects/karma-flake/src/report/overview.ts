@@ -1,0 +1,158 @@
+import { compact, countBy, maxBy, sortBy, uniq } from 'lodash';
+import type { Finding, Location, Report, Result, Run, SpecId, SpecInfo } from '../model/report';
+import { mergeFindings, missingShards } from './merge';
+import { rankFindings } from './ranking';
+import { count, specTitle } from './text';
+
+export type Status = Result['status'] | 'quarantined';
+
+const MILDEST_FIRST: Status[] = ['skipped', 'passed', 'quarantined', 'flaky', 'failed'];
+
+export interface SpecOutcome extends SpecInfo {
+  id: SpecId;
+  status: Status;
+  /** The result that gave it this status. Undefined for a spec that no run reached. */
+  result: Result | undefined;
+}
+
+/** What every format shows: the runs of a report folded into one result. */
+export interface Overview {
+  report: Report;
+  passed: boolean;
+  /** Such as "2 failed, 1 flaky, 640 passed; 3 findings". */
+  totals: string;
+  /** Gravest first. */
+  specs: SpecOutcome[];
+  /** Ranked, each cause once. */
+  findings: Finding[];
+  /** Faults of whole runs. Each makes the result a failure. */
+  problems: string[];
+  notes: string[];
+}
+
+export function overview(report: Report): Overview {
+  const { runs } = report;
+  const results = runs.flatMap((run) => run.results);
+  const specs = sortBy(specOutcomes(report, results), (s) => -MILDEST_FIRST.indexOf(s.status));
+  const findings = rankFindings(mergeFindings(report), results);
+  const problems = problemsOf(report);
+  const commits = uniq(compact(runs.map(({ commit }) => commit?.slice(0, 7))));
+  return {
+    report,
+    passed: problems.length === 0 && !runs.some(hasFailure) && report.verdicts.length === 0,
+    totals: totalsOf(specs, findings),
+    specs,
+    findings,
+    problems,
+    notes: uniq([
+      ...(commits.length > 1
+        ? [`These runs are of different commits: ${commits.join(', ')}.`]
+        : []),
+      ...runs.filter((run) => run.recovered).flatMap((run) => troubleOf(run, report)),
+      ...runs.flatMap((run) => run.notes ?? []),
+    ]),
+  };
+}
+
+export function statusOf({ status, quarantined }: Result): Status {
+  const spared = quarantined !== undefined && (status === 'failed' || status === 'flaky');
+  return spared ? 'quarantined' : status;
+}
+
+/** Whether a spec or a finding fails this run. */
+export function hasFailure(run: Run): boolean {
+  const failing: Status[] = run.failOnFlaky ? ['failed', 'flaky'] : ['failed'];
+  return (
+    run.results.some((result) => failing.includes(statusOf(result))) ||
+    run.findings.some(({ fails }) => fails)
+  );
+}
+
+/** Each spec's gravest result, so a spec that one shard ran and the others skipped has run. */
+export function specOutcomes(report: Report, results: readonly Result[]): SpecOutcome[] {
+  const gravest = new Map<SpecId, Result | undefined>();
+  for (const result of results) {
+    const both = compact([gravest.get(result.spec), result]);
+    gravest.set(
+      result.spec,
+      maxBy(both, (one) => (one.excluded ? -1 : MILDEST_FIRST.indexOf(statusOf(one)))),
+    );
+  }
+  // A hunt's verdict can rest on trials that are not among its runs.
+  for (const { spec, failure } of report.verdicts) {
+    const result = gravest.get(spec);
+    if (result?.status !== 'failed')
+      gravest.set(spec, { ...result, spec, status: 'failed', failure });
+  }
+  return uniq([...gravest.keys(), ...Object.keys(report.specs)]).map((id) => {
+    const result = gravest.get(id);
+    return {
+      name: id,
+      ...report.specs[id],
+      id,
+      result,
+      status: result ? statusOf(result) : 'skipped',
+    };
+  });
+}
+
+export function titleOf(report: Report, id: SpecId): string {
+  return specTitle(report.specs[id] ?? { name: id });
+}
+
+/** The culprit's line: the one that did it where that is known, or else the spec's own. */
+export function culpritLine(report: Report, { site, specs }: Finding): Location | undefined {
+  const { file, line } = (specs[0] === undefined ? undefined : report.specs[specs[0]]) ?? {};
+  return site ?? (file === undefined ? undefined : { file, line });
+}
+
+export function runLabel({ project, shard, browser, seed, reversed, stress }: Run): string {
+  return compact([
+    project,
+    shard && `shard ${shard.index + 1} of ${shard.total}`,
+    browser,
+    seed === null ? 'fixed order' : `seed ${seed}`,
+    reversed && 'reversed',
+    stress,
+  ]).join(', ');
+}
+
+function totalsOf(specs: readonly SpecOutcome[], findings: readonly Finding[]): string {
+  const statuses = countBy(specs, ({ result, status }) => (result ? status : 'not run'));
+  const parts = Object.entries(statuses).map(
+    ([status, n]) => `${n.toLocaleString('en-US')} ${status}`,
+  );
+  const known = findings.filter(({ baselined }) => baselined).length;
+  const found = count(findings.length - known, known > 0 ? 'new finding' : 'finding');
+  return `${parts.join(', ') || 'no specs'}; ${found}${known > 0 ? `, ${known} in the baseline` : ''}`;
+}
+
+function problemsOf(report: Report): string[] {
+  const missing = missingShards(report.runs).flatMap(({ browser, total, indexes }) =>
+    indexes.map(
+      (index) =>
+        `Shard ${index + 1} of ${total} (shardIndex ${index}) is missing${browser && ` for ${browser}`}.`,
+    ),
+  );
+  return uniq([
+    ...(report.runs.length === 0 ? ['The report holds no run.'] : []),
+    ...missing,
+    ...report.runs.filter((run) => !run.recovered).flatMap((run) => troubleOf(run, report)),
+  ]);
+}
+
+function troubleOf(run: Run, report: Report): string[] {
+  const { abort, errors = [], complete, recovered } = run;
+  const during = abort?.running === undefined ? '' : ` during ${titleOf(report, abort.running)}`;
+  const ended = `ended early${during}${recovered ? ' and went on in a fresh page' : ''}`;
+  return [
+    ...(complete && !abort
+      ? []
+      : [`The run (${runLabel(run)}) ${ended}${abort ? `: ${firstLine(abort.message)}` : '.'}`]),
+    ...errors.map(({ message }) => `An error outside any spec: ${firstLine(message)}`),
+  ];
+}
+
+export function firstLine(text: string): string {
+  return text.trim().split(/\r?\n/, 1)[0] ?? '';
+}

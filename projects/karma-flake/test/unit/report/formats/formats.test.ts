@@ -1,0 +1,116 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { create } from 'xmlbuilder2';
+import { formatAnnotations } from '../../../../src/report/formats/github';
+import { formatJUnit } from '../../../../src/report/formats/junit';
+import { formatMarkdown } from '../../../../src/report/formats/markdown';
+import { overview } from '../../../../src/report/overview';
+import { aFinding, aReport, aRun } from '../../../support/reports';
+
+/** A result that has the text everywhere that users' text can be. */
+function saying(text) {
+  const site = { file: text, line: 7 };
+  const run = aRun(
+    {
+      a1: { status: 'failed', failure: text, retryFailures: [text], durationMs: 1500 },
+      a2: { status: 'flaky', failure: text, suspects: ['a1'] },
+      a3: { status: 'failed', failure: text, quarantined: text },
+      a4: 'passed',
+    },
+    {
+      findings: [aFinding({ message: text, fix: text, site, fails: true })],
+      errors: [{ message: text }],
+    },
+  );
+  const report = aReport(run);
+  report.specs['a1'].name = text;
+  return overview(report);
+}
+
+const pieces = [
+  '<b>',
+  '&amp;',
+  '&x;',
+  ']]>',
+  '"',
+  '`',
+  '\n',
+  '\r',
+  '\0',
+  '\x1b',
+  '\ud800',
+  '::',
+  '%',
+  ',',
+  'a',
+];
+const awkward = fc
+  .array(fc.constantFrom(...pieces), { minLength: 1 })
+  .map((parts) => `x${parts.join('')}`);
+const forAnyText = (check) =>
+  fc.assert(
+    fc.property(awkward, (text) => void check(text)),
+    { seed: 1, numRuns: 50 },
+  );
+
+describe('JUnit', () => {
+  it("has the structure of Surefire's schema", () => {
+    const suite = create(formatJUnit(saying('x'))).root();
+    const elements = (nodes) => [...nodes].filter(({ nodeType }) => nodeType === 1);
+    const outline = ({ nodeName, attributes = [], childNodes }) =>
+      `${nodeName}(${[...attributes].map(({ name }) => name)})${elements(childNodes)
+        .map((c) => ` ${outline(c)}`)
+        .join('')}`;
+    const testCase = 'testcase(name,classname,time)';
+    expect(elements(suite.node.childNodes).map(outline)).toEqual([
+      `${testCase} failure(message,type) rerunFailure(message,type) stackTrace()`,
+      `${testCase} flakyFailure(message,type) stackTrace()`,
+      `${testCase} skipped(message)`,
+      testCase,
+      `${testCase} failure(message,type)`,
+      `${testCase} error(message,type)`,
+    ]);
+    expect(suite.toString()).toContain(
+      '<testsuite name="karma-flake" time="1.500" tests="6" errors="1" skipped="1" failures="2" flakes="1">',
+    );
+  });
+
+  it('keeps any text as text', () => {
+    expect(formatJUnit(saying('<a b="&lt;">&x;'))).toContain(
+      'name="&lt;a b=&quot;&amp;lt;&quot;&gt;&amp;x;"',
+    );
+    forAnyText((text) => {
+      const xml = formatJUnit(saying(text));
+      expect(xml).not.toMatch(/<b>|\]\]>|&(?!amp;|lt;|gt;|quot;)|(?!\n)[\p{Cc}\p{Surrogate}]/u);
+      expect(xml.match(/<testcase /g)).toHaveLength(6);
+    });
+  });
+});
+
+describe('GitHub annotations', () => {
+  it("lie on the culprit's line, seen from the root of the repository", () => {
+    expect(formatAnnotations(saying('a,b:c%.ts'), 'web')).toContain(
+      '::error file=web/a%2Cb%3Ac%25.ts,line=7,title=karma-flake%3A timer::a,b:c%25.ts%0Aby: ',
+    );
+  });
+
+  it('are one command each, whatever the text', () =>
+    forAnyText((text) => {
+      const lines = formatAnnotations(saying(text), '')
+        .trimEnd()
+        .split(/[\r\n]/);
+      expect(lines).toHaveLength(5);
+      for (const line of lines) {
+        expect(line).toMatch(
+          /^::(error|warning|notice) (file=[^,:]+,line=\d+,)?title=[^,:]+::\P{Cc}+$/u,
+        );
+      }
+    }));
+});
+
+it("Markdown has users' text in code spans only", () => {
+  const outsideCode = (text) =>
+    formatMarkdown(saying(text)).replace(/(?<!`)(`+)(?!`).+?(?<!`)\1(?!`)/g, '');
+  expect(formatMarkdown(saying('a `b`'))).toContain('- **failed** `` a `b` `` `a.spec.ts:3`');
+  forAnyText((text) => expect(outsideCode(text)).toBe(outsideCode('x')));
+});
