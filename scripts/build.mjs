@@ -1,6 +1,6 @@
 // Builds dist/. `--no-types` skips the declarations, which take most of the time.
 import { execFileSync } from 'node:child_process';
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
@@ -14,6 +14,7 @@ const forSpecs = { ...forPage, external: ['@angular/*', 'rxjs'] };
 const bundles = [
   { entry: 'karma/index', ...forNode },
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
+  { entry: 'schematics/ng-add', ...forNode },
   { entry: 'browser/page', ...forPage },
   { entry: 'browser/host', ...forPage },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
@@ -34,6 +35,9 @@ await Promise.all(
     }),
   ),
 );
+for (const file of ['collection.json', 'ng-add.schema.json']) {
+  copyFileSync(`${src}/schematics/${file}`, `dist/schematics/${file}`);
+}
 writeFileSync('dist/testing/index.d.mts', "export * from '../types/testing/index.js';\n");
 
 const { reportJsonSchema } = createRequire(import.meta.url)('../dist/report/json-schema.js');

@@ -1,0 +1,83 @@
+import MagicString from 'magic-string';
+import ts from 'typescript';
+import type { Uneditable } from '../report/setup-wording';
+import { descendantsOf, findListSetting } from './karma-settings';
+
+export type Wired = { text: string } | { uneditable: Uneditable };
+
+/** Adds the framework and the plugin to a Karma config. Every other character stays as it is. */
+export function wireKarmaConfig(fileName: string, text: string): Wired {
+  const { diagnostics } = ts.transpileModule(text, { fileName, reportDiagnostics: true });
+  if (diagnostics?.some(({ file }) => file)) return { uneditable: 'syntax' };
+  const file = ts.createSourceFile(fileName, text, ts.ScriptTarget.Latest, true);
+  const edited = new MagicString(text);
+
+  if (!addsTo(file, 'frameworks', 'flake')) {
+    const frameworks = findListSetting(file, 'frameworks');
+    if (typeof frameworks === 'string') return { uneditable: 'no-frameworks' };
+    const jasmine = frameworks.elements.find((element) => mentions(element, 'jasmine'));
+    const anchor = jasmine ?? [...frameworks.elements].reverse().find(ts.isSpreadElement);
+    if (!anchor) return { uneditable: 'no-jasmine' };
+    insertAfter(edited, anchor, quotedLike(frameworks, 'flake'));
+  }
+
+  // With no list, as with 'karma-*', Karma loads every installed plugin.
+  const plugins = findListSetting(file, 'plugins');
+  if (plugins !== 'unset' && !mentions(file, 'karma-*') && !loadsPlugin(file)) {
+    const last = plugins === 'unclear' ? undefined : plugins.elements.at(-1);
+    if (!last) return { uneditable: 'no-plugins' };
+    const name = quotedLike(last.parent, 'karma-flake');
+    const usesRequire = /\brequire\s*\(/.test(last.parent.getText());
+    insertAfter(edited, last, usesRequire ? `require(${name})` : name);
+  }
+  return { text: edited.toString() };
+}
+
+function textsIn(node: ts.Node): ts.StringLiteralLike[] {
+  return descendantsOf(node).filter(ts.isStringLiteralLike);
+}
+
+function mentions(node: ts.Node, wanted: string): boolean {
+  return textsIn(node).some(({ text }) => text === wanted);
+}
+
+/** Also in `config.frameworks.push('flake')`, but not in `reporters: ['flake']`. */
+function addsTo(file: ts.SourceFile, key: string, wanted: string): boolean {
+  // What stands before the first `:`, `=` or `(` names what a property or statement changes.
+  const isAboutKey = (node: ts.Node): boolean =>
+    (ts.isPropertyAssignment(node) || ts.isStatement(node)) &&
+    new RegExp(`^[^:=(]*\\b${key}\\b`).test(node.getText());
+  return textsIn(file).some((node) => node.text === wanted && ts.findAncestor(node, isAboutKey));
+}
+
+/** An import that only brings in the option types loads nothing. */
+function loadsPlugin(file: ts.SourceFile): boolean {
+  return textsIn(file).some(({ text, parent }) => {
+    if (text !== 'karma-flake') return false;
+    if (!ts.isImportDeclaration(parent)) return true;
+    const clause = parent.importClause;
+    const whole = clause?.name ?? (clause?.namedBindings && 'name' in clause.namedBindings);
+    return Boolean(whole) && !clause?.isTypeOnly;
+  });
+}
+
+function quotedLike(sibling: ts.Node, text: string): string {
+  const quote = textsIn(sibling)[0]?.getText()[0] ?? "'";
+  return quote + text + quote;
+}
+
+/** On a line of its own if `anchor` has one, and then below any comment that ends that line. */
+function insertAfter(edited: MagicString, anchor: ts.Expression, element: string): void {
+  const text = edited.original;
+  const lineBreak = /\r?\n[ \t]*$/.exec(text.slice(anchor.pos, anchor.getStart()))?.[0];
+  const restOfLine = /^(,?)(?:[ \t]*(?:\/\*.*?\*\/|\/\/.*))*[ \t]*(?=\r?\n)/.exec(
+    text.slice(anchor.end),
+  );
+  if (!lineBreak || !restOfLine) {
+    edited.appendLeft(anchor.end, `, ${element}`);
+    return;
+  }
+  const [rest, comma] = restOfLine;
+  if (!comma) edited.appendLeft(anchor.end, ',');
+  edited.appendLeft(anchor.end + rest.length, lineBreak + element + comma);
+}
