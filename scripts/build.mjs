@@ -16,6 +16,7 @@ const bundles = [
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
   { entry: 'schematics/ng-add', ...forNode },
   { entry: 'browser/page', ...forPage },
+  { entry: 'browser/attach', ...forPage },
   { entry: 'browser/host', ...forPage },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
   { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },

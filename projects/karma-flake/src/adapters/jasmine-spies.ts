@@ -20,3 +20,26 @@ export function isSpy(value: unknown): value is SpyFields {
     typeof value === 'function' && Object.hasOwn(value, 'and') && Object.hasOwn(value, 'calls')
   );
 }
+
+type Plan = SpyFields['and']['plan'];
+
+/** The plans that `and.returnValue()` and `and.stub()` make, known by their text. */
+const RETURNS_VALUE = /^function ?\(\) ?\{\s*return value;?\s*\}$/;
+const DOES_NOTHING = /^function ?\(\) ?\{\s*\}$/;
+const fixedResults = new WeakMap<Plan, { value: unknown } | null>();
+
+/** What a plan always returns, if it is one of Jasmine's that do nothing else. */
+export function fixedResultOf(plan: Plan): { value: unknown } | null {
+  let result = fixedResults.get(plan);
+  if (result === undefined) {
+    const text = Function.prototype.toString.call(plan);
+    result = RETURNS_VALUE.test(text) || DOES_NOTHING.test(text) ? { value: plan() } : null;
+    fixedResults.set(plan, result);
+  }
+  return result;
+}
+
+export function describeStrategy(plan: Plan, describe: (value: unknown) => string): string {
+  const result = fixedResultOf(plan);
+  return result ? `returns ${describe(result.value)}` : 'runs a function';
+}

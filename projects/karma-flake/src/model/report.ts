@@ -41,6 +41,7 @@ const finding = z.object({
     .optional()
     .describe('Set when a describe did it outside its specs; "specs" then holds its first spec.'),
   fix: z.string().optional(),
+  rerun: z.boolean().optional().describe('It reached "affects" in a rerun in another order.'),
   fails: z.boolean().optional().describe('It fails the run.'),
   baselined: z.boolean().optional().describe('The baseline lists it.'),
 });

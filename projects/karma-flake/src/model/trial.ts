@@ -10,6 +10,12 @@ export interface Trial {
   order: SpecId[] | { seed: string | null };
   /** Skip every hook and body: gives the specs, their order and which are skipped. */
   dryRun?: boolean;
+  /** These specs run no body, `beforeEach` or `afterEach`; their suites' other hooks do run. */
+  hollow?: SpecId[];
+  /** Run the last spec of a listed order this many more times, each with a result of its own. */
+  encore?: number;
+  /** Stay this long after the last spec, so that its late errors and reloads show. */
+  lingerMs?: number;
   /** Turn the detectors on. Implied by `undo` and `trace`. */
   watch?: boolean;
   /** Fingerprints of findings to undo as soon as their owner ends. */
@@ -29,6 +35,8 @@ export interface DeclaredSpec extends SpecInfo {
   id: SpecId;
   /** A number for each enclosing suite, outermost first. Holds within one build. */
   suites: number[];
+  /** For each of `suites`: its full name if it has a `beforeAll` or `afterAll`, otherwise ''. */
+  hookedSuites?: string[];
 }
 
 /** What karma-jasmine reports for one spec. */

@@ -1,0 +1,66 @@
+import { isZoneKey } from './zone';
+
+/** Classes whose fields are Angular's own caches and machinery, never a stub's state. */
+const MACHINERY = new RegExp(
+  `^_?(${[
+    '\\w*Injector',
+    '\\w*NgZone',
+    'Zone(Impl|Task|Delegate)?',
+    '(Application|Platform|Component|NgModule|View|Element|Template|ViewContainer)Ref',
+    'R3\\w+Ref',
+    'ComponentFixture',
+    'TestBedImpl',
+    'Debug(Element|Node)',
+    'InjectionToken',
+    'QueryList',
+    'Router',
+    'Http(Client|Headers|Params|Context)',
+    'HttpClientTestingBackend',
+    'DomSanitizerImpl',
+  ].join('|')})(\\$?\\d+)?$`,
+);
+
+/** What Angular, its router and ng-mocks write on classes, routes and values that they are given. */
+const BOOKKEEPING_KEY =
+  /^(ɵ|__ng|__NG_|__annotations__|__param|__prop__metadata__|__forward_ref__|_loaded[A-Z]|_(injector|paramMap|queryParamMap)$)/;
+
+const CLASS_KEYS = new Set([
+  'length',
+  'name',
+  'prototype',
+  'arguments',
+  'caller',
+  'decorators',
+  'ctorParameters',
+  'propDecorators',
+]);
+
+export function isMachinery(className: string): boolean {
+  return MACHINERY.test(className);
+}
+
+export function isBookkeepingKey(key: string): boolean {
+  const first = key[0];
+  return (first === '_' || first === 'ɵ') && (BOOKKEEPING_KEY.test(key) || isZoneKey(key));
+}
+
+/** Keys that every class has, or that the compiler adds. */
+export function isClassKey(key: string): boolean {
+  return CLASS_KEYS.has(key);
+}
+
+/** A component or directive that Angular made; it leads to the whole view tree. */
+export function isRendered(value: object): boolean {
+  return Object.hasOwn(value, '__ngContext__');
+}
+
+/** A form control's state, without the callbacks and caches that directives put on it. */
+export function formControlKeys(prototype: object): readonly string[] | undefined {
+  const isControl = 'updateValueAndValidity' in prototype && 'markAsTouched' in prototype;
+  return isControl ? ['value', 'controls'] : undefined;
+}
+
+/** The host that TestBed makes for a fixture, and removes before it makes the next. */
+export function isTestRoot(node: Node): boolean {
+  return node instanceof Element && /^root\d+$/.test(node.id);
+}

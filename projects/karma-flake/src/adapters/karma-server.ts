@@ -1,0 +1,56 @@
+import type { EventEmitter } from 'node:events';
+import type { KarmaResult } from '../model/trial';
+
+export interface FilePattern {
+  pattern: string;
+  included: boolean;
+  served: boolean;
+  watched: boolean;
+}
+
+/** The parts of Karma's parsed config that the plugin reads or adds to. */
+export interface KarmaConfig {
+  basePath: string;
+  urlRoot: string;
+  upstreamProxy?: { path: string };
+  protocol: string;
+  listenAddress: string;
+  port: number;
+  colors: boolean;
+  singleRun: boolean;
+  browsers: string[];
+  browserNoActivityTimeout: number;
+  frameworks: string[];
+  files: FilePattern[];
+  reporters: string[];
+  beforeMiddleware?: string[];
+  client: {
+    jasmine?: { random?: boolean; seed?: string | number };
+    shardIndex?: number | string;
+    totalShards?: number | string;
+    flake?: unknown;
+  };
+  flake?: unknown;
+  flakeDriver?: unknown;
+}
+
+/** A captured browser. Its socket's events call its `on…` methods, looked up each time. */
+export interface KarmaBrowser {
+  id: string;
+  name: string;
+  activeSockets: EventEmitter[];
+  lastResult: { disconnected: boolean; error: boolean };
+  onResult(result: KarmaResult | KarmaResult[]): void;
+  onKarmaError(error: unknown): void;
+  onComplete(result?: object): void;
+}
+
+export interface KarmaInjector {
+  get(name: 'launcher'): { restart(browserId: string): boolean };
+  get(name: 'fileList'): { files: { served: { path: string; content?: string | Buffer }[] } };
+  get(name: string): unknown;
+}
+
+export interface RunResults {
+  exitCode: number;
+}

@@ -1,0 +1,48 @@
+interface ZoneFields {
+  readonly parent: ZoneFields | null;
+  get(key: string): unknown;
+}
+
+interface ZoneClass {
+  readonly current: ZoneFields;
+  assertZonePatched(): void;
+}
+
+/** Looked up each time: some projects import zone.js only after Jasmine has loaded. */
+function zoneClass(): ZoneClass | undefined {
+  return (globalThis as { Zone?: ZoneClass }).Zone;
+}
+
+/** The nearest zone, from the current one outwards, that has an entry in `values`. */
+export function findInZones<T>(values: WeakMap<object, T>): T | undefined {
+  for (let zone = zoneClass()?.current ?? null; zone; zone = zone.parent) {
+    const value = values.get(zone);
+    if (value) return value;
+  }
+  return undefined;
+}
+
+/** The zone that zone.js/testing runs a hook or body in, given Jasmine's `this`. */
+export function testZoneOf(userContext: unknown): object | undefined {
+  return (userContext as { queueRunner?: { testProxyZone?: object } } | undefined)?.queueRunner
+    ?.testProxyZone;
+}
+
+export function inFakeAsync(): boolean {
+  return zoneClass()?.current.get('FakeAsyncTestZoneSpec') !== undefined;
+}
+
+/** A member as it was before zone.js patched it. Using it starts no change detection. */
+export function unpatched<T extends object, K extends keyof T & string>(owner: T, name: K): T[K] {
+  return (Reflect.get(owner, `__zone_symbol__${name}`) as T[K] | undefined) ?? owner[name];
+}
+
+/** NgZone refuses to start when `Promise` is not zone.js's own, even for a proxy of it. */
+export function acceptWrappedPromise(): void {
+  const zone = zoneClass();
+  if (zone) zone.assertZonePatched = () => undefined;
+}
+
+export function isZoneKey(key: string): boolean {
+  return key.startsWith('__zone_symbol__');
+}

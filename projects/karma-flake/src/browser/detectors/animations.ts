@@ -1,0 +1,93 @@
+import { isTestRoot } from '../../adapters/angular-objects';
+import { unpatched } from '../../adapters/zone';
+import { describeNode } from '../describe';
+import type { Detector, Page } from '../detector';
+import type { Work } from '../leftovers';
+import type { Owner } from '../owner';
+import { wrapMethod } from '../wrap';
+
+const SUBTREE = { subtree: true, childList: true, attributes: true };
+
+/** Web Animations, CSS animations and CSS transitions that are still running. */
+export class Animations implements Detector {
+  private readonly scripted = new Map<Animation, Work>();
+  private readonly known = new WeakSet<Animation | Element>();
+  private readonly changes = new (unpatched(window, 'MutationObserver'))(
+    () => (this.mayHaveStarted = true),
+  );
+  private mayHaveStarted = false;
+
+  constructor(private readonly page: Page) {
+    const { leftovers } = page;
+    wrapMethod(Element.prototype, 'animate', (proceed, args, element) => {
+      const animation = proceed(...args);
+      const work = leftovers.start('animation', `animate() on ${describeNode(element)}`, () =>
+        animation.cancel(),
+      );
+      this.known.add(animation);
+      if (!work) return animation;
+      this.scripted.set(animation, work);
+      unpatched(animation, 'addEventListener').call(
+        animation,
+        'finish',
+        () => leftovers.resume(work),
+        true,
+      );
+      return animation;
+    });
+  }
+
+  runStarting(): void {
+    for (const element of [document.documentElement, document.body]) {
+      this.changes.observe(element, { attributes: true });
+    }
+    this.observeNewNodes();
+    this.mayHaveStarted = false;
+  }
+
+  ownerEnded(owner: Owner): void {
+    for (const [animation, work] of this.scripted) {
+      if (work.owner !== owner && !work.owner.ended) continue;
+      if (animation.playState !== 'running') this.page.leftovers.finish(work);
+      this.scripted.delete(animation);
+    }
+    // Asking for animations recomputes all styles, so it is done only when something that outlives
+    // a fixture has changed. A removed element's CSS animations end by themselves.
+    this.observeNewNodes();
+    if (this.changes.takeRecords().length === 0 && !this.mayHaveStarted) return;
+    this.mayHaveStarted = false;
+    for (const animation of document.getAnimations()) this.report(animation, owner);
+  }
+
+  private observeNewNodes(): void {
+    for (let node = document.body.lastElementChild; node; node = node.previousElementSibling) {
+      if (this.known.has(node)) break;
+      if (isTestRoot(node) || node.className === 'jasmine_html-reporter') continue;
+      this.known.add(node);
+      // No owner is current here, so the observer detector leaves this one alone.
+      this.changes.observe(node, SUBTREE);
+      this.mayHaveStarted = true;
+    }
+  }
+
+  private report(animation: Animation, owner: Owner): void {
+    const target = animation.effect instanceof KeyframeEffect ? animation.effect.target : null;
+    if (this.known.has(animation) || animation.playState !== 'running' || !target) return;
+    const root = target.closest('body > *');
+    if (root && isTestRoot(root)) return;
+    this.known.add(animation);
+    const what =
+      animation instanceof CSSTransition
+        ? `CSS transition of ${animation.transitionProperty}`
+        : animation instanceof CSSAnimation
+          ? `CSS animation ${animation.animationName}`
+          : 'Web Animation';
+    const seen = {
+      kind: 'animation' as const,
+      owner,
+      subject: `${what} on ${describeNode(target)}`,
+    };
+    this.page.sightings.report(seen);
+    if (this.page.sightings.shouldUndo(seen)) animation.cancel();
+  }
+}

@@ -1,0 +1,87 @@
+import { isTestRoot } from '../../adapters/angular-objects';
+import { ABSENT, describeNode } from '../describe';
+import type { Detector, Page } from '../detector';
+import { diffing, PageState, PRESENT, type Probe } from '../page-state';
+import { captureTrace, stackOf, type Trace } from '../stack';
+import { wrapMethod } from '../wrap';
+
+/** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
+const OVERLAY_CONTAINER = 'cdk-overlay-container';
+
+/** Nodes left in `<body>`. */
+export function watchBodyNodes(page: Page): Detector {
+  const { body } = document;
+  const traces = new WeakMap<object, Trace>();
+  for (const method of ['appendChild', 'insertBefore', 'append', 'prepend'] as const) {
+    wrapMethod(
+      body as unknown as Record<string, (...args: unknown[]) => unknown>,
+      method,
+      (proceed, args) => {
+        const [node] = args;
+        if (node instanceof Node && !isTestRoot(node)) traces.set(node, captureTrace());
+        return proceed(...args);
+      },
+    );
+  }
+  const probe: Probe<Element> = {
+    kind: 'dom',
+    changes: diffing(() => {
+      const nodes = new Map<Element, unknown>();
+      for (let node = body.firstElementChild; node; node = node.nextElementSibling) {
+        if (node.classList.contains(OVERLAY_CONTAINER)) {
+          for (const overlay of node.children) nodes.set(overlay, PRESENT);
+        } else if (node.localName !== 'script' && !isTestRoot(node)) nodes.set(node, PRESENT);
+      }
+      return nodes;
+    }),
+    get: (node) => (node.isConnected ? PRESENT : ABSENT),
+    restore: (node, value) => (value === ABSENT ? node.remove() : body.append(node)),
+    subject: (node) => {
+      const isOverlay = node.parentElement?.classList.contains(OVERLAY_CONTAINER);
+      return isOverlay ? 'a CDK overlay' : `${describeNode(node)} in <body>`;
+    },
+    stack: (node) => {
+      const trace = traces.get(node);
+      traces.delete(node);
+      return trace && stackOf(trace);
+    },
+  };
+  return new PageState(page, probe);
+}
+
+/** Classes and attributes of `<html>` and `<body>`, each class on its own. */
+export function watchRootAttributes(page: Page): Detector {
+  const elements = { html: document.documentElement, body: document.body };
+  const parse = (key: string): { element: Element; name: string; token: string | undefined } => {
+    const [tag, name = '', token] = key.split(' ');
+    return { element: elements[tag as keyof typeof elements], name, token };
+  };
+  const read = (): Map<string, unknown> => {
+    const values = new Map<string, unknown>();
+    for (const [tag, element] of Object.entries(elements)) {
+      if (!element.hasAttributes()) continue;
+      for (const token of element.classList) values.set(`${tag} class ${token}`, PRESENT);
+      for (const { name, value } of element.attributes) {
+        // Setting a style and taking it back leaves an empty attribute.
+        if (name !== 'class' && (name !== 'style' || value)) values.set(`${tag} ${name}`, value);
+      }
+    }
+    return values;
+  };
+  const probe: Probe<string> = {
+    kind: 'dom',
+    changes: diffing(read),
+    get: (key) => read().get(key) ?? ABSENT,
+    restore: (key, value) => {
+      const { element, name, token } = parse(key);
+      if (token) element.classList.toggle(token, value !== ABSENT);
+      else if (value === ABSENT) element.removeAttribute(name);
+      else element.setAttribute(name, String(value));
+    },
+    subject: (key) => {
+      const { element, name, token } = parse(key);
+      return `${token ? `class "${token}"` : `attribute ${name}`} on <${element.localName}>`;
+    },
+  };
+  return new PageState(page, probe);
+}

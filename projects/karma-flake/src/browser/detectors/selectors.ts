@@ -1,0 +1,58 @@
+import type { FoundProvider } from '../../adapters/angular-test-bed';
+import { isMemoizedSelector, mockStorePrototypeOf, type SelectorFields } from '../../adapters/ngrx';
+import type { StartResponse } from '../../model/messages';
+import { ABSENT } from '../describe';
+import type { Detector, Page } from '../detector';
+import { loadModule } from '../load-module';
+import { diffing, PageState, PRESENT } from '../page-state';
+import { captureStack } from '../stack';
+import { wrapMethod } from '../wrap';
+
+/** NgRx selectors that `MockStore.overrideSelector` changed and nothing reset. */
+export function watchSelectors(page: Page): Detector {
+  const wrapped = new WeakSet<object>();
+  const names = new WeakMap<object, string>();
+  const overridden = new Map<SelectorFields, string>();
+
+  function follow(selector: SelectorFields): void {
+    overridden.set(selector, captureStack());
+    if (wrapped.has(selector)) return;
+    wrapped.add(selector);
+    wrapMethod(selector, 'clearResult', (proceed) => {
+      overridden.delete(selector);
+      proceed();
+    });
+  }
+
+  const state = new PageState<SelectorFields>(page, {
+    kind: 'selector',
+    changes: diffing(() => new Map([...overridden.keys()].map((selector) => [selector, PRESENT]))),
+    get: (selector) => (overridden.has(selector) ? PRESENT : ABSENT),
+    restore: (selector) => {
+      selector.release();
+      selector.clearResult();
+    },
+    subject: (selector) => names.get(selector) ?? 'a selector',
+    stack: (selector) => overridden.get(selector),
+  });
+
+  return Object.assign(state, {
+    prepare: async ({ exports }: StartResponse): Promise<void> => {
+      for (const { module, name } of exports) {
+        const value = (await loadModule(module))[name];
+        if (isMemoizedSelector(value)) names.set(value, name);
+      }
+    },
+    provided: (providers: readonly FoundProvider[]): void => {
+      for (const { provider } of providers) {
+        const prototype = mockStorePrototypeOf(provider.provide);
+        if (!prototype || wrapped.has(prototype)) continue;
+        wrapped.add(prototype);
+        wrapMethod(prototype, 'overrideSelector', (proceed, [selector, value]) => {
+          if (isMemoizedSelector(selector)) follow(selector);
+          return proceed(selector, value);
+        });
+      }
+    },
+  });
+}

@@ -1,0 +1,39 @@
+import { RELOAD_ERROR, type KarmaContext } from '../adapters/karma-context';
+import type { Plan } from '../model/messages';
+import type { Detectors, Page } from './detector';
+
+/**
+ * Karma ends a run at its first error, so everything known must go out before that. A trial's page
+ * tells Karma nothing at all, and the server what it asked for.
+ */
+export function relayToServer(
+  karma: KarmaContext,
+  page: Page,
+  detectors: Detectors,
+  plan: Plan | undefined,
+): void {
+  const { link, ownership, sightings } = page;
+  const isHidden = plan !== undefined || page.config.idle;
+  const error = karma.error.bind(karma);
+
+  karma.error = (...args) => {
+    const [message] = args;
+    if (message === RELOAD_ERROR) detectors.tell('unloading');
+    if (ownership.spec) sightings.sendReached(ownership.spec, false);
+    if (message === RELOAD_ERROR) link.send({ type: 'unloaded' });
+    else link.send({ type: 'error', message: String(message) });
+    link.flush();
+    // Karma's handler cancels nothing by returning false, but from `onbeforeunload` it would ask.
+    return isHidden ? (undefined as unknown as boolean) : error(...args);
+  };
+  if (!isHidden) return;
+
+  karma.info = () => undefined;
+  karma.result = (result) => {
+    if (plan?.forKarma) link.send({ type: 'karmaResult', result });
+  };
+  karma.complete = (result) => {
+    link.send({ type: 'closed', coverage: plan?.forKarma ? result?.coverage : undefined });
+    link.flush();
+  };
+}

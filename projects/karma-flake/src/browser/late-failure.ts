@@ -1,0 +1,43 @@
+import type { Kind } from '../model/kinds';
+import { describe, shorten } from './describe';
+import type { Page } from './detector';
+import type { Work } from './leftovers';
+import type { Owner } from './owner';
+
+const MAX_DETAIL = 400;
+
+/** An Error by its message; anything else by its fields, which "[object Object] thrown" hides. */
+export function describeThrown(thrown: unknown): string {
+  if (typeof thrown === 'string') return shorten(thrown, MAX_DETAIL);
+  try {
+    if (thrown instanceof Error) return shorten(`${thrown.name}: ${thrown.message}`, MAX_DETAIL);
+  } catch {
+    // Its fields are described below, with no getter called.
+  }
+  return describe(thrown, 3);
+}
+
+export interface LateFailure {
+  kind: Kind;
+  owner: Owner;
+  subject: string;
+  detail?: string;
+  /** What led to it: its stack has the line that scheduled the failure. */
+  work?: Work;
+  /** Where the failure itself happened, for when the work's stack has no line of the project's. */
+  stack?: string;
+}
+
+/** Reports something that its owner caused after its time, as reaching the spec running now. */
+export function reportLate(
+  { ownership, sightings }: Page,
+  { work, stack, ...seen }: LateFailure,
+): void {
+  const stacks = [work?.owner === seen.owner ? work.stack : undefined, stack].filter(Boolean);
+  const sighting = sightings.report({
+    ...seen,
+    stack: stacks.join('\n'),
+    during: ownership.spec?.index,
+  });
+  if (ownership.spec && ownership.spec !== seen.owner) sightings.reach(sighting);
+}

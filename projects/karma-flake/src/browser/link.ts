@@ -1,0 +1,82 @@
+import type { KarmaContext } from '../adapters/karma-context';
+import type {
+  Note,
+  PageEvent,
+  PageMessage,
+  StartRequest,
+  StartResponse,
+  UndoRequest,
+} from '../model/messages';
+
+// Taken now, before a spec or a library replaces them.
+const { parse, stringify } = JSON;
+const Request = XMLHttpRequest;
+const { open, send } = Request.prototype;
+
+/** The page's line to the Karma server. */
+export class Link {
+  private events: PageEvent[] = [];
+  private readonly noted = new Set<string>();
+  private readonly info: KarmaContext['info'];
+  private readonly endpoint: string;
+
+  constructor(
+    private readonly page: string,
+    karma: KarmaContext,
+  ) {
+    this.info = karma.info.bind(karma);
+    this.endpoint = karma.config.flake.endpoint;
+  }
+
+  /** Goes out with the next `flush`, which comes once a spec. */
+  send(event: PageEvent): void {
+    this.events.push(event);
+  }
+
+  flush(): void {
+    if (this.events.length === 0) return;
+    const message: PageMessage = { page: this.page, events: this.events };
+    this.events = [];
+    this.info({ flake: stringify(message) });
+  }
+
+  note(note: Note): void {
+    const key = note.about === 'fault' ? note.part : stringify(note);
+    if (this.noted.has(key)) return;
+    this.noted.add(key);
+    this.send({ type: 'note', note });
+  }
+
+  /** Runs plugin code so that a fault in it costs one note, never the user's run. */
+  guard<T>(part: string, action: () => T): T | undefined {
+    try {
+      return action();
+    } catch (error) {
+      this.note({ about: 'fault', part, error: String(error) });
+      return undefined;
+    }
+  }
+
+  start(request: Omit<StartRequest, 'page'>): Promise<StartResponse | null> {
+    return new Promise((resolve, reject) => {
+      const xhr = new Request();
+      xhr.onloadend = () => {
+        if (xhr.status === 200) resolve(parse(xhr.responseText) as StartResponse | null);
+        else reject(new Error(`Karma answered ${xhr.status} ${xhr.responseText}`));
+      };
+      this.post(xhr, 'start', request, true);
+    });
+  }
+
+  /** Blocks: a leaked timer must not fire while the server, which has the rules, decides. */
+  shouldUndo(request: Omit<UndoRequest, 'page'>): boolean {
+    const xhr = new Request();
+    this.post(xhr, 'undo', request, false);
+    return xhr.responseText === 'true';
+  }
+
+  private post(xhr: XMLHttpRequest, route: string, body: object, isAsync: boolean): void {
+    open.call(xhr, 'POST', `${this.endpoint}${route}`, isAsync);
+    send.call(xhr, stringify({ ...body, page: this.page }));
+  }
+}

@@ -1,0 +1,42 @@
+import type { NodeIndex } from '../model/messages';
+
+/** A spec or a suite, as the owner of whatever its code starts or changes. */
+export class Owner {
+  /** The top-level suite that holds this one, or itself. */
+  readonly top: Owner;
+  ended: boolean = false;
+  /** Whether this suite has such hooks of the project's. */
+  hasSetUp: boolean = false;
+  hasAfterAll: boolean = false;
+
+  constructor(
+    readonly index: NodeIndex,
+    readonly parent: Owner | undefined,
+    readonly isSpec: boolean,
+  ) {
+    this.top = parent?.parent ? parent.top : this;
+  }
+
+  get isRoot(): boolean {
+    return this.parent === undefined;
+  }
+
+  /** True for itself too. */
+  encloses(other: Owner): boolean {
+    return other.closest((owner) => owner === this) !== undefined;
+  }
+
+  closest(matches: (owner: Owner) => boolean): Owner | undefined {
+    return matches(this) ? this : this.parent?.closest(matches);
+  }
+}
+
+export type Phase = 'beforeAll' | 'setUp' | 'body' | 'tearDown' | 'afterAll';
+
+/** One run of a hook or of a spec's body. */
+export interface Step {
+  owner: Owner;
+  phase: Phase;
+  /** Where the function was declared: a suite for a hook, the spec for its body. */
+  declaredIn: Owner;
+}

@@ -1,0 +1,174 @@
+import type { Kind } from '../model/kinds';
+import { isSecretKey, MASK } from '../model/secrets';
+import { ABSENT, describe } from './describe';
+import type { Detector, Page } from './detector';
+import type { Work } from './leftovers';
+import type { Owner, Step } from './owner';
+import type { Seen, Sighting } from './sightings';
+
+/** The value of a key that is only there or not: a node, a class. */
+export const PRESENT: unique symbol = Symbol('there');
+
+/** One part of the page that every spec shares, as keys and values. A missing key is `ABSENT`. */
+export interface Probe<K> {
+  readonly kind: Kind;
+  /** The keys whose value differs from that at the last call, with the old and the new value. */
+  changes(): Iterable<[key: K, from: unknown, to: unknown]>;
+  get(key: K): unknown;
+  restore(key: K, value: unknown): void;
+  subject(key: K): string;
+  /** Default: old and new value, described. */
+  change?(key: K, from: unknown, to: unknown): Seen['change'];
+  /** The stack of the write, where the probe can see it. */
+  stack?(key: K): string | undefined;
+}
+
+/** `changes()` for a probe that can afford to read everything each time. */
+export function diffing<K>(read: () => Map<K, unknown>): Probe<K>['changes'] {
+  let last: Map<K, unknown> | undefined;
+  return () => {
+    const now = read();
+    const before = last ?? now;
+    last = now;
+    const changes: [K, unknown, unknown][] = [];
+    for (const [key, to] of now) {
+      const from = before.has(key) ? before.get(key) : ABSENT;
+      if (!Object.is(from, to)) changes.push([key, from, to]);
+    }
+    for (const [key, from] of before) if (!now.has(key)) changes.push([key, from, ABSENT]);
+    return changes;
+  };
+}
+
+interface Leak {
+  /** The value before any spec changed it, and before this leak's owner did. */
+  readonly original: unknown;
+  readonly from: unknown;
+  readonly to: unknown;
+  readonly seen: Seen;
+  /** Unset while the suite that did it may still clean up. */
+  sighting?: Sighting;
+}
+
+/** Puts each change that a probe sees down to an owner, and follows what becomes of it. */
+export class PageState<K> implements Detector {
+  private readonly leaks = new Map<K, Leak>();
+  private fresh: [K, Leak][] = [];
+  private suiteInHook: Owner | undefined;
+  private late: Work | undefined;
+  private lastSpec: Owner | undefined;
+  /** Whether some set-up runs before every spec, and so may keep a leak from reaching any. */
+  private hasCommonSetUp = false;
+
+  constructor(
+    private readonly page: Page,
+    private readonly probe: Probe<K>,
+  ) {}
+
+  runStarting(): void {
+    this.probe.changes();
+    this.hasCommonSetUp = this.page.tree.outermost().closest((s) => s.hasSetUp) !== undefined;
+  }
+
+  stepStarting({ owner, phase }: Step): void {
+    if (this.suiteInHook && this.suiteInHook !== owner) this.poll(this.suiteInHook);
+    this.suiteInHook = owner.isSpec ? undefined : owner;
+    if (phase !== 'body') return;
+    // What a suite sets in `beforeEach` and clears in `afterAll` is the suite's until then.
+    const holder = owner.closest((suite) => suite.hasAfterAll && !suite.isRoot);
+    if (holder) this.poll(holder);
+    for (const [key, { sighting, to }] of this.leaks) {
+      if (!sighting) continue;
+      if (Object.is(this.probe.get(key), to)) this.page.sightings.reach(sighting);
+    }
+    for (const [key, leak] of this.fresh) {
+      if (this.hasCommonSetUp && !Object.is(this.probe.get(key), leak.to)) this.withdraw(leak);
+    }
+    this.fresh = [];
+  }
+
+  lateWork(work: Work | undefined): void {
+    const author = work ? (this.page.ownership.step?.owner ?? this.lastSpec) : this.late?.owner;
+    this.late = work;
+    if (author) this.poll(author);
+    if (author?.ended) this.close(author);
+  }
+
+  ownerEnded(owner: Owner): void {
+    if (!owner.isSpec && !this.suiteInHook && this.leaks.size === 0) return;
+    this.poll(this.suiteInHook ?? owner);
+    this.suiteInHook = undefined;
+    this.close(owner);
+    if (owner.isSpec) this.lastSpec = owner;
+  }
+
+  tornDownLate(spec: Owner, destroyed: boolean): void {
+    if (destroyed) this.poll(spec);
+    else for (const [, leak] of this.fresh.splice(0)) this.withdraw(leak);
+    this.close(spec);
+  }
+
+  /** Nothing ran after these, so only a rerun can tell whether the common set-up clears them. */
+  runEnded(): void {
+    const witness = this.page.ownership.firstSpec;
+    for (const [, leak] of this.hasCommonSetUp && witness ? this.fresh : []) {
+      if (!leak.sighting || !witness || leak.seen.owner.encloses(witness)) continue;
+      this.withdraw(leak);
+      this.page.sightings.report({ ...leak.seen, witnesses: [witness.index] });
+    }
+  }
+
+  private poll(author: Owner): void {
+    for (const [key, from, to] of this.probe.changes()) {
+      const earlier = this.leaks.get(key);
+      const original = earlier ? earlier.original : from;
+      const isOwn = earlier !== undefined && author.encloses(earlier.seen.owner);
+      if (isOwn && earlier.sighting?.reached === 0) this.withdraw(earlier);
+      const before = isOwn && !earlier.sighting ? earlier.from : from;
+      if (Object.is(to, original) || Object.is(to, before)) this.leaks.delete(key);
+      else
+        this.leaks.set(key, {
+          original,
+          from: before,
+          to,
+          seen: this.seen(author, key, before, to),
+        });
+    }
+  }
+
+  private close(owner: Owner): void {
+    let undone = false;
+    for (const [key, leak] of this.leaks) {
+      if (leak.sighting || leak.seen.owner !== owner || owner.isRoot) continue;
+      leak.sighting = this.page.sightings.report(leak.seen);
+      if (!this.page.sightings.shouldUndo(leak.seen)) {
+        this.fresh.push([key, leak]);
+        continue;
+      }
+      this.probe.restore(key, leak.from);
+      this.leaks.delete(key);
+      undone = true;
+    }
+    if (undone) this.probe.changes();
+  }
+
+  private withdraw({ sighting }: Leak): void {
+    if (sighting) this.page.sightings.withdraw(sighting);
+  }
+
+  private seen(owner: Owner, key: K, from: unknown, to: unknown): Seen {
+    const { probe } = this;
+    const subject = probe.subject(key);
+    const show = (value: unknown): string =>
+      value === PRESENT
+        ? 'there'
+        : isSecretKey(subject) && value !== ABSENT
+          ? MASK
+          : describe(value);
+    const isAdded = from === ABSENT && to === PRESENT;
+    const change = isAdded
+      ? undefined
+      : (probe.change?.(key, from, to) ?? { from: show(from), to: show(to) });
+    return { kind: probe.kind, owner, subject, change, stack: probe.stack?.(key) };
+  }
+}

@@ -1,0 +1,111 @@
+// The plugin's entry in Karma's context page. It loads before Jasmine, which must find the timers
+// already wrapped or `jasmine.clock().install()` throws.
+import { karmaContext } from '../adapters/karma-context';
+import type { Plan, StartResponse } from '../model/messages';
+import { HOOKS_KEY, type PageHooks } from '../model/page-hooks';
+import { Detectors, type Page } from './detector';
+import { DETECTORS } from './detectors';
+import { installHost, planOfThisPage, stopLoading } from './host/frames';
+import { relayToServer } from './karma-relay';
+import { relayLateWork } from './late-work';
+import { Leftovers } from './leftovers';
+import { Lifecycle } from './lifecycle';
+import { Link } from './link';
+import { Ownership } from './ownership';
+import { Sightings } from './sightings';
+import { SpecTree } from './spec-tree';
+import { captureStack } from './stack';
+import { TestBedWatch } from './test-bed';
+import { followPlan, prepareTrialPage } from './trial-page';
+
+const karma = karmaContext();
+const plan: Plan | undefined = planOfThisPage();
+const isIdle = karma.config.flake.idle && !plan;
+const isWatching = plan ? plan.watch : !isIdle;
+const config = { ...karma.config.flake, kinds: isWatching ? karma.config.flake.kinds : [] };
+
+const link = new Link(plan?.page ?? crypto.getRandomValues(new Uint32Array(2)).join('-'), karma);
+const tree = new SpecTree();
+const ownership = new Ownership();
+const sightings = new Sightings(link, plan ? plan.undo : config.cleanup);
+const leftovers = new Leftovers(ownership, sightings, config.kinds);
+const page: Page = {
+  config,
+  traced: plan?.trace ?? [],
+  link,
+  tree,
+  ownership,
+  sightings,
+  leftovers,
+};
+const detectors = new Detectors(link);
+const testBed = new TestBedWatch(page, detectors);
+const lifecycle = new Lifecycle(page, detectors);
+
+relayToServer(karma, page, detectors, plan);
+if (plan) prepareTrialPage(plan);
+else link.guard('fresh pages', () => installHost(config.endpoint));
+if (isIdle) stopLoading();
+
+for (const [name, { kinds, install }] of Object.entries(DETECTORS)) {
+  if (kinds.some((kind) => config.kinds.includes(kind))) detectors.add(name, () => install(page));
+}
+if (config.kinds.length > 0) {
+  detectors.add('async work', () => leftovers);
+  detectors.add('TestBed', () => testBed);
+  relayLateWork(ownership, detectors);
+}
+
+const hooks: PageHooks = {
+  attach: () =>
+    link.guard('Jasmine', () => {
+      jasmine.getEnv().addReporter(lifecycle);
+      if (plan?.encore) jasmine.getEnv().configure({ autoCleanClosures: false });
+      tree.record();
+    }),
+  allow: (rule) => {
+    const stack = captureStack();
+    const allow = (): void => {
+      const owner = ownership.current() ?? tree.root;
+      sightings.allow({ ...rule, owner: owner.index, stack: owner.isRoot ? stack : undefined });
+    };
+    // While specs are being declared, a `beforeAll` is how to learn which suite is meant.
+    if (ownership.current()) allow();
+    else beforeAll(allow);
+  },
+  watchTestBed: (instance) => {
+    if (config.kinds.length > 0) testBed.watch(instance);
+  },
+};
+Object.defineProperty(window, HOOKS_KEY, { value: hooks });
+
+async function announce(): Promise<StartResponse | null> {
+  const scripts = [...document.scripts]
+    .filter(({ src }) => src.startsWith(`${location.origin}/`))
+    .map(({ src }) => new URL(src).pathname);
+  const request = { scripts, signature: tree.signature };
+  const known = plan ? await link.start(request) : null;
+  return known ?? link.start({ ...request, declarations: tree.declarations() });
+}
+
+async function start(startJasmine: () => void): Promise<void> {
+  const response = await announce().catch((error: unknown) => {
+    link.note({ about: 'fault', part: 'start', error: String(error) });
+    return null;
+  });
+  tree.forgetStacks();
+  if (response) await detectors.prepare(response);
+  link.guard('Jasmine', () => {
+    const hollow = new Set(response?.hollow);
+    lifecycle.wrapSteps((owner) => plan?.dryRun === true || hollow.has(owner.index));
+    if (plan) followPlan(plan, response?.order ?? [], karma, tree);
+  });
+  startJasmine();
+}
+
+const loaded = karma.loaded.bind(karma);
+let isLoaded = false;
+karma.loaded = () => {
+  if (!isLoaded && !isIdle) void start(loaded);
+  isLoaded = true;
+};

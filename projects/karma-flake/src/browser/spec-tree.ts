@@ -1,0 +1,98 @@
+import { isSuite, onDeclared, type JasmineNode, type JasmineSuite } from '../adapters/jasmine';
+import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
+import { Owner } from './owner';
+import { captureTrace, stackOf, type Trace } from './stack';
+
+/** Past Jasmine's and zone.js's frames to the caller of `it`, or of a wrapper around it. */
+const DECLARATION_DEPTH = 14;
+
+/** Jasmine's specs and suites, recorded as they are declared. */
+export class SpecTree {
+  readonly root: Owner = new Owner(ROOT, undefined, false);
+  readonly nodes: Map<JasmineNode, Owner> = new Map();
+  private readonly byId = new Map<string, Owner>();
+  private readonly traces = new Map<Owner, Trace>();
+  private hash = 0;
+
+  record(): void {
+    onDeclared((node, parentNode) => {
+      if (this.nodes.size === 0) this.add(parentNode, this.root);
+      const parent = this.nodes.get(parentNode) ?? this.root;
+      const owner = new Owner(this.nodes.size - 1, parent, !isSuite(node));
+      if (owner.isSpec || parent.isRoot) this.traces.set(owner, captureTrace(DECLARATION_DEPTH));
+      for (const char of `${parent.index} ${node.description}`) {
+        this.hash = (Math.imul(this.hash, 31) + char.charCodeAt(0)) | 0;
+      }
+      this.add(node, owner);
+    });
+  }
+
+  get signature(): string {
+    return `${this.nodes.size}:${this.hash}`;
+  }
+
+  declarations(): Declaration[] {
+    return [...this.nodes].slice(1).map(([node, owner]) => {
+      const trace = this.traces.get(owner);
+      return {
+        title: String(node.description),
+        parent: owner.parent?.index ?? ROOT,
+        isSpec: owner.isSpec,
+        isHooked: isSuite(node)
+          ? node.beforeAllFns.length + node.afterAllFns.length > 0
+          : undefined,
+        stack: trace && stackOf(trace),
+      };
+    });
+  }
+
+  forgetStacks(): void {
+    this.traces.clear();
+  }
+
+  ownerOf(jasmineId: string): Owner | undefined {
+    return this.byId.get(jasmineId);
+  }
+
+  /** Leaves only these specs in Jasmine's tree, in this order, the last one `encore` more times. */
+  arrange(order: readonly NodeIndex[], encore: number): void {
+    const ranks = new Map<Owner, number>();
+    const owners = new Map([...this.nodes.values()].map((owner) => [owner.index, owner]));
+    order.forEach((index, rank) => {
+      let owner = owners.get(index);
+      for (; owner && !ranks.has(owner); owner = owner.parent) ranks.set(owner, rank);
+    });
+    const rankOf = (node: JasmineNode): number =>
+      ranks.get(this.nodes.get(node) ?? this.root) ?? -1;
+    for (const [suite] of this.suites()) {
+      const kept = suite.children.filter((child) => rankOf(child) >= 0);
+      suite.children = kept.sort((a, b) => rankOf(a) - rankOf(b));
+      const last = kept.at(-1);
+      if (last && this.nodes.get(last)?.index === order.at(-1)) {
+        suite.children.push(...Array.from({ length: encore }, () => last));
+      }
+    }
+  }
+
+  /** Readies a spec that has run for its encore. */
+  reset(spec: Owner): void {
+    spec.ended = false;
+    for (const [node, owner] of this.nodes) if (owner === spec && !isSuite(node)) node.reset();
+  }
+
+  suites(): [JasmineSuite, Owner][] {
+    return [...this.nodes].filter((entry): entry is [JasmineSuite, Owner] => isSuite(entry[0]));
+  }
+
+  /** The innermost suite that holds every spec. */
+  outermost(): Owner {
+    const specs = [...this.nodes.values()].filter((owner) => owner.isSpec);
+    const holdsAll = (suite: Owner): boolean => specs.every((spec) => suite.encloses(spec));
+    return specs[0]?.parent?.closest(holdsAll) ?? this.root;
+  }
+
+  private add(node: JasmineNode, owner: Owner): void {
+    this.nodes.set(node, owner);
+    this.byId.set(node.id, owner);
+  }
+}

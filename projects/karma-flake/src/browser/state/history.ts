@@ -1,0 +1,26 @@
+import type { Owner } from '../owner';
+import type { Key } from './reading';
+import type { Slot } from './slot';
+
+/** Users kept per object. Two per suite are enough: one may be the culprit. */
+const MAX_USERS = 40;
+const USERS_PER_SUITE = 2;
+
+/** Who used one object and what they changed. Holds text and owners only, never the object. */
+export class History {
+  users: Owner[] = [];
+  slots: Map<Key, Slot> | undefined;
+  /** The top-level suite that last gave it to TestBed. */
+  providedIn: Owner | undefined;
+
+  get isShared(): boolean {
+    return this.users.length > 1;
+  }
+
+  addUser(spec: Owner): void {
+    if (this.users.length >= MAX_USERS || this.users.at(-1) === spec) return;
+    let siblings = 0;
+    for (const user of this.users) if (user.parent === spec.parent) siblings++;
+    if (siblings < USERS_PER_SUITE) this.users.push(spec);
+  }
+}

@@ -1,0 +1,131 @@
+import type { Page } from '../detector';
+import type { Owner } from '../owner';
+import type { Sighting } from '../sightings';
+import { changesOf, type Change } from './changes';
+import { History } from './history';
+import { entriesOf, read } from './reading';
+import { Slot, type Author, type Dirt } from './slot';
+import { labelOf, pathTo, Walker, type Root, type Visit } from './walk';
+import { trapWrites } from './write-traps';
+
+/** Specs to try per unsettled change, each from another suite. */
+const MAX_WITNESSES = 3;
+
+/** How an owner found a slot that it went on to change. */
+interface Touch {
+  visit: Visit;
+  restore(): void;
+  dirt: Dirt | undefined;
+}
+
+/** Who changed which watched object, and which specs started with the change. */
+export class Ledger {
+  readonly walker: Walker;
+  private readonly touched = new Map<Owner, Map<Slot, Touch>>();
+  /** Histories with both a change and a second user. */
+  private readonly shared = new Set<History>();
+  private stubs = 0;
+
+  constructor(private readonly page: Page) {
+    const limit = page.config.maxObjects;
+    this.walker = new Walker(limit, ({ label }) =>
+      page.link.note({ about: 'large-stub', subject: label, limit }),
+    );
+  }
+
+  /** Puts down to `author` whatever has changed under these roots since they were last read. */
+  check(roots: Iterable<Root>, author: Author): Visit[] {
+    const visits = this.walker.walk(roots);
+    const changed = visits.filter((visit) => visit.changed);
+    // All old values are digested before any reading is replaced.
+    for (const visit of changed) {
+      for (const change of changesOf(visit, visit.changed ?? [], this.walker)) {
+        this.record(visit, change, author);
+      }
+    }
+    for (const visit of changed) visit.watched.reading = visit.changed ?? [];
+    if (this.page.traced.length > 0) visits.forEach((visit) => this.trap(visit));
+    return visits;
+  }
+
+  /** The spec uses these objects, and starts with them as they are now. */
+  arrive(visits: readonly Visit[], spec: Owner, reaches: boolean = true): void {
+    for (const { watched, root } of visits) {
+      const history = (watched.history ??= new History());
+      if (root.isProvided) history.providedIn = spec.top;
+      // Within a file that provides it, the specs that do not are no users of a stub.
+      else if (history.providedIn === spec.top) continue;
+      history.addUser(spec);
+      if (!history.slots) continue;
+      if (history.isShared) this.shared.add(history);
+      for (const slot of reaches ? history.slots.values() : []) {
+        const dirt = slot.dirtReaching(spec);
+        if (dirt) this.page.sightings.reach(this.sight(slot, dirt));
+      }
+    }
+  }
+
+  /** Keeps what the owner leaves changed, and undoes it where that is asked for. */
+  close(owner: Owner): void {
+    for (const [slot, touch] of this.touched.get(owner) ?? []) {
+      const { dirt } = slot;
+      if (dirt?.seen.owner !== owner) continue;
+      slot.left.push(dirt);
+      if (!this.page.sightings.shouldUndo(dirt.seen)) continue;
+      const { value, watched, parent } = touch.visit;
+      touch.restore();
+      watched.reading = read(value, parent === undefined) ?? watched.reading;
+      slot.dirt = touch.dirt;
+    }
+    this.touched.delete(owner);
+  }
+
+  /** Reports the changes that reached no spec but might have, in another order. */
+  finish(): void {
+    for (const { slots, users } of this.shared) {
+      for (const slot of slots?.values() ?? []) {
+        for (const dirt of slot.left.filter(({ sighting }) => !sighting)) {
+          const exposed = users.filter((user) => slot.mightReach(dirt, user));
+          const perSuite = new Map(exposed.map((user) => [user.parent, user.index]));
+          const witnesses = [...perSuite.values()].slice(0, MAX_WITNESSES);
+          if (witnesses.length > 0) this.sight(slot, dirt, witnesses);
+        }
+        if (slot.stub === undefined) continue;
+        this.page.link.send({ type: 'users', stub: slot.stub, specs: users.map((u) => u.index) });
+      }
+    }
+  }
+
+  private record(visit: Visit, { key, write, restore }: Change, author: Author): void {
+    const history = (visit.watched.history ??= new History());
+    history.slots ??= new Map();
+    const slot = history.slots.get(key) ?? new Slot(write.was);
+    history.slots.set(key, slot);
+    if (history.isShared) this.shared.add(history);
+
+    const touched = this.touched.get(author.owner) ?? new Map<Slot, Touch>();
+    this.touched.set(author.owner, touched);
+    if (!touched.has(slot)) touched.set(slot, { visit, restore, dirt: slot.dirt });
+    slot.record(write, author);
+  }
+
+  private sight(slot: Slot, dirt: Dirt, witnesses?: number[]): Sighting {
+    slot.stub ??= String(this.stubs++);
+    return (dirt.sighting ??= this.page.sightings.report({
+      ...dirt.seen,
+      stub: slot.stub,
+      witnesses,
+    }));
+  }
+
+  private trap(visit: Visit): void {
+    const path = pathTo(visit);
+    const keys = [...entriesOf(visit.watched.reading).keys()];
+    for (const subject of this.page.traced.filter((each) => each.startsWith(path))) {
+      const rest = subject.slice(path.length);
+      const added = /^\.([\w$]+)$/.exec(rest)?.[1];
+      const key = keys.find((each) => labelOf(each) === rest) ?? added;
+      if (key !== undefined) trapWrites(visit.value, key);
+    }
+  }
+}

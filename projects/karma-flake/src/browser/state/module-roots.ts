@@ -1,0 +1,57 @@
+import type { StartResponse } from '../../model/messages';
+import { loadModule } from '../load-module';
+import type { Owner } from '../owner';
+import { isReference } from './identity';
+import type { Root, Visit } from './walk';
+
+/** Values read at every step of a spec. The rest is read once per top-level suite. */
+const CLOSE_WATCH_BUDGET = 600;
+
+/** The exports of the project's own modules that each spec file uses. */
+export class ModuleRoots {
+  /** Of the current top-level suite: all that it uses, and the part that is watched closely. */
+  all: Root[] = [];
+  close: Root[] = [];
+  private exports: (Root | undefined)[] = [];
+  private uses: StartResponse['uses'] = {};
+  private readonly weights = new Map<Root, number>();
+  private readonly everChanged = new Set<Root>();
+
+  async load({ exports, uses }: StartResponse): Promise<void> {
+    this.uses = uses;
+    this.exports = await Promise.all(
+      exports.map(async ({ module, name }) => {
+        const value = (await loadModule(module))[name];
+        return isReference(value) ? { label: name, value, isProvided: false } : undefined;
+      }),
+    );
+  }
+
+  /** Returns the exports that no earlier suite has used, which still need a first reading. */
+  enter(suite: Owner): Root[] {
+    this.all = (this.uses[suite.index] ?? []).flatMap((index) => this.exports[index] ?? []);
+    return this.all.filter((root) => !this.weights.has(root));
+  }
+
+  /** Picks what to watch closely: what has changed before, then the nearest that fit the budget. */
+  choose(firstVisits: readonly Visit[]): void {
+    for (const { root, watched } of firstVisits) {
+      this.weights.set(root, (this.weights.get(root) ?? 0) + 2 + watched.reading.length / 2);
+    }
+    let budget = CLOSE_WATCH_BUDGET;
+    this.close = this.all.filter((root) => {
+      const weight = this.weights.get(root) ?? 2;
+      this.weights.set(root, weight);
+      if (this.everChanged.has(root)) return true;
+      if (weight > budget) return false;
+      budget -= weight;
+      return true;
+    });
+  }
+
+  noteChanges(visits: readonly Visit[]): void {
+    for (const { root, changed } of visits) {
+      if (changed && !root.isProvided) this.everChanged.add(root);
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import {
+  tokenName,
+  type FoundProvider,
+  type ProviderFields,
+} from '../../adapters/angular-test-bed';
+import { isReference } from './identity';
+import type { Root } from './walk';
+
+/** A library's factory builds a service; only one that hands out something it holds is a stub's. */
+const BUILDS_A_SERVICE = /\bnew\s|inject\w*\)?\(/;
+
+type Factory = NonNullable<ProviderFields['useFactory']>;
+
+/** The values that TestBed has been given for the current spec. */
+export class ProviderRoots {
+  private readonly byValue = new Map<object, Root>();
+  private readonly factories = new Map<ProviderFields, Factory>();
+
+  constructor(private readonly onMade: (roots: Root[]) => void) {}
+
+  get roots(): Iterable<Root> {
+    return this.byValue.values();
+  }
+
+  get isEmpty(): boolean {
+    return this.byValue.size === 0;
+  }
+
+  /** Returns the values that are new to this spec. A factory's comes later, through `onMade`. */
+  add(providers: readonly FoundProvider[]): Root[] {
+    const added: Root[] = [];
+    for (const { provider, maybeLibrary } of providers) {
+      const value: unknown = Object.getOwnPropertyDescriptor(provider, 'useValue')?.value;
+      added.push(...this.addValue(provider.provide, value));
+      if (typeof provider.useFactory === 'function') this.follow(provider, maybeLibrary);
+    }
+    return added;
+  }
+
+  /** Forgets the values, and gives the providers their own factories back. */
+  clear(): void {
+    this.byValue.clear();
+    for (const [provider, factory] of this.factories) provider.useFactory = factory;
+    this.factories.clear();
+  }
+
+  private addValue(token: unknown, value: unknown): Root[] {
+    if (!isReference(value) || this.byValue.has(value)) return [];
+    const root = { label: tokenName(token), value, isProvided: true };
+    this.byValue.set(value, root);
+    return [root];
+  }
+
+  private follow(provider: ProviderFields, maybeLibrary: boolean): void {
+    const factory = provider.useFactory as Factory;
+    if (this.factories.has(provider) || Object.isFrozen(provider)) return;
+    if (maybeLibrary && (factory.length > 0 || BUILDS_A_SERVICE.test(String(factory)))) return;
+    this.factories.set(provider, factory);
+    provider.useFactory = (...args) => {
+      const value = factory.apply(provider, args);
+      this.onMade(this.addValue(provider.provide, value));
+      return value;
+    };
+  }
+}

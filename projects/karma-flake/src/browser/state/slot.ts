@@ -1,0 +1,97 @@
+import type { Owner } from '../owner';
+import type { Seen, Sighting } from '../sightings';
+import { isComparable } from './digest';
+
+/** Who is writing, and from where. */
+export interface Author {
+  owner: Owner;
+  /** `other` is a spec's body, TestBed's teardown, or work that runs late. */
+  role: 'setUp' | 'tearDown' | 'other';
+  /** For a hook, its suite. */
+  hook?: Owner;
+}
+
+/** One change to a slot, with both values as digests. */
+export interface Write {
+  was: string;
+  now: string;
+  /** The new value is the old one with more on top. */
+  carries: boolean;
+  isList: boolean;
+  isResidue: boolean;
+  /** The finding that it would make. */
+  seen: Omit<Seen, 'owner'>;
+}
+
+/** A value that differs from the slot's original, and who left it. */
+export interface Dirt {
+  readonly seen: Seen;
+  readonly digest: string;
+  /** Specs in this suite run the hook that wrote it, so they start with it in any order. */
+  hook: Owner | undefined;
+  sighting?: Sighting;
+}
+
+/** The life of one property or facet of one object: pure bookkeeping on digests. */
+export class Slot {
+  dirt: Dirt | undefined;
+  /** Dirt that stood when its owner ended. */
+  readonly left: Dirt[] = [];
+  /** Names the stub to the server. */
+  stub: string | undefined;
+  /** What each suite's set-up was last seen to write. */
+  private readonly setUps = new Map<Owner, string>();
+  /** How the current owner found it after set-up, so that putting it back is no change. */
+  private found: { owner: Owner; digest: string; dirt: Dirt | undefined } | undefined;
+
+  constructor(private original: string) {}
+
+  record(write: Write, author: Author): void {
+    if (author.role === 'setUp' && author.hook) this.recordSetUp(write, author.owner, author.hook);
+    else if (write.was !== write.now) this.recordChange(write, author);
+  }
+
+  /** The dirt that this spec starts with through another's doing. */
+  dirtReaching(spec: Owner): Dirt | undefined {
+    const { dirt } = this;
+    if (!dirt || dirt.seen.owner.encloses(spec) || dirt.hook?.encloses(spec)) return undefined;
+    // A hook that writes the very value that it finds leaves no trace, but has been seen before.
+    const writesItToo = spec.closest((suite) => this.setUps.get(suite) === dirt.digest);
+    return writesItToo ? undefined : dirt;
+  }
+
+  /** Whether this dirt might reach the spec in another order. */
+  mightReach(dirt: Dirt, spec: Owner): boolean {
+    const isReset = spec.closest((suite) => this.setUps.has(suite)) !== undefined;
+    return !isReset && !dirt.seen.owner.encloses(spec) && !dirt.hook?.encloses(spec);
+  }
+
+  private recordSetUp(write: Write, owner: Owner, hook: Owner): void {
+    const isReset = write.now === this.original || write.now === this.setUps.get(hook);
+    if (write.carries && !isReset && this.dirt && this.dirt.seen.owner !== owner) {
+      this.dirt.hook = undefined;
+      return;
+    }
+    // Adding to a list, sorting it or calling a spy builds on what was there.
+    const replaces = write.isResidue ? this.dirt !== undefined && !write.carries : !write.isList;
+    const repeats = this.dirt?.hook === hook && this.dirt.digest === write.now;
+    if (isReset || replaces || repeats || (!write.carries && this.dirt)) {
+      this.setUps.set(hook, write.now);
+    }
+    this.leave(write, owner, write.isResidue && owner.isSpec ? undefined : hook, true);
+  }
+
+  private recordChange(write: Write, { owner, role, hook }: Author): void {
+    if (this.found?.owner !== owner) this.found = { owner, digest: write.was, dirt: this.dirt };
+    const isHooksValue = role === 'tearDown' && !write.isResidue && !write.carries;
+    // `afterEach(() => (stub.items$ = of([])))` is a reset, though no two streams are equal.
+    if (isHooksValue && !isComparable(write.now)) this.original = write.now;
+    if (write.now === this.found.digest) this.dirt = this.found.dirt;
+    else this.leave(write, owner, isHooksValue && !owner.isSpec ? hook : undefined, false);
+  }
+
+  private leave(write: Write, owner: Owner, hook: Owner | undefined, inSetUp: boolean): void {
+    const seen = { ...write.seen, owner, inSetUp };
+    this.dirt = write.now === this.original ? undefined : { seen, digest: write.now, hook };
+  }
+}

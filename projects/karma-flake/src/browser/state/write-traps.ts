@@ -1,0 +1,63 @@
+import { isSpy } from '../../adapters/jasmine-spies';
+import { ABSENT } from '../describe';
+import { captureStack } from '../stack';
+import { wrapMethod } from '../wrap';
+import { CALLS, STRATEGY, type Facet } from './facets';
+
+// Traps change the objects that they are set on, so only a hunt's trials use them.
+
+type Key = string | Facet;
+
+const trapped = new WeakMap<object, { value: unknown }>();
+const stacks = new WeakMap<object, Map<Key, string | undefined>>();
+
+/** What the property holds, if this getter is a trap's. */
+export function trappedValue(getter: object): { value: unknown } | undefined {
+  return trapped.get(getter);
+}
+
+/** The stack of the last write that a trap saw. */
+export function lastWrite(target: object, key: Key): string | undefined {
+  return stacks.get(target)?.get(key);
+}
+
+export function trapWrites(target: object, key: Key): void {
+  const known = stacks.get(target) ?? new Map<Key, string | undefined>();
+  stacks.set(target, known);
+  if (!Object.isExtensible(target)) return;
+  const record = (): void => void known.set(key, captureStack());
+  // A property's trap goes when the property is deleted, so it is set again at each reading.
+  if (typeof key === 'string') return trapProperty(target, key, record);
+  if (known.has(key)) return;
+  known.set(key, undefined);
+  if (isSpy(target) && key === STRATEGY) trapProperty(target.and, 'plan', record);
+  else if (isSpy(target) && key === CALLS) trapCalls(target.calls, ['track'], record);
+  else trapCalls(target, key.writers ?? [], record);
+}
+
+function trapCalls(target: object, names: readonly string[], record: () => void): void {
+  for (const name of names) {
+    wrapMethod(target as Record<string, (...args: unknown[]) => unknown>, name, (proceed, args) => {
+      record();
+      return proceed(...args);
+    });
+  }
+}
+
+function trapProperty(target: object, key: string, record: () => void): void {
+  const descriptor = Object.getOwnPropertyDescriptor(target, key);
+  if (descriptor ? !descriptor.configurable || !descriptor.writable : key in target) return;
+  const held = { value: descriptor ? (descriptor.value as unknown) : ABSENT };
+  const get = (): unknown => (held.value === ABSENT ? undefined : held.value);
+  trapped.set(get, held);
+  Object.defineProperty(target, key, {
+    configurable: true,
+    enumerable: descriptor?.enumerable ?? false,
+    get,
+    set: (value: unknown) => {
+      if (!Object.is(value, held.value)) record();
+      if (held.value === ABSENT) Object.defineProperty(target, key, { enumerable: true });
+      held.value = value;
+    },
+  });
+}

@@ -1,0 +1,42 @@
+import { executeTreeAsItStands } from '../adapters/jasmine';
+import type { KarmaContext } from '../adapters/karma-context';
+import type { NodeIndex, Plan } from '../model/messages';
+import type { SpecTree } from './spec-tree';
+import { applyStress } from './stress';
+
+// Taken now: a spec may leave a fake clock behind.
+const realSetTimeout = setTimeout.bind(window);
+
+/** Called before Jasmine loads. */
+export function prepareTrialPage(plan: Plan): void {
+  if (plan.stress) applyStress(plan.stress);
+  if (plan.forKarma || plan.keepOpen) return;
+  // Nobody reads this page's stacks, and source-map-support takes seconds to load the maps.
+  Object.defineProperty(Error, 'prepareStackTrace', {
+    get: () => undefined,
+    set: () => undefined,
+    configurable: true,
+  });
+}
+
+/** Called once all specs are declared. */
+export function followPlan(
+  plan: Plan,
+  order: readonly NodeIndex[],
+  karma: KarmaContext,
+  tree: SpecTree,
+): void {
+  const { shuffle, encore, lingerMs } = plan;
+  if (lingerMs > 0) afterAll((done) => void realSetTimeout(done, lingerMs), lingerMs + 5000);
+  if (shuffle) {
+    const { seed } = shuffle;
+    karma.config.jasmine = {
+      ...karma.config.jasmine,
+      random: seed !== null,
+      seed: seed ?? undefined,
+    };
+  } else {
+    tree.arrange(order, encore);
+    executeTreeAsItStands();
+  }
+}

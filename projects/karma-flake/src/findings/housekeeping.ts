@@ -1,0 +1,82 @@
+import type { Kind } from '../model/kinds';
+import type { Observation } from '../model/messages';
+import type { Origin } from './origin';
+
+interface BuiltInIgnore {
+  kinds: readonly Kind[];
+  why: string;
+  matches(observation: Observation, origin: Origin): boolean;
+}
+
+const WORK: readonly Kind[] = ['timer', 'clock', 'listener', 'observer', 'animation', 'promise'];
+
+const startedBy =
+  (libraries: RegExp) =>
+  (_: Observation, { starter }: Origin): boolean =>
+    libraries.test(starter?.library ?? '');
+const named =
+  (subjects: RegExp) =>
+  ({ subject }: Observation): boolean =>
+    subjects.test(subject);
+
+/** What is no finding by itself. If it throws later or logs, that is reported all the same. */
+export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
+  {
+    kinds: WORK,
+    why: 'Angular, Material and the CDK schedule change detection, focus, ripples and layout this way. A project cannot cancel it, and it checks that its view still exists.',
+    matches: startedBy(/^@angular\//),
+  },
+  {
+    kinds: WORK,
+    why: "Jasmine's and Karma's own timeouts and listeners, and those of test helpers that set themselves up on first use.",
+    matches: startedBy(/^(jasmine|karma|ng-mocks$|@ngneat\/spectator$|@testing-library\/)/),
+  },
+  {
+    kinds: WORK,
+    why: 'With only RxJS or zone.js on the stack, it is a scheduler flushing its queue; what it runs is judged by itself.',
+    matches: ({ stack }, { starter }) => stack !== undefined && starter === undefined,
+  },
+  {
+    kinds: ['timer', 'clock'],
+    why: 'RxJS throws an unhandled error from a timeout. The error is the finding.',
+    matches: (_, { frames }) =>
+      frames.slice(0, 12).some(({ name }) => /(reportUnhandledError|hostReportError)$/.test(name)),
+  },
+  {
+    kinds: ['dom'],
+    why: 'The CDK keeps these hidden helpers for screen readers and measuring, and reuses or replaces them.',
+    matches: named(
+      /[.#"]cdk-(describedby-message-container|live-announcer|visually-hidden|high-contrast|text-field-autofill)/,
+    ),
+  },
+  {
+    kinds: ['dom'],
+    why: "Jasmine's HTML reporter draws the results in the page.",
+    matches: named(/\.jasmine[_-]html-reporter/),
+  },
+  {
+    kinds: ['global'],
+    why: 'Angular publishes its debugging and testability hooks when the first component or platform is made.',
+    matches: named(
+      /^window\.(ng|ng[A-Z]\w*|\$localize|get(All)?Angular\w+|frameworkStabilizers|__ng\w*|Zone)$|^document\.__ng/,
+    ),
+  },
+  {
+    kinds: ['global'],
+    why: 'Bundlers, coverage tools and test helpers keep their own records on `window`.',
+    matches: named(
+      /^window\.(webpackChunk\w*|__coverage__|__karma\w*|ngMocks\w*|__core-js_shared__|__THREE__)$/,
+    ),
+  },
+  {
+    kinds: ['console'],
+    why: "Jasmine's deprecation notices are about the set-up, not about a spec.",
+    matches: (_, { starter }) => /^jasmine/.test(starter?.library ?? ''),
+  },
+];
+
+export function isHousekeeping(observation: Observation, origin: Origin): boolean {
+  return HOUSEKEEPING.some(
+    ({ kinds, matches }) => kinds.includes(observation.kind) && matches(observation, origin),
+  );
+}

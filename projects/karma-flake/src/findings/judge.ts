@@ -1,0 +1,108 @@
+import { escapeRegExp } from 'lodash';
+import { ROOT, type Allowance, type Observation } from '../model/messages';
+import type { Settings } from '../model/options';
+import type { Finding } from '../model/report';
+import { maskSecrets } from '../model/secrets';
+import { fixFor, messageOf, subjectOf } from '../report/wording';
+import type { Build } from '../sources/build';
+import type { Catalogue } from '../sources/catalogue';
+import { fingerprintOf } from './fingerprint';
+import { isHousekeeping } from './housekeeping';
+import { originOf, type Origin } from './origin';
+import { matchesRule, ruleOf, type RuleTarget } from './rules';
+
+/** An observation that counts, put into words. */
+export interface Judged {
+  observation: Observation;
+  wording: Required<Pick<Finding, 'kind' | 'message' | 'fingerprint' | 'subject' | 'fix'>> &
+    Pick<Finding, 'change' | 'site'>;
+}
+
+/** Decides whether what a page observed is worth a finding. */
+export class Judge {
+  constructor(
+    private readonly settings: Pick<Settings, 'modes' | 'ignore'>,
+    private readonly build: Build,
+    private readonly catalogue: Catalogue,
+  ) {}
+
+  /** Undefined for housekeeping, and for what the options or an `allowLeak` let pass. */
+  judge(observation: Observation, allowances: readonly Allowance[]): Judged | undefined {
+    const { kind, owner, stack = '' } = observation;
+    if (this.settings.modes[kind] === 'off' || owner === ROOT) return undefined;
+    const origin = originOf(observation, this.build.framesOf(stack));
+    if (isHousekeeping(observation, origin) || this.isOnTime(observation, origin)) return undefined;
+
+    const ownerFile = this.catalogue.specsOf(owner)[0]?.file;
+    const wording = this.wordingOf(observation, origin, ownerFile);
+    const own = allowances.filter((allowance) => this.covers(allowance, observation, ownerFile));
+    const rules = [...this.settings.ignore, ...own.map(ruleOf)];
+    if (rules.length === 0) return { observation, wording };
+    const target: RuleTarget = {
+      kind,
+      spec: [this.catalogue.nameOf(owner), ownerFile ?? ''],
+      path: [wording.subject],
+      message: [wording.message],
+      stack: origin.frames.flatMap(({ name, file }) => [name, file]),
+    };
+    return rules.some((rule) => matchesRule(rule, target)) ? undefined : { observation, wording };
+  }
+
+  /** Without zone.js, a spec that a leaked timer wakes seems to be that timer's continuation. */
+  private isOnTime({ kind, owner, during }: Observation, { frames }: Origin): boolean {
+    const running = kind === 'late-expect' && during !== undefined && this.catalogue.spec(during);
+    if (!running || running.line === this.catalogue.spec(owner)?.line) return false;
+    return frames.some(
+      (frame) =>
+        this.catalogue.lineOfSpecAround(frame) === running.line && frame.file === running.file,
+    );
+  }
+
+  private covers(
+    allowance: Allowance,
+    { owner }: Observation,
+    ownerFile: string | undefined,
+  ): boolean {
+    if (allowance.owner !== ROOT) return this.catalogue.pathTo(owner).includes(allowance.owner);
+    return this.build.projectFrameOf(allowance.stack ?? '')?.file === ownerFile;
+  }
+
+  private wordingOf(
+    observation: Observation,
+    origin: Origin,
+    ownerFile: string | undefined,
+  ): Judged['wording'] {
+    const { site } = origin;
+    const lineText = site?.line
+      ? (this.build.textOf(site.file).split('\n', site.line).at(-1)?.trim() ?? '')
+      : '';
+    const subject = maskSecrets(subjectOf(observation, origin));
+    const detail = observation.detail && maskSecrets(observation.detail);
+    const { change } = observation;
+    const masked = {
+      ...observation,
+      subject,
+      detail,
+      change: change && { from: maskSecrets(change.from), to: maskSecrets(change.to) },
+    };
+    return {
+      kind: observation.kind,
+      message: messageOf(masked),
+      fingerprint: maskSecrets(
+        fingerprintOf({ ...observation, detail }, origin, { lineText, ownerFile }),
+      ),
+      subject,
+      change: masked.change,
+      site: site && { file: site.file, line: site.line, column: site.column },
+      fix: fixFor(observation, origin, this.stubNameOf(observation, ownerFile)),
+    };
+  }
+
+  /** The variable that the spec file gives as this token's value. */
+  private stubNameOf({ stub, subject }: Observation, file: string | undefined): string | undefined {
+    if (stub === undefined || file === undefined) return undefined;
+    const token = escapeRegExp(/^[\w$]+/.exec(subject)?.[0] ?? subject);
+    const provider = new RegExp(`\\b${token}\\s*,\\s*\\{?\\s*useValue\\s*:\\s*([\\w$.]+)\\s*[,}]`);
+    return provider.exec(this.build.textOf(file))?.[1];
+  }
+}

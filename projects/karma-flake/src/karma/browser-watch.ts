@@ -1,0 +1,99 @@
+import type { KarmaBrowser, KarmaConfig } from '../adapters/karma-server';
+import type { PageMessage } from '../model/messages';
+import type { Settings } from '../model/options';
+import type { Run } from '../model/report';
+import type { DeclaredSpec } from '../model/trial';
+import { noteText } from '../report/wording';
+import { finishRun, runOf } from './finish-run';
+import { KarmaGate } from './karma-gate';
+import type { PageLog } from './page-log';
+import type { Pages } from './pages';
+import type { TrialRunner } from './trial-runner';
+
+export interface FinishedRun {
+  run: Run;
+  specs: readonly DeclaredSpec[];
+  /** False if Jasmine never started, so that there is no order to speak of. */
+  hasStarted: boolean;
+}
+
+export interface RunListener {
+  onSeed(run: Pick<Run, 'seed' | 'browser'>): void;
+  onFinished(finished: FinishedRun): void;
+}
+
+/** Follows one browser through Karma's own runs. */
+export class BrowserWatch {
+  /** The page that is running, or whose trials are. */
+  private log: PageLog | undefined;
+  private readonly seen = new Set<string>();
+  private lastError = '';
+
+  constructor(
+    private readonly browser: KarmaBrowser,
+    readonly trials: TrialRunner,
+    private readonly pages: Pages,
+    private readonly config: KarmaConfig,
+    private readonly settings: Settings,
+    private readonly listener: RunListener,
+  ) {
+    new KarmaGate(browser, () => this.finish());
+  }
+
+  onMessage({ page, events }: PageMessage): void {
+    if (page.startsWith('trial-')) return this.trials.onEvents(page, events);
+    const log = this.pages.logOf(page);
+    if (!this.seen.has(page)) {
+      // Karma starts a browser's run over when it has lost and regained it.
+      this.breakOff('disconnect');
+      this.seen.add(page);
+      this.log = log;
+    }
+    for (const event of events) {
+      log.add(event);
+      if (event.type === 'started')
+        this.listener.onSeed({ seed: event.seed, browser: this.browser.name });
+    }
+  }
+
+  onError(error: unknown): void {
+    this.lastError = String(error);
+  }
+
+  /** Karma has completed the browser without a word from its page. */
+  onLost(): void {
+    this.breakOff(this.lastError.includes('because no message in') ? 'hang' : 'disconnect');
+  }
+
+  /** Reports the run as far as it got. */
+  breakOff(reason: 'hang' | 'disconnect' | 'stopped'): void {
+    const { log } = this;
+    log?.close(reason);
+    if (log) this.report(log, runOf(log, this.settings));
+  }
+
+  private async finish(): Promise<void> {
+    const { log } = this;
+    if (!log) return;
+    log.close('stopped');
+    try {
+      this.report(log, await finishRun(log, this.trials, this.settings));
+    } catch (error) {
+      log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
+      this.report(log, log.toRun([]));
+    }
+  }
+
+  private report(log: PageLog, run: Run): void {
+    if (this.log !== log) return;
+    this.log = undefined;
+    const { shardIndex, totalShards } = this.config.client;
+    const isSharded = shardIndex !== undefined && totalShards !== undefined;
+    const shard = isSharded ? { index: Number(shardIndex), total: Number(totalShards) } : undefined;
+    this.listener.onFinished({
+      run: { ...run, browser: this.browser.name, shard },
+      specs: log.sources?.catalogue.specs ?? [],
+      hasStarted: log.started !== undefined,
+    });
+  }
+}

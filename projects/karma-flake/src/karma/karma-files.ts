@@ -1,0 +1,53 @@
+import * as http from 'node:http';
+import * as https from 'node:https';
+import { resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
+import type { KarmaConfig, KarmaInjector } from '../adapters/karma-server';
+import type { ServedFiles } from '../sources/served-files';
+
+const LOOPBACK: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
+
+/** Karma's files, from its memory where it has them, and else by asking its own web server. */
+export class KarmaFiles implements ServedFiles {
+  private readonly contents: Map<string, string | Buffer | undefined>;
+
+  constructor(
+    private readonly config: KarmaConfig,
+    injector: KarmaInjector,
+  ) {
+    const { served } = injector.get('fileList').files;
+    this.contents = new Map(served.map(({ path, content }) => [resolve(path), content]));
+  }
+
+  fileOf(path: string): string | undefined {
+    const [, area, rest = ''] = /\/(base\/|absolute)(.*)$/.exec(path) ?? [];
+    if (area === undefined) return undefined;
+    const file = decodeURIComponent(rest);
+    return area === 'absolute' ? resolve(file) : resolve(this.config.basePath, file);
+  }
+
+  async read(path: string): Promise<string | undefined> {
+    const file = this.fileOf(path);
+    // Webpack's output exists only in its middleware.
+    if (file === undefined) return this.download(path).catch(() => undefined);
+    return this.contents.get(file)?.toString();
+  }
+
+  private download(path: string): Promise<string | undefined> {
+    const { protocol, listenAddress, port, upstreamProxy } = this.config;
+    const options = {
+      host: LOOPBACK[listenAddress] ?? listenAddress,
+      port,
+      path: upstreamProxy ? path.replace(upstreamProxy.path, '/') : path,
+      // It is this very process that answers, often with a self-signed certificate.
+      rejectUnauthorized: false,
+      agent: false,
+    };
+    return new Promise((done, fail) => {
+      const request = (protocol === 'https:' ? https : http).get(options, (response) => {
+        text(response).then((body) => done(response.statusCode === 200 ? body : undefined), fail);
+      });
+      request.on('error', fail);
+    });
+  }
+}

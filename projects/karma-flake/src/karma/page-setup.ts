@@ -1,0 +1,45 @@
+import { join } from 'node:path';
+import type { FilePattern, KarmaConfig } from '../adapters/karma-server';
+import { KINDS } from '../model/kinds';
+import type { PageConfig } from '../model/messages';
+import type { Settings } from '../model/options';
+
+/** The built files. Each bundle that holds this module lies one folder below it. */
+export const DIST: string = join(__dirname, '..');
+
+export function browserScript(name: 'page' | 'attach' | 'host'): string {
+  return join(DIST, 'browser', `${name}.js`);
+}
+
+export function middlewarePrefix({ urlRoot }: KarmaConfig): string {
+  return `${urlRoot}karma-flake/`;
+}
+
+/** Puts the plugin's scripts around Jasmine's, and gives the page its settings and its seed. */
+export function setUpPage(config: KarmaConfig, settings: Settings): void {
+  const pattern = (name: 'page' | 'attach'): FilePattern => ({
+    pattern: browserScript(name).replaceAll('\\', '/'),
+    included: true,
+    served: true,
+    watched: false,
+  });
+  const indexOf = (name: RegExp): number =>
+    config.files.findIndex((file) => name.test(file.pattern));
+  config.files.splice(indexOf(/karma-jasmine[\\/]lib[\\/]adapter\.js$/) + 1, 0, pattern('attach'));
+  config.files.splice(Math.max(indexOf(/jasmine-core[\\/]jasmine\.js$/), 0), 0, pattern('page'));
+
+  const flake: PageConfig = {
+    kinds: KINDS.filter((kind) => settings.modes[kind] !== 'off'),
+    cleanup: settings.cleanup,
+    console: settings.console,
+    maxObjects: settings.maxObjects,
+    endpoint: (config.upstreamProxy?.path.slice(0, -1) ?? '') + middlewarePrefix(config),
+    idle: config.flakeDriver !== undefined,
+  };
+  config.client.flake = flake;
+
+  // Jasmine hashes the seed's text, and its older versions hash a number differently.
+  const seed = settings.seed ?? config.client.jasmine?.seed?.toString();
+  const random = settings.seed === undefined ? {} : { random: true };
+  if (seed !== undefined) config.client.jasmine = { ...config.client.jasmine, ...random, seed };
+}

@@ -1,0 +1,100 @@
+import type { EventEmitter } from 'node:events';
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { once } from 'lodash';
+import type {
+  KarmaBrowser,
+  KarmaConfig,
+  KarmaInjector,
+  RunResults,
+} from '../adapters/karma-server';
+import type { PageMessage } from '../model/messages';
+import type { Settings } from '../model/options';
+import type { Driver } from '../model/trial';
+import { Build } from '../sources/build';
+import { BrowserWatch } from './browser-watch';
+import { KarmaFiles } from './karma-files';
+import { DIST } from './page-setup';
+import { Pages } from './pages';
+import { FlakeReporter } from './reporter';
+import { TrialRunner } from './trial-runner';
+
+/** Connects Karma's events to the pages, the browsers and the reporter. */
+export class Plugin {
+  readonly pages: Pages;
+  private readonly reporter: FlakeReporter;
+  private readonly watches = new Map<KarmaBrowser, BrowserWatch>();
+  private readonly driver: Driver | undefined;
+
+  constructor(
+    private readonly config: KarmaConfig,
+    private readonly settings: Settings,
+    private readonly injector: KarmaInjector,
+    emitter: EventEmitter,
+  ) {
+    const folders = {
+      root: settings.root,
+      workspace: workspaceAround(settings.root) ?? settings.root,
+      plugin: DIST,
+    };
+    this.pages = new Pages(settings, () => new Build(new KarmaFiles(config, injector), folders));
+    this.reporter = new FlakeReporter(config, settings);
+    this.driver = config.flakeDriver as Driver | undefined;
+
+    emitter.on('run_start', () => this.pages.forget());
+    emitter.on('browser_register', (browser: KarmaBrowser) => this.watch(browser));
+    emitter.on('browser_info', (browser: KarmaBrowser, info: object) => this.onInfo(browser, info));
+    emitter.on('browser_error', (browser: KarmaBrowser, error: unknown) =>
+      this.watches.get(browser)?.onError(error),
+    );
+    emitter.on('browser_complete', (browser: KarmaBrowser) => this.watches.get(browser)?.onLost());
+    emitter.prependListener('run_complete', (_browsers: unknown, results: RunResults) => {
+      this.breakOff('disconnect');
+      this.reporter.decide(results);
+    });
+    emitter.on('exit', (done: () => void) => {
+      this.breakOff('stopped');
+      if (this.reporter.hasUnreportedRuns) this.conclude();
+      done();
+    });
+  }
+
+  conclude(): void {
+    if (!this.driver) this.reporter.conclude();
+  }
+
+  private breakOff(reason: 'disconnect' | 'stopped'): void {
+    for (const watch of this.watches.values()) watch.breakOff(reason);
+  }
+
+  private watch(browser: KarmaBrowser): void {
+    if (this.watches.has(browser)) return;
+    const restart = this.driver && (() => void this.injector.get('launcher').restart(browser.id));
+    const trials = new TrialRunner(browser, this.pages, restart);
+    this.watches.set(
+      browser,
+      new BrowserWatch(browser, trials, this.pages, this.config, this.settings, this.reporter),
+    );
+  }
+
+  private onInfo(browser: KarmaBrowser, info: { flake?: string; flakeHost?: boolean }): void {
+    const watch = this.watches.get(browser);
+    if (info.flake !== undefined) watch?.onMessage(JSON.parse(info.flake) as PageMessage);
+    if (!info.flakeHost || !watch) return;
+    watch.trials.onHostReady();
+    this.drive(watch.trials);
+  }
+
+  /** The first browser that is ready gets the driver. */
+  private readonly drive = once((trials: TrialRunner): void => {
+    const end = (): void => {
+      for (const browser of this.watches.keys()) browser.onComplete({});
+    };
+    this.driver?.(trials).then(end, end);
+  });
+}
+
+function workspaceAround(folder: string): string | undefined {
+  if (['angular.json', 'nx.json'].some((name) => existsSync(join(folder, name)))) return folder;
+  return dirname(folder) === folder ? undefined : workspaceAround(dirname(folder));
+}

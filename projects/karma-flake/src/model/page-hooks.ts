@@ -1,0 +1,16 @@
+import type { Allowance } from './messages';
+
+/** The global through which `karma-flake/testing` and the attach script reach the page's plugin. */
+export const HOOKS_KEY = '__karmaFlake';
+
+export interface PageHooks {
+  /** Called once Jasmine has booted, before any spec is declared. */
+  attach(): void;
+  allow(rule: Omit<Allowance, 'owner' | 'stack'>): void;
+  watchTestBed(testBed: object): void;
+}
+
+/** Undefined when the plugin is not in the Karma config. */
+export function pageHooks(): PageHooks | undefined {
+  return Reflect.get(globalThis, HOOKS_KEY) as PageHooks | undefined;
+}

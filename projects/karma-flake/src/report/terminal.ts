@@ -1,0 +1,152 @@
+import { createColors } from 'picocolors';
+import { countBy } from 'lodash';
+import type { Finding, Report, Run, SpecId } from '../model/report';
+import { rankFindings } from './ranking';
+import { shellCommand } from './shell';
+import { count, place, printable, specTitle } from './text';
+import { titleOf } from './wording';
+
+/** The summary fits one screen: findings in full, then one a line, then only their number. */
+const FULL_LINES = 27;
+const SHORT_LINES = 7;
+const MAX_NOTES = 3;
+const MAX_WIDTH = 170;
+
+type Colors = ReturnType<typeof createColors>;
+
+export interface TerminalOptions {
+  colors: boolean;
+  /** Name the browser: there is more than one. */
+  showBrowser?: boolean;
+}
+
+/** The seed, and the command that runs the same order again. */
+export function seedLine(
+  { seed, browser }: Pick<Run, 'seed' | 'browser'>,
+  command: readonly string[],
+  options: TerminalOptions,
+): string {
+  const colors = createColors(options.colors);
+  const name =
+    colors.bold('karma-flake') + (options.showBrowser && browser ? `  ${printable(browser)}` : '');
+  if (seed === null) return `${name}  the order was fixed (random: false), so there is no seed`;
+  const words = command[0] === 'ng' ? command : ['npx', ...command];
+  const again = shellCommand(words, { KARMA_FLAKE_SEED: seed });
+  return `${name}  seed ${colors.bold(printable(seed))}   repeat with: ${printable(again)}`;
+}
+
+/** What a run found, most worth reading first. */
+export function summaryLines(
+  run: Run,
+  specs: Report['specs'],
+  reportFile: string,
+  options: TerminalOptions,
+): string[] {
+  const colors = createColors(options.colors);
+  const findings = rankFindings(
+    run.findings.filter(({ baselined }) => !baselined),
+    run.results,
+  );
+  const lines: string[] = [];
+  let shown = 0;
+  for (const finding of findings) {
+    const block = findingLines(finding, run, specs, colors);
+    if (lines.length + block.length >= FULL_LINES) break;
+    lines.push('', ...block);
+    shown++;
+  }
+  const short = findings.slice(shown, shown + SHORT_LINES);
+  if (short.length > 0)
+    lines.push('', ...short.map((finding) => shortLine(finding, specs, colors)));
+
+  const closing = [...abortLines(run, specs, colors), ...noteLines(run.notes ?? [], colors)];
+  if (findings.length > 0) {
+    const hidden = findings.length - shown - short.length;
+    const kinds = Object.entries(countBy(findings, 'kind')).map(
+      ([kind, amount]) => `${amount} ${kind}`,
+    );
+    const failing = findings.filter(({ fails }) => fails).length;
+    closing.push(
+      `${count(findings.length, 'finding')} (${kinds.join(', ')})` +
+        `${failing > 0 ? `; ${failing} ${failing === 1 ? 'fails' : 'fail'} the run` : ''}` +
+        `${hidden > 0 ? `; ${hidden} not shown` : ''}. All are in ${printable(reportFile)}`,
+    );
+  }
+  return closing.length > 0 ? [...lines, '', ...closing] : lines;
+}
+
+export function findingLines(
+  finding: Finding,
+  run: Pick<Run, 'results'>,
+  specs: Report['specs'],
+  colors: Colors,
+): string[] {
+  const row = (label: string, text: string, aside: string = ''): string =>
+    `    ${colors.dim(label.padEnd(8))} ${fit(text)}${aside && `   ${colors.cyan(printable(aside))}`}`;
+  const titleOfSpec = (id: SpecId): string => (specs[id] ? specTitle(specs[id]) : id);
+  const more = (amount: number): string => (amount > 0 ? ` and ${amount} more` : '');
+
+  const [culprit = '', ...otherCulprits] = finding.specs;
+  const who = finding.suite === undefined ? titleOfSpec(culprit) : `${finding.suite} (the suite)`;
+  const lines = [
+    headline(finding, colors),
+    row('by', who, place(specs[culprit] ?? {}) + more(otherCulprits.length)),
+  ];
+  if (finding.site) lines.push(row('where', place(finding.site)));
+
+  const failed = run.results.filter(
+    ({ spec, status }) =>
+      (status === 'failed' || status === 'flaky') && finding.affects.includes(spec),
+  );
+  const victim = failed[0]?.spec ?? finding.affects[0];
+  if (victim !== undefined) {
+    const outcome = finding.rerun
+      ? '(in a rerun after it)'
+      : failed.length > 0
+        ? '(failed)'
+        : '(passed)';
+    const others =
+      more(finding.affects.length - 1) +
+      (failed.length > 1 ? `, ${failed.length} failed in all` : '');
+    lines.push(row('reached', titleOfSpec(victim), outcome + others));
+  }
+  if (finding.fix) lines.push(row('fix', finding.fix));
+  return lines;
+}
+
+function headline({ kind, message, evidence }: Finding, colors: Colors): string {
+  const title = titleOf(kind);
+  const mark = evidence === 'left' ? colors.yellow('⚠') : colors.red('✖');
+  return `${mark} ${colors.bold(printable(title))}   ${fit(message.replace(`${title}: `, ''))}`;
+}
+
+function shortLine(finding: Finding, specs: Report['specs'], colors: Colors): string {
+  const where = place(finding.site ?? specs[finding.specs[0] ?? ''] ?? {}).replace(/^.*\//, '');
+  const short = { ...finding, message: fit(finding.message, 110) };
+  return `${headline(short, colors)}   ${colors.cyan(printable(where))}`;
+}
+
+function abortLines({ abort, results }: Run, specs: Report['specs'], colors: Colors): string[] {
+  if (!abort) return [];
+  const running = abort.running === undefined ? undefined : specs[abort.running];
+  return [
+    colors.red(
+      `The run ended early, after ${count(results.length, 'spec')}: ${fit(abort.message)}`,
+    ),
+    ...(running ? [`    running  ${fit(specTitle(running))}   ${printable(place(running))}`] : []),
+  ];
+}
+
+function noteLines(notes: readonly string[], colors: Colors): string[] {
+  const lines = notes
+    .slice(0, MAX_NOTES)
+    .map((note) => `${colors.yellow('note')} ${printable(note)}`);
+  return notes.length > MAX_NOTES
+    ? [...lines, `${count(notes.length - MAX_NOTES, 'more note')} in the report.`]
+    : lines;
+}
+
+function fit(text: string, width: number = MAX_WIDTH): string {
+  const line = printable(text);
+  return line.length > width ? `${line.slice(0, width - 1)}…` : line;
+}

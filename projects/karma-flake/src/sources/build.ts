@@ -1,0 +1,144 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
+import { memoize } from 'lodash';
+import { parse } from 'stacktrace-parser';
+import { esbuildImports, isEsbuildScript } from '../adapters/esbuild-bundle';
+import { isWebpackVendorScript } from '../adapters/webpack-bundle';
+import type { Location } from '../model/report';
+import { packageOf } from './bundle';
+import { Script } from './script';
+import type { ServedFiles } from './served-files';
+
+/** One line of a stack, traced back to its source. */
+export interface Frame extends Location {
+  name: string;
+  /** The package that it lies in. Unset for the project's own code. */
+  library: string | undefined;
+  /** Where the browser saw it. */
+  script: { path: string; line: number };
+}
+
+export interface Folders {
+  /** Paths in reports are relative to this. */
+  root: string;
+  /** Paths in Angular's bundles are relative to this. */
+  workspace: string;
+  /** Where karma-flake's own built files are. */
+  plugin: string;
+}
+
+/** The scripts of one build, and the way from their lines back to the project's files. */
+export class Build {
+  readonly scripts: Map<string, Script> = new Map();
+  private readonly loading = new Map<string, Promise<void>>();
+  private readonly frames = new Map<string, Frame[]>();
+
+  constructor(
+    private readonly files: ServedFiles,
+    private readonly folders: Folders,
+  ) {}
+
+  /** Reads the project's own scripts; the page is waiting for no more. */
+  async load(paths: readonly string[]): Promise<void> {
+    await this.loadAll(paths.filter((path) => !isWebpackVendorScript(path)));
+  }
+
+  /** Reads the other scripts and the source maps, which tracing a frame needs. */
+  async loadRest(paths: readonly string[]): Promise<void> {
+    await this.loadAll(paths);
+    await Promise.all([...this.scripts.values()].map((script) => this.loadMap(script)));
+  }
+
+  /** Frames with no file, such as `Array.forEach`, are left out. */
+  framesOf(stack: string): Frame[] {
+    return stack.split('\n').flatMap((line) => {
+      let frames = this.frames.get(line);
+      if (!frames) this.frames.set(line, (frames = this.frameOf(line)));
+      return frames;
+    });
+  }
+
+  /** The first frame in the project's own code. */
+  projectFrameOf(stack: string): Frame | undefined {
+    return this.framesOf(stack).find(({ library }) => library === undefined);
+  }
+
+  readonly textOf: (file: string) => string = memoize((file: string) => {
+    try {
+      return readFileSync(resolve(this.folders.root, file), 'utf8');
+    } catch {
+      return '';
+    }
+  });
+
+  private async loadAll(paths: readonly string[]): Promise<void> {
+    // Rounds, not recursion: chunks may import each other.
+    for (let next = paths; next.length > 0;) {
+      const fresh = [...new Set(next)].filter((path) => !this.scripts.has(path));
+      await Promise.all(fresh.map((path) => this.loadScript(path)));
+      next = fresh
+        .filter(isEsbuildScript)
+        .flatMap((path) =>
+          esbuildImports(this.scripts.get(path)?.text ?? '').map(({ from }) =>
+            path.replace(/[^/]*$/, from),
+          ),
+        );
+    }
+  }
+
+  private loadScript(path: string): Promise<void> {
+    const loading =
+      this.loading.get(path) ??
+      this.files
+        .read(path)
+        .then((text) => void this.scripts.set(path, new Script(path, text ?? '')));
+    this.loading.set(path, loading);
+    return loading;
+  }
+
+  private readonly loadMap = memoize((script: Script) => script.loadMap(this.files));
+
+  private frameOf(text: string): Frame[] {
+    const [frame] = parse(text);
+    if (!frame?.file || frame.lineNumber === null) return [];
+    const path = frame.file.replace(/^https?:\/\/[^/]+|\?.*$/g, '');
+    const [line, column] = [frame.lineNumber, frame.column ?? 1];
+    const script = this.scripts.get(path);
+    const { source, ...place } = script?.originOf(line, column) ?? {
+      source: undefined,
+      line,
+      column,
+    };
+    const file = this.fileOf(path, source, script);
+    if (file === undefined) return [];
+    const isOwn = file.startsWith(this.folders.plugin + sep);
+    const library = isOwn
+      ? 'karma-flake'
+      : (packageOf(file) ?? (existsSync(file) ? undefined : 'bundler'));
+    const shown = relative(this.folders.root, file).replaceAll(sep, '/');
+    return [{ name: frame.methodName, file: shown, ...place, library, script: { path, line } }];
+  }
+
+  private fileOf(
+    path: string,
+    source: string | undefined,
+    script: Script | undefined,
+  ): string | undefined {
+    const { workspace } = this.folders;
+    const served = this.files.fileOf(path);
+    if (source === undefined) {
+      if (script) return served;
+      // source-map-support has already traced the stacks of the project's own errors.
+      if (served && existsSync(served) && !isEsbuildScript(path)) return served;
+      const traced = resolve(
+        workspace,
+        decodeURI(path).replace(/^.*webpack:\/*|^.*?\/base\/|^\//, ''),
+      );
+      return existsSync(traced) ? traced : undefined;
+    }
+    const inWorkspace = resolve(workspace, source.replace(/^webpack:\/\/[^/]*\//, ''));
+    const beside =
+      served && script?.sections.length === 0 ? resolve(dirname(served), source) : undefined;
+    return beside && existsSync(beside) ? beside : inWorkspace;
+  }
+}

@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto';
+import { max } from 'lodash';
+import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
+import type { Location, SpecId, SpecInfo } from '../model/report';
+import type { DeclaredSpec } from '../model/trial';
+import type { Build } from './build';
+
+const SPEC_FILE = /[._-](spec|test)\.[cm]?[jt]sx?$/i;
+
+/** A page's specs and suites, with the ids that hold from one build to the next. */
+export class Catalogue {
+  readonly specs: DeclaredSpec[] = [];
+  private readonly byIndex = new Map<NodeIndex, DeclaredSpec>();
+  private readonly indexes = new Map<SpecId, NodeIndex>();
+
+  constructor(
+    private readonly declarations: readonly Declaration[],
+    build: Pick<Build, 'framesOf'>,
+  ) {
+    const namesakes = new Map<string, number>();
+    const projectFrames = (index: NodeIndex): ReturnType<Build['framesOf']> =>
+      build.framesOf(declarations[index]?.stack ?? '').filter(({ library }) => !library);
+
+    declarations.forEach(({ isSpec }, index) => {
+      if (!isSpec) return;
+      const path = this.pathTo(index);
+      const titles = this.titlesOf(index);
+      // Specs declared by a shared helper belong to the spec file that called it.
+      const outer = projectFrames(path[0] ?? index);
+      const home = (outer.find(({ file }) => SPEC_FILE.test(file)) ?? outer[0])?.file;
+      const key = JSON.stringify([home, titles.join(' ')]);
+      const rank = namesakes.get(key) ?? 0;
+      namesakes.set(key, rank + 1);
+
+      const [place] = projectFrames(index);
+      const suites = path.slice(0, -1);
+      const spec: DeclaredSpec = {
+        id: createHash('sha256').update(`${key}${rank}`).digest('hex').slice(0, 12),
+        name: titles.join(' '),
+        file: place?.file ?? home,
+        line: place?.line,
+        titles,
+        suites,
+        hookedSuites: suites.map((suite) =>
+          declarations[suite]?.isHooked ? this.nameOf(suite) : '',
+        ),
+      };
+      this.specs.push(spec);
+      this.byIndex.set(index, spec);
+      this.indexes.set(spec.id, index);
+    });
+  }
+
+  spec(index: NodeIndex): DeclaredSpec | undefined {
+    return this.byIndex.get(index);
+  }
+
+  indexOf(id: SpecId): NodeIndex | undefined {
+    return this.indexes.get(id);
+  }
+
+  nameOf(index: NodeIndex): string {
+    return this.titlesOf(index).join(' ');
+  }
+
+  /** The node's suites, outermost first, and then itself. */
+  pathTo(index: NodeIndex): NodeIndex[] {
+    return index === ROOT ? [] : [...this.pathTo(this.declarations[index]?.parent ?? ROOT), index];
+  }
+
+  /** The spec itself, or those of a suite. */
+  specsOf(index: NodeIndex): DeclaredSpec[] {
+    const spec = this.spec(index);
+    return spec ? [spec] : this.specs.filter(({ suites }) => suites.includes(index));
+  }
+
+  /** The line of the last spec that is declared above this place. */
+  lineOfSpecAround({ file, line = 0 }: Location): number | undefined {
+    const above = this.specs.filter(
+      (spec) => spec.file === file && (spec.line ?? Infinity) <= line,
+    );
+    return max(above.map((spec) => spec.line));
+  }
+
+  private titlesOf(index: NodeIndex): string[] {
+    return this.pathTo(index).map((each) => this.declarations[each]?.title ?? '');
+  }
+}
+
+/** The part of each spec that goes into a report. */
+export function specInfos(specs: readonly DeclaredSpec[]): Record<SpecId, SpecInfo> {
+  return Object.fromEntries(
+    specs.map(({ id, name, file, line, titles }) => [id, { name, file, line, titles }]),
+  );
+}

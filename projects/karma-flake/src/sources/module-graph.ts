@@ -1,0 +1,107 @@
+import {
+  esbuildExportList,
+  esbuildExports,
+  esbuildImports,
+  isEsbuildScript,
+} from '../adapters/esbuild-bundle';
+import { readWebpackModule } from '../adapters/webpack-bundle';
+import { ROOT, type Declaration, type ProjectExport, type StartResponse } from '../model/messages';
+import type { Build } from './build';
+import { isProjectCode, type BundleModule } from './bundle';
+import type { Script } from './script';
+
+/** Which of the project's exports each spec file uses, read from the bundles' text. */
+export class ModuleGraph {
+  /** By webpack id, or by chunk file name. */
+  private readonly modules = new Map<string, BundleModule>();
+
+  constructor(private readonly build: Build) {
+    for (const script of build.scripts.values()) {
+      if (isEsbuildScript(script.path)) this.addChunk(script);
+      else this.addWebpackModules(script);
+    }
+  }
+
+  /** Under webpack the page looks for it itself, among the factories. */
+  testBed(): ProjectExport | undefined {
+    for (const { path, text } of this.build.scripts.values()) {
+      const names = isEsbuildScript(path) ? esbuildExportList(text) : [];
+      const name = names.find(([local]) => /^getTestBed\d*$/.test(local ?? ''))?.at(-1);
+      if (name !== undefined) return { module: { url: path }, name };
+    }
+    return undefined;
+  }
+
+  usedBy(declarations: readonly Declaration[]): Pick<StartResponse, 'exports' | 'uses'> {
+    const exports: ProjectExport[] = [];
+    const numbers = new Map<object, number>();
+    const uses: StartResponse['uses'] = {};
+    declarations.forEach(({ parent, stack }, index) => {
+      const start = parent === ROOT && stack ? this.moduleOf(stack) : undefined;
+      if (!start) return;
+      uses[index] = [...this.exportsUsedFrom(start)].map(([entry, { ref }]) => {
+        if (!numbers.has(entry))
+          numbers.set(entry, exports.push({ module: ref, name: entry.name }) - 1);
+        return numbers.get(entry) as number;
+      });
+    });
+    return { exports, uses };
+  }
+
+  /** Breadth first, so the nearest come first. */
+  private exportsUsedFrom(start: BundleModule): Map<BundleModule['exports'][number], BundleModule> {
+    const used = new Map<BundleModule['exports'][number], BundleModule>();
+    const reached = new Set([start]);
+    for (const module of reached) {
+      for (const entry of module.exports) if (entry.isUsedInside) used.set(entry, module);
+      for (const { from, names } of module.imports) {
+        const imported = this.modules.get(from);
+        if (!imported) continue;
+        reached.add(imported);
+        for (const entry of imported.exports) if (names.has(entry.name)) used.set(entry, imported);
+      }
+    }
+    return used;
+  }
+
+  /** Reads raw frames: source maps are not loaded yet. */
+  private moduleOf(stack: string): BundleModule | undefined {
+    for (const [, path = '', line] of stack.matchAll(
+      /\/\/[^/]+(\/[^\s?]+?)(?:\?\S*?)?:(\d+):\d+\)?$/gm,
+    )) {
+      const section = this.build.scripts.get(path)?.sectionAt(Number(line));
+      if (section && isProjectCode(section.source))
+        return this.modules.get(section.webpackId ?? fileName(path));
+    }
+    return undefined;
+  }
+
+  private addChunk(script: Script): void {
+    const projectText = script.sections
+      .map((section, index) => (isProjectCode(section.source) ? script.textOf(section, index) : ''))
+      .join('');
+    this.modules.set(fileName(script.path), {
+      ref: { url: script.path },
+      imports: esbuildImports(script.text),
+      // Karma loads an entry under another URL, so importing it would run its specs again.
+      exports: fileName(script.path).startsWith('chunk-')
+        ? esbuildExports(script.text, projectText)
+        : [],
+    });
+  }
+
+  private addWebpackModules(script: Script): void {
+    script.sections.forEach((section, index) => {
+      const { webpackId, source } = section;
+      if (webpackId === undefined || !isProjectCode(source)) return;
+      this.modules.set(webpackId, {
+        ref: { webpackId },
+        ...readWebpackModule(script.textOf(section, index)),
+      });
+    });
+  }
+}
+
+function fileName(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
