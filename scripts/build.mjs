@@ -18,6 +18,7 @@ const bundles = [
   { entry: 'browser/page', ...forPage },
   { entry: 'browser/attach', ...forPage },
   { entry: 'browser/host', ...forPage },
+  { entry: 'browser/final-results', ...forPage },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
   { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },
   { entry: 'report/html/viewer', ...forPage, minify: true },

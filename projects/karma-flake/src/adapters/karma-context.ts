@@ -17,7 +17,7 @@ export interface KarmaContext {
 /** `window.karma` in the page that holds the context frame. It outlives every run. */
 export interface KarmaClient {
   info(info: object): void;
-  socket: { on(event: string, listener: (payload: never) => void): void };
+  socket: { on(event: string, listener: (payload: never) => void): void; off(event: string): void };
 }
 
 export const RELOAD_ERROR = 'Some of your tests did a full page reload!';

@@ -32,6 +32,9 @@ export interface KarmaConfig {
   };
   flake?: unknown;
   flakeDriver?: unknown;
+  failOnSkippedTests?: boolean;
+  /** karma-parallel's options, to which it adds each browser's shard by browser id. */
+  parallelOptions?: { executors?: number; shardIndexMap?: Record<string, number> };
 }
 
 /** A captured browser. Its socket's events call its `on…` methods, looked up each time. */
@@ -42,7 +45,13 @@ export interface KarmaBrowser {
   lastResult: { disconnected: boolean; error: boolean };
   onResult(result: KarmaResult | KarmaResult[]): void;
   onKarmaError(error: unknown): void;
-  onComplete(result?: object): void;
+  onComplete(result?: { coverage?: unknown }): void;
+  onStart(info: object): void;
+  onInfo(info: object): void;
+  /** Despite its name: whether a run is under way. */
+  isNotConnected(): boolean;
+  disconnect(reason: string): void;
+  clearNoActivityTimeout(): void;
 }
 
 export interface KarmaInjector {
@@ -53,4 +62,8 @@ export interface KarmaInjector {
 
 export interface RunResults {
   exitCode: number;
+  skipped: number;
+  failed: number;
+  error: boolean;
+  disconnected: boolean;
 }

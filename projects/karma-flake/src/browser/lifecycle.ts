@@ -68,6 +68,7 @@ export class Lifecycle implements jasmine.CustomReporter {
       type: 'specDone',
       spec: spec.index,
       status: status === 'passed' || status === 'failed' ? status : 'skipped',
+      excluded: status === 'excluded' || undefined,
       failure: failedExpectations[0]?.message.slice(0, MAX_FAILURE_LENGTH),
       durationMs: duration ?? 0,
     });

@@ -36,6 +36,8 @@ export function followPlan(
       seed: seed ?? undefined,
     };
   } else {
+    // karma-jasmine throws when there are fewer specs than shards.
+    Reflect.deleteProperty(karma.config, 'totalShards');
     tree.arrange(order, encore);
     executeTreeAsItStands();
   }

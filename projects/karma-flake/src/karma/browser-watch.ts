@@ -1,13 +1,15 @@
 import type { KarmaBrowser, KarmaConfig } from '../adapters/karma-server';
+import { shardOf } from '../adapters/karma-shards';
 import type { PageMessage } from '../model/messages';
-import type { Settings } from '../model/options';
 import type { Run } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
+import { mayBeQuarantined } from '../report/quarantine';
 import { noteText } from '../report/wording';
 import { finishRun, runOf } from './finish-run';
-import { KarmaGate } from './karma-gate';
+import { KarmaGate, type Withheld } from './karma-gate';
 import type { PageLog } from './page-log';
 import type { Pages } from './pages';
+import type { RunContext } from './run-context';
 import type { TrialRunner } from './trial-runner';
 
 export interface FinishedRun {
@@ -34,10 +36,16 @@ export class BrowserWatch {
     readonly trials: TrialRunner,
     private readonly pages: Pages,
     private readonly config: KarmaConfig,
-    private readonly settings: Settings,
+    private readonly context: RunContext,
     private readonly listener: RunListener,
   ) {
-    new KarmaGate(browser, () => this.finish());
+    const retries = context.settings.retries > 0;
+    new KarmaGate(browser, {
+      withholdsErrors: retries,
+      withholdsFailure: (result) =>
+        retries || mayBeQuarantined(context.quarantine, String(result['fullName'])),
+      finish: (withheld) => this.finish(withheld),
+    });
   }
 
   onMessage({ page, events }: PageMessage): void {
@@ -69,15 +77,15 @@ export class BrowserWatch {
   breakOff(reason: 'hang' | 'disconnect' | 'stopped'): void {
     const { log } = this;
     log?.close(reason);
-    if (log) this.report(log, runOf(log, this.settings));
+    if (log) this.report(log, runOf(log, this.context));
   }
 
-  private async finish(): Promise<void> {
+  private async finish(withheld: Withheld): Promise<void> {
     const { log } = this;
     if (!log) return;
     log.close('stopped');
     try {
-      this.report(log, await finishRun(log, this.trials, this.settings));
+      this.report(log, await finishRun(log, this.trials, withheld, this.context));
     } catch (error) {
       log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
       this.report(log, log.toRun([]));
@@ -87,9 +95,7 @@ export class BrowserWatch {
   private report(log: PageLog, run: Run): void {
     if (this.log !== log) return;
     this.log = undefined;
-    const { shardIndex, totalShards } = this.config.client;
-    const isSharded = shardIndex !== undefined && totalShards !== undefined;
-    const shard = isSharded ? { index: Number(shardIndex), total: Number(totalShards) } : undefined;
+    const shard = shardOf(this.config, this.browser.id);
     this.listener.onFinished({
       run: { ...run, browser: this.browser.name, shard },
       specs: log.sources?.catalogue.specs ?? [],

@@ -1,36 +1,133 @@
+import { uniq } from 'lodash';
 import { isUnsettled, type Cause } from '../findings/causes';
 import { settle, type Rerun } from '../findings/settle';
-import type { Kind } from '../model/kinds';
+import { KINDS, type Kind } from '../model/kinds';
 import type { Settings } from '../model/options';
-import type { Run } from '../model/report';
+import type { Result, Run, SpecId } from '../model/report';
+import { markBaselined } from '../report/baseline';
+import { mergeFindings } from '../report/merge';
+import { markQuarantined, quarantinedSpecs } from '../report/quarantine';
+import { rankFindings } from '../report/ranking';
+import { specInfos } from '../sources/catalogue';
+import type { Withheld } from './karma-gate';
 import type { PageLog } from './page-log';
+import { Retries, type RetryPages } from './retries';
+import type { RunContext } from './run-context';
 import type { TrialRunner } from './trial-runner';
+
+const MAX_SUSPECTS = 5;
 
 /** What happens between the end of Karma's own page and Karma's completion. */
 export async function finishRun(
   log: PageLog,
   trials: TrialRunner,
-  settings: Settings,
+  withheld: Withheld,
+  context: RunContext,
 ): Promise<Run> {
-  await log.ready;
+  const { settings } = context;
+  await Promise.all([log.ready, context.ready]);
   trials.specs = log.sources?.catalogue.specs ?? [];
   trials.isMainAstray = !log.isDone;
   const causes = log.causes();
   const cleared =
     settings.settle && log.isDone ? await settleDoubts(log, causes, trials, settings) : new Set();
-  return runOf(
+  const run = withFailingFindings(
     log,
     settings,
     causes.filter((cause) => !cleared.has(cause)),
   );
+  const reasons = quarantineOf(log, context);
+
+  if (settings.retries > 0 && log.started && log.sources) {
+    const pages = retryPages(trials, settings);
+    await new Retries(run, withheld, pages, settings, (spec) => reasons.has(spec)).finish();
+    if (run.resumed) run.findings = mergeFindings({ runs: [run], verdicts: [] });
+    for (const result of run.results)
+      if (result.status === 'flaky') result.suspects = suspectsOf(result, run);
+  }
+  for (const [position, result] of withheld.results) {
+    if (result.success || !reasons.has(run.results[position]?.spec ?? '')) continue;
+    // Karma knows no third outcome, and a failure that does not count is not a pass.
+    withheld.results.set(position, {
+      ...result,
+      success: true,
+      skipped: true,
+      log: [],
+      debug_url: undefined,
+      flake: 'quarantined',
+    });
+  }
+  return judge(run, reasons, context);
 }
 
 /** The run as far as it is known, with no trial. */
-export function runOf(log: PageLog, settings: Settings, causes: Cause[] = log.causes()): Run {
+export function runOf(log: PageLog, context: RunContext): Run {
+  return judge(
+    withFailingFindings(log, context.settings, log.causes()),
+    quarantineOf(log, context),
+    context,
+  );
+}
+
+function judge(
+  run: Run,
+  reasons: Map<SpecId, string>,
+  { baseline, revision, settings }: RunContext,
+): Run {
+  return {
+    ...markQuarantined({ ...run, findings: markBaselined(run.findings, baseline) }, reasons),
+    ...revision,
+    watched: KINDS.filter((kind) => settings.modes[kind] !== 'off'),
+    failOnFlaky: settings.failOnFlaky || undefined,
+  };
+}
+
+function quarantineOf(log: PageLog, { quarantine }: RunContext): Map<SpecId, string> {
+  return quarantinedSpecs(quarantine, specInfos(log.sources?.catalogue.specs ?? []), new Date());
+}
+
+function withFailingFindings(log: PageLog, settings: Settings, causes: Cause[]): Run {
   for (const cause of causes) {
     if (isFailing(cause, settings) && !isUnsettled(cause)) cause.finding.fails = true;
   }
   return log.toRun(causes);
+}
+
+/** Pages that treat specs as Karma's own page does. */
+function retryPages(trials: TrialRunner, settings: Settings): RetryPages {
+  return {
+    specs: trials.specs,
+    run: async (trial) => {
+      // The callback, not this list, says what to undo.
+      const undo = trial.watch && settings.cleanup ? ['everything'] : [];
+      const { log, coverage } = await trials.runPage(
+        { ...trial, undo, forKarma: true },
+        () => true,
+      );
+      const results = [...log.karmaResults].map(([index, result]) => [
+        log.specsOf(index)[0],
+        result,
+      ]);
+      return {
+        run: withFailingFindings(log, settings, log.causes()),
+        karma: { results: Object.fromEntries(results), coverage },
+      };
+    },
+  };
+}
+
+/** The culprits of what reached a spec: strongest finding first, then the nearest before it. */
+function suspectsOf({ spec }: Result, { findings, results }: Run): SpecId[] {
+  const order = results.map((result) => result.spec);
+  const earlier = order.slice(0, order.indexOf(spec)).reverse();
+  const reaching = rankFindings(
+    findings.filter(({ affects }) => affects.includes(spec)),
+    results,
+  );
+  return uniq(reaching.flatMap(({ specs }) => earlier.filter((id) => specs.includes(id)))).slice(
+    0,
+    MAX_SUSPECTS,
+  );
 }
 
 function isFailing({ finding }: Cause, { modes }: Settings): boolean {

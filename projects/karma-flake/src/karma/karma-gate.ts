@@ -1,27 +1,96 @@
 import type { KarmaBrowser } from '../adapters/karma-server';
+import { CORRECTIONS_EVENT, type Correction, type CoverageInfo } from '../model/corrections';
+import type { KarmaResult } from '../model/trial';
+import { mergeCoverage } from '../adapters/istanbul';
 
-/** Stands between a browser's page and Karma, and holds back its completion while trials run. */
+/** What a run has said that Karma has not heard yet. Trials may still change it. */
+export interface Withheld {
+  /** By position in the run. */
+  results: Map<number, KarmaResult>;
+  errors: unknown[];
+  /** Of the pages other than one that completes Karma's run. */
+  coverage: unknown[];
+}
+
+export interface GatePolicy {
+  withholdsFailure(result: KarmaResult): boolean;
+  withholdsErrors: boolean;
+  /** Runs before Karma hears that the run is complete. It must not reject. */
+  finish(withheld: Withheld): Promise<void>;
+}
+
+/** Stands between a browser's page and Karma, whose reporters get each spec's final result once. */
 export class KarmaGate {
-  private isHolding = false;
+  private isFinishing = false;
+  private position = 0;
+  private withheld: Withheld = nothing();
+  private readonly karma: Pick<KarmaBrowser, 'onResult' | 'onKarmaError'>;
 
-  /** `finish` must not reject. */
-  constructor(browser: KarmaBrowser, finish: () => Promise<void>) {
-    const { onResult, onKarmaError, onComplete } = browser;
+  constructor(
+    private readonly browser: KarmaBrowser,
+    private readonly policy: GatePolicy,
+  ) {
+    const { onStart, onInfo, onResult, onKarmaError, onComplete, disconnect } = browser;
+    this.karma = { onResult: onResult.bind(browser), onKarmaError: onKarmaError.bind(browser) };
+
+    browser.onStart = (info) => {
+      this.position = 0;
+      this.withheld = nothing();
+      onStart.call(browser, info);
+    };
+    browser.onInfo = (info) => {
+      const { flakeCoverage } = info as Partial<CoverageInfo>;
+      if (flakeCoverage) this.withheld.coverage.push(flakeCoverage);
+      else onInfo.call(browser, info);
+    };
     // Karma too ignores what a page says after its run is complete.
-    browser.onResult = (result) => {
-      if (!this.isHolding) onResult.call(browser, result);
+    browser.onResult = (results) => {
+      if (!this.isFinishing) for (const result of [results].flat()) this.onResult(result);
     };
     browser.onKarmaError = (error) => {
-      if (!this.isHolding) onKarmaError.call(browser, error);
+      if (this.isFinishing) return;
+      if (policy.withholdsErrors && browser.isNotConnected()) this.withheld.errors.push(error);
+      else this.karma.onKarmaError(error);
     };
     browser.onComplete = (result) => {
-      if (this.isHolding) return;
-      this.isHolding = true;
-      void finish().then(() => {
-        this.isHolding = false;
+      if (this.isFinishing) return;
+      this.isFinishing = true;
+      void policy.finish(this.withheld).then(() => {
+        this.isFinishing = false;
         // Karma completes a browser that it has given up on by itself.
-        if (!browser.lastResult.disconnected) onComplete.call(browser, result);
+        if (browser.lastResult.disconnected) return;
+        const pages = [result?.coverage, ...this.withheld.coverage];
+        this.release();
+        onComplete.call(browser, { ...result, coverage: mergeCoverage(pages) });
       });
     };
+    browser.disconnect = (reason) => {
+      this.release();
+      browser.clearNoActivityTimeout();
+      disconnect.call(browser, reason);
+    };
   }
+
+  private onResult(result: KarmaResult): void {
+    const position = this.position++;
+    const isWithheld = !result.success && this.policy.withholdsFailure(result);
+    if (isWithheld) this.withheld.results.set(position, result);
+    else this.karma.onResult(result);
+  }
+
+  private release(): void {
+    const { results, errors } = this.withheld;
+    this.withheld = nothing();
+    const corrections = [...results.values()].flatMap(({ id, flake }) =>
+      flake ? [{ id, status: flake } as Correction] : [],
+    );
+    if (corrections.length > 0)
+      this.browser.activeSockets.at(-1)?.emit(CORRECTIONS_EVENT, corrections);
+    for (const result of results.values()) this.karma.onResult(result);
+    for (const error of errors) this.karma.onKarmaError(error);
+  }
+}
+
+function nothing(): Withheld {
+  return { results: new Map(), errors: [], coverage: [] };
 }

@@ -147,12 +147,14 @@ export class PageLog {
   toRun(causes: readonly Cause[] = this.causes()): Run {
     const idOf = (index: NodeIndex | undefined): SpecId | undefined =>
       index === undefined ? undefined : this.sources?.catalogue.spec(index)?.id;
-    const results = this.done.flatMap(({ spec: index, status, failure, durationMs }): Result[] => {
-      const spec = idOf(index);
-      return spec === undefined
-        ? []
-        : [{ spec, status, failure: failure && maskSecrets(failure), durationMs }];
-    });
+    const results = this.done.flatMap(
+      ({ spec: index, status, excluded, failure, durationMs }): Result[] => {
+        const spec = idOf(index);
+        return spec === undefined
+          ? []
+          : [{ spec, status, excluded, failure: failure && maskSecrets(failure), durationMs }];
+      },
+    );
     return {
       seed: null,
       ...this.started,

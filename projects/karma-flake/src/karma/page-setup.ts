@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { FilePattern, KarmaConfig } from '../adapters/karma-server';
 import { KINDS } from '../model/kinds';
@@ -7,7 +8,7 @@ import type { Settings } from '../model/options';
 /** The built files. Each bundle that holds this module lies one folder below it. */
 export const DIST: string = join(__dirname, '..');
 
-export function browserScript(name: 'page' | 'attach' | 'host'): string {
+export function browserScript(name: 'page' | 'attach' | 'host' | 'final-results'): string {
   return join(DIST, 'browser', `${name}.js`);
 }
 
@@ -17,7 +18,7 @@ export function middlewarePrefix({ urlRoot }: KarmaConfig): string {
 
 /** Puts the plugin's scripts around Jasmine's, and gives the page its settings and its seed. */
 export function setUpPage(config: KarmaConfig, settings: Settings): void {
-  const pattern = (name: 'page' | 'attach'): FilePattern => ({
+  const pattern = (name: Parameters<typeof browserScript>[0]): FilePattern => ({
     pattern: browserScript(name).replaceAll('\\', '/'),
     included: true,
     served: true,
@@ -27,6 +28,9 @@ export function setUpPage(config: KarmaConfig, settings: Settings): void {
     config.files.findIndex((file) => name.test(file.pattern));
   config.files.splice(indexOf(/karma-jasmine[\\/]lib[\\/]adapter\.js$/) + 1, 0, pattern('attach'));
   config.files.splice(Math.max(indexOf(/jasmine-core[\\/]jasmine\.js$/), 0), 0, pattern('page'));
+  if (settings.retries > 0 || existsSync(settings.quarantine)) {
+    config.files.splice(indexOf(/browser\/attach\.js$/) + 1, 0, pattern('final-results'));
+  }
 
   const flake: PageConfig = {
     kinds: KINDS.filter((kind) => settings.modes[kind] !== 'off'),

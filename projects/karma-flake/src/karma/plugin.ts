@@ -17,18 +17,20 @@ import { KarmaFiles } from './karma-files';
 import { DIST } from './page-setup';
 import { Pages } from './pages';
 import { FlakeReporter } from './reporter';
+import { RunContext } from './run-context';
 import { TrialRunner } from './trial-runner';
 
 /** Connects Karma's events to the pages, the browsers and the reporter. */
 export class Plugin {
   readonly pages: Pages;
   private readonly reporter: FlakeReporter;
+  private readonly context: RunContext;
   private readonly watches = new Map<KarmaBrowser, BrowserWatch>();
   private readonly driver: Driver | undefined;
 
   constructor(
     private readonly config: KarmaConfig,
-    private readonly settings: Settings,
+    settings: Settings,
     private readonly injector: KarmaInjector,
     emitter: EventEmitter,
   ) {
@@ -38,8 +40,13 @@ export class Plugin {
       plugin: DIST,
     };
     this.pages = new Pages(settings, () => new Build(new KarmaFiles(config, injector), folders));
-    this.reporter = new FlakeReporter(config, settings);
+    this.context = new RunContext(settings);
+    this.reporter = new FlakeReporter(config, this.context);
     this.driver = config.flakeDriver as Driver | undefined;
+    if (!this.driver) {
+      this.context.readLists();
+      emitter.on('run_start', () => this.reporter.onRunStart());
+    }
 
     emitter.on('run_start', () => this.pages.forget());
     emitter.on('browser_register', (browser: KarmaBrowser) => this.watch(browser));
@@ -73,7 +80,7 @@ export class Plugin {
     const trials = new TrialRunner(browser, this.pages, restart);
     this.watches.set(
       browser,
-      new BrowserWatch(browser, trials, this.pages, this.config, this.settings, this.reporter),
+      new BrowserWatch(browser, trials, this.pages, this.config, this.context, this.reporter),
     );
   }
 

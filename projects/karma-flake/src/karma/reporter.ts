@@ -1,12 +1,21 @@
-import { relative } from 'node:path';
+import { relative, sep } from 'node:path';
+import { once } from 'lodash';
 import type { KarmaConfig, RunResults } from '../adapters/karma-server';
-import type { Settings } from '../model/options';
 import type { Report, Run } from '../model/report';
+import { checkBaseline } from '../report/baseline';
+import { baselineLines } from '../report/baseline-wording';
+import { passesInARow } from '../report/history/analyse';
+import { appendHistory, readHistory } from '../report/history/store';
+import { maskReport } from '../report/mask-report';
+import { failsByOptions, statusOf } from '../report/overview';
+import { reviewQuarantine } from '../report/quarantine';
+import { firstFew, retryLines, staleEntryLines } from '../report/retry-wording';
 import { seedLine, summaryLines, type TerminalOptions } from '../report/terminal';
 import { printable } from '../report/text';
 import { writeReport } from '../report/write-report';
 import { specInfos } from '../sources/catalogue';
 import type { FinishedRun, RunListener } from './browser-watch';
+import type { RunContext } from './run-context';
 import { testCommand } from './test-command';
 
 /** Prints the seed and the findings, writes the report, and decides the exit code. */
@@ -17,8 +26,18 @@ export class FlakeReporter implements RunListener {
 
   constructor(
     private readonly config: KarmaConfig,
-    private readonly settings: Settings,
+    private readonly context: RunContext,
   ) {}
+
+  /** In watch mode, the lists and the code may have been edited. */
+  onRunStart(): void {
+    this.context.readRevision();
+    try {
+      this.context.readLists();
+    } catch (error) {
+      this.print([`karma-flake: ${(error as Error).message}`]);
+    }
+  }
 
   onSeed(run: Pick<Run, 'seed' | 'browser'>): void {
     this.browsers.add(run.browser);
@@ -31,25 +50,44 @@ export class FlakeReporter implements RunListener {
 
   /** Before any reporter hears the results: Angular's builders read the exit code from them. */
   decide(results: RunResults): void {
-    if (this.finished.some(({ run }) => run.findings.some(({ fails }) => fails)))
-      results.exitCode ||= 1;
+    if (this.failsOnlyForQuarantine(results)) results.exitCode = 0;
+    if (this.finished.some(({ run }) => failsByOptions(run))) results.exitCode ||= 1;
   }
 
   /** After the other reporters, so that the summary is the last thing on the screen. */
   conclude(): void {
+    const { settings, baseline } = this.context;
     const finished = this.finished.splice(0);
-    const report: Report = {
+    const report = maskReport({
       version: 1,
       command: this.command,
+      baseline: this.shortPath(settings.baseline),
       specs: specInfos(finished.flatMap(({ specs }) => specs)),
       runs: finished.map(({ run }) => run),
       verdicts: [],
-    };
-    const file = this.write(report);
-    for (const { run, hasStarted } of finished) {
-      const seed = hasStarted ? [seedLine(run, this.command, this.terminal)] : [];
-      this.print(['', ...seed, ...summaryLines(run, report.specs, file, this.terminal)]);
+    });
+    const started = report.runs.filter((_, index) => finished[index]?.hasStarted);
+    this.save('history', () =>
+      appendHistory(settings.dir, { ...report, runs: started }, settings.history),
+    );
+    const stale = this.staleEntries(report);
+    if (stale.length > 0) report.staleQuarantine = stale;
+    const written = this.save('report', () => writeReport(settings.dir, report));
+    const file = written ? this.shortPath(written) : 'the report, which could not be written';
+
+    for (const run of report.runs) {
+      // After retries, their own lines tell how the run ended.
+      const shown = run.recovered === undefined ? run : { ...run, abort: undefined };
+      this.print([
+        '',
+        ...(started.includes(run) ? [seedLine(run, this.command, this.terminal)] : []),
+        ...summaryLines(shown, report.specs, file, this.terminal),
+        ...retryLines(run, report, file, this.terminal),
+      ]);
     }
+    const { fixed } = checkBaseline(baseline, report, settings.root);
+    const upkeep = [...baselineLines(report, fixed), ...firstFew(stale)];
+    if (upkeep.length > 0) this.print(['', ...upkeep]);
   }
 
   get hasUnreportedRuns(): boolean {
@@ -64,12 +102,45 @@ export class FlakeReporter implements RunListener {
     };
   }
 
-  private write(report: Report): string {
+  /** Karma sees a quarantined failure as skipped, and can be set to fail on skipped specs or on none run. */
+  private failsOnlyForQuarantine({ skipped, failed, error, disconnected }: RunResults): boolean {
+    const results = this.finished.flatMap(({ run }) => run.results);
+    const spared = results.filter((result) => statusOf(result) === 'quarantined').length;
+    const allRan = this.finished.length >= this.config.browsers.length && !error && !disconnected;
+    return (
+      spared > 0 &&
+      failed === 0 &&
+      allRan &&
+      (skipped === spared || !this.config.failOnSkippedTests)
+    );
+  }
+
+  private staleEntries(report: Report): string[] {
+    const { quarantine, settings } = this.context;
+    const quarantined = report.runs.flatMap((run) =>
+      run.results.filter((r) => r.quarantined).map((r) => r.spec),
+    );
+    const passes = once(() => passesInARow(quarantined, readHistory(settings.dir).runs));
+    const stale = reviewQuarantine(quarantine, {
+      report,
+      root: settings.root,
+      now: new Date(),
+      passesInARow: (spec) => passes().get(spec) ?? 0,
+    });
+    return staleEntryLines(stale, this.shortPath(settings.quarantine));
+  }
+
+  private shortPath(file: string): string {
+    return relative(this.context.settings.root, file).replaceAll(sep, '/');
+  }
+
+  /** A full disk must not cost the user the run. */
+  private save<T>(what: 'report' | 'history', action: () => T): T | undefined {
     try {
-      return relative(this.settings.root, writeReport(this.settings.dir, report));
+      return action();
     } catch (error) {
-      this.print([`karma-flake could not write its report: ${printable(String(error))}`]);
-      return 'the report, which could not be written';
+      this.print([`karma-flake could not write its ${what}: ${printable(String(error))}`]);
+      return undefined;
     }
   }
 

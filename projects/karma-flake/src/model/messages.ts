@@ -129,6 +129,7 @@ export type PageEvent =
       type: 'specDone';
       spec: NodeIndex;
       status: 'passed' | 'failed' | 'skipped';
+      excluded?: boolean;
       failure?: string;
       durationMs: number;
     }

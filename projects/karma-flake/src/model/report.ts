@@ -87,6 +87,7 @@ const run = z.object({
   commit: z.string().optional(),
   uncommitted: z.string().optional().describe('A hash of the changes on top of the commit.'),
   failOnFlaky: z.boolean().optional(),
+  resumed: z.number().int().optional().describe('Specs that ran in fresh pages after an abort.'),
   recovered: z.boolean().optional().describe('Retries made up for the abort and the errors.'),
 });
 
@@ -130,6 +131,10 @@ export const reportSchema = z.object({
   runs: z.array(run).describe('One per browser, shard or order tried.'),
   verdicts: z.array(verdict),
   command: z.array(z.string()).optional().describe('The test command, word by word.'),
+  staleQuarantine: z
+    .array(z.string())
+    .optional()
+    .describe('Quarantine entries to look at, in words.'),
   baseline: z.string().optional().describe('The baseline file that the config names.'),
 });
 

@@ -1,7 +1,7 @@
 import { compact } from 'lodash';
 import type { Report } from '../model/report';
 import type { BaselineCheck, BaselineEntry } from './baseline';
-import { missingShards } from './merge';
+import { mergeFindings, missingShards } from './merge';
 import { count, printable } from './text';
 
 interface BaselineUpdate extends BaselineCheck {
@@ -25,12 +25,14 @@ export function formatBaselineUpdate(update: BaselineUpdate): string {
 }
 
 /** For the end of a test run. */
-export function formatFixedEntries(fixed: readonly BaselineEntry[]): string[] {
-  if (fixed.length === 0) return [];
-  return [
-    `${count(fixed.length, 'finding')} of the baseline now fixed. Update it with: npx karma-flake baseline --no-add`,
+export function baselineLines(report: Report, fixed: readonly BaselineEntry[]): string[] {
+  const known = mergeFindings(report).filter(({ baselined }) => baselined).length;
+  return compact([
+    known > 0 && `${count(known, 'known finding')} in the baseline, not shown.`,
+    fixed.length > 0 &&
+      `${count(fixed.length, 'finding')} of the baseline now fixed. Update it with: npx karma-flake baseline --no-add`,
     ...fixedLines(fixed, 3),
-  ];
+  ]);
 }
 
 function fixedLines(fixed: readonly BaselineEntry[], limit: number): string[] {

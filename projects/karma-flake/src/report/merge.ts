@@ -15,6 +15,7 @@ export function mergeReports(reports: readonly Report[]): Report {
   return {
     ...distinct[0],
     version: 1,
+    staleQuarantine: union(...distinct.map((report) => report.staleQuarantine)),
     specs: Object.fromEntries(distinct.flatMap((report) => Object.entries(report.specs))),
     runs: sortBy(runs, (run) => run.shard?.index),
     verdicts: uniqBy(verdicts, ({ spec, verdict, culprits }) => [spec, verdict, culprits].join()),
@@ -40,7 +41,7 @@ export function missingShards(runs: readonly Run[]): MissingShards[] {
 }
 
 /** A cause that several runs found is one finding, in the words of its strongest sighting. */
-export function mergeFindings({ runs, verdicts }: Report): Finding[] {
+export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdicts'>): Finding[] {
   const sightings = sortBy(
     [...verdicts.flatMap(({ proofs = [] }) => proofs), ...runs.flatMap((run) => run.findings)],
     ({ evidence }) => -EVIDENCE.indexOf(evidence),

@@ -49,6 +49,7 @@ export function overview(report: Report): Overview {
         ? [`These runs are of different commits: ${commits.join(', ')}.`]
         : []),
       ...runs.filter((run) => run.recovered).flatMap((run) => troubleOf(run, report)),
+      ...(report.staleQuarantine ?? []),
       ...runs.flatMap((run) => run.notes ?? []),
     ]),
   };
@@ -59,13 +60,14 @@ export function statusOf({ status, quarantined }: Result): Status {
   return spared ? 'quarantined' : status;
 }
 
-/** Whether a spec or a finding fails this run. */
-export function hasFailure(run: Run): boolean {
-  const failing: Status[] = run.failOnFlaky ? ['failed', 'flaky'] : ['failed'];
-  return (
-    run.results.some((result) => failing.includes(statusOf(result))) ||
-    run.findings.some(({ fails }) => fails)
-  );
+/** Whether the run fails for a reason that Karma does not know of. */
+export function failsByOptions({ findings, results, recovered, failOnFlaky }: Run): boolean {
+  const wasFlaky = recovered === true || results.some((result) => statusOf(result) === 'flaky');
+  return findings.some(({ fails }) => fails) || (failOnFlaky === true && wasFlaky);
+}
+
+function hasFailure(run: Run): boolean {
+  return failsByOptions(run) || run.results.some((result) => statusOf(result) === 'failed');
 }
 
 /** Each spec's gravest result, so a spec that one shard ran and the others skipped has run. */

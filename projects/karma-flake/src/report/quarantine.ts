@@ -3,7 +3,6 @@ import { posix, resolve } from 'node:path';
 import { z } from 'zod';
 import type { Report, Run, SpecId, SpecInfo } from '../model/report';
 import { readJson } from './read-json';
-import { specTitle } from './text';
 
 /** Passes in a row after which a quarantined spec counts as stable. */
 export const STABLE_AFTER = 20;
@@ -11,7 +10,7 @@ export const STABLE_AFTER = 20;
 const text = z.string().trim().min(1, 'it must not be empty');
 
 const entrySchema = z.strictObject({
-  /** The full name, the titles joined by " › " as karma-flake prints them, or the id. */
+  /** The full name, or the titles joined by " › " as karma-flake prints them. */
   spec: text,
   /** Tells apart specs of one name. */
   file: text.transform((file) => posix.normalize(file.replaceAll('\\', '/'))).optional(),
@@ -39,15 +38,22 @@ function hasExpired({ expires }: QuarantineEntry, now: Date): boolean {
 
 /** A name pasted from a terminal or a web page may differ in spacing and in Unicode form. */
 function comparable(name: string): string {
-  return name.normalize().replace(/\s+/g, ' ').trim();
+  return name
+    .normalize()
+    .replace(/[\s›]+/g, ' ')
+    .trim();
+}
+
+/** For use while the run is under way, when a spec's name is known and its file is not. */
+export function mayBeQuarantined(entries: readonly QuarantineEntry[], name: string): boolean {
+  return entries.some(({ spec }) => comparable(spec) === comparable(name));
 }
 
 function specFinder(specs: Record<SpecId, SpecInfo>): (entry: QuarantineEntry) => SpecId[] {
   const byName = new Map<string, SpecId[]>();
   for (const [id, spec] of Object.entries(specs)) {
-    for (const name of new Set([id, spec.name, specTitle(spec)].map(comparable))) {
-      byName.set(name, [...(byName.get(name) ?? []), id]);
-    }
+    const name = comparable(spec.name);
+    byName.set(name, [...(byName.get(name) ?? []), id]);
   }
   return ({ spec, file }) =>
     (byName.get(comparable(spec)) ?? []).filter((id) => {

@@ -11,7 +11,7 @@ export function formatMarkdown(overview: Overview): string {
   const { report, passed, totals, problems, notes, findings, specs } = overview;
   const causes = findings
     .filter(({ baselined }) => !baselined)
-    .map((f) => item(`${code(f.kind)} ${code(f.message)}`, findingRows(report, f)));
+    .map((f) => item(code(f.message), findingRows(report, f)));
   const troubled = specs.filter(isTroubled).map((spec) => {
     const where = place(spec);
     const head = `**${spec.status}** ${code(specTitle(spec))}${where && ` ${code(where)}`}`;

@@ -20,7 +20,7 @@ export function namedSpecs(report: Report, ids: readonly SpecId[]): string {
 export function findingRows(report: Report, finding: Finding): Row[] {
   return filled([
     ['by', finding.suite ?? namedSpecs(report, finding.specs)],
-    ['at', place(finding.site ?? {})],
+    ['where', place(finding.site ?? {})],
     ['reached', namedSpecs(report, finding.affects)],
     ['evidence', finding.evidence],
     ['fix', finding.fix ?? ''],

@@ -59,8 +59,14 @@ function sightingsOf(
   return sightings;
 }
 
-export function passesInARow(spec: SpecId, runs: readonly StoredRun[]): number {
-  return takeRightWhile(sightingsOf([spec], runs).get(spec), { outcome: 'passed' }).length;
+export function passesInARow(
+  specs: readonly SpecId[],
+  runs: readonly StoredRun[],
+): Map<SpecId, number> {
+  const sightings = [...sightingsOf([...new Set(specs)], runs)];
+  return new Map(
+    sightings.map(([spec, seen]) => [spec, takeRightWhile(seen, { outcome: 'passed' }).length]),
+  );
 }
 
 /** Every spec that has failed, the highest flake rate first. */

@@ -6,6 +6,7 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -37,7 +38,7 @@ function historyFolder(dir: string): string {
 
 /** Oldest first, as each name starts with the time. */
 function ownFiles(folder: string): string[] {
-  const names = existsSync(folder) ? readdirSync(folder) : [];
+  const names = existsSync(folder) && statSync(folder).isDirectory() ? readdirSync(folder) : [];
   return names
     .filter((name) => OWN_FILE.test(name))
     .sort()

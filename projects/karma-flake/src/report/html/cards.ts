@@ -30,7 +30,7 @@ export function causeCard(
   return card(head, open, [
     ['by', cause.suite ?? named(culprits)],
     ['reached', named(reached)],
-    ['at', frame && [html('code', {}, frame.place), frame.code && codeFrame(frame.code)]],
+    ['where', frame && [html('code', {}, frame.place), frame.code && codeFrame(frame.code)]],
     ['evidence', EVIDENCE_MEANINGS[cause.evidence]],
     ['fix', cause.fix && html('code', {}, cause.fix)],
   ]);

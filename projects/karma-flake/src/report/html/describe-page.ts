@@ -8,6 +8,7 @@ import { culpritLine, runLabel, statusOf, titleOf } from '../overview';
 import type { Overview, SpecOutcome } from '../overview';
 import { shellCommand } from '../shell';
 import { count, place, printable, specTitle } from '../text';
+import { titleOf as titleOfKind } from '../wording';
 import { codeFramer } from './code-frame';
 import type { PageCause, PageData, PageRun, PageSpec, TrendPoint } from './page-data';
 
@@ -36,8 +37,10 @@ export function describePage(overview: Overview, context: PageContext): PageData
     const at = culpritLine(report, finding);
     return {
       ...{ kind, evidence, change, suite, fix },
-      title: kind,
-      message: printable((change && finding.subject) ?? finding.message),
+      title: kindTitle(kind),
+      message: printable(
+        (change && finding.subject) ?? finding.message.replace(`${kindTitle(kind)}: `, ''),
+      ),
       tags: compact([finding.fails && 'fails the run', finding.baselined && 'in the baseline']),
       culprits: indexes(finding.specs),
       // `specs` has the gravest first.
@@ -65,6 +68,10 @@ export function describePage(overview: Overview, context: PageContext): PageData
     })),
     trend: context.history.slice(-TREND_POINTS).map(trendPoint),
   };
+}
+
+function kindTitle(kind: string): string {
+  return kind === 'order' ? 'Order dependence' : titleOfKind(kind);
 }
 
 /** A hunt can prove a culprit where no detector saw what it left behind. */
@@ -135,7 +142,12 @@ function commandsFor(run: Run, { sources }: PageContext): PageRun['commands'] {
   return compact([
     { label: 'this order', command: replay(source.file, ...which) },
     seed &&
-      command && { label: 'this seed', command: shellCommand(command, { KARMA_FLAKE_SEED: seed }) },
+      command && {
+        label: 'this seed',
+        command: shellCommand(command[0] === 'ng' ? command : ['npx', ...command], {
+          KARMA_FLAKE_SEED: seed,
+        }),
+      },
   ]);
 }
 

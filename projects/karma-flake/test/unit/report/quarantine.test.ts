@@ -22,10 +22,9 @@ it.each([
   [{ spec: 'Cart adds é' }, ['x', 'y']],
   [{ spec: ' Cart ›\u00a0adds e\u0301' }, ['x', 'y']],
   [{ spec: 'Cart adds é', file: '.\\src\\y.ts' }, ['y']],
-  [{ spec: 'x' }, ['x']],
   [{ spec: 'Cart' }, []],
-  [{ spec: 'x', expires: '2027-01-31' }, ['x']],
-  [{ spec: 'x', expires: '2027-01-30' }, []],
+  [{ spec: 'Cart adds é', expires: '2027-01-31' }, ['x', 'y']],
+  [{ spec: 'Cart adds é', expires: '2027-01-30' }, []],
 ])('the entry %j covers %j', (entry, ids) => {
   const spec = { name: 'Cart adds é', titles: ['Cart', 'adds é'] };
   const specs = { x: { ...spec, file: 'src/x.ts' }, y: { ...spec, file: 'src/y.ts' } };

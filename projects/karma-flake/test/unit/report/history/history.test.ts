@@ -55,7 +55,7 @@ describe('a diagnosis', () => {
   });
 
   it('counts passes in a row over the runs that the spec ran in', () => {
-    expect(passesInARow('a1', runsOf('A+ A~ A+ A. A+'))).toBe(2);
+    expect(passesInARow(['a1'], runsOf('A+ A~ A+ A. A+')).get('a1')).toBe(2);
   });
 
   it('sees every outcome of every spec', () => {

@@ -1,0 +1,97 @@
+import { createColors } from 'picocolors';
+import type { Report, Result, Run } from '../model/report';
+import { firstLine, statusOf } from './overview';
+import { STABLE_AFTER, type StaleEntry } from './quarantine';
+import { shellCommand } from './shell';
+import type { TerminalOptions } from './terminal';
+import { count, place, printable, specTitle } from './text';
+
+const FLAKY_IN_FULL = 4;
+const LISTED = 3;
+
+export const RETRY_TEXTS = {
+  tooMany: (failures: number, limit: number): string =>
+    `Retries were skipped: ${count(failures, 'failure')} are more than flake.maxRetriedSpecs (${limit}), ` +
+    'which points to a real fault.',
+  neverRan: (specs: number): string => `karma-flake: ${count(specs, 'spec')} never ran.`,
+  didNotRun: 'The spec did not run in the fresh page.',
+};
+
+/** What retries and the quarantine list changed about a run. */
+export function retryLines(
+  run: Run,
+  report: Report,
+  file: string,
+  options: TerminalOptions,
+): string[] {
+  const colors = createColors(options.colors);
+  const named = (id: string): string => {
+    const spec = report.specs[id] ?? { name: id };
+    return `${printable(specTitle(spec))}   ${colors.cyan(printable(place(spec)))}`;
+  };
+  const row = (label: string, text: string): string => `    ${colors.dim(label.padEnd(8))} ${text}`;
+  const gist = (text: string = ''): string => printable(firstLine(text).slice(0, 160));
+
+  const flakyLines = ({ spec, failure, suspects = [] }: Result): string[] => [
+    `${colors.yellow('↻')} ${colors.bold('Flaky')}   ${named(spec)}`,
+    row('failed', gist(failure)),
+    row('suspect', suspects[0] === undefined ? 'none seen' : named(suspects[0])),
+  ];
+  const flaky = run.results.filter(({ status }) => status === 'flaky');
+  const quarantined = run.results.filter((result) => statusOf(result) === 'quarantined');
+  const retried = run.results.filter((r) => r.status === 'failed' && r.retryFailures).length;
+
+  const lines = [
+    ...recoveryLines(run).map(printable),
+    ...flaky.slice(0, FLAKY_IN_FULL).flatMap(flakyLines),
+    ...firstFew(
+      quarantined.map(
+        ({ spec, quarantined: why }) =>
+          `${colors.bold('Quarantined')}, failed   ${named(spec)}   ${gist(why)}`,
+      ),
+    ),
+  ];
+  if (flaky.length > 0) {
+    const effect = run.failOnFlaky ? ', which fails the run (failOnFlaky)' : '';
+    const hidden =
+      flaky.length > FLAKY_IN_FULL ? `; ${flaky.length - FLAKY_IN_FULL} not shown` : '';
+    const hunt = printable(shellCommand(['npx', 'karma-flake', 'hunt', file]));
+    lines.push(
+      `${count(flaky.length, 'spec')} passed only on a retry${effect}${hidden}. Find the cause with: ${hunt}`,
+    );
+  }
+  if (retried > 0) lines.push(`${count(retried, 'spec')} failed on every retry too.`);
+  return lines.length > 0 ? ['', ...lines] : [];
+}
+
+function recoveryLines({ abort, errors, resumed = 0, recovered, failOnFlaky }: Run): string[] {
+  if (recovered === undefined) return [];
+  const what = abort
+    ? `The run ended early: ${abort.message}`
+    : `An error outside any spec: ${errors?.[0]?.message}`;
+  const rest = resumed > 0 ? `${count(resumed, 'spec')} not yet reached ran in a fresh page. ` : '';
+  const effect = !recovered
+    ? 'Retries did not clear the error.'
+    : failOnFlaky
+      ? 'It fails the run (failOnFlaky).'
+      : 'Retries made up for it.';
+  return [what.replace(/\s+/g, ' ').slice(0, 200), `    ${rest}${effect}`];
+}
+
+export function staleEntryLines(stale: readonly StaleEntry[], file: string): string[] {
+  const advice = ({ entry, why }: StaleEntry): string =>
+    ({
+      expired: `expired on ${entry.expires}, so it can fail the build again. Remove or extend the entry.`,
+      unmatched: 'matches no spec. Correct or remove the entry.',
+      stable: `is stable: it passed its last ${STABLE_AFTER} runs. Remove the entry.`,
+    })[why];
+  return stale.map((one) => printable(`${file}: "${one.entry.spec}" ${advice(one)}`));
+}
+
+export function firstFew(lines: string[]): string[] {
+  if (lines.length <= LISTED + 1) return lines;
+  return [
+    ...lines.slice(0, LISTED),
+    `… and ${lines.length - LISTED} more in: npx karma-flake report`,
+  ];
+}
