@@ -1,3 +1,4 @@
+import { classNameOf } from './esbuild-names';
 import { isPlainObject } from './plain-object';
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -96,8 +97,7 @@ function ownValue(owner: object, key: string): unknown {
 }
 
 export function tokenName(token: unknown): string {
-  // esbuild renames a class that refers to itself to `_Name`.
-  if (typeof token === 'function') return token.name.replace(/^_(?=[A-Z])/, '');
+  if (typeof token === 'function') return classNameOf(token);
   if (typeof token !== 'object' || token === null) return String(token);
   return String(ownValue(token, '_desc') ?? 'provider');
 }

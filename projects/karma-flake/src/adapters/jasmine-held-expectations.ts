@@ -1,8 +1,4 @@
-/** What `expect()` and `expectAsync()` hand each matcher's result to. */
-interface Expector {
-  processResult(...args: unknown[]): void;
-  addExpectationResult(passed: boolean, result: { message: string }): void;
-}
+import { expectorPrototype, type Expector } from './jasmine';
 
 /** An expectation's result that Jasmine has not been told of. */
 export interface HeldResult {
@@ -40,9 +36,7 @@ function keep(result: HeldResult): void {
 }
 
 function divert(): () => void {
-  // An expectation records nothing until a matcher is called on it.
-  const { expector } = expect(undefined) as unknown as { expector: Expector };
-  const prototype = Object.getPrototypeOf(expector) as Expector;
+  const prototype = expectorPrototype();
   const { processResult } = prototype;
   const realFail = globalThis.fail;
 
@@ -64,6 +58,18 @@ function divert(): () => void {
   };
 }
 
+/** `tick()` reads its argument only if the clock is installed; this one stops it there. */
 export function isFakeClockInstalled(): boolean {
-  return String(setTimeout).includes('delayedFunctionScheduler');
+  const wasRead = new Error();
+  const tripwire = {
+    valueOf(): never {
+      throw wasRead;
+    },
+  };
+  try {
+    jasmine.clock().tick(tripwire as never);
+  } catch (error) {
+    return error === wasRead;
+  }
+  return false;
 }

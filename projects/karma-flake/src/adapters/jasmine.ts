@@ -23,22 +23,23 @@ export interface JasmineSuite {
 
 export type JasmineNode = JasmineSpec | JasmineSuite;
 
-/** What Jasmine gives `addExpectationResult`. Thrown errors come with no matcher. */
 export interface Expectation {
   passed: boolean;
-  matcherName?: string;
-  message?: string;
+  matcherName: string;
+  message: string;
 }
 
-interface Runnable {
-  addExpectationResult(passed: boolean, data: Expectation, ...rest: unknown[]): unknown;
+/** What `expect()` and `expectAsync()` hand each matcher's result to. */
+export interface Expector {
+  matcherName: string;
+  buildMessage(result: { pass: boolean }): string;
+  processResult(...args: unknown[]): void;
+  addExpectationResult(passed: boolean, result: { message: string }): void;
 }
 
 interface Internals {
-  Spec: { prototype: Runnable };
-  Suite: {
-    prototype: Runnable & { addChild(this: JasmineSuite, child: JasmineNode): void };
-  };
+  Expector: { prototype: Expector };
+  Suite: { prototype: { addChild(this: JasmineSuite, child: JasmineNode): void } };
 }
 
 /** Jasmine 6 moved its classes under `private`. */
@@ -62,14 +63,20 @@ export function onDeclared(listener: (node: JasmineNode, parent: JasmineSuite) =
   };
 }
 
+export function expectorPrototype(): Expector {
+  return internals().Expector.prototype;
+}
+
+/** `buildMessage` has returned by the time Jasmine takes a failure's stack, so ours is not in it. */
 export function onExpectation(listener: (expectation: Expectation) => void): void {
-  for (const { prototype } of [internals().Spec, internals().Suite]) {
-    const { addExpectationResult } = prototype;
-    prototype.addExpectationResult = function (passed, data, ...rest) {
-      if (data.matcherName) listener(data);
-      return addExpectationResult.call(this, passed, data, ...rest);
-    };
-  }
+  const prototype = expectorPrototype();
+  const { buildMessage } = prototype;
+  if (typeof buildMessage !== 'function') throw new Error('Jasmine has no Expector.buildMessage');
+  prototype.buildMessage = function (result) {
+    const message = buildMessage.call(this, result);
+    listener({ passed: result.pass, matcherName: this.matcherName, message });
+    return message;
+  };
 }
 
 /** Replaces a member of one of Jasmine's objects without Jasmine 6's monkey-patching warning. */

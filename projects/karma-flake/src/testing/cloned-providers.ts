@@ -7,6 +7,7 @@ import {
   type ProviderToken,
   type ValueProvider,
 } from '@angular/core';
+import { tokenName } from '../adapters/angular-test-bed';
 import { FlakeError } from '../model/flake-error';
 import { missingStub, missingToken, notAProviderList } from '../report/testing-wording';
 import { Cloner, type Copies } from './cloner';
@@ -46,7 +47,7 @@ export function provideClonedMock(
   options: CloneOptions = {},
 ): ClonedProvider {
   if (token === undefined || token === null) throw new FlakeError(missingToken());
-  if (stub === undefined) throw new FlakeError(missingStub(nameOf(token)));
+  if (stub === undefined) throw new FlakeError(missingStub(tokenName(token)));
   return cloning({ provide: token, useValue: stub }, options);
 }
 
@@ -69,7 +70,7 @@ function cloning(
   { share = [] }: CloneOptions,
 ): ClonedProvider {
   const useFactory = (injector?: EnvironmentInjector | null): unknown =>
-    new Cloner(share, copiesIn(injector)).clone(useValue, nameOf(rest.provide));
+    new Cloner(share, copiesIn(injector)).clone(useValue, tokenName(rest.provide));
   return { ...rest, useFactory, deps: [[new Optional(), EnvironmentInjector]] };
 }
 
@@ -83,9 +84,4 @@ function copiesIn(injector?: EnvironmentInjector | null): Copies {
 
 function isValueProvider(provider: unknown): provider is ValueProvider {
   return typeof provider === 'object' && provider !== null && 'useValue' in provider;
-}
-
-function nameOf(token: unknown): string {
-  // esbuild renames a class that refers to itself to `_Name`.
-  return typeof token === 'function' ? token.name.replace(/^_/, '') : String(token);
 }
