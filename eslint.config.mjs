@@ -20,7 +20,11 @@ export default tseslint.config(
     },
   },
   {
-    files: ['projects/karma-flake/test/**', 'projects/demo-app/**/*.spec.ts'],
+    files: [
+      'projects/karma-flake/test/**',
+      'projects/demo-app/**/*.spec.ts',
+      'scripts/matrix/cases/**',
+    ],
     languageOptions: { globals: { ...globals.browser, ...globals.jasmine } },
     rules: {
       '@typescript-eslint/no-explicit-any': 'off',

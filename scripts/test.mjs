@@ -1,8 +1,6 @@
 // `npm test` runs every step. `npm test -- lint unit` runs only those.
-import { mkdirSync, readdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { REPO, stop, succeeds } from './lib/commands.mjs';
-import { setUp } from './lib/set-up.mjs';
+import { stop, succeeds } from './lib/commands.mjs';
+import { pack, setUp } from './lib/set-up.mjs';
 
 const STEPS = {
   lint: () => succeeds('eslint', '.'),
@@ -14,13 +12,7 @@ const STEPS = {
 };
 
 function checkPackage() {
-  const folder = '.scratch/packed';
-  rmSync(join(REPO, folder), { recursive: true, force: true });
-  mkdirSync(join(REPO, folder), { recursive: true });
-  if (!succeeds('npm', 'pack', '--silent', '--ignore-scripts', '--pack-destination', folder)) {
-    return false;
-  }
-  const tarball = `${folder}/${readdirSync(join(REPO, folder))[0]}`;
+  const tarball = pack();
   return succeeds('publint', 'run', tarball, '--strict') && succeeds('attw', tarball);
 }
 

@@ -14,6 +14,14 @@ export function ensureChrome() {
   process.env.CHROME_BIN = configuredChrome() ?? installedChrome() ?? installChromium();
 }
 
+export function ensureFirefox() {
+  const installed = () => findOnPath('firefox-esr', 'firefox');
+  process.env.FIREFOX_BIN ||=
+    installed() ||
+    (installDebianPackage('firefox-esr') && installed()) ||
+    stop('No Firefox found. Install it, or set FIREFOX_BIN to its path.');
+}
+
 function configuredChrome() {
   const given = process.env.CHROME_BIN;
   if (!given) return undefined;
@@ -39,7 +47,7 @@ function installChromium() {
 }
 
 /** Only on Debian itself: Ubuntu's browser packages are snaps. Never asks for a password. */
-export function installDebianPackage(name) {
+function installDebianPackage(name) {
   const release = existsSync('/etc/os-release') ? readFileSync('/etc/os-release', 'utf8') : '';
   const asRoot = process.getuid?.() === 0 ? [] : ['sudo', '-n'];
   const needed = ['apt-get', ...asRoot.slice(0, 1)];

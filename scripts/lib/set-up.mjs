@@ -1,17 +1,31 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureChrome } from './browser.mjs';
 import { REPO, stop, succeeds } from './commands.mjs';
 
 /** Takes a fresh clone to a built package with a browser to run in. Skips what is there. */
 export function setUp() {
+  installWhatIsMissing();
+  if (!succeeds('node', 'scripts/build.mjs')) stop('The build failed.');
+}
+
+/** Builds and packs the package, and returns the tarball's path within the repo. */
+export function pack() {
+  const folder = '.scratch/packed';
+  rmSync(join(REPO, folder), { recursive: true, force: true });
+  mkdirSync(join(REPO, folder), { recursive: true });
+  if (!succeeds('npm', 'pack', '--silent', '--pack-destination', folder))
+    stop('"npm pack" failed.');
+  return `${folder}/${readdirSync(join(REPO, folder))[0]}`;
+}
+
+export function installWhatIsMissing() {
   ensureChrome();
   if (!hasLockedPackages()) {
     console.log('Installing the npm packages.');
     const flags = ['--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
     if (!succeeds('npm', 'ci', ...flags)) stop('"npm ci" failed. Its output above has the cause.');
   }
-  if (!succeeds('node', 'scripts/build.mjs')) stop('The build failed.');
 }
 
 function hasLockedPackages() {

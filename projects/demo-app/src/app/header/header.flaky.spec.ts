@@ -1,0 +1,29 @@
+import { TestBed } from '@angular/core/testing';
+import { Header } from './header';
+import { UserService } from './user.service';
+
+const userServiceStub = { currentUser: { name: 'Ada', isAdmin: false } };
+
+describe('Header', () => {
+  beforeEach(() => {
+    TestBed.configureTestingModule({
+      providers: [{ provide: UserService, useValue: userServiceStub }],
+    });
+  });
+
+  it('shows the admin link to an admin', () => {
+    // Changes the one stub that both specs use.
+    TestBed.inject(UserService).currentUser.isAdmin = true;
+    expect(renderedText()).toContain('Admin');
+  });
+
+  it('hides the admin link from a regular user', () => {
+    expect(renderedText()).not.toContain('Admin');
+  });
+});
+
+function renderedText(): string {
+  const fixture = TestBed.createComponent(Header);
+  fixture.detectChanges();
+  return fixture.nativeElement.textContent;
+}

@@ -1,0 +1,72 @@
+// Runs the demo app's flaky specs until one fails, repeats that run, and runs the fixed specs.
+import { spawn } from 'node:child_process';
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { stripVTControlCharacters } from 'node:util';
+import { REPO, stop } from './lib/commands.mjs';
+import { setUp } from './lib/set-up.mjs';
+
+const VICTIM = 'Header hides the admin link from a regular user';
+const SEEDS = ['3', '4', '5', '6', '7', '8', '9', '10'];
+/** The builder's table of bundles, and Karma's start-up log. */
+const NOISE = /\s\|\s|:INFO \[|Building\.\.\.|bundle generation complete/;
+const REPORT = join(REPO, '.karma-flake/report.json');
+
+async function ngTest(configuration, env) {
+  const args = ['test', '--watch=false', `--configuration=${configuration}`];
+  const assignments = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+  console.log(`$ ${[...assignments, 'npx ng', ...args].join(' ')}\n`);
+  rmSync(REPORT, { force: true });
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !name.startsWith('KARMA_FLAKE_'),
+  );
+  const colours = process.stdout.hasColors?.() ? { FORCE_COLOR: '1' } : {};
+  const child = spawn(process.execPath, ['node_modules/@angular/cli/bin/ng.js', ...args], {
+    cwd: REPO,
+    env: { ...Object.fromEntries(inherited), ...colours, ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  let output = '';
+  createInterface(child.stdout).on('line', (line) => {
+    const text = stripVTControlCharacters(line);
+    if (NOISE.test(text) || (text.trim() === '' && /^$|\n\n$/.test(output))) return;
+    output += `${text}\n`;
+    console.log(process.stdout.hasColors?.() ? line : text);
+  });
+  const code = await new Promise((done) => child.on('close', done));
+  const loggedSeed = /KARMA_FLAKE_SEED=(\w+)/.exec(output)?.[1];
+  if (!loggedSeed) stop('The specs did not run. The output above has the cause.');
+  const { specs, runs } = JSON.parse(readFileSync(REPORT, 'utf8'));
+  const victim = runs[0].results.find(({ spec }) => specs[spec].name === VICTIM);
+  return { passed: code === 0, loggedSeed, victimFailed: victim?.status === 'failed' };
+}
+
+/** Jasmine would pick a seed at random. These give everyone the same demo. */
+async function firstFailingRun() {
+  for (const seed of SEEDS) {
+    const run = await ngTest('flaky', { KARMA_FLAKE_SEED: seed });
+    if (run.victimFailed) return run;
+    console.log('\nThe header specs were lucky in this order. Trying the next.\n');
+  }
+  stop(`"${VICTIM}" passed in all ${SEEDS.length} orders.`);
+}
+
+const heading = (text) => console.log(`\n━━ ${text}\n`);
+
+if (!process.argv.includes('--no-set-up')) setUp();
+
+heading('1. The flaky specs: a failure, and who caused it');
+const { loggedSeed } = await firstFailingRun();
+
+heading(`2. The same failure again, from the logged seed ${loggedSeed}`);
+const repeated = await ngTest('flaky', { KARMA_FLAKE_SEED: loggedSeed });
+if (!repeated.victimFailed) stop('The seed did not bring the failure back.');
+
+heading('3. The fixed specs, in the mode where any finding fails the run');
+const fixed = await ngTest('fixed', { KARMA_FLAKE_SEED: loggedSeed, KARMA_FLAKE_MODE: 'fail' });
+if (!fixed.passed) stop('The fixed specs did not pass.');
+
+heading('Done');
+console.log(`Each *.flaky.spec.ts in projects/demo-app has its *.fixed.spec.ts twin beside it.
+The dialog spec races an animation, so it may pass or fail under any seed.`);
