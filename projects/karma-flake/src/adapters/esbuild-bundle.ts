@@ -4,6 +4,8 @@ import type { BundleModule, Section } from '../sources/bundle';
 const BANNER = /^\/\/ ([^\s#].*)$/gm;
 const IMPORT = /^import (?:\{([^}]*)\} from )?"\.\/(chunk-[\w-]+\.js)";$/gm;
 const DECLARATION = /^(?:var|let|const|class|function|async function) ([\w$]+)/gm;
+/** A module that is set up lazily declares all its names first, on one line. */
+const HOISTED = /^var ([\w$, ]+);$/gm;
 
 /** The files that `@angular/build` writes for Karma. */
 export function isEsbuildScript(url: string): boolean {
@@ -43,11 +45,10 @@ export function esbuildExportList(text: string): string[][] {
 
 /** The chunk's exports that are declared in `projectText`, its part from the project's own files. */
 export function esbuildExports(text: string, projectText: string): BundleModule['exports'] {
-  const declared = new Set([...projectText.matchAll(DECLARATION)].map(([, name]) => name));
+  const lists = [...projectText.matchAll(DECLARATION), ...projectText.matchAll(HOISTED)];
+  const declared = new Set(lists.flatMap(([, names = '']) => names.split(', ')));
+  const code = projectText.replace(HOISTED, '');
   return esbuildExportList(text)
-    .filter(([local]) => declared.has(local))
-    .map(([local = '', name = local]) => ({
-      name,
-      isUsedInside: projectText.split(local, 3).length > 2,
-    }));
+    .filter(([local = '']) => declared.has(local) && !/^(init|require)_/.test(local))
+    .map(([local = '', name = local]) => ({ name, isUsedInside: code.split(local, 3).length > 2 }));
 }

@@ -46,3 +46,12 @@ export function acceptWrappedPromise(): void {
 export function isZoneKey(key: string): boolean {
   return key.startsWith('__zone_symbol__');
 }
+
+/** The reason, if these arguments of `console.error` are zone.js's notice of an unhandled rejection. */
+export function rejectionLoggedByZone(
+  args: unknown[],
+  stack: string,
+): { reason: unknown } | undefined {
+  if (!/\bonUnhandledError\b/.test(stack)) return undefined;
+  return { reason: args[args.indexOf('; Value:') + 1] };
+}

@@ -17,6 +17,10 @@ export function describeThrown(thrown: unknown): string {
   return describe(thrown, 3);
 }
 
+export function stackOfThrown(thrown: unknown): string | undefined {
+  return thrown instanceof Error ? thrown.stack : undefined;
+}
+
 export interface LateFailure {
   kind: Kind;
   owner: Owner;

@@ -51,10 +51,12 @@ export class Judge {
   /** Without zone.js, a spec that a leaked timer wakes seems to be that timer's continuation. */
   private isOnTime({ kind, owner, during }: Observation, { frames }: Origin): boolean {
     const running = kind === 'late-expect' && during !== undefined && this.catalogue.spec(during);
-    if (!running || running.line === this.catalogue.spec(owner)?.line) return false;
+    if (!running || !running.file || !running.line) return false;
+    if (running.line === this.catalogue.spec(owner)?.line) return false;
+    const { file, line: first } = running;
+    const last = lastLineOfBlock(this.build.textOf(file), first);
     return frames.some(
-      (frame) =>
-        this.catalogue.lineOfSpecAround(frame) === running.line && frame.file === running.file,
+      ({ line = 0, ...frame }) => frame.file === file && line >= first && line <= last,
     );
   }
 
@@ -105,4 +107,13 @@ export class Judge {
     const provider = new RegExp(`\\b${token}\\s*,\\s*\\{?\\s*useValue\\s*:\\s*([\\w$.]+)\\s*[,}]`);
     return provider.exec(this.build.textOf(file))?.[1];
   }
+}
+
+/** The last of the lines that are indented deeper than the first. */
+function lastLineOfBlock(text: string, first: number): number {
+  const [head = 0, ...rest] = text
+    .split('\n')
+    .slice(first - 1)
+    .map((line) => line.search(/\S/));
+  return first + rest.findIndex((indent) => indent >= 0 && indent <= head);
 }

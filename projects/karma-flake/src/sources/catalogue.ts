@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
-import { max } from 'lodash';
 import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
-import type { Location, SpecId, SpecInfo } from '../model/report';
+import type { SpecId, SpecInfo } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
 import type { Build } from './build';
 
@@ -72,14 +71,6 @@ export class Catalogue {
   specsOf(index: NodeIndex): DeclaredSpec[] {
     const spec = this.spec(index);
     return spec ? [spec] : this.specs.filter(({ suites }) => suites.includes(index));
-  }
-
-  /** The line of the last spec that is declared above this place. */
-  lineOfSpecAround({ file, line = 0 }: Location): number | undefined {
-    const above = this.specs.filter(
-      (spec) => spec.file === file && (spec.line ?? Infinity) <= line,
-    );
-    return max(above.map((spec) => spec.line));
   }
 
   private titlesOf(index: NodeIndex): string[] {

@@ -1,14 +1,12 @@
 import { isSpy } from '../../adapters/jasmine-spies';
+import { rejectionLoggedByZone } from '../../adapters/zone';
 import type { ConsoleMethod } from '../../model/options';
 import { shorten } from '../describe';
 import type { Page } from '../detector';
-import { describeThrown, reportLate } from '../late-failure';
+import { describeThrown, reportLate, stackOfThrown } from '../late-failure';
 import type { Owner } from '../owner';
 import { captureStack } from '../stack';
 import { wrapMethod } from '../wrap';
-
-/** zone.js and Angular's ErrorHandler print what they catch instead of throwing it. */
-const CAUGHT_BY_FRAMEWORK = /^(ERROR|Unhandled Promise rejection:)$/;
 
 /** Different messages reported per owner. */
 const MAX_MESSAGES = 10;
@@ -21,29 +19,25 @@ export function watchConsole(page: Page): undefined {
   function onCall(method: ConsoleMethod, args: unknown[]): void {
     const owner = ownership.current();
     if (!owner || owner.isRoot) return;
-    const [first, second] = args;
-    const isCaught =
-      method === 'error' && typeof first === 'string' && CAUGHT_BY_FRAMEWORK.test(first);
-    const isLateError = isCaught && ownership.isLate(owner);
+    const stack = captureStack();
+    const caught = method === 'error' ? caughtByFramework(args, stack) : undefined;
+    const isLateError = caught !== undefined && ownership.isLate(owner);
     const isUnexpected = config.console.includes(method) && !isSpy(console[method]);
     const kind = isLateError ? 'late-error' : 'console';
     if (!config.kinds.includes(kind) || !(isLateError || isUnexpected)) return;
 
-    // zone.js gives the message first, and the value itself after "; Value:".
-    const thrown = args.includes('; Value:') ? args[args.indexOf('; Value:') + 1] : second;
-    const detail = isCaught
-      ? describeThrown(thrown)
-      : shorten(args.map(describeThrown).join(' '), 400);
+    const detail = shorten((caught ? [caught.thrown] : args).map(describeThrown).join(' '), 400);
     const messages = reported.get(owner) ?? new Set<string>();
     if (messages.has(detail) || messages.size >= MAX_MESSAGES) return;
     reported.set(owner, messages.add(detail));
-    const subject = isLateError
-      ? first === 'ERROR'
-        ? 'error'
-        : 'unhandled rejection'
-      : `console.${method}`;
-    const work = isLateError ? ownership.late : undefined;
-    reportLate(page, { kind, owner, subject, detail, work, stack: captureStack() });
+    reportLate(page, {
+      kind,
+      owner,
+      subject: isLateError ? caught.subject : `console.${method}`,
+      detail,
+      work: isLateError ? ownership.late : undefined,
+      stack: `${stack}\n${stackOfThrown(caught?.thrown) ?? ''}`,
+    });
   }
 
   for (const method of new Set<ConsoleMethod>(['error', ...config.console])) {
@@ -52,4 +46,15 @@ export function watchConsole(page: Page): undefined {
       proceed(...args);
     });
   }
+}
+
+/** zone.js and Angular's ErrorHandler print what they catch, instead of throwing it on. */
+function caughtByFramework(
+  args: unknown[],
+  stack: string,
+): { subject: string; thrown: unknown } | undefined {
+  if (args[0] === 'ERROR' && stack.includes('handleError'))
+    return { subject: 'error', thrown: args[1] };
+  const rejection = rejectionLoggedByZone(args, stack);
+  return rejection && { subject: 'unhandled rejection', thrown: rejection.reason };
 }

@@ -1,10 +1,7 @@
 import { unpatched } from '../../adapters/zone';
 import type { Detector, Page } from '../detector';
-import { describeThrown, reportLate } from '../late-failure';
+import { describeThrown, reportLate, stackOfThrown } from '../late-failure';
 import type { Work } from '../leftovers';
-
-const stackOfThrown = (thrown: unknown): string | undefined =>
-  thrown instanceof Error ? thrown.stack : undefined;
 
 /** Errors and rejections that Jasmine would pin on a later spec, or on "afterAll". */
 export function watchLateErrors(page: Page): Detector {
