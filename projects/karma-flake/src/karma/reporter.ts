@@ -18,6 +18,8 @@ import type { FinishedRun, RunListener } from './browser-watch';
 import type { RunContext } from './run-context';
 import { testCommand } from './test-command';
 
+const SCREEN_LINES = 45;
+
 /** Prints the seed and the findings, writes the report, and decides the exit code. */
 export class FlakeReporter implements RunListener {
   private readonly finished: FinishedRun[] = [];
@@ -78,12 +80,10 @@ export class FlakeReporter implements RunListener {
     for (const run of report.runs) {
       // After retries, their own lines tell how the run ended.
       const shown = run.recovered === undefined ? run : { ...run, abort: undefined };
-      this.print([
-        '',
-        ...(started.includes(run) ? [seedLine(run, this.command, this.terminal)] : []),
-        ...summaryLines(shown, report.specs, file, this.terminal),
-        ...retryLines(run, report, file, this.terminal),
-      ]);
+      const seed = started.includes(run) ? [seedLine(run, this.command, this.terminal)] : [];
+      const lines = ['', ...seed, ...summaryLines(shown, report.specs, file, this.terminal)];
+      const room = SCREEN_LINES - lines.length;
+      this.print([...lines, ...retryLines(run, report, file, { ...this.terminal, room })]);
     }
     const { fixed } = checkBaseline(baseline, report, settings.root);
     const upkeep = [...baselineLines(report, fixed), ...firstFew(stale)];

@@ -49,6 +49,7 @@ export function overview(report: Report): Overview {
         ? [`These runs are of different commits: ${commits.join(', ')}.`]
         : []),
       ...runs.filter((run) => run.recovered).flatMap((run) => troubleOf(run, report)),
+      ...leftOutByShards(runs, specs),
       ...(report.staleQuarantine ?? []),
       ...runs.flatMap((run) => run.notes ?? []),
     ]),
@@ -143,6 +144,16 @@ function problemsOf(report: Report): string[] {
   ]);
 }
 
+/** karma-jasmine shards by position, and two builds may declare their specs in different orders. */
+function leftOutByShards(runs: readonly Run[], specs: readonly SpecOutcome[]): string[] {
+  const leftOut = specs.filter(({ result }) => result?.excluded).length;
+  if (leftOut === 0 || !runs.some(({ shard }) => shard) || missingShards(runs).length > 0)
+    return [];
+  return [
+    `${count(leftOut, 'spec')} ran in no shard. Unless a filter or fit is meant, the shards' builds differ.`,
+  ];
+}
+
 function troubleOf(run: Run, report: Report): string[] {
   const { abort, errors = [], complete, recovered } = run;
   const during = abort?.running === undefined ? '' : ` during ${titleOf(report, abort.running)}`;
@@ -151,8 +162,16 @@ function troubleOf(run: Run, report: Report): string[] {
     ...(complete && !abort
       ? []
       : [`The run (${runLabel(run)}) ${ended}${abort ? `: ${firstLine(abort.message)}` : '.'}`]),
-    ...errors.map(({ message }) => `An error outside any spec: ${firstLine(message)}`),
+    ...errors
+      // The first one is the abort.
+      .slice(abort?.reason === 'error' || abort?.reason === 'load' ? 1 : 0)
+      .map(({ message }) => `An error outside any spec: ${errorGist(message)}`),
   ];
+}
+
+/** karma-jasmine heads every such error with the same line. */
+export function errorGist(message: string): string {
+  return firstLine(message.replace(/^An error was thrown in afterAll\n/, ''));
 }
 
 export function firstLine(text: string): string {

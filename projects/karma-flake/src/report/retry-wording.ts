@@ -1,12 +1,12 @@
 import { createColors } from 'picocolors';
 import type { Report, Result, Run } from '../model/report';
-import { firstLine, statusOf } from './overview';
+import { errorGist, firstLine, statusOf } from './overview';
 import { STABLE_AFTER, type StaleEntry } from './quarantine';
 import { shellCommand } from './shell';
 import type { TerminalOptions } from './terminal';
 import { count, place, printable, specTitle } from './text';
 
-const FLAKY_IN_FULL = 4;
+const LINES_PER_FLAKY = 3;
 const LISTED = 3;
 
 export const RETRY_TEXTS = {
@@ -17,12 +17,12 @@ export const RETRY_TEXTS = {
   didNotRun: 'The spec did not run in the fresh page.',
 };
 
-/** What retries and the quarantine list changed about a run. */
+/** What retries and the quarantine list changed about a run, in about `room` lines. */
 export function retryLines(
   run: Run,
   report: Report,
   file: string,
-  options: TerminalOptions,
+  options: TerminalOptions & { room: number },
 ): string[] {
   const colors = createColors(options.colors);
   const named = (id: string): string => {
@@ -41,9 +41,10 @@ export function retryLines(
   const quarantined = run.results.filter((result) => statusOf(result) === 'quarantined');
   const retried = run.results.filter((r) => r.status === 'failed' && r.retryFailures).length;
 
+  const inFull = Math.max(1, Math.floor(options.room / LINES_PER_FLAKY) - 1);
   const lines = [
     ...recoveryLines(run).map(printable),
-    ...flaky.slice(0, FLAKY_IN_FULL).flatMap(flakyLines),
+    ...flaky.slice(0, inFull).flatMap(flakyLines),
     ...firstFew(
       quarantined.map(
         ({ spec, quarantined: why }) =>
@@ -53,8 +54,7 @@ export function retryLines(
   ];
   if (flaky.length > 0) {
     const effect = run.failOnFlaky ? ', which fails the run (failOnFlaky)' : '';
-    const hidden =
-      flaky.length > FLAKY_IN_FULL ? `; ${flaky.length - FLAKY_IN_FULL} not shown` : '';
+    const hidden = flaky.length > inFull ? `; ${flaky.length - inFull} not shown` : '';
     const hunt = printable(shellCommand(['npx', 'karma-flake', 'hunt', file]));
     lines.push(
       `${count(flaky.length, 'spec')} passed only on a retry${effect}${hidden}. Find the cause with: ${hunt}`,
@@ -64,18 +64,21 @@ export function retryLines(
   return lines.length > 0 ? ['', ...lines] : [];
 }
 
-function recoveryLines({ abort, errors, resumed = 0, recovered, failOnFlaky }: Run): string[] {
+function recoveryLines(run: Run): string[] {
+  const { abort, errors, resumed = 0, recovered } = run;
   if (recovered === undefined) return [];
   const what = abort
     ? `The run ended early: ${abort.message}`
-    : `An error outside any spec: ${errors?.[0]?.message}`;
+    : `An error outside any spec: ${errorGist(errors?.[0]?.message ?? '')}`;
   const rest = resumed > 0 ? `${count(resumed, 'spec')} not yet reached ran in a fresh page. ` : '';
-  const effect = !recovered
-    ? 'Retries did not clear the error.'
-    : failOnFlaky
-      ? 'It fails the run (failOnFlaky).'
-      : 'Retries made up for it.';
-  return [what.replace(/\s+/g, ' ').slice(0, 200), `    ${rest}${effect}`];
+  return [what.slice(0, 200), `    ${rest}${recoveryEffect(run)}`.trimEnd()].filter(Boolean);
+}
+
+function recoveryEffect({ abort, results, recovered, failOnFlaky }: Run): string {
+  if (!recovered) return 'Retries did not clear the error.';
+  // The spec that was running carries the failure, and has lines of its own.
+  if (results.some(({ spec }) => spec === abort?.running)) return '';
+  return `The error did not come back on a retry${failOnFlaky ? ', but fails the run (failOnFlaky)' : ''}.`;
 }
 
 export function staleEntryLines(stale: readonly StaleEntry[], file: string): string[] {

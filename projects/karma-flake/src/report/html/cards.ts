@@ -25,6 +25,7 @@ export function causeCard(
     html('strong', {}, cause.title),
     html('code', {}, cause.message),
     change && html('span', {}, html('del', {}, change.from), ' → ', html('ins', {}, change.to)),
+    frame && html('small', {}, frame.place.replace(/^.*\//, '')),
     cause.tags.map(badge),
   ];
   return card(head, open, [

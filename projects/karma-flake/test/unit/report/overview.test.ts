@@ -22,6 +22,11 @@ it('makes one result of shards, in any order and with repeats', () => {
   expect(merged.findings).toMatchObject([{ evidence: 'reached', specs: ['b1', 'a1'] }]);
 });
 
+it('tells of a spec that every shard left out', () => {
+  const { notes } = overview(mergeReports([first, shard(1, { a1: 'passed', b1: excluded })]));
+  expect(notes).toEqual([expect.stringContaining('1 spec ran in no shard')]);
+});
+
 it('fails when a shard is missing for a browser', () => {
   const inFirefox = shard(1, { b1: 'passed' }, { browser: 'Firefox 1.0 (Linux)' });
   expect(overview(mergeReports([first, second, inFirefox]))).toMatchObject({
