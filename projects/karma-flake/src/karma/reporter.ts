@@ -25,6 +25,7 @@ export class FlakeReporter implements RunListener {
   private readonly finished: FinishedRun[] = [];
   private readonly browsers = new Set<string | undefined>();
   private readonly command = testCommand(process.argv);
+  private hasConcluded = false;
 
   constructor(
     private readonly config: KarmaConfig,
@@ -33,6 +34,7 @@ export class FlakeReporter implements RunListener {
 
   /** In watch mode, the lists and the code may have been edited. */
   onRunStart(): void {
+    this.hasConcluded = false;
     this.context.readRevision();
     try {
       this.context.readLists();
@@ -58,6 +60,9 @@ export class FlakeReporter implements RunListener {
 
   /** After the other reporters, so that the summary is the last thing on the screen. */
   conclude(): void {
+    // After an abort, Karma may complete the run again when it gives up on the browser.
+    if (this.hasConcluded && !this.hasUnreportedRuns) return;
+    this.hasConcluded = true;
     const { settings, baseline } = this.context;
     const finished = this.finished.splice(0);
     const report = maskReport({
