@@ -1,11 +1,12 @@
 import type { BundleModule, Section } from '../sources/bundle';
 
-/** The banner that a development build puts above each module. */
-const BANNER = /^\/\*\*\*\/ (\d+|"[^"\n]+"):\n\/\*!\*+!\*\\\n {2}!\*\*\* (.+?) \*\*\*!/gm;
+/** The banner that a development build puts above each module. Newer ones have no colon. */
+const BANNER = /^\/\*\*\*\/ (\d+|"[^"\n]+"):?\n\/\*!\*+!\*\\\n {2}!\*\*\* (.+?) \*\*\*!/gm;
+/** A getter, or, for a constant in a newer webpack, `"name", 0, value`. */
 const EXPORT =
-  /^\/\* harmony export \*\/ +"?([\w$]+)"?: \(\) => \(\/\* (?:binding|reexport safe)/gm;
+  /^\/\* harmony export \*\/ +"?([\w$]+)"?(?:: \(\) => \(|, 0, )\/\* (?:binding|reexport safe)/gm;
 const IMPORT =
-  /^\/\* harmony import \*\/ var ([\w$]+) = __webpack_require__\((?:\/\*.*?\*\/ )?(\d+|"[^"]+")\)/gm;
+  /^\/\* harmony import \*\/ (?:var|let|const) ([\w$]+) = (?:\/\*.*?\*\/ ?)?__webpack_require__\((?:\/\*.*?\*\/ )?(\d+|"[^"]+")\)/gm;
 const IMPORTED_NAME = /(__WEBPACK_IMPORTED_MODULE_\d+__)\.([\w$]+)/g;
 
 /** Angular's webpack builder keeps every package in these, and the project's code in `main.js`. */

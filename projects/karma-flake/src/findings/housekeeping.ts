@@ -69,6 +69,11 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
     ),
   },
   {
+    kinds: ['global'],
+    why: 'ng-mocks caches what it knows of a class on each of its prototypes, the built-in ones too.',
+    matches: named(/\.__ngMocks\w*$/),
+  },
+  {
     kinds: ['console'],
     why: "Jasmine's deprecation notices are about the set-up, not about a spec.",
     matches: (_, { starter }) => /^jasmine/.test(starter?.library ?? ''),

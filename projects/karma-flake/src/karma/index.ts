@@ -1,8 +1,10 @@
 import type { EventEmitter } from 'node:events';
 import type {} from 'karma';
+import { NEWEST_JASMINE, servedJasmineVersion } from '../adapters/jasmine-version';
 import type { KarmaConfig, KarmaInjector } from '../adapters/karma-server';
 import { FlakeError } from '../model/flake-error';
 import type { FlakeOptions } from '../model/options';
+import { jasmineTooNew } from '../report/setup-wording';
 import { createMiddleware } from './middleware';
 import { middlewarePrefix, setUpPage } from './page-setup';
 import { Plugin } from './plugin';
@@ -23,6 +25,10 @@ function createPlugin(config: KarmaConfig, injector: KarmaInjector, emitter: Eve
     }
     // Jasmine's files must be in the list first, in whichever order the frameworks are named.
     injector.get('framework:jasmine');
+    const version = servedJasmineVersion(config.files);
+    if (version && parseInt(version) > NEWEST_JASMINE) {
+      throw new FlakeError(jasmineTooNew(version, NEWEST_JASMINE));
+    }
     setUpPage(config, settings);
     config.beforeMiddleware = ['flake', ...(config.beforeMiddleware ?? [])];
     config.reporters = [...config.reporters.filter((name) => name !== 'flake'), 'flake'];

@@ -14,3 +14,6 @@ export interface PageHooks {
 export function pageHooks(): PageHooks | undefined {
   return Reflect.get(globalThis, HOOKS_KEY) as PageHooks | undefined;
 }
+
+/** On a cloning provider: the stub that it clones. A change to that reaches every later clone. */
+export const ORIGINAL_STUB: unique symbol = Symbol.for('karma-flake.original');

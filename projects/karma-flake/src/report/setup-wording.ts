@@ -62,3 +62,10 @@ export function setUpDone(changed: boolean): string {
     ? 'karma-flake is set up. Run "ng test" to see what it finds.'
     : 'karma-flake was already set up.';
 }
+
+export function jasmineTooNew(version: string, newest: number): string {
+  return (
+    `Karma is loading Jasmine ${printable(version)}, and Jasmine ${newest + 1} dropped support for Karma. ` +
+    `Use jasmine-core ${newest} or older: see "overrides" or "resolutions" in package.json.`
+  );
+}

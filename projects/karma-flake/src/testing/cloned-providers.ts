@@ -9,6 +9,7 @@ import {
 } from '@angular/core';
 import { tokenName } from '../adapters/angular-test-bed';
 import { FlakeError } from '../model/flake-error';
+import { ORIGINAL_STUB } from '../model/page-hooks';
 import { missingStub, missingToken, notAProviderList } from '../report/testing-wording';
 import { Cloner, type Copies } from './cloner';
 import type { Stub, WithoutUnknownKeys } from './stub-type';
@@ -71,7 +72,8 @@ function cloning(
 ): ClonedProvider {
   const useFactory = (injector?: EnvironmentInjector | null): unknown =>
     new Cloner(share, copiesIn(injector)).clone(useValue, tokenName(rest.provide));
-  return { ...rest, useFactory, deps: [[new Optional(), EnvironmentInjector]] };
+  const deps = [[new Optional(), EnvironmentInjector]];
+  return Object.assign({ ...rest, useFactory, deps }, { [ORIGINAL_STUB]: useValue });
 }
 
 /** Within one TestBed, stubs that held the same object still do. */

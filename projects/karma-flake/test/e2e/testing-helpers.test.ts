@@ -15,6 +15,8 @@ it('works with zone.js, and with no plugin in the Karma config', async () => {
   await expectAllToPass(true, { plugin: false });
 });
 
-it('works zoneless', async () => {
-  await expectAllToPass(false, { plugin: false });
+it('works zoneless and leaves nothing behind, while the original of a stub stays watched', async () => {
+  const { report } = await expectAllToPass(false, {});
+  const { findings } = report.runs[0];
+  expect(findings.map(({ subject }) => subject)).toEqual(['cart.items']);
 });

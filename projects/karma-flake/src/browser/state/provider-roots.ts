@@ -3,6 +3,7 @@ import {
   type FoundProvider,
   type ProviderFields,
 } from '../../adapters/angular-test-bed';
+import { ORIGINAL_STUB } from '../../model/page-hooks';
 import { isReference } from './identity';
 import type { Root } from './walk';
 
@@ -32,6 +33,7 @@ export class ProviderRoots {
     for (const { provider, maybeLibrary } of providers) {
       const value: unknown = Object.getOwnPropertyDescriptor(provider, 'useValue')?.value;
       added.push(...this.addValue(provider.provide, value));
+      added.push(...this.addValue(provider.provide, Reflect.get(provider, ORIGINAL_STUB)));
       if (typeof provider.useFactory === 'function') this.follow(provider, maybeLibrary);
     }
     return added;
