@@ -57,7 +57,9 @@ export function isRendered(value: object): boolean {
 /** A form control's state, without the callbacks and caches that directives put on it. */
 export function formControlKeys(prototype: object): readonly string[] | undefined {
   const isControl = 'updateValueAndValidity' in prototype && 'markAsTouched' in prototype;
-  return isControl ? ['value', 'controls'] : undefined;
+  if (!isControl) return undefined;
+  // A group's value is made from those of its controls.
+  return 'setControl' in prototype ? ['controls'] : ['value'];
 }
 
 /** The host that TestBed makes for a fixture, and removes before it makes the next. */

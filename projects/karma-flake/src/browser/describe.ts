@@ -1,6 +1,8 @@
+import { formControlKeys } from '../adapters/angular-objects';
 import { isSignal } from '../adapters/angular-signals';
 import { isSpy } from '../adapters/jasmine-spies';
 import { isPlainObject } from '../adapters/plain-object';
+import { isObservable } from '../adapters/rxjs';
 import { isSecretKey, MASK } from '../model/secrets';
 
 const MAX_ITEMS = 5;
@@ -59,6 +61,7 @@ function describeUnsafely(value: unknown, depth: number): string {
     return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
   }
   if (value instanceof Node) return describeNode(value);
+  if (isObservable(value)) return `[${className(value)}]`;
   const inner = (item: unknown): string => describe(item, depth - 1);
   if (Array.isArray(value)) {
     return depth > 0 || value.length === 0 ? `[${describeList(value, inner)}]` : '[…]';
@@ -69,7 +72,7 @@ function describeUnsafely(value: unknown, depth: number): string {
   const entries =
     value instanceof Map
       ? [...value]
-      : Object.keys(value).map((key) => {
+      : (formControlKeys(value) ?? Object.keys(value)).map((key) => {
           const descriptor = Object.getOwnPropertyDescriptor(value, key);
           return [key, descriptor?.get ?? descriptor?.value];
         });

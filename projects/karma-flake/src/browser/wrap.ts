@@ -52,3 +52,21 @@ export function replaceClass(
   });
   Object.defineProperty(owner, name, { value: proxy, writable: true, configurable: true });
 }
+
+/** Tells `listener` before each call of these methods. */
+export function onCall(
+  owner: object,
+  names: readonly string[],
+  listener: (args: unknown[], self: object) => unknown,
+): void {
+  for (const name of names) {
+    wrapMethod(
+      owner as Record<string, (...args: unknown[]) => unknown>,
+      name,
+      (proceed, args, self) => {
+        listener(args, self);
+        return proceed(...args);
+      },
+    );
+  }
+}

@@ -1,7 +1,8 @@
-import { groupBy, uniq } from 'lodash';
+import { groupBy, sortBy, uniq } from 'lodash';
 import type { NodeIndex } from '../model/messages';
 import type { Finding, SpecId } from '../model/report';
 import type { Catalogue } from '../sources/catalogue';
+import { isLibraryFingerprint } from './fingerprint';
 import type { Judged } from './judge';
 
 /** A judged observation, with the specs that it went on to reach. */
@@ -33,7 +34,7 @@ export function groupIntoCauses(sightings: readonly Sighted[], grouping: Groupin
     if (!stubKeys.has(stub)) stubKeys.set(stub, `${fingerprint} ${fileOf(owner)}`);
     return stubKeys.get(stub) as string;
   };
-  return Object.values(groupBy(sightings, keyOf)).map((group) => {
+  return Object.values(groupBy(joinLibraryWork(sightings), keyOf)).map((group) => {
     const stubs = uniq(group.flatMap(({ observation }) => observation.stub ?? []));
     const involved = [
       ...group.flatMap(({ observation, reached }) => [observation.owner, ...reached]),
@@ -45,16 +46,36 @@ export function groupIntoCauses(sightings: readonly Sighted[], grouping: Groupin
   });
 }
 
-function summarise(group: Sighted[], { catalogue, specsOf }: Grouping): Finding {
-  // The one that speaks for the rest has reached something, if any has.
-  const ordered = [...group].sort(
-    (a, b) => Number(b.reached.length > 0) - Number(a.reached.length > 0),
+/** What a library goes on to do by itself belongs to the call of the project's that started it. */
+function joinLibraryWork(sightings: readonly Sighted[]): Sighted[] {
+  const byLibraries = sightings.filter(({ wording }) => isLibraryFingerprint(wording.fingerprint));
+  const calls = groupBy(
+    byLibraries.filter(({ origin }) => origin.site),
+    'observation.owner',
   );
+  return sightings.map((sighting) => {
+    const { observation, origin, wording } = sighting;
+    if (origin.site || !isLibraryFingerprint(wording.fingerprint)) return sighting;
+    const call = calls[observation.owner]?.find((other) =>
+      other.origin.frames.some(({ library }) => library === origin.starter?.library),
+    );
+    return call
+      ? { ...sighting, wording: { ...wording, fingerprint: call.wording.fingerprint } }
+      : sighting;
+  });
+}
+
+function summarise(group: Sighted[], { catalogue, specsOf }: Grouping): Finding {
+  // The one that speaks for the rest has reached something and has a line, if any has.
+  const ordered = sortBy(group, [
+    ({ reached }) => reached.length === 0,
+    ({ wording }) => !wording.site,
+  ]);
   const { observation, wording } = ordered[0] as Sighted;
   const affects = uniq(group.flatMap(({ reached }) => reached.flatMap(specsOf)));
   return {
     ...wording,
-    site: wording.site ?? group.find((each) => each.wording.site)?.wording.site,
+    site: wording.site ?? ordered.find((each) => each.wording.site)?.wording.site,
     evidence: affects.length > 0 ? 'reached' : 'left',
     specs: uniq(ordered.flatMap((each) => specsOf(each.observation.owner).slice(0, 1))),
     affects,

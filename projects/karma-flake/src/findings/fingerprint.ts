@@ -1,4 +1,5 @@
 import type { Observation } from '../model/messages';
+import { isSpecFile } from '../sources/bundle';
 import type { Origin } from './origin';
 
 interface Context {
@@ -11,33 +12,47 @@ interface Context {
  * Names a cause the same under every seed, and when lines move. Observations with one fingerprint
  * are one finding. Baselines store it, so a change here needs a migration there.
  */
-export function fingerprintOf(observation: Observation, origin: Origin, context: Context): string {
+export function fingerprintOf(
+  observation: Observation,
+  origin: Origin,
+  { lineText, ownerFile = '' }: Context,
+): string {
   const { kind, subject, detail = '' } = observation;
   const { site, starter } = origin;
-  const line = site && `${site.file} ${context.lineText || site.name}`;
-  const where = line ?? context.ownerFile ?? '';
-  // What a library does by itself is one cause, whichever spec's `detectChanges()` set it off.
-  const startedAt =
-    starter?.library !== undefined && !calledDirectly(origin) ? starter.library : where;
+  const where = site ? `${site.file} ${lineText || site.name}` : ownerFile;
+  // One call into a library may leave a timer, a request and a listener, and is one cause. So is
+  // what a library does by itself, whichever spec's `detectChanges()` set it off.
+  const byLibrary =
+    starter?.library && `library ${isCalledDirectly(origin) ? where : starter.library}`;
 
   switch (kind) {
     case 'timer':
     case 'request':
-    case 'late-error':
-    case 'late-expect':
-    case 'reload':
-      return `${kind} ${kind === 'timer' ? startedAt : where}`;
+      return byLibrary || `${kind} ${where}`;
     case 'listener':
     case 'observer':
     case 'promise':
-      return `${kind} ${kind === 'listener' ? subject.replace(/ ".*/, '') : subject} ${startedAt}`;
+      return byLibrary || `${kind} ${subject.replace(/ ".*/, '')} ${where}`;
+    case 'dom':
+      // Any spec may be the first to set a class, but each node is its own spec's.
+      return (
+        byLibrary ||
+        `${kind} ${withoutNumbers(subject)}${/ on <\w+>$/.test(subject) ? '' : ` ${where}`}`
+      );
     case 'animation':
     case 'clock':
       return `${kind} ${withoutNumbers(subject)} ${where}`;
-    case 'dom':
-      return `${kind} ${withoutNumbers(subject)}${observation.change ? '' : ` ${startedAt}`}`;
-    case 'console':
-      return `${kind} ${subject} ${gistOf(detail)}`;
+    case 'late-error':
+    case 'reload':
+      return `${kind} ${where}`;
+    case 'late-expect':
+      // The expectations of one unawaited callback stand on several lines.
+      return `${kind} ${site && !/\bexpect(Async)?\(/.test(lineText) ? where : ownerFile}`;
+    case 'console': {
+      // One function of the app that logs is one cause, whatever it is given to log.
+      const isByApp = site !== undefined && starter === site && !isSpecFile(site.file);
+      return `${kind} ${subject} ${isByApp ? `${site.file} ${site.name.replace(/.*\./, '')}` : gistOf(detail)}`;
+    }
     case 'selector':
       return `${kind} ${subject === 'a selector' ? where : subject}`;
     default:
@@ -45,10 +60,14 @@ export function fingerprintOf(observation: Observation, origin: Origin, context:
   }
 }
 
+export function isLibraryFingerprint(fingerprint: string): boolean {
+  return fingerprint.startsWith('library ');
+}
+
 /** Whether the project's code called the library that started it, with no framework between. */
-function calledDirectly({ frames, starter, site }: Origin): boolean {
+function isCalledDirectly({ frames, starter, site }: Origin): boolean {
   if (!starter || !site) return false;
-  const between = frames.slice(frames.indexOf(starter), frames.indexOf(site));
+  const between = frames.slice(frames.indexOf(starter) + 1, frames.indexOf(site));
   return between.every(({ library }) => !library?.startsWith('@angular/'));
 }
 
@@ -59,8 +78,6 @@ function withoutNumbers(text: string): string {
 /** A message without the parts that differ from one occurrence to the next. */
 function gistOf(message: string): string {
   const [firstLine = ''] = message.split('\n');
-  return (
-    /\bNG\d{4,}\b/.exec(firstLine)?.[0] ??
-    withoutNumbers(firstLine.replace(/\{.*\}|\[.*\]$/, '…')).slice(0, 100)
-  );
+  const code = /\bNG\d{4,}\b/.exec(firstLine)?.[0];
+  return code ?? withoutNumbers(firstLine.replace(/\{.*\}|\[.*\]$/, '…')).slice(0, 100);
 }

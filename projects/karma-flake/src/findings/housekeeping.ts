@@ -37,6 +37,11 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
     matches: ({ stack }, { starter }) => stack !== undefined && starter === undefined,
   },
   {
+    kinds: ['timer'],
+    why: "webpack's time limit for loading a lazy chunk. What the chunk then runs is judged by itself.",
+    matches: (_, { frames }) => frames.some(({ name }) => name.endsWith('__webpack_require__.l')),
+  },
+  {
     kinds: ['timer', 'clock'],
     why: 'RxJS throws an unhandled error from a timeout. The error is the finding.',
     matches: (_, { frames }) =>

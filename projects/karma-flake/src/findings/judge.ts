@@ -3,7 +3,7 @@ import { ROOT, type Allowance, type Observation } from '../model/messages';
 import type { Settings } from '../model/options';
 import type { Finding } from '../model/report';
 import { maskSecrets } from '../model/secrets';
-import { fixFor, messageOf, subjectOf } from '../report/wording';
+import { fixFor, messageOf, subjectOf, tokenOf } from '../report/wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 import { fingerprintOf } from './fingerprint';
@@ -14,6 +14,7 @@ import { matchesRule, ruleOf, type RuleTarget } from './rules';
 /** An observation that counts, put into words. */
 export interface Judged {
   observation: Observation;
+  origin: Origin;
   wording: Required<Pick<Finding, 'kind' | 'message' | 'fingerprint' | 'subject' | 'fix'>> &
     Pick<Finding, 'change' | 'site'>;
 }
@@ -37,7 +38,7 @@ export class Judge {
     const wording = this.wordingOf(observation, origin, ownerFile);
     const own = allowances.filter((allowance) => this.covers(allowance, observation, ownerFile));
     const rules = [...this.settings.ignore, ...own.map(ruleOf)];
-    if (rules.length === 0) return { observation, wording };
+    if (rules.length === 0) return { observation, origin, wording };
     const target: RuleTarget = {
       kind,
       spec: [this.catalogue.nameOf(owner), ownerFile ?? ''],
@@ -45,7 +46,9 @@ export class Judge {
       message: [wording.message],
       stack: origin.frames.flatMap(({ name, file }) => [name, file]),
     };
-    return rules.some((rule) => matchesRule(rule, target)) ? undefined : { observation, wording };
+    return rules.some((rule) => matchesRule(rule, target))
+      ? undefined
+      : { observation, origin, wording };
   }
 
   /** Without zone.js, a spec that a leaked timer wakes seems to be that timer's continuation. */
@@ -103,7 +106,7 @@ export class Judge {
   /** The variable that the spec file gives as this token's value. */
   private stubNameOf({ stub, subject }: Observation, file: string | undefined): string | undefined {
     if (stub === undefined || file === undefined) return undefined;
-    const token = escapeRegExp(/^[\w$]+/.exec(subject)?.[0] ?? subject);
+    const token = escapeRegExp(tokenOf(subject));
     const provider = new RegExp(`\\b${token}\\s*,\\s*\\{?\\s*useValue\\s*:\\s*([\\w$.]+)\\s*[,}]`);
     return provider.exec(this.build.textOf(file))?.[1];
   }

@@ -12,6 +12,8 @@ export function rankFindings(findings: readonly Finding[], results: readonly Res
     (finding) => !finding.affects.some((spec) => failed.has(spec)),
     (finding) => -EVIDENCE.indexOf(finding.evidence),
     (finding) => finding.fails !== true,
+    // Calls left on a spy matter only to a spec that counts them.
+    (finding) => finding.kind === 'spy',
     (finding) => -finding.specs.length,
     (finding) => finding.message,
   ]);

@@ -1,10 +1,10 @@
 import { createColors } from 'picocolors';
-import { countBy } from 'lodash';
+import { countBy, uniq } from 'lodash';
 import type { Finding, Report, Run, SpecId } from '../model/report';
 import { rankFindings } from './ranking';
 import { shellCommand } from './shell';
 import { count, place, printable, specTitle } from './text';
-import { titleOf } from './wording';
+import { titleOf, tokenOf } from './wording';
 
 /** The summary fits one screen: findings in full, then one a line, then only their number. */
 const FULL_LINES = 27;
@@ -47,21 +47,21 @@ export function summaryLines(
     run.findings.filter(({ baselined }) => !baselined),
     run.results,
   );
+  const groups = foldByStub(findings);
   const lines: string[] = [];
-  let shown = 0;
-  for (const finding of findings) {
-    const block = findingLines(finding, run, specs, colors);
+  let inFull = 0;
+  for (const [finding, ...alike] of groups) {
+    const block = [...findingLines(finding, run, specs, colors), ...alsoLine(alike, colors)];
     if (lines.length + block.length >= FULL_LINES) break;
     lines.push('', ...block);
-    shown++;
+    inFull++;
   }
-  const short = findings.slice(shown, shown + SHORT_LINES);
-  if (short.length > 0)
-    lines.push('', ...short.map((finding) => shortLine(finding, specs, colors)));
+  const short = groups.slice(inFull, inFull + SHORT_LINES);
+  if (short.length > 0) lines.push('', ...short.map((group) => shortLine(group, specs, colors)));
 
   const closing = [...abortLines(run, specs, colors), ...noteLines(run.notes ?? [], colors)];
   if (findings.length > 0) {
-    const hidden = findings.length - shown - short.length;
+    const hidden = groups.slice(inFull + short.length).flat().length;
     const kinds = Object.entries(countBy(findings, 'kind')).map(
       ([kind, amount]) => `${amount} ${kind}`,
     );
@@ -81,18 +81,15 @@ export function findingLines(
   specs: Report['specs'],
   colors: Colors,
 ): string[] {
-  const row = (label: string, text: string, aside: string = ''): string =>
-    `    ${colors.dim(label.padEnd(8))} ${fit(text)}${aside && `   ${colors.cyan(printable(aside))}`}`;
   const titleOfSpec = (id: SpecId): string => (specs[id] ? specTitle(specs[id]) : id);
-  const more = (amount: number): string => (amount > 0 ? ` and ${amount} more` : '');
 
   const [culprit = '', ...otherCulprits] = finding.specs;
   const who = finding.suite === undefined ? titleOfSpec(culprit) : `${finding.suite} (the suite)`;
   const lines = [
     headline(finding, colors),
-    row('by', who, place(specs[culprit] ?? {}) + more(otherCulprits.length)),
+    row(colors, 'by', who, place(specs[culprit] ?? {}) + more(otherCulprits.length)),
   ];
-  if (finding.site) lines.push(row('where', place(finding.site)));
+  if (finding.site) lines.push(row(colors, 'where', place(finding.site)));
 
   const failed = run.results.filter(
     ({ spec, status }) =>
@@ -108,9 +105,9 @@ export function findingLines(
     const others =
       more(finding.affects.length - 1) +
       (failed.length > 1 ? `, ${failed.length} failed in all` : '');
-    lines.push(row('reached', titleOfSpec(victim), outcome + others));
+    lines.push(row(colors, 'reached', titleOfSpec(victim), outcome + others));
   }
-  if (finding.fix) lines.push(row('fix', finding.fix));
+  if (finding.fix) lines.push(row(colors, 'fix', finding.fix));
   return lines;
 }
 
@@ -120,10 +117,38 @@ function headline({ kind, message, evidence }: Finding, colors: Colors): string 
   return `${mark} ${colors.bold(printable(title))}   ${fit(message.replace(`${title}: `, ''))}`;
 }
 
-function shortLine(finding: Finding, specs: Report['specs'], colors: Colors): string {
+type Group = [Finding, ...Finding[]];
+
+/** One stub changed in thirty places must not fill the screen. */
+function foldByStub(ranked: readonly Finding[]): Group[] {
+  const groups = new Map<Finding | string, Finding[]>();
+  for (const finding of ranked) {
+    const key = finding.scope ? tokenOf(finding.subject ?? '') : finding;
+    groups.set(key, [...(groups.get(key) ?? []), finding]);
+  }
+  return [...groups.values()] as Group[];
+}
+
+function alsoLine(alike: readonly Finding[], colors: Colors): string[] {
+  if (alike.length === 0) return [];
+  const paths = uniq(alike.map(({ subject = '' }) => subject.slice(tokenOf(subject).length)));
+  return [
+    row(colors, 'also', fit(`${count(alike.length, 'more change')}: ${paths.join(', ')}`, 100)),
+  ];
+}
+
+function shortLine([finding, ...alike]: Group, specs: Report['specs'], colors: Colors): string {
   const where = place(finding.site ?? specs[finding.specs[0] ?? ''] ?? {}).replace(/^.*\//, '');
   const short = { ...finding, message: fit(finding.message, 110) };
-  return `${headline(short, colors)}   ${colors.cyan(printable(where))}`;
+  return `${headline(short, colors)}   ${colors.cyan(printable(where))}${more(alike.length)}`;
+}
+
+function row(colors: Colors, label: string, text: string, aside: string = ''): string {
+  return `    ${colors.dim(label.padEnd(8))} ${fit(text)}${aside && `   ${colors.cyan(printable(aside))}`}`;
+}
+
+function more(amount: number): string {
+  return amount > 0 ? ` and ${amount} more` : '';
 }
 
 function abortLines({ abort, results }: Run, specs: Report['specs'], colors: Colors): string[] {

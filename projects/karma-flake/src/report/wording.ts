@@ -59,6 +59,11 @@ export function titleOf(kind: string): string {
   return TITLES[kind as Kind] ?? kind;
 }
 
+/** The first part of a stub's path: its provider token, or the name that it is exported by. */
+export function tokenOf(subject: string): string {
+  return /^[^.[(\s]*/.exec(subject)?.[0] ?? '';
+}
+
 export function subjectOf({ kind, subject }: Observation, { viaRxjs, starter }: Origin): string {
   const isWork = kind === 'timer' || kind === 'listener' || kind === 'observer';
   const what = kind === 'timer' && viaRxjs ? subject.replace(/^set\w+/, 'RxJS timer') : subject;
@@ -76,8 +81,7 @@ export function fixFor(
   stubName: string | undefined,
 ): string {
   if (kind === 'mutation' || kind === 'spy') {
-    const token = /^[\w$]+/.exec(subject)?.[0] ?? 'token';
-    return `provideClonedMock(${token}, ${stubName ?? 'stub'}), or build the stub in beforeEach`;
+    return `provideClonedMock(${tokenOf(subject)}, ${stubName ?? 'stub'}), or build the stub in beforeEach`;
   }
   if (kind === 'clock' && subject.startsWith('fake '))
     return 'tick() until it has run, or clear it, before the spec ends';

@@ -25,3 +25,7 @@ export function packageOf(path: string): string | undefined {
 export function isProjectCode(source: string): boolean {
   return packageOf(source) === undefined && /^[^:]+\.[cm]?[jt]sx?$|^[^:]+\.json$/.test(source);
 }
+
+export function isSpecFile(file: string): boolean {
+  return /[._-](spec|test)\.[cm]?[jt]sx?$/i.test(file);
+}

@@ -3,8 +3,7 @@ import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
 import type { SpecId, SpecInfo } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
 import type { Build } from './build';
-
-const SPEC_FILE = /[._-](spec|test)\.[cm]?[jt]sx?$/i;
+import { isSpecFile } from './bundle';
 
 /** A page's specs and suites, with the ids that hold from one build to the next. */
 export class Catalogue {
@@ -26,7 +25,7 @@ export class Catalogue {
       const titles = this.titlesOf(index);
       // Specs declared by a shared helper belong to the spec file that called it.
       const outer = projectFrames(path[0] ?? index);
-      const home = (outer.find(({ file }) => SPEC_FILE.test(file)) ?? outer[0])?.file;
+      const home = (outer.find(({ file }) => isSpecFile(file)) ?? outer[0])?.file;
       const key = JSON.stringify([home, titles.join(' ')]);
       const rank = namesakes.get(key) ?? 0;
       namesakes.set(key, rank + 1);

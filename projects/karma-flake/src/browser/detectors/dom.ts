@@ -2,8 +2,8 @@ import { isTestRoot } from '../../adapters/angular-objects';
 import { ABSENT, describeNode } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState, PRESENT, type Probe } from '../page-state';
-import { captureTrace, stackOf, type Trace } from '../stack';
-import { wrapMethod } from '../wrap';
+import { captureStack } from '../stack';
+import { onCall } from '../wrap';
 
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
 const OVERLAY_CONTAINER = 'cdk-overlay-container';
@@ -11,18 +11,10 @@ const OVERLAY_CONTAINER = 'cdk-overlay-container';
 /** Nodes left in `<body>`. */
 export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
-  const traces = new WeakMap<object, Trace>();
-  for (const method of ['appendChild', 'insertBefore', 'append', 'prepend'] as const) {
-    wrapMethod(
-      body as unknown as Record<string, (...args: unknown[]) => unknown>,
-      method,
-      (proceed, args) => {
-        const [node] = args;
-        if (node instanceof Node && !isTestRoot(node)) traces.set(node, captureTrace());
-        return proceed(...args);
-      },
-    );
-  }
+  const stacks = new WeakMap<object, string>();
+  onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
+    if (node instanceof Node && !isTestRoot(node)) stacks.set(node, captureStack());
+  });
   const probe: Probe<Element> = {
     kind: 'dom',
     changes: diffing(() => {
@@ -40,11 +32,7 @@ export function watchBodyNodes(page: Page): Detector {
       const isOverlay = node.parentElement?.classList.contains(OVERLAY_CONTAINER);
       return isOverlay ? 'a CDK overlay' : `${describeNode(node)} in <body>`;
     },
-    stack: (node) => {
-      const trace = traces.get(node);
-      traces.delete(node);
-      return trace && stackOf(trace);
-    },
+    stack: (node) => stacks.get(node),
   };
   return new PageState(page, probe);
 }
@@ -52,6 +40,13 @@ export function watchBodyNodes(page: Page): Detector {
 /** Classes and attributes of `<html>` and `<body>`, each class on its own. */
 export function watchRootAttributes(page: Page): Detector {
   const elements = { html: document.documentElement, body: document.body };
+  const stacks = new Map<string, string>();
+  for (const [tag, element] of Object.entries(elements)) {
+    onCall(element, ['setAttribute'], ([name]) => stacks.set(`${tag} ${name}`, captureStack()));
+    onCall(element.classList, ['add', 'toggle'], (tokens) => {
+      for (const token of tokens) stacks.set(`${tag} class ${token}`, captureStack());
+    });
+  }
   const parse = (key: string): { element: Element; name: string; token: string | undefined } => {
     const [tag, name = '', token] = key.split(' ');
     return { element: elements[tag as keyof typeof elements], name, token };
@@ -78,6 +73,7 @@ export function watchRootAttributes(page: Page): Detector {
       else if (value === ABSENT) element.removeAttribute(name);
       else element.setAttribute(name, String(value));
     },
+    stack: (key) => stacks.get(key),
     subject: (key) => {
       const { element, name, token } = parse(key);
       return `${token ? `class "${token}"` : `attribute ${name}`} on <${element.localName}>`;

@@ -2,7 +2,7 @@ import { describe } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState } from '../page-state';
 import { captureStack } from '../stack';
-import { wrapMethod } from '../wrap';
+import { onCall } from '../wrap';
 
 type Part = 'URL' | 'history.state';
 
@@ -13,12 +13,7 @@ const { parse, stringify } = JSON;
 /** The page's URL and `history.state`. */
 export function watchLocation(page: Page): Detector {
   let stack: string | undefined;
-  for (const method of ['pushState', 'replaceState'] as const) {
-    wrapMethod(History.prototype, method, (proceed, args) => {
-      stack = captureStack();
-      proceed(...args);
-    });
-  }
+  onCall(History.prototype, ['pushState', 'replaceState'], () => (stack = captureStack()));
   const get = (part: Part): string => {
     if (part === 'URL') return location.pathname + location.search + location.hash;
     try {

@@ -3,7 +3,7 @@ import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState } from '../page-state';
 import { captureStack } from '../stack';
-import { wrapMethod } from '../wrap';
+import { onCall } from '../wrap';
 
 // Taken now: specs spy on these.
 const { getItem, setItem, removeItem } = Storage.prototype;
@@ -12,9 +12,8 @@ const { getItem, setItem, removeItem } = Storage.prototype;
 export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'): Detector {
   const store = window[name];
   const stacks = new Map<string, string>();
-  wrapMethod(Storage.prototype, 'setItem', (proceed, args, self) => {
-    if (self === store) stacks.set(String(args[0]), captureStack());
-    proceed(...args);
+  onCall(Storage.prototype, ['setItem'], ([key], self) => {
+    if (self === store) stacks.set(String(key), captureStack());
   });
   const get = (key: string): unknown => getItem.call(store, key) ?? ABSENT;
   // `spyOn(localStorage, 'getItem')` stores an item of that name in some browsers.

@@ -1,7 +1,7 @@
 import { isSpy } from '../../adapters/jasmine-spies';
 import { ABSENT } from '../describe';
 import { captureStack } from '../stack';
-import { wrapMethod } from '../wrap';
+import { onCall } from '../wrap';
 import { CALLS, STRATEGY, type Facet } from './facets';
 
 // Traps change the objects that they are set on, so only a hunt's trials use them.
@@ -31,17 +31,8 @@ export function trapWrites(target: object, key: Key): void {
   if (known.has(key)) return;
   known.set(key, undefined);
   if (isSpy(target) && key === STRATEGY) trapProperty(target.and, 'plan', record);
-  else if (isSpy(target) && key === CALLS) trapCalls(target.calls, ['track'], record);
-  else trapCalls(target, key.writers ?? [], record);
-}
-
-function trapCalls(target: object, names: readonly string[], record: () => void): void {
-  for (const name of names) {
-    wrapMethod(target as Record<string, (...args: unknown[]) => unknown>, name, (proceed, args) => {
-      record();
-      return proceed(...args);
-    });
-  }
+  else if (isSpy(target) && key === CALLS) onCall(target.calls, ['track'], record);
+  else onCall(target, key.writers ?? [], record);
 }
 
 function trapProperty(target: object, key: string, record: () => void): void {

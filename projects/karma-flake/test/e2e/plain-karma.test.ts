@@ -1,0 +1,145 @@
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { namedFindings, namesWith } from '../support/findings';
+import { Workspace } from '../support/workspace';
+
+function open(fixture: string) {
+  const workspace = new Workspace(fixture);
+  onTestFinished(() => workspace.remove());
+  return workspace;
+}
+
+describe('the seed', () => {
+  it('is printed before the first spec and at the end, and repeats the order', async () => {
+    const workspace = open('plain-rules');
+    const first = await workspace.karmaStart({ random: true, flake: { mode: 'off' } });
+    const { seed, findings } = first.report.runs[0]!;
+    const line = `karma-flake  seed ${seed}   repeat with: KARMA_FLAKE_SEED=${seed} npx karma start --single-run\n`;
+    const [before, during, after] = first.output.split(line);
+    expect(before).not.toContain('Deprecated');
+    expect(during).toContain('Executed 6 of 6');
+    expect([after, findings]).toEqual(['', []]);
+
+    const again = await workspace.karmaStart({
+      env: { KARMA_FLAKE_SEED: seed!, KARMA_FLAKE_DIR: 'out' },
+    });
+    expect(namesWith('passed', again.report)).toEqual(namesWith('passed', first.report));
+  });
+
+  it("is Jasmine's configured one, kept as text, also with the reporter listed", async () => {
+    const karma = {
+      client: { jasmine: { seed: '00417' } },
+      reporters: ['flake', 'dots'],
+      frameworks: ['flake', 'jasmine'],
+    };
+    const { report, output } = await open('plain-rules').karmaStart({ karma });
+    expect(report.runs).toMatchObject([{ seed: '00417', complete: true }]);
+    expect(output.match(/KARMA_FLAKE_SEED=00417/g)).toHaveLength(2);
+  });
+
+  it('is reported anew for each rerun in watch mode', async () => {
+    const workspace = open('plain-rules');
+    await workspace.configure({ random: true, karma: { files: ['src/*.js'], autoWatch: true } });
+    const karma = workspace.start('karma', ['start']);
+    await karma.printed(/All are in/);
+    workspace.write(
+      'src/rules.js',
+      "it('is new', () => expect(setTimeout(() => 0, 9000)).toBeTruthy());",
+    );
+    const output = await karma.printed(/1 finding \(1 timer\)/);
+    karma.child.kill('SIGINT');
+    const { report } = await karma.finished;
+    expect(output.match(/karma-flake {2}seed/g)).toHaveLength(4);
+    expect(report.runs).toHaveLength(1);
+    expect(namedFindings(report)).toMatchObject([{ specs: ['is new'], site: { line: 1 } }]);
+  });
+});
+
+describe('options', () => {
+  it('ignore by kind, spec, path, stack and message, and fail for the rest', async () => {
+    const ignore = [
+      { kind: 'listener' },
+      { spec: 'by spec' },
+      { path: 'legacy' },
+      { stack: 'startPolling' },
+      { message: 'Deprecated' },
+    ];
+    const { code, report, output } = await open('plain-rules').karmaStart({
+      flake: { ignore },
+      env: { KARMA_FLAKE_MODE: 'fail' },
+    });
+    expect(namedFindings(report)).toMatchObject([{ subject: 'localStorage "b"', fails: true }]);
+    expect(output).toContain('by       rules › by none \\u001b[31m<b>   src/rules.js:7');
+    expect(namesWith('failed', report)).toEqual([]);
+    expect(code).toBe(1);
+  });
+
+  it('stop the run when one is unknown', async () => {
+    const { code, output } = await open('plain-rules').karmaStart({ flake: { mode: 'loud' } });
+    expect(output).toContain(
+      "karma-flake: flake.mode cannot be 'loud'. Accepted: 'warn', 'fail', 'off'.",
+    );
+    expect(output).not.toContain('Executed');
+    expect(code).toBe(1);
+  });
+
+  it('clean up after a spec, and still report it', async () => {
+    const { code, report } = await open('plain-cleanup').karmaStart({ flake: { cleanup: true } });
+    expect(namesWith('failed', report)).toEqual([]);
+    expect(
+      namedFindings(report)
+        .map(({ kind }) => kind)
+        .sort()
+        .join(),
+    ).toBe('clock,dom,dom,global,global,listener,storage,timer');
+    expect(code).toBe(0);
+  });
+});
+
+describe('a run that ends early', () => {
+  async function end(ending: string, karma = {}) {
+    const client = { args: [ending], jasmine: { random: false, timeoutInterval: 60_000 } };
+    const { report, output } = await open('plain-abort').karmaStart({
+      karma: { client, ...karma },
+    });
+    const run = report.runs[0]!;
+    const running = run.abort?.running && report.specs[run.abort.running]!.name;
+    expect(namesWith('passed', report)[0]).toBe('before leaks');
+    expect(namedFindings(report)[0]).toMatchObject({ kind: 'storage', specs: ['before leaks'] });
+    return { run, running, output, findings: namedFindings(report).slice(1) };
+  }
+
+  it('on an error in afterAll names the spec that scheduled it, and its fields', async () => {
+    const { run, findings } = await end('afterAll');
+    expect(run).toMatchObject({ complete: false, abort: { reason: 'error' } });
+    expect(findings.at(-1)).toMatchObject({
+      kind: 'late-error',
+      message: expect.stringContaining('{code: 42}'),
+      specs: ['ending culprit'],
+      site: { file: 'src/abort.js', line: 22 },
+    });
+  });
+
+  it('on a reload names the spec and the URL', async () => {
+    const { run, running, findings } = await end('reload');
+    expect([run.complete, run.abort?.reason, running]).toEqual([false, 'reload', 'ending culprit']);
+    expect(findings).toMatchObject([
+      {
+        kind: 'reload',
+        subject: '/context.js?next=login',
+        specs: ['ending culprit'],
+        site: { line: 27 },
+      },
+    ]);
+  });
+
+  it('blames nobody for a reload after the run', async () => {
+    const { run, findings } = await end('reload after the run');
+    expect([run.complete, run.abort, findings]).toEqual([true, undefined, []]);
+  });
+
+  it('on a hang keeps the order, the findings and the running spec', async () => {
+    const { run, running, output } = await end('hang', { browserNoActivityTimeout: 5000 });
+    expect([run.complete, run.abort?.reason, running]).toEqual([false, 'hang', 'ending culprit']);
+    expect(output).toContain('running  ending › culprit   src/abort.js:19');
+  });
+});
