@@ -47,7 +47,7 @@ export function esbuildExportList(text: string): string[][] {
 export function esbuildExports(text: string, projectText: string): BundleModule['exports'] {
   const lists = [...projectText.matchAll(DECLARATION), ...projectText.matchAll(HOISTED)];
   const declared = new Set(lists.flatMap(([, names = '']) => names.split(', ')));
-  const code = projectText.replace(HOISTED, '');
+  const code = projectText.replace(HOISTED, '').replace(/\nexport \{[^}]*\}/, '');
   return esbuildExportList(text)
     .filter(([local = '']) => declared.has(local) && !/^(init|require)_/.test(local))
     .map(([local = '', name = local]) => ({ name, isUsedInside: code.split(local, 3).length > 2 }));

@@ -1,7 +1,8 @@
 import type { FoundProvider } from '../adapters/angular-test-bed';
 import type { Kind } from '../model/kinds';
 import type { PageConfig, StartResponse } from '../model/messages';
-import type { Leftovers, Work } from './leftovers';
+import type { Leftovers } from './leftovers';
+import type { Work } from './work';
 import type { Link } from './link';
 import type { Owner, Step } from './owner';
 import type { Ownership } from './ownership';
@@ -35,6 +36,7 @@ export interface Detector {
 /** What detectors work with. */
 export interface Page {
   readonly config: PageConfig;
+  readonly isTrial: boolean;
   /** Subjects whose writes are to be traced to a line. */
   readonly traced: readonly string[];
   readonly link: Link;

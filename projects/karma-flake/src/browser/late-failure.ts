@@ -1,7 +1,7 @@
 import type { Kind } from '../model/kinds';
 import { describe, shorten } from './describe';
 import type { Page } from './detector';
-import type { Work } from './leftovers';
+import type { Work } from './work';
 import type { Owner } from './owner';
 
 const MAX_DETAIL = 400;

@@ -5,10 +5,6 @@ import type { Ownership } from './ownership';
 /** Reading all state twice for each tick of a leaked interval would cost more than the spec. */
 const MAX_LOOKS_PER_SPEC = 3;
 
-/** Angular's change detection scheduler leaves a timeout and a frame after most specs. */
-const ANGULAR_SCHEDULER =
-  /^(?:Error\n)?(?:.*\/browser\/page\.js.*\n)+.*scheduleCallbackWithRafRace/;
-
 /** Lets detectors look before and after late work, so that its changes go to its own owner. */
 export function relayLateWork(ownership: Ownership, detectors: Detectors): void {
   let spec: Owner | undefined;
@@ -20,7 +16,8 @@ export function relayLateWork(ownership: Ownership, detectors: Detectors): void 
       isLooking = false;
       return;
     }
-    if (ANGULAR_SCHEDULER.test(work.stack)) return;
+    // Angular's change detection scheduler leaves a timeout and a frame after most specs.
+    if (work.isHousekeeping) return;
     detectors.tell('resuming', work);
     if (spec !== ownership.lastSpec) [spec, looks] = [ownership.lastSpec, 0];
     isLooking = ++looks <= MAX_LOOKS_PER_SPEC;

@@ -1,51 +1,19 @@
 import type { Kind } from '../model/kinds';
 import type { Detector } from './detector';
+import { Housekeepers } from './housekeepers';
 import type { Owner } from './owner';
 import type { Ownership } from './ownership';
 import type { Seen, Sighting, Sightings } from './sightings';
-import { captureTrace, stackOf, type Trace } from './stack';
+import { captureTrace } from './stack';
+import { Work } from './work';
 
-const CALLED_BY_JASMINE = /^(?:Error\n)?(?:.*\/browser\/page\.js.*\n)+.*\/jasmine\.js/;
-
-/** Earlier work kept per piece of work, to find the project's line behind a chain of timers. */
-const MAX_CAUSES = 3;
-
-/** Something started that should be over when its owner ends: a timer, a request, a listener. */
-export class Work {
-  sighting: Sighting | undefined;
-  private trace: Trace | string = captureTrace();
-  private readonly depth: number;
-
-  constructor(
-    readonly kind: Kind,
-    readonly subject: string,
-    readonly owner: Owner,
-    public cancel: (() => void) | undefined,
-    /** The work whose callback started this. */
-    private cause: Work | undefined,
-  ) {
-    if (cause && cause.depth >= MAX_CAUSES) this.cause = cause.cause;
-    this.depth = this.cause ? this.cause.depth + 1 : 0;
-  }
-
-  /** Where it was started, followed by where its causes were. Lets go of the receivers. */
-  get stack(): string {
-    if (typeof this.trace !== 'string') {
-      this.trace = stackOf(this.trace) + (this.cause ? `\n${this.cause.stack}` : '');
-    }
-    return this.trace;
-  }
-
-  /** Jasmine sets timers of its own in a spec's time. */
-  get isJasmines(): boolean {
-    return CALLED_BY_JASMINE.test(this.stack);
-  }
-}
+const { toString } = Function.prototype;
 
 /** Keeps each owner's open work, and reports what is still open when the owner ends. */
 export class Leftovers implements Detector {
   /** The work whose callback threw last. */
   thrower: Work | undefined;
+  readonly housekeepers: Housekeepers = new Housekeepers();
   private readonly open = new Map<Owner, Set<Work>>();
   /** Reported for the spec that ended last, and those of them closed since. */
   private lastReported = new Map<Work, 'open' | 'closed'>();
@@ -58,15 +26,19 @@ export class Leftovers implements Detector {
   ) {}
 
   /** Undefined when no spec or suite is behind it. */
-  start(kind: Kind, subject: string, cancel?: () => void): Work | undefined {
+  start(kind: Kind, subject: string, cancel?: () => void, callback?: unknown): Work | undefined {
     const owner = this.ownership.current();
     if (!owner || owner.isRoot) return undefined;
+    const text = typeof callback === 'function' ? toString.call(callback) : undefined;
+    const isTheirs = text !== undefined && this.housekeepers.isTheirCallback(text);
     const cause = this.ownership.calling ?? this.ownership.late;
     const ownCause = cause?.owner === owner ? cause : undefined;
-    const work = new Work(kind, subject, owner, cancel, ownCause);
-    if (!owner.ended) this.open.set(owner, (this.open.get(owner) ?? new Set<Work>()).add(work));
-    else if (work.isJasmines) return undefined;
-    else this.startedLate(work, ownCause);
+    const work = new Work(kind, subject, owner, cancel, isTheirs ? '' : captureTrace(), ownCause);
+    if (isTheirs === undefined) this.housekeepers.learn(text ?? '', work.stack);
+
+    if (owner.ended && (isTheirs || work.isJasmines)) return undefined;
+    if (owner.ended) this.startedLate(work, ownCause);
+    else if (!isTheirs) this.open.set(owner, (this.open.get(owner) ?? new Set<Work>()).add(work));
     return work;
   }
 
@@ -137,9 +109,11 @@ export class Leftovers implements Detector {
     const { kind, subject, owner, stack, cancel } = work;
     // `cancel` may hold a destroyed fixture that nothing else does.
     work.cancel = undefined;
-    if (!this.kinds.includes(kind) || work.isJasmines) return;
+    work.isHousekeeping = work.isJasmines || this.housekeepers.started(kind, stack);
+    if (!this.kinds.includes(kind) || work.isHousekeeping) return;
     const seen = { kind, subject, owner, stack };
     work.sighting = sight(seen);
+    work.onReported?.();
     if (cancel && this.sightings.shouldUndo(seen)) {
       // Late work has no handle to cancel until the call that starts it has returned.
       if (this.ownership.current() === owner) void cancelSoon(cancel);

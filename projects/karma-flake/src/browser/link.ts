@@ -1,5 +1,6 @@
 import type { KarmaContext } from '../adapters/karma-context';
 import type {
+  Libraries,
   Note,
   PageEvent,
   PageMessage,
@@ -58,14 +59,11 @@ export class Link {
   }
 
   start(request: Omit<StartRequest, 'page'>): Promise<StartResponse | null> {
-    return new Promise((resolve, reject) => {
-      const xhr = new Request();
-      xhr.onloadend = () => {
-        if (xhr.status === 200) resolve(parse(xhr.responseText) as StartResponse | null);
-        else reject(new Error(`Karma answered ${xhr.status} ${xhr.responseText}`));
-      };
-      this.post(xhr, 'start', request, true);
-    });
+    return this.ask('start', request);
+  }
+
+  libraries(): Promise<Libraries> {
+    return this.ask('libraries', {});
   }
 
   /** Blocks: a leaked timer must not fire while the server, which has the rules, decides. */
@@ -73,6 +71,17 @@ export class Link {
     const xhr = new Request();
     this.post(xhr, 'undo', request, false);
     return xhr.responseText === 'true';
+  }
+
+  private ask<T>(route: string, body: object): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const xhr = new Request();
+      xhr.onloadend = () => {
+        if (xhr.status === 200) resolve(parse(xhr.responseText) as T);
+        else reject(new Error(`Karma answered ${xhr.status} ${xhr.responseText}`));
+      };
+      this.post(xhr, route, body, true);
+    });
   }
 
   private post(xhr: XMLHttpRequest, route: string, body: object, isAsync: boolean): void {

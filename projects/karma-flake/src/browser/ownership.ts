@@ -1,5 +1,5 @@
 import { findInZones, testZoneOf } from '../adapters/zone';
-import type { Work } from './leftovers';
+import type { Work } from './work';
 import type { Owner, Step } from './owner';
 
 /** How many `await`s or `then`s after a callback still count as its continuation without zone.js. */

@@ -2,9 +2,10 @@ import type { Kind } from '../model/kinds';
 import { isSecretKey, MASK } from '../model/secrets';
 import { ABSENT, describe } from './describe';
 import type { Detector, Page } from './detector';
-import type { Work } from './leftovers';
+import type { Work } from './work';
 import type { Owner, Step } from './owner';
 import type { Seen, Sighting } from './sightings';
+import { stackOf, type Trace } from './stack';
 
 /** The value of a key that is only there or not: a node, a class. */
 export const PRESENT: unique symbol = Symbol('there');
@@ -19,8 +20,10 @@ export interface Probe<K> {
   subject(key: K): string;
   /** Default: old and new value, described. */
   change?(key: K, from: unknown, to: unknown): Seen['change'];
-  /** The stack of the write, where the probe can see it. */
-  stack?(key: K): string | undefined;
+  /** Where keys were written since the last look, as far as the probe can see. */
+  readonly writes?: Map<K, Trace>;
+  /** For a probe too costly to run after every spec. It always runs when a top-level suite ends. */
+  isDue?(owner: Owner): boolean;
 }
 
 /** `changes()` for a probe that can afford to read everything each time. */
@@ -95,7 +98,6 @@ export class PageState<K> implements Detector {
   }
 
   ownerEnded(owner: Owner): void {
-    if (!owner.isSpec && !this.suiteInHook && this.leaks.size === 0) return;
     this.poll(this.suiteInHook ?? owner);
     this.suiteInHook = undefined;
     this.close(owner);
@@ -119,6 +121,8 @@ export class PageState<K> implements Detector {
   }
 
   private poll(author: Owner): void {
+    const endsTopLevel = author.ended && author.top === author;
+    if (!endsTopLevel && this.probe.isDue?.(author) === false) return;
     for (const [key, from, to] of this.probe.changes()) {
       const earlier = this.leaks.get(key);
       const original = earlier ? earlier.original : from;
@@ -134,6 +138,7 @@ export class PageState<K> implements Detector {
           seen: this.seen(author, key, before, to),
         });
     }
+    this.probe.writes?.clear();
   }
 
   private close(owner: Owner): void {
@@ -159,6 +164,7 @@ export class PageState<K> implements Detector {
   private seen(owner: Owner, key: K, from: unknown, to: unknown): Seen {
     const { probe } = this;
     const subject = probe.subject(key);
+    const trace = probe.writes?.get(key);
     const show = (value: unknown): string =>
       value === PRESENT
         ? 'there'
@@ -169,6 +175,6 @@ export class PageState<K> implements Detector {
     const change = isAdded
       ? undefined
       : (probe.change?.(key, from, to) ?? { from: show(from), to: show(to) });
-    return { kind: probe.kind, owner, subject, change, stack: probe.stack?.(key) };
+    return { kind: probe.kind, owner, subject, change, stack: trace && stackOf(trace) };
   }
 }

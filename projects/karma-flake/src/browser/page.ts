@@ -31,6 +31,7 @@ const sightings = new Sightings(link, plan ? plan.undo : config.cleanup);
 const leftovers = new Leftovers(ownership, sightings, config.kinds);
 const page: Page = {
   config,
+  isTrial: plan !== undefined,
   traced: plan?.trace ?? [],
   link,
   tree,
@@ -95,6 +96,12 @@ async function start(startJasmine: () => void): Promise<void> {
   });
   tree.forgetStacks();
   if (response) await detectors.prepare(response);
+  if (response && config.kinds.length > 0) {
+    link.libraries().then(
+      (libraries) => (leftovers.housekeepers.libraries = libraries),
+      () => undefined,
+    );
+  }
   link.guard('Jasmine', () => {
     const hollow = new Set(response?.hollow);
     lifecycle.wrapSteps((owner) => plan?.dryRun === true || hollow.has(owner.index));

@@ -41,7 +41,7 @@ export class SpecTree {
         isHooked: isSuite(node)
           ? node.beforeAllFns.length + node.afterAllFns.length > 0
           : undefined,
-        stack: trace && stackOf(trace),
+        stack: trace && callersOf(stackOf(trace)),
       };
     });
   }
@@ -95,4 +95,12 @@ export class SpecTree {
     this.nodes.set(node, owner);
     this.byId.set(node.id, owner);
   }
+}
+
+/** Whole stacks of thousands of specs would be megabytes to send. */
+function callersOf(stack: string): string {
+  const callers = stack
+    .split('\n')
+    .filter((line) => !/^Error$|\/(browser\/page|jasmine)\.js/.test(line));
+  return callers.slice(0, 6).join('\n');
 }

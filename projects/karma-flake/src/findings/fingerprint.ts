@@ -1,6 +1,6 @@
 import type { Observation } from '../model/messages';
 import { isSpecFile } from '../sources/bundle';
-import type { Origin } from './origin';
+import { isCalledDirectly, type Origin } from './origin';
 
 interface Context {
   /** The trimmed source text at the origin's site. */
@@ -62,13 +62,6 @@ export function fingerprintOf(
 
 export function isLibraryFingerprint(fingerprint: string): boolean {
   return fingerprint.startsWith('library ');
-}
-
-/** Whether the project's code called the library that started it, with no framework between. */
-function isCalledDirectly({ frames, starter, site }: Origin): boolean {
-  if (!starter || !site) return false;
-  const between = frames.slice(frames.indexOf(starter) + 1, frames.indexOf(site));
-  return between.every(({ library }) => !library?.startsWith('@angular/'));
 }
 
 function withoutNumbers(text: string): string {

@@ -1,6 +1,7 @@
 import type { Kind } from '../model/kinds';
 import type { Observation } from '../model/messages';
-import type { Origin } from './origin';
+import { FRAMEWORK } from '../model/stack-frames';
+import { isCalledDirectly, type Origin } from './origin';
 
 interface BuiltInIgnore {
   kinds: readonly Kind[];
@@ -23,13 +24,13 @@ const named =
 export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   {
     kinds: WORK,
-    why: 'Angular, Material and the CDK schedule change detection, focus, ripples and layout this way. A project cannot cancel it, and it checks that its view still exists.',
-    matches: startedBy(/^@angular\//),
+    why: 'Angular, Material, the CDK and Jasmine schedule change detection, focus, layout and time limits this way. A project cannot cancel it.',
+    matches: startedBy(FRAMEWORK),
   },
   {
     kinds: WORK,
-    why: "Jasmine's and Karma's own timeouts and listeners, and those of test helpers that set themselves up on first use.",
-    matches: startedBy(/^(jasmine|karma|ng-mocks$|@ngneat\/spectator$|@testing-library\/)/),
+    why: "Karma's plugins and test helpers set themselves up on first use.",
+    matches: startedBy(/^(karma|ng-mocks$|@ngneat\/spectator$|@testing-library\/)/),
   },
   {
     kinds: WORK,
@@ -46,6 +47,25 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
     why: 'RxJS throws an unhandled error from a timeout. The error is the finding.',
     matches: (_, { frames }) =>
       frames.slice(0, 12).some(({ name }) => /(reportUnhandledError|hostReportError)$/.test(name)),
+  },
+  {
+    kinds: ['timer'],
+    why: "A library's component puts off its layout to the next frame or task. It runs once, and only the library could cancel it.",
+    matches: ({ subject }, origin) =>
+      /^requestAnimationFrame$| 0 ms$/.test(subject) &&
+      origin.starter?.library !== undefined &&
+      !isCalledDirectly(origin),
+  },
+  {
+    kinds: ['animation'],
+    why: "Material's enter and exit animations. The overlay that holds one is the finding.",
+    matches: named(/^CSS .* on <(mat-|\S*\.(mat|mdc|cdk)-)/),
+  },
+  {
+    kinds: ['dom'],
+    why: 'A library marks its own status on the page, with no call from the project.',
+    matches: ({ subject }, { starter, site }) =>
+      / on <\w+>$/.test(subject) && starter !== undefined && site === undefined,
   },
   {
     kinds: ['dom'],

@@ -41,3 +41,10 @@ export function originOf({ kind }: Pick<Observation, 'kind'>, frames: Frame[]): 
     viaRxjs,
   };
 }
+
+/** Whether the project's code called the library that started it, with no framework between. */
+export function isCalledDirectly({ frames, starter, site }: Origin): boolean {
+  if (!starter || !site) return false;
+  const between = frames.slice(frames.indexOf(starter) + 1, frames.indexOf(site));
+  return between.every(({ library }) => !library?.startsWith('@angular/'));
+}

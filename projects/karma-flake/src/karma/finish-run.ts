@@ -16,6 +16,8 @@ import type { RunContext } from './run-context';
 import type { TrialRunner } from './trial-runner';
 
 const MAX_SUSPECTS = 5;
+/** Among more warnings than this, a few doubtful ones are not worth loading the suite again. */
+const MAX_FINDINGS_TO_SETTLE = 100;
 
 /** What happens between the end of Karma's own page and Karma's completion. */
 export async function finishRun(
@@ -25,12 +27,13 @@ export async function finishRun(
   context: RunContext,
 ): Promise<Run> {
   const { settings } = context;
-  await Promise.all([log.ready, context.ready]);
+  await Promise.all([log.loadSources(), context.ready]);
   trials.specs = log.sources?.catalogue.specs ?? [];
   trials.isMainAstray = !log.isDone;
   const causes = log.causes();
-  const cleared =
-    settings.settle && log.isDone ? await settleDoubts(log, causes, trials, settings) : new Set();
+  const cleared = isWorthSettling(log, causes, settings)
+    ? await settleDoubts(log, causes, trials, settings)
+    : new Set();
   const run = withFailingFindings(
     log,
     settings,
@@ -132,6 +135,12 @@ function suspectsOf({ spec }: Result, { findings, results }: Run): SpecId[] {
 
 function isFailing({ finding }: Cause, { modes }: Settings): boolean {
   return modes[finding.kind as Kind] === 'fail';
+}
+
+function isWorthSettling(log: PageLog, causes: Cause[], settings: Settings): boolean {
+  const matters =
+    causes.length <= MAX_FINDINGS_TO_SETTLE || causes.some((cause) => isFailing(cause, settings));
+  return settings.settle && log.isDone && matters;
 }
 
 function settleDoubts(

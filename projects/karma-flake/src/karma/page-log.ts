@@ -6,12 +6,14 @@ import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import type { KarmaResult, Trial } from '../model/trial';
 import { abortMessage, noteText } from '../report/wording';
+import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 
 type SpecDone = Extract<PageEvent, { type: 'specDone' }>;
 
 /** What it takes to put a page's events into the project's terms. */
 export interface PageSources {
+  build: Build;
   catalogue: Catalogue;
   judge: Judge;
 }
@@ -100,6 +102,14 @@ export class PageLog {
     if (!this.isClosed && !this.isDone)
       this.ending = { reason, message: abortMessage(reason, detail) };
     this.isClosed = true;
+  }
+
+  /** Waits for the page's sources, with the scripts that it loaded lazily. */
+  async loadSources(): Promise<void> {
+    await this.ready;
+    await this.sources?.build.loadScriptsIn(
+      [...this.observed.values()].flatMap(({ observation }) => observation.stack ?? []),
+    );
   }
 
   causes(): Cause[] {

@@ -1,6 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { Judge } from '../findings/judge';
-import type { Declaration, StartRequest, StartResponse, UndoRequest } from '../model/messages';
+import type {
+  Declaration,
+  Libraries,
+  StartRequest,
+  StartResponse,
+  UndoRequest,
+} from '../model/messages';
 import type { Settings } from '../model/options';
 import type { SpecId } from '../model/report';
 import type { Build } from '../sources/build';
@@ -75,6 +81,11 @@ export class Pages {
     };
   }
 
+  async libraries(page: string): Promise<Libraries> {
+    await this.logOf(page).ready;
+    return this.build?.libraries() ?? {};
+  }
+
   async shouldUndo({ page, observation, allowances }: UndoRequest): Promise<boolean> {
     const log = this.logOf(page);
     await log.ready;
@@ -99,7 +110,7 @@ export class Pages {
     const sources = setTimeout().then(async () => {
       await build.loadRest(scripts);
       const catalogue = new Catalogue(declarations, build);
-      return { catalogue, judge: new Judge(this.settings, build, catalogue) };
+      return { build, catalogue, judge: new Judge(this.settings, build, catalogue) };
     });
     return { modules, sources };
   }

@@ -4,6 +4,7 @@ import type { KarmaConfig, RunResults } from '../adapters/karma-server';
 import type { Report, Run } from '../model/report';
 import { checkBaseline } from '../report/baseline';
 import { baselineLines } from '../report/baseline-wording';
+import { foldFindings } from '../report/fold-findings';
 import { passesInARow } from '../report/history/analyse';
 import { appendHistory, readHistory } from '../report/history/store';
 import { maskReport } from '../report/mask-report';
@@ -70,7 +71,7 @@ export class FlakeReporter implements RunListener {
       command: this.command,
       baseline: this.shortPath(settings.baseline),
       specs: specInfos(finished.flatMap(({ specs }) => specs)),
-      runs: finished.map(({ run }) => run),
+      runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run) })),
       verdicts: [],
     });
     const started = report.runs.filter((_, index) => finished[index]?.hasStarted);

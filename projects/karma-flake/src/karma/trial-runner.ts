@@ -94,7 +94,7 @@ export class TrialRunner implements FreshPages {
 
     if (!trial.keepOpen) await this.closePage(socket);
     this.pages.close(page);
-    await log.ready;
+    await log.loadSources();
     if (this.specs.length === 0) this.specs = log.sources?.catalogue.specs ?? [];
     return { log, coverage: current.coverage };
   }

@@ -79,7 +79,12 @@ export interface StartResponse {
   exports: ProjectExport[];
   /** For each top-level suite, the `exports` that its file uses, nearest first. */
   uses: Record<NodeIndex, number[]>;
+  /** Top-level suites whose file shows no assignment to a global. */
+  withoutGlobalWrites?: NodeIndex[];
 }
+
+/** For each script: the lines at which its packages start. The project's own code is ''. */
+export type Libraries = Record<string, [line: number, library: string][]>;
 
 /** One thing that one owner left behind. The server groups these into findings. */
 export interface Observation {

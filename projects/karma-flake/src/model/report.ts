@@ -19,7 +19,7 @@ const specInfo = z.object({
   titles: z.array(z.string()).optional().describe('Each describe title, then the spec title.'),
 });
 
-const finding = z.object({
+const singleFinding = z.object({
   kind: z.string(),
   evidence: z.enum(EVIDENCE),
   message: z.string(),
@@ -44,6 +44,13 @@ const finding = z.object({
   rerun: z.boolean().optional().describe('It reached "affects" in a rerun in another order.'),
   fails: z.boolean().optional().describe('It fails the run.'),
   baselined: z.boolean().optional().describe('The baseline lists it.'),
+});
+
+const finding = singleFinding.extend({
+  parts: z
+    .array(singleFinding)
+    .optional()
+    .describe('Findings with one cure that this one sums up.'),
 });
 
 const result = z.object({

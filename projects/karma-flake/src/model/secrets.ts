@@ -4,7 +4,7 @@ const SECRET_KEY = new RegExp(SECRET_WORDS, 'i');
 
 /** Already masked; quoted, also inside JSON that is itself quoted; a flat list; or one word. */
 const VALUE = [
-  String.raw`\*{3}(?!\w)`,
+  String.raw`\*{3}(?!\w)|\(none\)`,
   String.raw`\\"(?:(?!\\").)*\\"`,
   String.raw`"(?:\\.|[^"\\\n])*"`,
   // Jasmine prints a quote inside a string as it is, so only one before a delimiter ends it.
@@ -30,7 +30,7 @@ export function isSecretKey(key: string): boolean {
 
 /** Masks a printed value, unless it only tells whether the secret is there. */
 export function maskValue(printed: string): string {
-  return /^(true|false|null|undefined)$/.test(printed) ? printed : MASK;
+  return /^(true|false|null|undefined|\(none\))$/.test(printed) ? printed : MASK;
 }
 
 /** Masks `token=…`, `password: '…'` and `user:password@` in URLs, logs and failure messages. */

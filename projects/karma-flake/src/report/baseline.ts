@@ -4,6 +4,7 @@ import { compact, groupBy, intersection, sortBy, union } from 'lodash';
 import { z } from 'zod';
 import type { Finding, Report, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
+import { unfoldFindings } from './fold-findings';
 import { readJson } from './read-json';
 import { writeWhole } from './write-report';
 
@@ -68,7 +69,7 @@ export function checkBaseline(
   root: string,
 ): BaselineCheck {
   const found = groupBy(
-    report.runs.flatMap((run) => run.findings),
+    report.runs.flatMap((run) => unfoldFindings(run.findings)),
     fingerprintOf,
   );
   const declared = Object.entries(report.specs).map(([id, spec]) => ({ id, ...spec }));
@@ -117,7 +118,7 @@ function watches(run: Run, entry: BaselineEntry): boolean {
 /** The entries plus the report's findings. A known entry gains the culprits that are new to it. */
 export function addFindings(entries: readonly BaselineEntry[], report: Report): BaselineEntry[] {
   const known = groupBy(structuredClone(entries), 'fingerprint');
-  for (const finding of report.runs.flatMap((run) => run.findings)) {
+  for (const finding of report.runs.flatMap((run) => unfoldFindings(run.findings))) {
     const fingerprint = fingerprintOf(finding);
     const namesakes = (known[fingerprint] ??= []);
     let entry = namesakes.find((other) => scopesOverlap(other, finding));

@@ -35,6 +35,7 @@ function maskFinding(finding: Finding): Finding {
   const { subject, change, fingerprint } = finding;
   const masked = {
     ...finding,
+    parts: finding.parts?.map(maskFinding),
     message: maskSecrets(finding.message),
     subject: subject && maskSecrets(subject),
     fingerprint: fingerprint && maskSecrets(fingerprint),

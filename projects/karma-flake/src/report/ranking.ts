@@ -1,12 +1,19 @@
 import { sortBy } from 'lodash';
 import { EVIDENCE } from '../model/kinds';
-import type { Finding, Result } from '../model/report';
+import type { Finding, Result, SpecId } from '../model/report';
+
+/** Those that failed at least once. */
+export function failedSpecs(results: readonly Result[]): Set<SpecId> {
+  return new Set(
+    results
+      .filter(({ status }) => status === 'failed' || status === 'flaky')
+      .map(({ spec }) => spec),
+  );
+}
 
 /** Most worth reading first: new, reached a failing spec, strong evidence, wide reach. */
 export function rankFindings(findings: readonly Finding[], results: readonly Result[]): Finding[] {
-  const failed = new Set(
-    results.filter(({ status }) => status === 'failed' || status === 'flaky').map((r) => r.spec),
-  );
+  const failed = failedSpecs(results);
   return sortBy(findings, [
     (finding) => finding.baselined === true,
     (finding) => !finding.affects.some((spec) => failed.has(spec)),

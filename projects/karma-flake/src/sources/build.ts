@@ -4,6 +4,8 @@ import { memoize } from 'lodash';
 import { parse } from 'stacktrace-parser';
 import { esbuildImports, isEsbuildScript } from '../adapters/esbuild-bundle';
 import { isWebpackVendorScript } from '../adapters/webpack-bundle';
+import type { Libraries } from '../model/messages';
+import { parseFrame } from '../model/stack-frames';
 import type { Location } from '../model/report';
 import { packageOf } from './bundle';
 import { Script } from './script';
@@ -31,6 +33,7 @@ export interface Folders {
 export class Build {
   readonly scripts: Map<string, Script> = new Map();
   private readonly loading = new Map<string, Promise<void>>();
+  private readonly exists = memoize(existsSync);
   private readonly frames = new Map<string, Frame[]>();
 
   constructor(
@@ -47,6 +50,31 @@ export class Build {
   async loadRest(paths: readonly string[]): Promise<void> {
     await this.loadAll(paths);
     await Promise.all([...this.scripts.values()].map((script) => this.loadMap(script)));
+  }
+
+  /** Reads the scripts in these stacks that the page did not have at its start. */
+  async loadScriptsIn(stacks: readonly string[]): Promise<void> {
+    const lines = new Set([...new Set(stacks)].flatMap((stack) => stack.split('\n')));
+    const lazy = [...lines].filter((line) => {
+      const path = parseFrame(line)?.path;
+      return path?.endsWith('.js') && !path.includes('webpack:') && !this.scripts.has(path);
+    });
+    for (const line of lazy) this.frames.delete(line);
+    if (lazy.length > 0) await this.loadRest(lazy.map((line) => parseFrame(line)?.path ?? ''));
+  }
+
+  libraries(): Libraries {
+    const runs = [...this.scripts.values()].map((script): [string, Libraries[string]] => {
+      const whole = this.libraryOfFile(this.files.fileOf(script.path) ?? '');
+      const starts = script
+        .sectionStarts()
+        .map(([line, { source }]): [number, string] => [line, packageOf(source) ?? '']);
+      return [
+        script.path,
+        whole ? [[0, whole]] : starts.filter(([, library], at) => library !== starts[at - 1]?.[1]),
+      ];
+    });
+    return Object.fromEntries(runs.filter(([, starts]) => starts.some(([, library]) => library)));
   }
 
   /** Frames with no file, such as `Array.forEach`, are left out. */
@@ -111,12 +139,13 @@ export class Build {
     };
     const file = this.fileOf(path, source, script);
     if (file === undefined) return [];
-    const isOwn = file.startsWith(this.folders.plugin + sep);
-    const library = isOwn
-      ? 'karma-flake'
-      : (packageOf(file) ?? (existsSync(file) ? undefined : 'bundler'));
+    const library = this.libraryOfFile(file) ?? (this.exists(file) ? undefined : 'bundler');
     const shown = relative(this.folders.root, file).replaceAll(sep, '/');
     return [{ name: frame.methodName, file: shown, ...place, library, script: { path, line } }];
+  }
+
+  private libraryOfFile(file: string): string | undefined {
+    return file.startsWith(this.folders.plugin + sep) ? 'karma-flake' : packageOf(file);
   }
 
   private fileOf(

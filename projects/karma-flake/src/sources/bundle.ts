@@ -11,6 +11,8 @@ export interface Section {
 /** What can be imported in the page: one module under webpack, one chunk under esbuild. */
 export interface BundleModule {
   ref: ModuleRef;
+  /** Its code from the project's own files. */
+  projectText: string;
   imports: { from: string; names: Set<string> }[];
   /** Only those that come from the project's own files. */
   exports: { name: string; isUsedInside: boolean }[];

@@ -6,9 +6,16 @@ import {
 } from '../adapters/esbuild-bundle';
 import { readWebpackModule } from '../adapters/webpack-bundle';
 import { ROOT, type Declaration, type ProjectExport, type StartResponse } from '../model/messages';
+import { parseFrame } from '../model/stack-frames';
 import type { Build } from './build';
 import { isProjectCode, type BundleModule } from './bundle';
 import type { Script } from './script';
+
+const GLOBAL =
+  '(?:window|globalThis|self|global|navigator|document|console|prototype|Date|Math|JSON|URL)';
+const WRITES_A_GLOBAL = new RegExp(
+  `\\b${GLOBAL}(?:\\.[\\w$]+|\\[[^\\]]+\\]) = |\\b(?:defineProperty|assign)\\(\\s*[\\w.]*${GLOBAL}\\b|delete ${GLOBAL}|= ${GLOBAL};|__defineGetter__`,
+);
 
 /** Which of the project's exports each spec file uses, read from the bundles' text. */
 export class ModuleGraph {
@@ -32,20 +39,24 @@ export class ModuleGraph {
     return undefined;
   }
 
-  usedBy(declarations: readonly Declaration[]): Pick<StartResponse, 'exports' | 'uses'> {
+  usedBy(
+    declarations: readonly Declaration[],
+  ): Pick<StartResponse, 'exports' | 'uses' | 'withoutGlobalWrites'> {
     const exports: ProjectExport[] = [];
     const numbers = new Map<object, number>();
     const uses: StartResponse['uses'] = {};
+    const withoutGlobalWrites: number[] = [];
     declarations.forEach(({ parent, stack }, index) => {
       const start = parent === ROOT && stack ? this.moduleOf(stack) : undefined;
       if (!start) return;
+      if (!WRITES_A_GLOBAL.test(start.projectText)) withoutGlobalWrites.push(index);
       uses[index] = [...this.exportsUsedFrom(start)].map(([entry, { ref }]) => {
         if (!numbers.has(entry))
           numbers.set(entry, exports.push({ module: ref, name: entry.name }) - 1);
         return numbers.get(entry) as number;
       });
     });
-    return { exports, uses };
+    return { exports, uses, withoutGlobalWrites };
   }
 
   /** Breadth first, so the nearest come first. */
@@ -66,10 +77,8 @@ export class ModuleGraph {
 
   /** Reads raw frames: source maps are not loaded yet. */
   private moduleOf(stack: string): BundleModule | undefined {
-    for (const [, path = '', line] of stack.matchAll(
-      /\/\/[^/]+(\/[^\s?]+?)(?:\?\S*?)?:(\d+):\d+\)?$/gm,
-    )) {
-      const section = this.build.scripts.get(path)?.sectionAt(Number(line));
+    for (const { path, line } of stack.split('\n').flatMap((text) => parseFrame(text) ?? [])) {
+      const section = this.build.scripts.get(path)?.sectionAt(line);
       if (section && isProjectCode(section.source))
         return this.modules.get(section.webpackId ?? fileName(path));
     }
@@ -82,6 +91,7 @@ export class ModuleGraph {
       .join('');
     this.modules.set(fileName(script.path), {
       ref: { url: script.path },
+      projectText,
       imports: esbuildImports(script.text),
       // Karma loads an entry under another URL, so importing it would run its specs again.
       exports: fileName(script.path).startsWith('chunk-')
@@ -94,9 +104,11 @@ export class ModuleGraph {
     script.sections.forEach((section, index) => {
       const { webpackId, source } = section;
       if (webpackId === undefined || !isProjectCode(source)) return;
+      const projectText = script.textOf(section, index);
       this.modules.set(webpackId, {
         ref: { webpackId },
-        ...readWebpackModule(script.textOf(section, index)),
+        projectText,
+        ...readWebpackModule(projectText),
       });
     });
   }

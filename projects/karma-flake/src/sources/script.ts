@@ -48,6 +48,12 @@ export class Script {
     return this.sections[sortedLastIndex(this.firstLines, line) - 1];
   }
 
+  /** Each section with its first line. */
+  sectionStarts(): [number, Section][] {
+    this.firstLines ??= this.findFirstLines();
+    return this.sections.map((section, index) => [this.firstLines?.[index] ?? 0, section]);
+  }
+
   originOf(line: number, column: number): Origin {
     const section = this.sectionAt(line);
     if (section && !isProjectCode(section.source)) return { source: section.source };

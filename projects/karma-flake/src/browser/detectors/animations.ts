@@ -2,10 +2,11 @@ import { isTestRoot } from '../../adapters/angular-objects';
 import { unpatched } from '../../adapters/zone';
 import { describeNode } from '../describe';
 import type { Detector, Page } from '../detector';
-import type { Work } from '../leftovers';
+import type { Work } from '../work';
 import type { Owner } from '../owner';
 import { wrapMethod } from '../wrap';
 
+const NEVER_ANIMATED = 'script, .jasmine_html-reporter, .cdk-visually-hidden';
 const SUBTREE = { subtree: true, childList: true, attributes: true };
 
 /** Web Animations, CSS animations and CSS transitions that are still running. */
@@ -38,8 +39,12 @@ export class Animations implements Detector {
   }
 
   runStarting(): void {
-    for (const element of [document.documentElement, document.body]) {
-      this.changes.observe(element, { attributes: true });
+    const onStarted = ({ target }: Event): void => {
+      if (target === document.body || target === document.documentElement)
+        this.mayHaveStarted = true;
+    };
+    for (const type of ['transitionrun', 'animationstart']) {
+      unpatched(EventTarget.prototype, 'addEventListener').call(document, type, onStarted, true);
     }
     this.observeNewNodes();
     this.mayHaveStarted = false;
@@ -62,7 +67,7 @@ export class Animations implements Detector {
   private observeNewNodes(): void {
     for (let node = document.body.lastElementChild; node; node = node.previousElementSibling) {
       if (this.known.has(node)) break;
-      if (isTestRoot(node) || node.className === 'jasmine_html-reporter') continue;
+      if (isTestRoot(node) || node.matches(NEVER_ANIMATED)) continue;
       this.known.add(node);
       // No owner is current here, so the observer detector leaves this one alone.
       this.changes.observe(node, SUBTREE);

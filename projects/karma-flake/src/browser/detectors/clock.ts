@@ -2,15 +2,14 @@ import { replaceMember } from '../../adapters/jasmine';
 import { inFakeAsync } from '../../adapters/zone';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
-import type { Work } from '../leftovers';
+import type { Work } from '../work';
 import { diffing, PageState, PRESENT } from '../page-state';
-import { captureStack } from '../stack';
+import { captureTrace, type Trace } from '../stack';
 import { watchFakeTimeouts } from './timers';
 
 type Fake = 'jasmine.clock().install()' | 'jasmine.clock().mockDate()';
 
-/** What is faked now, with the stack that did it. */
-const installed = new Map<Fake, string>();
+const installed = new Set<Fake>();
 
 /** While it is, the timers and `Date` on `window` are Jasmine's, and no changed globals. */
 export function isTimeFaked(): boolean {
@@ -21,6 +20,13 @@ export function isTimeFaked(): boolean {
 export function watchClock(page: Page): Detector {
   let clock: jasmine.Clock;
   let queued = new Map<unknown, Work>();
+
+  const writes = new Map<Fake, Trace>();
+
+  function fake(what: Fake): void {
+    installed.add(what);
+    writes.set(what, captureTrace());
+  }
 
   function after(name: 'install' | 'mockDate' | 'uninstall', action: () => void): void {
     const original = clock[name] as (...args: unknown[]) => unknown;
@@ -34,11 +40,11 @@ export function watchClock(page: Page): Detector {
 
   const state = new PageState<Fake>(page, {
     kind: 'clock',
-    changes: diffing(() => new Map([...installed.keys()].map((fake) => [fake, PRESENT]))),
+    changes: diffing(() => new Map([...installed].map((fake) => [fake, PRESENT]))),
     get: (fake) => (installed.has(fake) ? PRESENT : ABSENT),
     restore: (_fake, value) => value === ABSENT && clock.uninstall(),
     subject: (fake) => fake,
-    stack: (fake) => installed.get(fake),
+    writes,
   });
 
   return Object.assign(state, {
@@ -46,13 +52,12 @@ export function watchClock(page: Page): Detector {
       clock = jasmine.clock();
       const RealDate = Date;
       after('install', () => {
-        installed.set('jasmine.clock().install()', captureStack());
+        fake('jasmine.clock().install()');
         queued = watchFakeTimeouts(page);
       });
       after('mockDate', () => {
         // Inside fakeAsync, zone.js takes the call and cleans up after it.
-        if (Date !== RealDate && !inFakeAsync())
-          installed.set('jasmine.clock().mockDate()', captureStack());
+        if (Date !== RealDate && !inFakeAsync()) fake('jasmine.clock().mockDate()');
       });
       after('uninstall', () => {
         installed.clear();

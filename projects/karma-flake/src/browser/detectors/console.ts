@@ -19,6 +19,8 @@ export function watchConsole(page: Page): undefined {
   function onCall(method: ConsoleMethod, args: unknown[]): void {
     const owner = ownership.current();
     if (!owner || owner.isRoot) return;
+    const messages = reported.get(owner) ?? new Set<string>();
+    if (messages.size >= MAX_MESSAGES) return;
     const stack = captureStack();
     const caught = method === 'error' ? caughtByFramework(args, stack) : undefined;
     const isLateError = caught !== undefined && ownership.isLate(owner);
@@ -27,8 +29,7 @@ export function watchConsole(page: Page): undefined {
     if (!config.kinds.includes(kind) || !(isLateError || isUnexpected)) return;
 
     const detail = shorten((caught ? [caught.thrown] : args).map(describeThrown).join(' '), 400);
-    const messages = reported.get(owner) ?? new Set<string>();
-    if (messages.has(detail) || messages.size >= MAX_MESSAGES) return;
+    if (messages.has(detail)) return;
     reported.set(owner, messages.add(detail));
     reportLate(page, {
       kind,

@@ -2,7 +2,7 @@ import { isTestRoot } from '../../adapters/angular-objects';
 import { ABSENT, describeNode } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState, PRESENT, type Probe } from '../page-state';
-import { captureStack } from '../stack';
+import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
@@ -11,9 +11,9 @@ const OVERLAY_CONTAINER = 'cdk-overlay-container';
 /** Nodes left in `<body>`. */
 export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
-  const stacks = new WeakMap<object, string>();
+  const writes = new Map<Element, Trace>();
   onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
-    if (node instanceof Node && !isTestRoot(node)) stacks.set(node, captureStack());
+    if (node instanceof Element && !isTestRoot(node)) writes.set(node, captureTrace());
   });
   const probe: Probe<Element> = {
     kind: 'dom',
@@ -32,7 +32,7 @@ export function watchBodyNodes(page: Page): Detector {
       const isOverlay = node.parentElement?.classList.contains(OVERLAY_CONTAINER);
       return isOverlay ? 'a CDK overlay' : `${describeNode(node)} in <body>`;
     },
-    stack: (node) => stacks.get(node),
+    writes,
   };
   return new PageState(page, probe);
 }
@@ -40,11 +40,11 @@ export function watchBodyNodes(page: Page): Detector {
 /** Classes and attributes of `<html>` and `<body>`, each class on its own. */
 export function watchRootAttributes(page: Page): Detector {
   const elements = { html: document.documentElement, body: document.body };
-  const stacks = new Map<string, string>();
+  const writes = new Map<string, Trace>();
   for (const [tag, element] of Object.entries(elements)) {
-    onCall(element, ['setAttribute'], ([name]) => stacks.set(`${tag} ${name}`, captureStack()));
+    onCall(element, ['setAttribute'], ([name]) => writes.set(`${tag} ${name}`, captureTrace()));
     onCall(element.classList, ['add', 'toggle'], (tokens) => {
-      for (const token of tokens) stacks.set(`${tag} class ${token}`, captureStack());
+      for (const token of tokens) writes.set(`${tag} class ${token}`, captureTrace());
     });
   }
   const parse = (key: string): { element: Element; name: string; token: string | undefined } => {
@@ -73,7 +73,7 @@ export function watchRootAttributes(page: Page): Detector {
       else if (value === ABSENT) element.removeAttribute(name);
       else element.setAttribute(name, String(value));
     },
-    stack: (key) => stacks.get(key),
+    writes,
     subject: (key) => {
       const { element, name, token } = parse(key);
       return `${token ? `class "${token}"` : `attribute ${name}`} on <${element.localName}>`;

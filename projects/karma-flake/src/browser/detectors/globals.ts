@@ -1,4 +1,5 @@
 import { isZoneKey } from '../../adapters/zone';
+import type { NodeIndex, StartResponse } from '../../model/messages';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState } from '../page-state';
@@ -12,6 +13,12 @@ interface Member {
   /** Its value or getter at the last look. */
   value: unknown;
 }
+
+/**
+ * A look takes a quarter of a millisecond. Past this many specs and suites, files whose text shows no
+ * write to a global get one look per top-level suite.
+ */
+const SMALL_SUITE = 300;
 
 const { getOwnPropertyDescriptor, getOwnPropertyNames } = Object;
 const FAKED_WITH_TIME = new Set([
@@ -97,8 +104,10 @@ export function watchGlobals(page: Page): Detector {
     }
   }
 
-  return new PageState<Member>(page, {
+  let unlikely = new Set<NodeIndex>();
+  const state = new PageState<Member>(page, {
     kind: 'global',
+    isDue: ({ top }) => !unlikely.has(top.index),
     changes: () => {
       const isFirstLook = targets.length === 0;
       for (const [name, target] of isFirstLook ? Object.entries(globalObjects()) : []) {
@@ -126,6 +135,13 @@ export function watchGlobals(page: Page): Detector {
       else Reflect.deleteProperty(member.target, member.key);
     },
     subject: ({ name, key }) => `${name}.${key}`,
+  });
+  return Object.assign(state, {
+    prepare: async ({ withoutGlobalWrites }: StartResponse): Promise<void> => {
+      const isLarge = page.tree.nodes.size > SMALL_SUITE;
+      if (isLarge && !page.sightings.undoing && !page.isTrial)
+        unlikely = new Set(withoutGlobalWrites);
+    },
   });
 }
 

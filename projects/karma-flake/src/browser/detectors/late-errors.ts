@@ -1,7 +1,7 @@
 import { unpatched } from '../../adapters/zone';
 import type { Detector, Page } from '../detector';
 import { describeThrown, reportLate, stackOfThrown } from '../late-failure';
-import type { Work } from '../leftovers';
+import type { Work } from '../work';
 
 /** Errors and rejections that Jasmine would pin on a later spec, or on "afterAll". */
 export function watchLateErrors(page: Page): Detector {

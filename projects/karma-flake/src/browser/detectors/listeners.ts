@@ -1,45 +1,27 @@
 import { unpatched } from '../../adapters/zone';
 import type { Page } from '../detector';
-import type { Work } from '../leftovers';
+import { isReference } from '../state/identity';
 import { wrapMethod } from '../wrap';
 
 type Options = boolean | AddEventListenerOptions | undefined;
 
-interface Registration {
-  type: string;
-  listener: unknown;
-  capture: boolean;
-  work: Work;
-  /** Removes the plugin's own listeners beside it. */
-  done: AbortController;
-}
+/** Removes the plugin's own listeners beside a spec's, and ends its work. */
+type Forget = () => void;
 
 const Controller = AbortController;
 
 /** Listeners on what outlives a spec: `window`, `document`, `<html>`, `<body>` and media queries. */
 export function watchListeners({ leftovers }: Page): undefined {
-  const registrations = new WeakMap<EventTarget, Set<Registration>>();
-  const isCapture = (options: Options): boolean =>
-    Boolean(typeof options === 'object' ? options?.capture : options);
+  /** By target, by listener, and by type and phase. */
+  const registrations = new WeakMap<EventTarget, WeakMap<object, Map<string, Forget>>>();
+  const optionsOf = (options: Options): AddEventListenerOptions =>
+    typeof options === 'object' ? (options ?? {}) : { capture: options };
+  const keyOf = (type: string, options: Options): string =>
+    `${type} ${Boolean(optionsOf(options).capture)}`;
 
-  function find(
-    target: EventTarget,
-    type: string,
-    listener: unknown,
-    options: Options,
-  ): Registration | undefined {
-    const capture = isCapture(options);
-    for (const each of registrations.get(target) ?? []) {
-      if (each.listener === listener && each.type === type && each.capture === capture) return each;
-    }
-    return undefined;
-  }
-
-  function forget(target: EventTarget, registration: Registration | undefined): void {
-    if (!registration) return;
-    registrations.get(target)?.delete(registration);
-    registration.done.abort();
-    leftovers.finish(registration.work);
+  function forget(target: EventTarget, type: string, listener: unknown, options: Options): void {
+    if (isReference(listener))
+      registrations.get(target)?.get(listener)?.get(keyOf(type, options))?.();
   }
 
   function remember(
@@ -49,29 +31,38 @@ export function watchListeners({ leftovers }: Page): undefined {
     listener: unknown,
     options: Options,
   ): void {
-    const { once, signal } =
-      typeof options === 'object' ? (options ?? {}) : ({} as AddEventListenerOptions);
-    if (!listener || signal?.aborted || find(target, type, listener, options)) return;
-    const capture = isCapture(options);
-    const work = leftovers.start('listener', `${name} "${type}"`, () =>
-      target.removeEventListener(type, listener as EventListener, capture),
-    );
-    if (!work) return;
-    const registration = { type, listener, capture, work, done: new Controller() };
-    registrations.set(
-      target,
-      (registrations.get(target) ?? new Set<Registration>()).add(registration),
-    );
+    const { once, signal, capture = false } = optionsOf(options);
+    if (!isReference(listener) || signal?.aborted) return;
+    const byListener = registrations.get(target) ?? new WeakMap<object, Map<string, Forget>>();
+    const byKey = byListener.get(listener) ?? new Map<string, Forget>();
+    const key = keyOf(type, options);
+    const remove = (): void => target.removeEventListener(type, listener as EventListener, capture);
+    const work = byKey.has(key)
+      ? undefined
+      : leftovers.start('listener', `${name} "${type}"`, remove, listener);
+    if (!work || work.isHousekeeping) return;
+
+    let done: AbortController | undefined;
+    const end: Forget = () => {
+      byKey.delete(key);
+      done?.abort();
+      leftovers.finish(work);
+    };
+    registrations.set(target, byListener.set(listener, byKey.set(key, end)));
 
     // A listener of the plugin's beside the spec's sees it fire, and the spec's keeps its identity.
-    const until = { signal: registration.done.signal, capture, passive: true };
+    const listen = (on: EventTarget, event: string, action: () => void): void => {
+      done ??= new Controller();
+      const until = { signal: done.signal, capture, passive: true };
+      unpatched(EventTarget.prototype, 'addEventListener').call(on, event, action, until);
+    };
     const onFired = (): void => {
       leftovers.touch(work);
-      if (once) forget(target, registration);
+      if (once) end();
     };
-    const listen = unpatched(EventTarget.prototype, 'addEventListener');
-    listen.call(target, type, onFired, until);
-    if (signal) listen.call(signal, 'abort', () => forget(target, registration), until);
+    if (signal) listen(signal, 'abort', end);
+    if (once || work.sighting) listen(target, type, onFired);
+    else work.onReported = () => listen(target, type, onFired);
   }
 
   function watch(holder: EventTarget, nameOf: (target: EventTarget) => string): void {
@@ -80,7 +71,7 @@ export function watchListeners({ leftovers }: Page): undefined {
       proceed(...args);
     });
     wrapMethod(holder, 'removeEventListener', (proceed, args, target) => {
-      forget(target, find(target, args[0], args[1], args[2]));
+      forget(target, args[0], args[1], args[2]);
       proceed(...args);
     });
   }
@@ -97,7 +88,7 @@ export function watchListeners({ leftovers }: Page): undefined {
     proceed(listener);
   });
   wrapMethod(MediaQueryList.prototype, 'removeListener', (proceed, [listener], query) => {
-    forget(query, find(query, 'change', listener, false));
+    forget(query, 'change', listener, false);
     proceed(listener);
   });
 }

@@ -1,7 +1,7 @@
 import { describe } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState } from '../page-state';
-import { captureStack } from '../stack';
+import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
 type Part = 'URL' | 'history.state';
@@ -12,8 +12,11 @@ const { parse, stringify } = JSON;
 
 /** The page's URL and `history.state`. */
 export function watchLocation(page: Page): Detector {
-  let stack: string | undefined;
-  onCall(History.prototype, ['pushState', 'replaceState'], () => (stack = captureStack()));
+  const writes = new Map<Part, Trace>();
+  onCall(History.prototype, ['pushState', 'replaceState'], () => {
+    const trace = captureTrace();
+    writes.set('URL', trace).set('history.state', trace);
+  });
   const get = (part: Part): string => {
     if (part === 'URL') return location.pathname + location.search + location.hash;
     try {
@@ -36,6 +39,6 @@ export function watchLocation(page: Page): Detector {
         : replaceState.call(history, parse(String(value)), ''),
     subject: (part) => part,
     change: (part, from, to) => ({ from: show(part, from), to: show(part, to) }),
-    stack: () => stack,
+    writes,
   });
 }

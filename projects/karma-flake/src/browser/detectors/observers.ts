@@ -1,6 +1,6 @@
 import { unpatched } from '../../adapters/zone';
 import type { Page } from '../detector';
-import type { Work } from '../leftovers';
+import type { Work } from '../work';
 import { wrapMethod } from '../wrap';
 
 interface Observer {

@@ -1,6 +1,6 @@
 import { unpatched } from '../../adapters/zone';
 import type { Page } from '../detector';
-import type { Work } from '../leftovers';
+import type { Work } from '../work';
 import { replaceClass, wrapMethod } from '../wrap';
 
 /** XHRs, fetches and WebSockets that are still open. */

@@ -5,17 +5,19 @@ import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import { loadModule } from '../load-module';
 import { diffing, PageState, PRESENT } from '../page-state';
-import { captureStack } from '../stack';
+import { captureTrace, type Trace } from '../stack';
 import { wrapMethod } from '../wrap';
 
 /** NgRx selectors that `MockStore.overrideSelector` changed and nothing reset. */
 export function watchSelectors(page: Page): Detector {
   const wrapped = new WeakSet<object>();
   const names = new WeakMap<object, string>();
-  const overridden = new Map<SelectorFields, string>();
+  const overridden = new Set<SelectorFields>();
+  const writes = new Map<SelectorFields, Trace>();
 
   function follow(selector: SelectorFields): void {
-    overridden.set(selector, captureStack());
+    overridden.add(selector);
+    writes.set(selector, captureTrace());
     if (wrapped.has(selector)) return;
     wrapped.add(selector);
     wrapMethod(selector, 'clearResult', (proceed) => {
@@ -26,14 +28,14 @@ export function watchSelectors(page: Page): Detector {
 
   const state = new PageState<SelectorFields>(page, {
     kind: 'selector',
-    changes: diffing(() => new Map([...overridden.keys()].map((selector) => [selector, PRESENT]))),
+    changes: diffing(() => new Map([...overridden].map((selector) => [selector, PRESENT]))),
     get: (selector) => (overridden.has(selector) ? PRESENT : ABSENT),
     restore: (selector) => {
       selector.release();
       selector.clearResult();
     },
     subject: (selector) => names.get(selector) ?? 'a selector',
-    stack: (selector) => overridden.get(selector),
+    writes,
   });
 
   return Object.assign(state, {

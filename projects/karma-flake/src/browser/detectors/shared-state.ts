@@ -1,7 +1,7 @@
 import type { FoundProvider } from '../../adapters/angular-test-bed';
 import type { StartResponse } from '../../model/messages';
 import type { Detector, Page } from '../detector';
-import type { Work } from '../leftovers';
+import type { Work } from '../work';
 import type { Owner, Step } from '../owner';
 import { Ledger } from '../state/ledger';
 import { ModuleRoots } from '../state/module-roots';

@@ -2,7 +2,7 @@ import { readCookies, writeCookie } from '../cookies';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState } from '../page-state';
-import { captureStack } from '../stack';
+import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
 // Taken now: specs spy on these.
@@ -11,9 +11,9 @@ const { getItem, setItem, removeItem } = Storage.prototype;
 /** `localStorage` or `sessionStorage`. */
 export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'): Detector {
   const store = window[name];
-  const stacks = new Map<string, string>();
+  const writes = new Map<string, Trace>();
   onCall(Storage.prototype, ['setItem'], ([key], self) => {
-    if (self === store) stacks.set(String(key), captureStack());
+    if (self === store) writes.set(String(key), captureTrace());
   });
   const get = (key: string): unknown => getItem.call(store, key) ?? ABSENT;
   // `spyOn(localStorage, 'getItem')` stores an item of that name in some browsers.
@@ -25,16 +25,37 @@ export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'
     restore: (key, value) =>
       value === ABSENT ? removeItem.call(store, key) : setItem.call(store, key, String(value)),
     subject: (key) => `${name} "${key}"`,
-    stack: (key) => stacks.get(key),
+    writes,
   });
 }
 
+/** Reading cookies is a call to another process, so it is done only after a script has written one. */
 export function watchCookies(page: Page): Detector {
+  const writes = new Map<string, Trace>();
+  let known: Map<string, string> | undefined;
+  const cookies = (): Map<string, string> => (known ??= readCookies());
+  const { set, ...descriptor } =
+    Object.getOwnPropertyDescriptor(Document.prototype, 'cookie') ?? {};
+  Object.defineProperty(Document.prototype, 'cookie', {
+    ...descriptor,
+    set(this: Document, text: unknown): void {
+      writes.set(String(text).split('=')[0]?.trim() ?? '', captureTrace());
+      known = undefined;
+      set?.call(this, text);
+    },
+  });
+  const cookieStore = Reflect.get(window, 'cookieStore') as object | undefined;
+  if (cookieStore) onCall(cookieStore, ['set', 'delete'], () => (known = undefined));
+
   return new PageState<string>(page, {
     kind: 'storage',
-    changes: diffing(readCookies),
-    get: (name) => readCookies().get(name) ?? ABSENT,
-    restore: (name, value) => writeCookie(name, value === ABSENT ? undefined : String(value)),
+    changes: diffing(cookies),
+    get: (name) => cookies().get(name) ?? ABSENT,
+    restore: (name, value) => {
+      writeCookie(name, value === ABSENT ? undefined : String(value));
+      known = undefined;
+    },
     subject: (name) => `cookie "${name}"`,
+    writes,
   });
 }

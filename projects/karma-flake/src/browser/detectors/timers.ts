@@ -1,7 +1,7 @@
 import { inFakeAsync } from '../../adapters/zone';
 import type { Kind } from '../../model/kinds';
 import type { Page } from '../detector';
-import type { Work } from '../leftovers';
+import type { Work } from '../work';
 import { wrapMethod } from '../wrap';
 
 type TimerFunctions = Record<string, (...args: unknown[]) => unknown>;
@@ -42,7 +42,12 @@ function watchFamily(page: Page, family: Record<string, string>, kind: Kind): Ma
       if (typeof callback !== 'function' || inFakeAsync()) return proceed(callback, ...rest);
       const delay = family === TIMEOUTS ? ` ${Number(rest[0]) || 0} ms` : '';
       const subject = `${kind === 'clock' ? 'fake ' : ''}${start}${delay}`;
-      const work = leftovers.start(kind, subject, () => cancelTimer?.call(window, handle));
+      const work = leftovers.start(
+        kind,
+        subject,
+        () => cancelTimer?.call(window, handle),
+        callback,
+      );
       if (!work) return proceed(callback, ...rest);
 
       const handle: unknown = proceed(

@@ -5,7 +5,11 @@ import { isReference } from './identity';
 import type { Root, Visit } from './walk';
 
 /** Values read at every step of a spec. The rest is read once per top-level suite. */
-const CLOSE_WATCH_BUDGET = 600;
+const CLOSE_WATCH_BUDGET = 300;
+
+/** Classes and functions that have no static field yet are watched closely only this near. */
+const NEAREST = 5;
+const STATELESS = 2;
 
 /** The exports of the project's own modules that each spec file uses. */
 export class ModuleRoots {
@@ -36,14 +40,18 @@ export class ModuleRoots {
   /** Picks what to watch closely: what has changed before, then the nearest that fit the budget. */
   choose(firstVisits: readonly Visit[]): void {
     for (const { root, watched } of firstVisits) {
-      this.weights.set(root, (this.weights.get(root) ?? 0) + 2 + watched.reading.length / 2);
+      this.weights.set(
+        root,
+        (this.weights.get(root) ?? 0) + STATELESS + watched.reading.length / 2,
+      );
     }
     let budget = CLOSE_WATCH_BUDGET;
-    this.close = this.all.filter((root) => {
-      const weight = this.weights.get(root) ?? 2;
+    this.close = this.all.filter((root, distance) => {
+      const weight = this.weights.get(root) ?? STATELESS;
       this.weights.set(root, weight);
       if (this.everChanged.has(root)) return true;
-      if (weight > budget) return false;
+      const isBare = weight === STATELESS && typeof root.value === 'function';
+      if (weight > budget || (isBare && distance >= NEAREST)) return false;
       budget -= weight;
       return true;
     });

@@ -8,6 +8,7 @@ import {
 import { isSignal, sourceNodeOf } from '../../adapters/angular-signals';
 import { fixedResultOf, isSpy, type SpyFields } from '../../adapters/jasmine-spies';
 import { momentKeys } from '../../adapters/moment';
+import { isMemoizedSelector } from '../../adapters/ngrx';
 import { isObservable, isRxjsBookkeeping, isSubject } from '../../adapters/rxjs';
 import type { ObservableFields, SubjectFields } from '../../adapters/rxjs';
 import { ABSENT, className } from '../describe';
@@ -104,7 +105,8 @@ function readFunction(value: object, isTop: boolean): Reading | undefined {
     const node = sourceNodeOf(value);
     return node && [facets.SIGNAL_VALUE, node.value];
   }
-  if (!isTop) return undefined;
+  // A selector's own functions are NgRx's, and overrides of it have a detector of their own.
+  if (!isTop || isMemoizedSelector(value)) return undefined;
   const keys = getOwnPropertyNames(value).filter((key) => !isClassKey(key));
   return readProperties(value, keys);
 }
