@@ -22,7 +22,7 @@ export function webpackSections(text: string): Section[] {
   }));
 }
 
-export function readWebpackModule(text: string): Omit<BundleModule, 'ref'> {
+export function readWebpackModule(text: string): Pick<BundleModule, 'imports' | 'exports'> {
   const imports = new Map<string, { from: string; names: Set<string> }>();
   for (const [, variable = '', id = ''] of text.matchAll(IMPORT)) {
     const suffix = variable.slice(variable.lastIndexOf('__WEBPACK'));

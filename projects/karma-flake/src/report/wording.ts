@@ -81,7 +81,7 @@ export function fixFor(
   stubName: string | undefined,
 ): string {
   if (kind === 'mutation' || kind === 'spy') {
-    return `provideClonedMock(${tokenOf(subject)}, ${stubName ?? 'stub'}), or build the stub in beforeEach`;
+    return `provideClonedMock(${tokenOf(subject)}, ${stubName ?? 'stub'}) and change TestBed.inject(${tokenOf(subject)}), or build it in beforeEach`;
   }
   if (kind === 'clock' && subject.startsWith('fake '))
     return 'tick() until it has run, or clear it, before the spec ends';

@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { namedFindings, namesWith } from '../support/findings';
 import { Workspace } from '../support/workspace';
 
-const flake = { mode: { default: 'fail', promise: 'off' } };
+const flake = { mode: 'fail' };
 
 it.each([
   { zone: true, seed: '' },

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { namedFindings, namesWith } from '../support/findings';
 import { Workspace } from '../support/workspace';
@@ -135,6 +136,21 @@ describe('a run that ends early', () => {
   it('blames nobody for a reload after the run', async () => {
     const { run, findings } = await end('reload after the run');
     expect([run.complete, run.abort, findings]).toEqual([true, undefined, []]);
+  });
+
+  it('on a crash has printed the seed, and keeps it with the running spec', async () => {
+    const workspace = open('plain-abort');
+    const client = { args: ['crash'], jasmine: { timeoutInterval: 60_000 } };
+    await workspace.configure({ karma: { client, files: ['src/*.js'], retryLimit: 0 } });
+    const karma = workspace.start('karma', ['start', '--single-run'], { KARMA_FLAKE_SEED: '8' });
+    expect(await karma.printed(/Ready to be killed/)).toContain('karma-flake  seed 8 ');
+    execFileSync('pkill', ['-KILL', '-P', String(karma.child.pid)]);
+    const { report, code } = await karma.finished;
+    expect(report.runs).toMatchObject([
+      { seed: '8', complete: false, abort: { reason: 'disconnect' } },
+    ]);
+    expect(report.specs[report.runs[0]!.abort!.running!]!.name).toBe('ending culprit');
+    expect(code).toBe(1);
   });
 
   it('on a hang keeps the order, the findings and the running spec', async () => {

@@ -27,6 +27,7 @@ const CHANGES = [
   ['secret', 'secret.password: *** → ***'],
   ['spread', "spread.address.city: 'London' → 'Paris'"],
   ['hook as admin', "hook.role: 'guest' → 'admin'"],
+  ['large', 'products[399].id: 399 → -1'],
   ['late', 'late.saved: false → true'],
 ];
 
@@ -59,7 +60,7 @@ describe('shared stubs', () => {
         '✖ Shared stub changed   Session.user.isAdmin: false → true',
         '    by       first file › promotes the user   src/across-a.spec.ts:9',
         '    reached  second file › expects a regular user   (failed)',
-        '    fix      provideClonedMock(Session, sessionStub), or build the stub in beforeEach',
+        '    fix      provideClonedMock(Session, sessionStub) and change TestBed.inject(Session), or build it in beforeEach',
       ].join('\n'),
     );
     expect(namesWith('failed', warned.report)).toEqual(['second file expects a regular user']);
