@@ -1,4 +1,5 @@
 import type { Kind } from '../model/kinds';
+import { afterContinuations } from './continuations';
 import type { Detector } from './detector';
 import { Housekeepers } from './housekeepers';
 import type { Owner } from './owner';
@@ -36,8 +37,9 @@ export class Leftovers implements Detector {
     const work = new Work(kind, subject, owner, cancel, isTheirs ? '' : captureTrace(), ownCause);
     if (isTheirs === undefined) this.housekeepers.learn(text ?? '', work.stack);
 
+    const isOver = owner.ended && owner !== this.ownership.ending;
     if (owner.ended && (isTheirs || work.isJasmines)) return undefined;
-    if (owner.ended) this.startedLate(work, ownCause);
+    if (isOver) this.startedLate(work, ownCause);
     else if (!isTheirs) this.open.set(owner, (this.open.get(owner) ?? new Set<Work>()).add(work));
     return work;
   }
@@ -116,13 +118,8 @@ export class Leftovers implements Detector {
     work.onReported?.();
     if (cancel && this.sightings.shouldUndo(seen)) {
       // Late work has no handle to cancel until the call that starts it has returned.
-      if (this.ownership.current() === owner) void cancelSoon(cancel);
+      if (this.ownership.current() === owner) void afterContinuations(() => true, cancel);
       else cancel();
     }
   }
-}
-
-async function cancelSoon(cancel: () => void): Promise<void> {
-  await undefined;
-  cancel();
 }

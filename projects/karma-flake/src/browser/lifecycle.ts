@@ -1,4 +1,5 @@
 import { isSuite, type Queueable } from '../adapters/jasmine';
+import { afterContinuations } from './continuations';
 import type { Detectors, Page } from './detector';
 import type { Owner, Phase } from './owner';
 
@@ -61,7 +62,13 @@ export class Lifecycle implements jasmine.CustomReporter {
     const spec = this.between(id);
     if (!spec) return;
     spec.ended = true;
-    if (ownership.lastSpec === spec) this.detectors.tell('ownerEnded', spec);
+    if (ownership.lastSpec === spec) {
+      ownership.ending = spec;
+      void afterContinuations(
+        () => ownership.ending === spec,
+        () => this.endSpec(),
+      );
+    }
     ownership.spec = undefined;
     sightings.sendReached(spec, status !== 'failed');
     link.send({
@@ -82,6 +89,7 @@ export class Lifecycle implements jasmine.CustomReporter {
   }
 
   jasmineDone(): void {
+    this.endSpec();
     this.page.ownership.step = undefined;
     this.detectors.tell('runEnded');
     this.page.link.send({ type: 'done' });
@@ -90,8 +98,15 @@ export class Lifecycle implements jasmine.CustomReporter {
 
   /** Jasmine reports only between steps. */
   private between(jasmineId: string): Owner | undefined {
+    this.endSpec();
     this.page.ownership.step = undefined;
     return this.page.tree.ownerOf(jasmineId);
+  }
+
+  private endSpec(): void {
+    const { ending } = this.page.ownership;
+    this.page.ownership.ending = undefined;
+    if (ending) this.detectors.tell('ownerEnded', ending);
   }
 
   private wrap(

@@ -1,9 +1,7 @@
 import { findInZones, testZoneOf } from '../adapters/zone';
 import type { Work } from './work';
+import { afterContinuations } from './continuations';
 import type { Owner, Step } from './owner';
-
-/** How many `await`s or `then`s after a callback still count as its continuation without zone.js. */
-const CONTINUATION_TICKS = 100;
 
 /** Knows whose code is running: by the call stack, then by zone, then by the callback last run. */
 export class Ownership {
@@ -14,6 +12,8 @@ export class Ownership {
   lastSpec: Owner | undefined;
   /** The hook or body that Jasmine waits for. Undefined while Jasmine does its own work. */
   step: Step | undefined;
+  /** A spec that Jasmine is done with, while the promises that it did not await run out. */
+  ending: Owner | undefined;
   /** The tracked work whose callback is on the stack. */
   calling: Work | undefined;
   /** Work that has just run outside its owner's time, until its continuations are over. */
@@ -26,7 +26,13 @@ export class Ownership {
 
   /** Undefined for Jasmine's own code and for code that runs as files load. */
   current(): Owner | undefined {
-    return this.onStack ?? findInZones(this.zoneOwners) ?? this.late?.owner ?? this.step?.owner;
+    return (
+      this.onStack ??
+      findInZones(this.zoneOwners) ??
+      this.late?.owner ??
+      this.step?.owner ??
+      this.ending
+    );
   }
 
   /** Whether this owner's code, if it ran now, would run in another's time. */
@@ -62,13 +68,10 @@ export class Ownership {
     this.endLateWork();
     this.onLateWork(work);
     this.late = work;
-    void this.endAfterContinuations(work);
-  }
-
-  private async endAfterContinuations(work: Work): Promise<void> {
-    // A native `await` is unseen by zone.js, so it cannot start change detection.
-    for (let tick = 0; tick < CONTINUATION_TICKS && this.late === work; tick++) await undefined;
-    if (this.late === work) this.endLateWork();
+    void afterContinuations(
+      () => this.late === work,
+      () => this.endLateWork(),
+    );
   }
 
   private endLateWork(): void {

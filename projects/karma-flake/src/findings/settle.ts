@@ -101,7 +101,10 @@ function seemsReached({ finding, sightings }: Cause, mustBeSure: boolean): boole
   return (
     finding.evidence === 'reached' &&
     reaching.every(
-      ({ observation }) => observation.stub !== undefined && (mustBeSure || observation.inSetUp),
+      ({ observation }) =>
+        observation.stub !== undefined &&
+        !observation.pilesUp &&
+        (mustBeSure || observation.inSetUp),
     )
   );
 }

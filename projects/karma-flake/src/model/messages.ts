@@ -101,6 +101,8 @@ export interface Observation {
   stub?: string;
   /** A set-up hook wrote it, so a spec that it seems to reach may write the same value itself. */
   inSetUp?: boolean;
+  /** The next spec's set-up added to it, which leaves no such doubt. */
+  pilesUp?: boolean;
   /** Specs that it might have reached, had they run later. Unsettled until one does. */
   witnesses?: NodeIndex[];
 }

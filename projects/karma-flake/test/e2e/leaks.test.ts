@@ -8,6 +8,7 @@ const LEAKS: Record<string, string[]> = {
   'an RxJS interval': ['timer RxJS timer 90000 ms'],
   'a debounce': ['timer RxJS timer 80000 ms'],
   'a timeout after an await': ['timer setTimeout 70000 ms'],
+  'a timeout after its end': ['timer setTimeout 75000 ms'],
   'a frame': ['timer requestAnimationFrame'],
   'an idle callback': ['timer requestIdleCallback'],
   'a fetch': ['request fetch GET /context.js?token=***'],

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { namedFindings, namesWith } from '../support/findings';
 import { Workspace } from '../support/workspace';

@@ -27,6 +27,9 @@ const CHANGES = [
   ['secret', 'secret.password: *** → ***'],
   ['spread', "spread.address.city: 'London' → 'Paris'"],
   ['hook as admin', "hook.role: 'guest' → 'admin'"],
+  ['piling', 'piling.visits: 0 → 1'],
+  ['piling', "piling.log: [] → ['init']"],
+  ['unawaited', 'unawaited.saved: false → true'],
   ['large', 'products[399].id: 399 → -1'],
   ['late', 'late.saved: false → true'],
 ];

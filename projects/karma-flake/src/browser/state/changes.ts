@@ -27,6 +27,7 @@ export function changesOf(visit: Visit, changed: Reading, walker: Walker): Chang
       was: digest(key, from, (value) => walker.lastReading(value)),
       now: digest(key, to, (value) => read(value, false)),
       carries: facet?.carries?.(from as never, to as never) ?? false,
+      step: typeof from === 'number' && typeof to === 'number' ? to - from : undefined,
       isList: isList(key),
       isResidue: facet?.isResidue ?? false,
       seen: seenAs(visit, key, from, to),

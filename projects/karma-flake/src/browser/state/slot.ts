@@ -17,6 +17,8 @@ export interface Write {
   now: string;
   /** The new value is the old one with more on top. */
   carries: boolean;
+  /** By how much a number changed. */
+  step: number | undefined;
   isList: boolean;
   isResidue: boolean;
   /** The finding that it would make. */
@@ -44,6 +46,8 @@ export class Slot {
   /** How the current owner found it after set-up, so that putting it back is no change. */
   private found: { owner: Owner; digest: string; dirt: Dirt | undefined } | undefined;
 
+  private lastStep: number | undefined;
+
   constructor(private original: string) {}
 
   record(write: Write, author: Author): void {
@@ -68,8 +72,12 @@ export class Slot {
 
   private recordSetUp(write: Write, owner: Owner, hook: Owner): void {
     const isReset = write.now === this.original || write.now === this.setUps.get(hook);
-    if (write.carries && !isReset && this.dirt && this.dirt.seen.owner !== owner) {
+    const counts = write.step !== undefined && write.step === this.lastStep;
+    this.lastStep = write.step;
+    if ((write.carries || counts) && !isReset && this.dirt && this.dirt.seen.owner !== owner) {
       this.dirt.hook = undefined;
+      this.dirt.seen.pilesUp = true;
+      this.setUps.delete(hook);
       return;
     }
     // Adding to a list, sorting it or calling a spy builds on what was there.
