@@ -14,10 +14,14 @@ const FRAME_TIMEOUT_MS = 2000;
  * once; an endless one is cancelled. Resolves when their end events have been handled, and the
  * animations that those started have ended too.
  */
-export async function finishAnimations(element: Element | Document | ShadowRoot): Promise<void> {
+export function finishAnimations(element: Element | Document | ShadowRoot): Promise<void> {
   if (typeof element?.getAnimations !== 'function') {
     throw new FlakeError(notAnElement(element?.constructor.name ?? String(element)));
   }
+  return finishRoundByRound(element);
+}
+
+async function finishRoundByRound(element: Root): Promise<void> {
   let unfinished = unfinishedIn(element);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     for (const animation of unfinished) finish(animation);

@@ -28,14 +28,24 @@ const NEVER_SETTLED = words.neverSettled();
  * Retries `assertion` until it holds, and resolves to its result. It does not hold while an
  * `expect` in it fails, or it throws, rejects, or returns `false` or `null`.
  */
-export async function waitFor<T>(
+export function waitFor<T>(
   assertion: () => T | PromiseLike<T>,
   { fixture, timeout = 2000, interval = 20 }: WaitOptions = {},
 ): Promise<Exclude<T, false | null>> {
+  // Thrown, not rejected: with zone.js and Jasmine 5.9, a promise that starts rejected ends the run.
   if (typeof assertion !== 'function') throw new FlakeError(words.notAnAssertion(typeof assertion));
   for (const [option, ms] of Object.entries({ timeout, interval })) {
     if (!Number.isFinite(ms) || ms < 0) throw new FlakeError(words.notADuration(option, ms));
   }
+  return retry(assertion, fixture, timeout, interval) as Promise<Exclude<T, false | null>>;
+}
+
+async function retry(
+  assertion: () => unknown,
+  fixture: WaitOptions['fixture'],
+  timeout: number,
+  interval: number,
+): Promise<unknown> {
   // Made now, while the spec's line is on the stack.
   const gaveUp = new Error();
   const deadline = now() + timeout;
@@ -45,7 +55,7 @@ export async function waitFor<T>(
     const isLast = now() >= deadline;
     fixture?.detectChanges();
     const outcome = await attempt(assertion, Math.max(deadline, now() + GRACE_MS));
-    if ('value' in outcome) return outcome.value as Exclude<T, false | null>;
+    if ('value' in outcome) return outcome.value;
     const wasCutShort = outcome.error === NEVER_SETTLED;
     reason = wasCutShort ? (reason ?? NEVER_SETTLED) : outcome.error;
     if (isLast || wasCutShort) throw explained(gaveUp, timeout, reason);
