@@ -1,0 +1,49 @@
+// Each supported value appears in some cell. Running every combination would take hours.
+import * as check from './checks.mjs';
+import { watchAndDebug } from './watch.mjs';
+
+const CHECKS = {
+  findings: check.findings,
+  'findings and retries': check.retries,
+  hunt: check.hunt,
+  coverage: check.coverage,
+  'source maps off': check.noSourceMaps,
+  '`--include` and `fit`': check.includeAndFit,
+  'watch mode and debug page': watchAndDebug,
+  'typed options': check.typedOptions,
+  'stops and names the cause': check.namesTheCause,
+};
+
+const ALL = ['findings and retries', 'hunt'];
+const MODES = ['coverage', 'source maps off', '`--include` and `fit`', 'watch mode and debug page'];
+
+const cell = (workspace, builder, checks, more) => ({
+  workspace,
+  builder,
+  checks: checks.map((name) => [name, CHECKS[name]]),
+  zone: true,
+  browsers: ['Chromium'],
+  ...more,
+});
+
+export const CELLS = {
+  'ng17-webpack': cell('ng17', 'webpack', ALL),
+  'ng17-modes': cell('ng17', 'webpack', MODES),
+  'ng20-karma': cell('ng20', 'karma', ALL),
+  'ng20-libraries': cell('ng20', 'karma', ['findings'], {
+    libraries: true,
+    note: 'ng-mocks, Spectator, Angular Testing Library, NgRx',
+  }),
+  'ng20-parallel': cell('ng20', 'karma', ALL, { parallel: true, note: 'karma-parallel' }),
+  'ng21-karma': cell('ng21', 'karma', ALL, { browsers: ['Chromium', 'Firefox'] }),
+  'ng21-unit-test': cell('ng21', 'unit-test', ALL, { zone: false }),
+  'ng21-webpack': cell('ng21', 'webpack', ALL),
+  'ng21-modes': cell('ng21', 'karma', MODES),
+  'ng21-pnpm': cell('ng21-pnpm', 'karma', ALL, { note: 'pnpm' }),
+  'ng22-unit-test': cell('ng22', 'unit-test', ALL, { zone: false, browsers: ['Firefox'] }),
+  'ng22-karma': cell('ng22', 'karma', ALL),
+  plain: cell('plain', undefined, [...ALL, 'typed options']),
+  'git-npm': cell('git-npm', undefined, ALL, { note: 'git URL, npm' }),
+  'git-pnpm': cell('git-pnpm', undefined, ALL, { note: 'git URL, pnpm' }),
+  jasmine7: cell('jasmine7', undefined, ['stops and names the cause']),
+};
