@@ -47,6 +47,8 @@ export interface KarmaBrowser {
   onKarmaError(error: unknown): void;
   onComplete(result?: { coverage?: unknown }): void;
   onStart(info: object): void;
+  /** Has the browser load Karma's page. */
+  execute(): void;
   onInfo(info: object): void;
   /** Despite its name: whether a run is under way. */
   isNotConnected(): boolean;

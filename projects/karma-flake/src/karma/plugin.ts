@@ -75,7 +75,11 @@ export class Plugin {
   }
 
   private watch(browser: KarmaBrowser): void {
-    if (this.watches.has(browser)) return;
+    if (this.watches.has(browser)) {
+      // Karma tells a restarted browser to load its page before it has taken on the new socket.
+      if (this.driver) setImmediate(() => browser.execute());
+      return;
+    }
     const restart = this.driver && (() => void this.injector.get('launcher').restart(browser.id));
     const trials = new TrialRunner(browser, this.pages, restart);
     this.watches.set(

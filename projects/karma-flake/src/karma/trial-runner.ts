@@ -99,6 +99,11 @@ export class TrialRunner implements FreshPages {
     return { log, coverage: current.coverage };
   }
 
+  restartBrowser(): void {
+    this.host = this.restart ? 'awaited' : 'lost';
+    this.restart?.();
+  }
+
   private planOf(page: string, trial: Trial): Plan {
     const closeMain = this.isMainAstray;
     this.isMainAstray = false;
@@ -123,8 +128,7 @@ export class TrialRunner implements FreshPages {
     const isConnected = this.browser.activeSockets.includes(socket);
     if (isConnected) socket.emit(TRIAL_EVENT, null);
     if (isConnected && (await this.awaitHost(CLOSE_MS))) return;
-    this.host = this.restart ? 'awaited' : 'lost';
-    this.restart?.();
+    this.restartBrowser();
   }
 
   private async awaitHost(ms: number): Promise<boolean> {

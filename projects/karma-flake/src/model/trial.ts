@@ -61,6 +61,8 @@ export interface FreshPages {
   readonly specs: readonly DeclaredSpec[];
   /** A hang, reload or crash gives an outcome with `run.abort`; it does not reject. */
   run(trial: Trial): Promise<TrialOutcome>;
+  /** For a driver only. The next trial waits for the new browser. */
+  restartBrowser(): void;
 }
 
 /**
