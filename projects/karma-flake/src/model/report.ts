@@ -112,6 +112,7 @@ const verdict = z.object({
   failure: z.string().optional(),
   aborts: abortReason.optional().describe('The spec ends the whole run, in this way.'),
   lingerMs: z.number().optional().describe('How long to wait after the order for it to show.'),
+  site: location.optional().describe('The line that scheduled what ends the run.'),
   rate: rate.optional().describe('Over fresh pages with one and the same order.'),
   suite: z.string().optional().describe("The culprit is this describe's beforeAll or afterAll."),
   proofs: z.array(finding).optional().describe('With only these undone, the victim passes.'),

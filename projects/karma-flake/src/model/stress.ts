@@ -12,3 +12,8 @@ export interface Stress {
 export function stressName({ kind, value }: Stress): string {
   return `${kind}=${value}`;
 }
+
+/** Whether it is set from outside the page. */
+export function needsDevTools({ kind }: Stress): boolean {
+  return kind === 'tz' || kind === 'cpu';
+}

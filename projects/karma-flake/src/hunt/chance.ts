@@ -1,0 +1,70 @@
+import { clamp, min } from 'lodash';
+import type { Run } from '../model/report';
+import { hasFailed } from './failures';
+import { Varies, type Inquiry, type Tally } from './inquiry';
+import { suspectsOf } from './suspects';
+import type { Outcome } from './types';
+
+const MAX_ENCORE = 19;
+const TELLING_ENCORE = 6;
+const ENCORE_TIME_MS = 3000;
+const RATE_RUNS = 12;
+/** Past this many specs, a trial takes too long to repeat often. */
+export const LONG_ORDER = 200;
+const LONG_ORDER_RUNS = 3;
+
+/** Runs the step. If the spec varies in one order, that becomes its verdict. */
+export async function unlessItVaries(inquiry: Inquiry, step: () => Promise<void>): Promise<void> {
+  try {
+    await step();
+  } catch (error) {
+    if (!(error instanceof Varies)) throw error;
+    await measureRate(inquiry, error.tally);
+  }
+}
+
+/**
+ * A trial gives one bit, too little to tell a coin flip from a victim. So the spec also runs
+ * many times over in its page, and fresh pages are spent only if those runs differ.
+ */
+export async function tryAlone(inquiry: Inquiry): Promise<Outcome> {
+  inquiry.tries('alone');
+  const alone = [inquiry.spec];
+  const encore = encoreFor(inquiry);
+  const run = await inquiry.repeat(alone, encore);
+  const [first, ...later] = run.results.filter(({ spec }) => spec === inquiry.spec).map(hasFailed);
+  const erratic = new Set(later).size > 1;
+  // A spec that changes state which it also reads differs once, after its first run.
+  const differsOnce = later.length > 0 && later[0] !== first;
+  inquiry.doubtful ||= erratic || (later.length < TELLING_ENCORE && !inquiry.failure.aborts);
+  for (let left = erratic ? RATE_RUNS - 1 : differsOnce ? 2 : 0; left > 0; left--) {
+    await inquiry.repeat(alone);
+  }
+  return inquiry.outcomeIn(run);
+}
+
+function encoreFor({ failure, runs, spec }: Inquiry): number {
+  if (failure.aborts) return 0;
+  const durationIn = (run: Run): number | undefined =>
+    run.results.find((result) => result.spec === spec)?.durationMs;
+  const quickest = min([failure.run, ...runs].map(durationIn)) ?? 0;
+  return clamp(Math.floor(ENCORE_TIME_MS / quickest), 0, MAX_ENCORE);
+}
+
+async function measureRate(inquiry: Inquiry, { order, outcomes }: Tally): Promise<void> {
+  inquiry.tries('repeat');
+  const costly = order.length > LONG_ORDER || inquiry.failure.aborts === 'hang';
+  // What a detector saw is worth a hint only if the spec needs company to vary.
+  const suspects = order.length > 1 ? suspectsOf(inquiry.failure.run, inquiry.spec) : [];
+  for (;;) {
+    const failed = outcomes.filter((outcome) => outcome === 'failed').length;
+    inquiry.conclude('nondeterministic', {
+      order,
+      rate: { failed, runs: outcomes.length },
+      confirmed: true,
+      suspects: suspects.length > 0 ? suspects.slice(-1) : undefined,
+    });
+    if (outcomes.length >= (costly ? LONG_ORDER_RUNS : RATE_RUNS)) return;
+    outcomes.push(await inquiry.experiment({ order }));
+  }
+}

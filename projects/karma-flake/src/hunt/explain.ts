@@ -1,0 +1,124 @@
+import { difference, uniq } from 'lodash';
+import type { Run, SpecId } from '../model/report';
+import { tryAlone } from './chance';
+import { orderUpTo } from './failures';
+import type { Inquiry } from './inquiry';
+import { bisect, minimise } from './minimise';
+import { findLateCulprit, type CulpritSearch, type Lead } from './search';
+import { suspectsOf } from './suspects';
+
+const REPEATS_WITHOUT_AN_ANSWER = 3;
+
+export interface Tools {
+  search: CulpritSearch;
+  /** The declared order and its reverse, which put every spec before and after every other. */
+  coveringRuns: (() => Promise<Run[]>)[];
+}
+
+/** Gives the inquiry a verdict that still has to be confirmed. Throws `Varies`. */
+export async function explain(inquiry: Inquiry, tools: Tools): Promise<void> {
+  const alone = await tryAlone(inquiry);
+  for (const run of inquiry.runs) {
+    const order = orderUpTo(run, inquiry.spec);
+    // Whether a late error aborts a run also depends on the specs that follow.
+    if (inquiry.failure.lingerMs && run !== inquiry.failure.run) continue;
+    if (order.length > 0) inquiry.record(order, run);
+  }
+  if (alone === 'failed') return explainFailingAlone(inquiry, tools);
+  const { run } = inquiry.failure;
+  if (alone === 'unknown' || !inquiry.runs.includes(run)) return tryToReproduce(inquiry);
+
+  const late = await findLateCulprit(inquiry);
+  if (late) return inquiry.conclude('victim', late);
+  const before = orderUpTo(run, inquiry.spec).slice(0, -1);
+  await follow({ before, outcome: 'failed', run }, inquiry, tools);
+}
+
+async function follow(lead: Lead, inquiry: Inquiry, { search }: Tools): Promise<void> {
+  const culprits = await search.find(inquiry, lead);
+  if (culprits) {
+    const verdict = lead.outcome === 'failed' ? 'victim' : 'brittle';
+    return inquiry.conclude(verdict, { culprits, order: [...culprits, inquiry.spec] });
+  }
+  const order = inquiry.shortest(lead.outcome) ?? [inquiry.spec];
+  for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) await inquiry.repeat(order);
+  const suspects = suspectsOf(inquiry.failure.run, inquiry.spec).slice(-1);
+  inquiry.conclude('unexplained', { reason: 'many-culprits', order, suspects });
+}
+
+/** It failed in a recorded run, and passed when that order ran here. */
+async function tryToReproduce(inquiry: Inquiry): Promise<void> {
+  const { order = [] } = inquiry.verdict;
+  inquiry.tries('repeat');
+  for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) await inquiry.repeat(order);
+  inquiry.conclude('unexplained', { reason: 'not-reproduced', order });
+}
+
+async function explainFailingAlone(inquiry: Inquiry, tools: Tools): Promise<void> {
+  const alone = [inquiry.spec];
+  if (!inquiry.failure.aborts) {
+    const lead = await findPassingOrder(inquiry, tools);
+    if (lead) return follow(lead, inquiry, tools);
+    // A spec that fails nine times in ten often gets through one page with no pass.
+    for (let i = 0; i < 2; i++) await tryAlone(inquiry);
+    const files = await findPollutingFiles(inquiry);
+    if (files) {
+      return inquiry.conclude('unexplained', { reason: 'load', files, order: alone });
+    }
+  }
+  inquiry.conclude('broken', { order: alone });
+}
+
+async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | undefined> {
+  const { spec, lab } = inquiry;
+  const leadIn = (runs: readonly Run[]): Lead | undefined => {
+    const run = runs.find((each) => inquiry.outcomeIn(each) === 'passed');
+    if (!run) return undefined;
+    const order = orderUpTo(run, spec);
+    inquiry.record(order, run);
+    return { before: order.slice(0, -1), outcome: 'passed', run };
+  };
+  const seen = leadIn(inquiry.runs);
+  if (seen) return seen;
+
+  const relatives = lab.suite.relativesOf(spec);
+  const declared = relatives.slice(0, relatives.indexOf(spec) + 1);
+  for (const order of [declared, lab.suite.endingWith(spec, relatives)]) {
+    if (order.length > 1) inquiry.tries('describe');
+    if ((await inquiry.glance(order)) === 'passed' && (await inquiry.observe(order)) === 'passed') {
+      return { before: order.slice(0, -1), outcome: 'passed' };
+    }
+  }
+  inquiry.tries('orders');
+  for (const runs of tools.coveringRuns) {
+    const lead = leadIn(await runs());
+    if (lead) return lead;
+  }
+  return undefined;
+}
+
+/** Code outside `it` and the hooks runs when its file loads, whichever specs are chosen. */
+async function findPollutingFiles(inquiry: Inquiry): Promise<string[] | undefined> {
+  const { spec, lab } = inquiry;
+  const ownFile = lab.suite.get(spec)?.file;
+  const others = uniq(
+    lab.suite.specs.flatMap(({ file }) => (file && file !== ownFile ? file : [])),
+  );
+  if (ownFile === undefined || others.length === 0) return undefined;
+  inquiry.tries('files');
+  const order: SpecId[] = [spec];
+  // A file that the spec needs may be missing too, so only a pass with none says anything.
+  const failsWith = async (files: string[]): Promise<boolean> =>
+    (await inquiry.experiment({ order, withoutFiles: difference(others, files) })) === 'failed';
+  const passesWithNone = async (): Promise<boolean> =>
+    (await inquiry.experiment({ order, withoutFiles: others })) === 'passed';
+  if (!(await passesWithNone())) return undefined;
+
+  // A spec that nearly always fails can pass by chance.
+  for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) {
+    await inquiry.repeat(order);
+    if (!(await passesWithNone())) return undefined;
+  }
+  const single = await bisect(others, failsWith);
+  return (await failsWith(single)) ? single : minimise(others, failsWith);
+}

@@ -1,0 +1,167 @@
+import { chunk, groupBy, minBy, once } from 'lodash';
+import type { Run, SpecId, Verdict } from '../model/report';
+import { stressName, type Stress } from '../model/stress';
+import type { Trial } from '../model/trial';
+import { unlessItVaries } from './chance';
+import { confirm, confirmUnproven, groupByCulprits } from './confirm';
+import { explain } from './explain';
+import { failuresOf, orderUpTo, outcomeOf, type Failure } from './failures';
+import { Inquiry } from './inquiry';
+import { Lab, together } from './lab';
+import type { Orders, Plan } from './orders';
+import { prove } from './prove';
+import { CulpritSearch } from './search';
+import { explainStress } from './stress';
+import type { Suite } from './suite';
+import type { Emit, Phase, RunTrial } from './types';
+
+/** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
+const DESCRIBES_AT_ONCE = 24;
+
+export interface HuntPlan {
+  orders: Plan[];
+  /** How often each order runs. */
+  repeat?: number;
+  /** How often each answer is repeated. By default that depends on how sure it is. */
+  confirm?: number;
+  /** Runs from another build, whose failures are explained too. */
+  recorded?: Run[];
+  stress?: Stress[];
+  /** True once the time left is better spent on explaining than on more orders. */
+  isTimeShort?: () => boolean;
+}
+
+/** Finds failures and explains them. Its runs and verdicts can be read whenever it is stopped. */
+export class Hunt {
+  readonly runs: Run[] = [];
+  /** Whether at least one order ran to its last spec. */
+  triedAnOrder = false;
+  private readonly inquiries = new Map<SpecId, Inquiry>();
+  private readonly runsByPlan = new Map<string, Run[]>();
+  private readonly lab: Lab;
+
+  constructor(
+    runTrial: RunTrial,
+    private readonly orders: Orders,
+    private readonly suite: Suite,
+    private readonly emit: Emit,
+  ) {
+    this.lab = new Lab(runTrial, suite);
+  }
+
+  get verdicts(): Verdict[] {
+    return [...this.inquiries.values()].map(({ verdict }) => verdict);
+  }
+
+  async run(plan: HuntPlan): Promise<void> {
+    try {
+      await this.find(plan);
+    } finally {
+      this.openInquiries(plan.recorded ?? []);
+    }
+    await this.explainAll(plan.confirm);
+    const victims = [...this.inquiries.values()].filter((i) => i.verdict.verdict === 'victim');
+    await this.inSteps('prove', groupByCulprits(victims), prove);
+    if (plan.confirm === undefined) await confirmUnproven(victims);
+    const [calm] = plan.orders;
+    if (calm) await this.inSteps('stress', plan.stress ?? [], (stress) => this.shake(calm, stress));
+  }
+
+  private async find({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
+    const plans = orders.flatMap((plan) => Array<Plan>(repeat).fill(plan));
+    await this.inSteps('find', plans, async (plan) => {
+      if (isTimeShort?.() && this.runs.some((run) => failuresOf(run).length > 0)) return;
+      const runs = await this.runOrder(plan);
+      this.runsByPlan.set(keyOf(plan), runs);
+      this.triedAnOrder ||= runs.at(-1)?.complete ?? false;
+    });
+  }
+
+  private async runOrder(plan: Plan, stress?: Stress): Promise<Run[]> {
+    const conditions: Omit<Trial, 'order'> = stress ? { stress, watch: false } : {};
+    const runs: Run[] = [];
+    for await (const run of this.orders.run(plan, conditions)) {
+      run.stress = stress && stressName(stress);
+      runs.push(run);
+      this.runs.push(run);
+      this.emit({ type: 'run', run, failed: failuresOf(run).length });
+    }
+    return runs;
+  }
+
+  /** Each starts from the spec's failure with the fewest specs before it, on this build if any. */
+  private openInquiries(recorded: Run[]): void {
+    const runs = [...this.runs];
+    const here = groupBy(runs.flatMap(failuresOf), 'spec');
+    const elsewhere = groupBy(recorded.flatMap(failuresOf), 'spec');
+    for (const failures of Object.values({ ...elsewhere, ...here })) {
+      const failure = minBy(failures, ({ run, spec }) => orderUpTo(run, spec).length);
+      if (failure && this.suite.get(failure.spec)) this.open(failure, runs);
+    }
+  }
+
+  private open(failure: Failure, runs: Run[]): Inquiry {
+    const inquiry = new Inquiry(failure, runs, this.lab);
+    this.inquiries.set(failure.spec, inquiry);
+    return inquiry;
+  }
+
+  /** Describes go side by side and share pages. Within one, each spec learns from the last. */
+  private async explainAll(repeats: number | undefined): Promise<void> {
+    const coveringRuns = [{ seed: null }, { seed: null, reversed: true }].map((plan) =>
+      once(async () => this.runsByPlan.get(keyOf(plan)) ?? this.runOrder(plan)),
+    );
+    const tools = { search: new CulpritSearch(), coveringRuns };
+    const all = [...this.inquiries.values()];
+    const describes = Object.values(groupBy(all, ({ spec }) => this.suite.describeOf(spec)));
+    let done = 0;
+    const progress = (): void =>
+      this.emit({ type: 'progress', phase: 'explain', done: done++, total: all.length });
+    if (all.length > 0) progress();
+    for (const batch of chunk(describes, DESCRIBES_AT_ONCE)) {
+      await together(
+        batch.map(async (inquiries) => {
+          for (const inquiry of inquiries) {
+            await unlessItVaries(inquiry, () => explain(inquiry, tools));
+            progress();
+          }
+        }),
+      );
+      await confirm(batch.flat(), repeats);
+      for (const { verdict } of batch.flat()) this.emit({ type: 'verdict', verdict });
+    }
+  }
+
+  private async shake(plan: Plan, stress: Stress): Promise<void> {
+    const calm = this.runsByPlan.get(keyOf(plan)) ?? [];
+    const failures = (await this.runOrder(plan, stress))
+      .flatMap(failuresOf)
+      .filter(({ spec }) => calm.some((run) => outcomeOf(run, spec, true) === 'passed'))
+      .filter(({ spec }) => this.inquiries.get(spec)?.verdict.rate === undefined);
+    const inquiries = failures.map((failure) => {
+      const known = this.inquiries.get(failure.spec);
+      // A spec has one verdict; one that depends on the order keeps that.
+      if (known) return known.failure.run.stress ? { inquiry: known, failure } : undefined;
+      return { inquiry: this.open(failure, calm), failure };
+    });
+    for (const { inquiry, failure } of inquiries.filter((each) => each !== undefined)) {
+      await unlessItVaries(inquiry, () => explainStress(inquiry, stress, failure));
+      this.emit({ type: 'verdict', verdict: inquiry.verdict });
+    }
+  }
+
+  private async inSteps<T>(
+    phase: Phase,
+    items: T[],
+    step: (item: T) => Promise<void>,
+  ): Promise<void> {
+    for (const [done, item] of items.entries()) {
+      this.emit({ type: 'progress', phase, done, total: items.length });
+      await step(item);
+    }
+  }
+}
+
+function keyOf({ seed, reversed = false, recorded = [] }: Plan): string {
+  return JSON.stringify([seed, reversed, recorded]);
+}

@@ -1,0 +1,130 @@
+import { minBy } from 'lodash';
+import type { Finding, Run, SpecId, Verdict } from '../model/report';
+import { orderUpTo, outcomeOf, type Failure } from './failures';
+import type { Experiment, Lab } from './lab';
+import type { Outcome } from './types';
+
+type Step = NonNullable<Verdict['tried']>[number];
+
+/** Every outcome seen in one exact order, each in a page of its own. */
+export interface Tally {
+  order: SpecId[];
+  outcomes: Outcome[];
+  /** From the latest of those pages. */
+  findings: Finding[];
+}
+
+/** Thrown out of a search when one order gave both outcomes, which makes the search pointless. */
+export class Varies extends Error {
+  constructor(readonly tally: Tally) {
+    super();
+  }
+}
+
+/** All that is known about one failed spec. Its verdict is always the best answer so far. */
+export class Inquiry {
+  readonly spec: SpecId;
+  readonly verdict: Verdict;
+  /** Something hints at chance, so the answer needs more repeats than usual. */
+  doubtful = false;
+  /** Its culprits have findings, and undoing them all did not help. */
+  resistedProof = false;
+  private readonly tallies = new Map<string, Tally>();
+
+  /** `runs` are the whole orders tried on this build. */
+  constructor(
+    readonly failure: Failure,
+    readonly runs: readonly Run[],
+    readonly lab: Lab,
+  ) {
+    const { spec, run, message, aborts, lingerMs, site } = failure;
+    this.spec = spec;
+    this.verdict = {
+      spec,
+      verdict: 'unexplained',
+      culprits: [],
+      confirmed: false,
+      reason: 'stopped',
+      order: lab.suite.keepTogether(orderUpTo(run, spec).filter((id) => lab.suite.get(id))),
+      failure: message,
+      aborts,
+      lingerMs,
+      site,
+      tried: [],
+      trials: 0,
+    };
+  }
+
+  get trials(): number {
+    return this.verdict.trials ?? 0;
+  }
+
+  tries(step: Step): void {
+    if (!this.verdict.tried?.includes(step)) this.verdict.tried?.push(step);
+  }
+
+  conclude(verdict: Verdict['verdict'], details: Partial<Verdict>): void {
+    const blank = { culprits: [], confirmed: false, reason: undefined };
+    Object.assign(this.verdict, blank, { verdict }, details);
+  }
+
+  outcomeIn(run: Run): Outcome {
+    return outcomeOf(run, this.spec, this.failure.aborts !== undefined);
+  }
+
+  /** Counts a page that this spec was tested in. */
+  read(run: Run): Outcome {
+    this.verdict.trials = this.trials + 1;
+    return this.outcomeIn(run);
+  }
+
+  /** A page of its own that stays out of the tallies, since it differs in more than its order. */
+  async experiment(experiment: Experiment): Promise<Outcome> {
+    return this.read(await this.lab.run({ lingerMs: this.failure.lingerMs, ...experiment }));
+  }
+
+  /** Runs the order in a page of its own, even if it ran before. */
+  async repeat(order: SpecId[], encore?: number): Promise<Run> {
+    const run = await this.lab.run({ order, encore, lingerMs: this.failure.lingerMs });
+    this.read(run);
+    this.record(order, run);
+    return run;
+  }
+
+  /** The outcome of exactly this order. */
+  async observe(order: SpecId[]): Promise<Outcome> {
+    return this.tallyOf(order)?.outcomes[0] ?? this.outcomeIn(await this.repeat(order));
+  }
+
+  /** A cheaper outcome that only guides a search, as its page may be shared. */
+  async glance(order: SpecId[]): Promise<Outcome> {
+    // An abort would take the other inquiries of the page with it.
+    if (this.tallyOf(order) || this.failure.aborts) return this.observe(order);
+    const { run, shared } = await this.lab.share(order);
+    const outcome = this.read(run);
+    if (!shared) this.record(order, run);
+    return outcome === 'unknown' ? this.observe(order) : outcome;
+  }
+
+  record(order: SpecId[], run: Run): void {
+    const tally = this.tallyOf(order) ?? { order, outcomes: [], findings: [] };
+    this.tallies.set(order.join('\n'), tally);
+    tally.outcomes.push(this.outcomeIn(run));
+    tally.findings = run.findings;
+    if (this.verdict.reason === 'stopped') {
+      this.verdict.order = this.shortest('failed') ?? this.verdict.order;
+    }
+    if (tally.outcomes.includes('passed') && tally.outcomes.includes('failed')) {
+      throw new Varies(tally);
+    }
+  }
+
+  tallyOf(order: SpecId[]): Tally | undefined {
+    return this.tallies.get(order.join('\n'));
+  }
+
+  shortest(outcome: Outcome): SpecId[] | undefined {
+    const matching = [...this.tallies.values()].filter(({ outcomes }) => outcomes[0] === outcome);
+    return minBy(matching, ({ order }) => order.length)?.order;
+  }
+}

@@ -1,0 +1,56 @@
+import { difference, memoize } from 'lodash';
+import type { Run, SpecId } from '../model/report';
+import type { Trial } from '../model/trial';
+import { orderOf } from './failures';
+import type { RunTrial } from './types';
+
+/** A whole order: Jasmine's for the seed (null is the declared one), or a recorded one. */
+export interface Plan {
+  seed: string | null;
+  reversed?: boolean;
+  recorded?: SpecId[];
+}
+
+/**
+ * An order and its reverse put every spec before and after every other, so orders come in such
+ * pairs. Later pairs change which specs stand between the two.
+ */
+export function planOrders(count: number, first: Plan[], newSeed: () => string): Plan[] {
+  const plans = [...first];
+  while (plans.length < count) {
+    const last = plans.at(-1);
+    plans.push(last && !last.reversed ? { ...last, reversed: true } : { seed: newSeed() });
+  }
+  return plans;
+}
+
+/** Runs whole orders. */
+export class Orders {
+  /** The specs in the order that Jasmine gives them under the seed, without skipped ones. */
+  private readonly forSeed = memoize(async (seed: string | null): Promise<SpecId[]> =>
+    seed === null ? this.declared : orderOf(await this.runTrial({ order: { seed }, dryRun: true })),
+  );
+
+  constructor(
+    private readonly runTrial: RunTrial,
+    private readonly declared: SpecId[],
+  ) {}
+
+  /** After an abort, the specs that it never reached get another page, and so another run. */
+  async *run(plan: Plan, conditions: Omit<Trial, 'order'> = {}): AsyncGenerator<Run> {
+    const { seed, reversed, recorded } = plan;
+    const forward = recorded ?? (await this.forSeed(seed));
+    let left = reversed ? forward.toReversed() : forward;
+    while (left.length > 0) {
+      const run = await this.runTrial({ watch: true, ...conditions, order: left });
+      yield { ...run, seed, reversed };
+      const notReached = difference(
+        left,
+        orderOf(run),
+        run.results.map(({ spec }) => spec),
+      );
+      if (!run.abort || notReached.length === left.length) return;
+      left = notReached;
+    }
+  }
+}

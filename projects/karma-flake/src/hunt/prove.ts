@@ -1,0 +1,95 @@
+import { compact, intersection, isEqual, memoize, sortBy, union, uniqBy } from 'lodash';
+import type { Finding, Run } from '../model/report';
+import type { Group } from './confirm';
+import type { Inquiry } from './inquiry';
+import { minimise } from './minimise';
+
+/** Undoing these changes nothing that a later spec can see. */
+const NOT_STATE = ['console', 'late-error', 'late-expect', 'reload'];
+
+/** Shows what the culprits left that fails their victims, and whether a suite's hook did it. */
+export async function prove(group: Group): Promise<void> {
+  await blameSuiteHooks(group);
+  const { inquiries, order } = group;
+  const [{ lab, failure }] = inquiries;
+  const candidates = uniqBy(inquiries.flatMap(findingsOfCulprits), 'fingerprint');
+  if (candidates.length === 0) return;
+
+  const runUndoing = memoize(
+    async (findings: Finding[]): Promise<Run> => {
+      const run = await lab.run({
+        order,
+        undo: compact(findings.map(({ fingerprint }) => fingerprint)),
+        trace: compact(findings.map(({ subject }) => subject)),
+        lingerMs: failure.lingerMs,
+      });
+      for (const inquiry of inquiries) inquiry.read(run);
+      return run;
+    },
+    (findings) => findings.map(({ fingerprint }) => fingerprint).join('\n'),
+  );
+  for (const inquiry of inquiries) {
+    // The group's other victims may tidy up, and then a pass would prove nothing.
+    const sharesPage = !isEqual(order, inquiry.verdict.order);
+    if (sharesPage && inquiry.outcomeIn(await runUndoing([])) !== 'failed') {
+      await prove({ inquiries: [inquiry], order: inquiry.verdict.order ?? [] });
+      continue;
+    }
+    const rescues = async (findings: Finding[]): Promise<boolean> =>
+      inquiry.outcomeIn(await runUndoing(findings)) === 'passed';
+    const likeliest = sortBy(candidates, ({ affects }) => !affects.includes(inquiry.spec));
+    let proofs: Finding[] | undefined = likeliest.slice(0, 1);
+    if (!(await rescues(proofs))) {
+      proofs = (await rescues(candidates)) ? await minimise(candidates, rescues) : undefined;
+    }
+    if (proofs) markProven(inquiry, proofs, await runUndoing(proofs));
+    else inquiry.resistedProof = true;
+  }
+}
+
+function findingsOfCulprits(inquiry: Inquiry): Finding[] {
+  const { culprits, order = [] } = inquiry.verdict;
+  return [...(inquiry.tallyOf(order)?.findings ?? []), ...inquiry.failure.run.findings].filter(
+    ({ fingerprint, kind, specs }) =>
+      fingerprint && !NOT_STATE.includes(kind) && intersection(specs, culprits).length > 0,
+  );
+}
+
+function markProven({ verdict, failure, spec }: Inquiry, proofs: Finding[], traced: Run): void {
+  verdict.proofs = proofs.map((finding) => {
+    const specs = intersection(finding.specs, verdict.culprits);
+    const isSame = ({ fingerprint }: Finding): boolean => fingerprint === finding.fingerprint;
+    const site = traced.findings.find(isSame)?.site ?? finding.site;
+    const proof: Finding = { ...finding, evidence: 'proven', specs, affects: [spec], site };
+    const listed = failure.run.findings.find(
+      (other) => isSame(other) && intersection(other.specs, specs).length > 0,
+    );
+    if (!listed) failure.run.findings.push({ ...proof });
+    else
+      Object.assign(listed, { evidence: 'proven', site, affects: union(listed.affects, [spec]) });
+    return proof;
+  });
+}
+
+/** If the victim fails even with the culprit's own code skipped, a `beforeAll` above it did it. */
+async function blameSuiteHooks({ inquiries }: Group): Promise<void> {
+  for (const inquiry of inquiries) {
+    const { verdict, lab } = inquiry;
+    const [culprit, ...others] = verdict.culprits;
+    if (culprit === undefined || others.length > 0 || verdict.suite) continue;
+    const { suites = [], hookedSuites = [] } = lab.suite.get(culprit) ?? {};
+    const victimSuites = lab.suite.get(inquiry.spec)?.suites ?? [];
+    const hooked = compact(
+      hookedSuites.filter((_, depth) => suites[depth] !== victimSuites[depth]),
+    );
+    if (hooked.length === 0) continue;
+    const seen = findingsOfCulprits(inquiry).filter(({ affects }) =>
+      affects.includes(inquiry.spec),
+    );
+    const order = verdict.order ?? [];
+    if (seen.length > 0) verdict.suite = seen.find(({ suite }) => suite)?.suite;
+    else if ((await inquiry.experiment({ order, hollow: [culprit] })) === 'failed') {
+      verdict.suite = hooked.at(-1);
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import { groupBy, uniq } from 'lodash';
+import type { SpecId } from '../model/report';
+import type { DeclaredSpec } from '../model/trial';
+
+/** The specs of one build, and how they nest. */
+export class Suite {
+  private readonly byId: Map<SpecId, DeclaredSpec>;
+
+  constructor(readonly specs: readonly DeclaredSpec[]) {
+    this.byId = new Map(specs.map((spec) => [spec.id, spec]));
+  }
+
+  get(id: SpecId): DeclaredSpec | undefined {
+    return this.byId.get(id);
+  }
+
+  /** Names the spec's top-level describe. A spec outside any stands for itself. */
+  describeOf(id: SpecId): string {
+    return this.branch(id, 0);
+  }
+
+  /** The spec's top-level describe, in declared order. */
+  relativesOf(id: SpecId): SpecId[] {
+    const describe = this.describeOf(id);
+    return this.specs.map((spec) => spec.id).filter((other) => this.describeOf(other) === describe);
+  }
+
+  /** Jasmine enters a suite once: moves each spec up to the first one of its suite. */
+  keepTogether(order: readonly SpecId[], depth = 0): SpecId[] {
+    if (order.length <= 1) return [...order];
+    const branches = groupBy(uniq(order), (id) => this.branch(id, depth));
+    return Object.values(branches).flatMap((branch) => this.keepTogether(branch, depth + 1));
+  }
+
+  /** A runnable order of the same specs that ends with `last`. */
+  endingWith(last: SpecId, order: readonly SpecId[]): SpecId[] {
+    return this.keepTogether([last, ...order.toReversed()]).reverse();
+  }
+
+  private branch(id: SpecId, depth: number): string {
+    const suite = this.get(id)?.suites[depth];
+    return suite === undefined ? `spec ${id}` : `suite ${suite}`;
+  }
+}

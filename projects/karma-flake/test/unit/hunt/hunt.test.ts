@@ -1,0 +1,216 @@
+import { describe, expect, it } from 'vitest';
+import { id, Simulation, type Behaviour, type Page } from './simulation';
+
+const failsWith = (key: string): Behaviour => ({ fails: (page) => page.has(key) });
+const BOTH_WAYS = [{ seed: null }, { seed: null, reversed: true }];
+
+describe('verdicts', () => {
+  it('gives none to a clean suite, and spends one trial on each order', async () => {
+    const suite = new Simulation(50, { 3: { sets: ['seen'] } });
+    expect((await suite.hunt({ orders: BOTH_WAYS })).verdicts).toEqual([]);
+    expect(suite.trials).toHaveLength(2);
+  });
+
+  it('finds in the reversed order a culprit that is declared after its victim', async () => {
+    const suite = new Simulation(50, { 3: failsWith('a'), 44: { sets: ['a'] } });
+    const { verdicts } = await suite.hunt({ orders: BOTH_WAYS });
+    expect(verdicts).toMatchObject([
+      { spec: 's3', verdict: 'victim', culprits: ['s44'], order: ['s44', 's3'], confirmed: true },
+    ]);
+  });
+
+  it('names three culprits that do harm only together', async () => {
+    const fails = (page: Page) => ['a', 'b', 'c'].every(page.has);
+    const sets = { 2: { sets: ['a'] }, 47: { sets: ['b'] }, 91: { sets: ['c'] } };
+    const { verdictOf } = await new Simulation(100, { ...sets, 95: { fails } }).hunt();
+    expect(verdictOf(95)).toMatchObject({ culprits: ['s2', 's47', 's91'], confirmed: true });
+  });
+
+  it('gives up on a spec that needs many, and says what it tried', async () => {
+    const keys = Array.from({ length: 9 }, (_, index) => `k${index}`);
+    const setters = Object.fromEntries(keys.map((key, index) => [index * 5, { sets: [key] }]));
+    const suite = new Simulation(60, { ...setters, 55: { fails: (page) => keys.every(page.has) } });
+    expect((await suite.hunt()).verdictOf(55)).toMatchObject({
+      verdict: 'unexplained',
+      reason: 'many-culprits',
+      culprits: [],
+      tried: ['alone', 'describe', 'rest', 'repeat'],
+    });
+  });
+
+  it("tells a suite's beforeAll from a spec of a suite that has one", async () => {
+    const { verdictOf } = await new Simulation(60, {
+      12: { setsBeforeAll: 'a' },
+      22: { setsBeforeAll: 'harmless', sets: ['b'] },
+      45: failsWith('a'),
+      55: failsWith('b'),
+    }).hunt();
+    expect(verdictOf(45).suite).toBe('describe 1');
+    expect(verdictOf(55)).toMatchObject({ culprits: ['s22'] });
+    expect(verdictOf(55).suite).toBeUndefined();
+  });
+
+  it.each([
+    ['earlier in its describe', 31],
+    ['later in its describe', 38],
+    ['in an earlier file', 4],
+    ['in a later file', 57],
+  ])('names the spec that a brittle one needs, %s', async (_, setter) => {
+    const suite = new Simulation(60, {
+      35: { fails: (p) => !p.has('a') },
+      [setter]: { sets: ['a'] },
+    });
+    const { verdictOf } = await suite.hunt({ orders: [{ seed: null, reversed: setter < 35 }] });
+    expect(verdictOf(35)).toMatchObject({
+      verdict: 'brittle',
+      culprits: [id(setter)],
+      confirmed: true,
+    });
+  });
+
+  it('tells a broken spec from one that a file pollutes when it loads', async () => {
+    const { verdictOf } = await new Simulation(80, {
+      5: { fails: () => true },
+      15: failsWith('a'),
+      63: { setsOnLoad: 'a' },
+    }).hunt();
+    expect(verdictOf(5)).toMatchObject({ verdict: 'broken', confirmed: true });
+    expect(verdictOf(15)).toMatchObject({
+      verdict: 'unexplained',
+      reason: 'load',
+      files: ['6.ts'],
+    });
+  });
+
+  it('measures the rate of a spec that fails in every third page', async () => {
+    const suite = new Simulation(30, { 25: { fails: ({ number }) => number % 3 === 1 } });
+    const { verdict, culprits, rate } = (await suite.hunt()).verdictOf(25);
+    expect([verdict, culprits, rate?.runs]).toEqual(['nondeterministic', [], 12]);
+    expect(rate?.failed).toBeGreaterThanOrEqual(3);
+    expect(rate?.failed).toBeLessThanOrEqual(5);
+  });
+
+  it('does not take a spec that pollutes itself for a coin flip', async () => {
+    const twin = { sets: ['a'], ...failsWith('a') };
+    const { verdictOf } = await new Simulation(20, { 4: twin, 15: twin }).hunt();
+    expect(verdictOf(15)).toMatchObject({ verdict: 'victim', culprits: ['s4'] });
+  });
+
+  it('explains aborts, and tries the specs behind them', async () => {
+    const { verdictOf, runs } = await new Simulation(60, {
+      5: { aborts: () => 'reload' },
+      12: { sets: ['a'] },
+      25: { aborts: (page) => page.has('a') && 'hang' },
+      55: { fails: () => true },
+    }).hunt();
+    expect(runs.slice(0, 3).map(({ complete }) => complete)).toEqual([false, false, true]);
+    expect(verdictOf(5)).toMatchObject({ verdict: 'broken', aborts: 'reload', confirmed: true });
+    expect(verdictOf(25)).toMatchObject({ verdict: 'victim', aborts: 'hang', culprits: ['s12'] });
+    expect(verdictOf(55).verdict).toBe('broken');
+  });
+
+  it('says so when a recorded failure does not come back', async () => {
+    const recorded = new Simulation(9, { 7: { fails: () => true } }).run({ order: ['s2', 's7'] });
+    const { verdicts } = await new Simulation(9, {}).hunt({ recorded: [recorded] });
+    expect(verdicts).toMatchObject([
+      { spec: 's7', verdict: 'unexplained', reason: 'not-reproduced' },
+    ]);
+  });
+});
+
+describe('proof', () => {
+  it('picks the state that matters out of all that the culprit left', async () => {
+    const { verdictOf, runs } = await new Simulation(30, {
+      2: { sets: ['seen-a', 'seen-b', 'seen-c'] },
+      25: failsWith('seen-b'),
+      26: { fails: (page) => page.has('seen-a') || page.has('seen-c') },
+    }).hunt();
+    expect(verdictOf(25).proofs).toMatchObject([{ subject: 'seen-b', evidence: 'proven' }]);
+    expect(verdictOf(26).proofs?.map(({ subject }) => subject)).toEqual(['seen-a', 'seen-c']);
+    expect(runs[0].findings.map(({ evidence }) => evidence)).toEqual(Array(3).fill('proven'));
+  });
+
+  it('proves nothing when the finding is beside the point', async () => {
+    const suite = new Simulation(30, { 2: { sets: ['seen', 'a'] }, 25: failsWith('a') });
+    const { verdictOf, runs } = await suite.hunt();
+    expect(verdictOf(25).culprits).toEqual(['s2']);
+    expect(verdictOf(25).proofs).toBeUndefined();
+    expect(runs[0].findings[0].evidence).toBe('reached');
+  });
+});
+
+describe('stress', () => {
+  it('names each condition that breaks a spec, and no other', async () => {
+    const zones = ['tz=A', 'tz=C'];
+    const suite = new Simulation(20, { 7: { fails: (page) => zones.includes(page.condition!) } });
+    const stress = ['A', 'B', 'C'].map((value) => ({ kind: 'tz' as const, value }));
+    const { verdicts } = await suite.hunt({ stress });
+    expect(verdicts).toMatchObject([{ spec: 's7', verdict: 'nondeterministic', order: ['s7'] }]);
+    expect(verdicts[0].stress).toEqual(
+      zones.map((condition) => ({ condition, failed: 4, runs: 4 })),
+    );
+  });
+
+  it('does not blame a condition for a spec that varies without it', async () => {
+    const suite = new Simulation(20, { 7: { fails: ({ number }) => number % 2 === 0 } });
+    const { verdictOf } = await suite.hunt({ stress: [{ kind: 'cpu', value: '4' }] });
+    expect(verdictOf(7).verdict).toBe('nondeterministic');
+    expect(verdictOf(7).stress).toBeUndefined();
+  });
+});
+
+describe('cost', () => {
+  const culprits = [0, 1, 700, 1499, 1500, 2047, 2989, 2990, 2998];
+  const trialsToExplain = async (culprit: number, key: string) => {
+    const suite = new Simulation(3000, { [culprit]: { sets: [key] }, 2999: failsWith(key) });
+    const verdict = (await suite.hunt()).verdictOf(2999);
+    expect(verdict).toMatchObject({ culprits: [id(culprit)], confirmed: true });
+    expect(verdict.proofs !== undefined).toBe(key === 'seen');
+    return suite.trials.length - 1;
+  };
+
+  it.each(culprits)(
+    'is at most 4 trials among 3,000 specs when a detector saw spec %i',
+    async (at) => {
+      expect(await trialsToExplain(at, 'seen')).toBeLessThanOrEqual(4);
+    },
+  );
+
+  it.each(culprits)('is at most 16 trials when none saw spec %i', async (at) => {
+    expect(await trialsToExplain(at, 'hidden')).toBeLessThanOrEqual(16);
+  });
+
+  it('goes up when undoing the finding does not help, or when the user asks', async () => {
+    const specs = { 5: { sets: ['seen', 'a'] }, 2999: failsWith('a') };
+    expect((await new Simulation(3000, specs).hunt()).verdictOf(2999).trials).toBe(14);
+    expect((await new Simulation(3000, specs).hunt({ confirm: 30 })).verdictOf(2999).trials).toBe(
+      33,
+    );
+  });
+
+  it('is shared between victims of different describes', async () => {
+    const pairs = Array.from({ length: 20 }, (_, n) => [
+      [n * 50 + n, { sets: [`k${n}`] }],
+      [n * 50 + 49, failsWith(`k${n}`)],
+    ]);
+    const suite = new Simulation(1000, Object.fromEntries(pairs.flat()), 50);
+    const { verdicts } = await suite.hunt();
+    expect(verdicts.map((each) => each.culprits)).toEqual(pairs.map(([[n]]) => [id(n as number)]));
+    // Each needs two pages of its own: alone, and after its culprit.
+    expect(suite.trials.length).toBeLessThanOrEqual(20 * 2 + 15);
+  });
+});
+
+it('has a best answer so far wherever it is stopped', async () => {
+  let shortest = Infinity;
+  for (let stopAfter = 1; stopAfter < 10; stopAfter++) {
+    const suite = new Simulation(400, { 395: failsWith('a'), 380: { sets: ['a'] } });
+    suite.stopAfter = stopAfter;
+    const { order, ...verdict } = (await suite.hunt()).verdictOf(395);
+    expect(verdict).toMatchObject({ verdict: 'unexplained', reason: 'stopped', confirmed: false });
+    expect(suite.statusAfter(order!)).toBe('failed');
+    expect(order!.length).toBeLessThanOrEqual(shortest);
+    shortest = order!.length;
+  }
+  expect(shortest).toBeLessThan(30);
+});

@@ -1,0 +1,105 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { minimise } from '../../../src/hunt/minimise';
+import { Suite } from '../../../src/hunt/suite';
+import { id, seededRandom, Simulation, type Behaviour, type Page } from './simulation';
+
+const SIZE = 40;
+const BOTH_WAYS = [{ seed: null }, { seed: null, reversed: true }];
+const index = fc.nat(SIZE - 1);
+const keys = fc.subarray(['a', 'b', 'c', 'seen-d', 'seen-e'], { minLength: 1, maxLength: 2 });
+const behaviour: fc.Arbitrary<Behaviour> = fc.oneof(
+  { weight: 3, arbitrary: keys.map((sets) => ({ sets })) },
+  keys.map((clears) => ({ clears })),
+  keys.map((needed) => ({ fails: (page: Page) => needed.every(page.has) })),
+  keys.map((needed) => ({ fails: (page: Page) => !needed.every(page.has) })),
+  fc.tuple(keys, keys).map(([sets, bad]) => ({ sets, fails: (page: Page) => bad.some(page.has) })),
+);
+const behaviours = fc
+  .array(fc.tuple(index, behaviour), { minLength: 4, maxLength: 20 })
+  .map((entries) => Object.fromEntries(entries));
+
+it('names culprits that are sufficient and minimal, whatever pollutes or tidies up', async () => {
+  let checked = 0;
+  const property = fc.asyncProperty(
+    behaviours,
+    fc.integer({ min: 1, max: 12 }),
+    async (specs, per) => {
+      const suite = new Simulation(SIZE, specs, per);
+      const { verdicts } = await suite.hunt({ orders: BOTH_WAYS });
+      for (const { spec, verdict, culprits, confirmed } of verdicts) {
+        expect(['victim', 'brittle', 'broken']).toContain(verdict);
+        expect(confirmed).toBe(true);
+        const alone = suite.statusAfter([spec]);
+        expect(alone).toBe(verdict === 'victim' ? 'passed' : 'failed');
+        if (verdict === 'broken') continue;
+        expect(suite.statusAfter([...culprits, spec])).not.toBe(alone);
+        for (const spare of culprits) {
+          expect(suite.statusAfter([...culprits.filter((c) => c !== spare), spec])).toBe(alone);
+        }
+        checked++;
+      }
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 300 });
+  expect(checked).toBeGreaterThan(300);
+});
+
+it.each([
+  ['in the spec', [0.1, 0.3, 0.5, 0.7, 0.9], false],
+  ['once for each page', [0.5], true],
+])('pins on nobody a coin that is flipped %s', async (_, rates, oncePerPage) => {
+  let caught = 0;
+  const inputs = fc.tuple(behaviours, index, fc.constantFrom(...rates), fc.noBias(fc.nat()));
+  const property = fc.asyncProperty(inputs, async ([others, at, rate, seed]) => {
+    const random = seededRandom(seed);
+    const flips = Array.from({ length: 2000 }, random);
+    const coin = { fails: (page: Page) => (oncePerPage ? flips[page.number] : random()) < rate };
+    const suite = new Simulation(SIZE, { ...others, [at]: coin });
+    const verdict = (await suite.hunt({ orders: BOTH_WAYS, repeat: 2 })).verdictOf(at);
+    if (!verdict) return;
+    expect(verdict.culprits).toEqual([]);
+    if (verdict.verdict === 'nondeterministic') caught++;
+    // No number of trials can tell "nearly always" from "always".
+    else expect([verdict.verdict, rate]).toEqual(['broken', 0.9]);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
+  expect(caught).toBeGreaterThan(150);
+});
+
+it('minimises under any predicate, monotone or not', async () => {
+  const items = [0, 1, 2, 3, 4, 5, 6];
+  const property = fc.asyncProperty(fc.func(fc.boolean()), async (arbitrary) => {
+    const holds = (set: number[]) =>
+      set.length === items.length || (set.length > 0 && arbitrary(set));
+    const found = (await minimise(items, async (set) => holds(set)))!;
+    expect(holds(found)).toBe(true);
+    for (const spare of found) expect(holds(found.filter((item) => item !== spare))).toBe(false);
+  });
+  await fc.assert(property, { seed: 1 });
+});
+
+it('regroups any order so that each suite is entered once', () => {
+  const specs = Array.from({ length: 27 }, (_, n) => ({
+    id: id(n),
+    name: '',
+    suites: [Math.floor(n / 9), 10 + Math.floor(n / 3)].slice(0, n % 5 === 0 ? 1 : 2),
+  }));
+  const suite = new Suite(specs);
+  const orders = fc.shuffledSubarray(
+    specs.map((spec) => spec.id),
+    { minLength: 1 },
+  );
+  const property = fc.property(orders, (order) => {
+    for (const result of [suite.keepTogether(order), suite.endingWith(order[0], order)]) {
+      expect(result.toSorted()).toEqual(order.toSorted());
+      expect(suite.keepTogether(result)).toEqual(result);
+      for (const number of specs.flatMap((spec) => spec.suites)) {
+        const inside = result.map((spec) => Number(suite.get(spec)!.suites.includes(number)));
+        expect(inside.join('')).toMatch(/^0*1*0*$/);
+      }
+    }
+    expect(suite.endingWith(order[0], order).at(-1)).toBe(order[0]);
+  });
+  fc.assert(property, { seed: 1 });
+});
