@@ -13,6 +13,7 @@ const forSpecs = { ...forPage, external: ['@angular/*', 'rxjs'] };
 
 const bundles = [
   { entry: 'karma/index', ...forNode },
+  { entry: 'karma/hunt-config', ...forNode },
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
   { entry: 'schematics/ng-add', ...forNode },
   { entry: 'browser/page', ...forPage },

@@ -12,8 +12,8 @@ export function writeWhole(file: string, content: string): void {
 }
 
 /** Returns the file's path. */
-export function writeReport(dir: string, report: Report): string {
-  const file = join(dir, REPORT_FILE);
+export function writeReport(dir: string, report: Report, name: string = REPORT_FILE): string {
+  const file = join(dir, name);
   writeWhole(file, `${JSON.stringify(report, null, 1)}\n`);
   return file;
 }

@@ -1,0 +1,165 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { uniqBy } from 'lodash';
+import { failuresOf } from '../hunt/failures';
+import { Hunt, type HuntPlan } from '../hunt/hunt';
+import { planOrders, type Plan } from '../hunt/orders';
+import { completeOrder } from '../hunt/recorded';
+import { FlakeError } from '../model/flake-error';
+import { REPORT_FILE } from '../model/options';
+import type { Report, Run } from '../model/report';
+import { needsDevTools, type Stress } from '../model/stress';
+import { HUNT_ERRORS } from '../report/hunt-errors';
+import { formatHunt } from '../report/hunt-result';
+import { maskReport } from '../report/mask-report';
+import { shortPath } from '../report/read-json';
+import { readReport } from '../report/read-report';
+import { writeReport } from '../report/write-report';
+import { conditions, durationMs, newSeed, positiveInteger, splitArguments } from './hunt/arguments';
+import { mostTellingRun, targetOfRun, windowFor } from './hunt/recording';
+import { EXIT, hangAfterOption, Session, type Build } from './hunt/session';
+import { findTargets, type Target } from './hunt/targets';
+
+const DEFAULT_ORDERS = 4;
+/** The next test run replaces report.json, and the commands to paste must outlive that. */
+const KEPT_COPY = 'hunt.json';
+
+interface HuntOptions {
+  orders?: number;
+  seed?: string;
+  repeat: number;
+  confirm?: number;
+  stress?: string | true;
+  budget?: number;
+  hangAfter: number;
+}
+
+export function addHuntCommand(program: Command): void {
+  program
+    .command('hunt')
+    .description('find the specs that fail in some order or at random, and who is behind it')
+    .usage('[options] [report.json] [-- ng test arguments]')
+    .argument('[report.json]', 'start from the failed runs of this report')
+    .allowExcessArguments()
+    .option(
+      '--orders <n>',
+      `orders to try (default: ${DEFAULT_ORDERS}; 1 with a seed or --stress)`,
+      positiveInteger,
+    )
+    .option('--seed <seed>', "start from this seed's order")
+    .option('--repeat <n>', 'run each order this many times', positiveInteger, 1)
+    .option(
+      '--confirm <n>',
+      'repeat each answer this many times (default: 1 to 16)',
+      positiveInteger,
+    )
+    .option('--stress [conditions]', 'also try timers, cpu, tz, date and random, or those listed')
+    .option('--budget <time>', 'stop after this long, such as 90s or 10m', durationMs)
+    .addOption(hangAfterOption())
+    .action(async (_file, options: HuntOptions, command: Command) => {
+      process.exitCode = await hunt(options, splitArguments(command));
+    });
+}
+
+async function hunt(
+  options: HuntOptions,
+  { file, testArgs }: ReturnType<typeof splitArguments>,
+): Promise<number> {
+  if (options.seed === '') throw new FlakeError(HUNT_ERRORS.emptySeed);
+  if (file && options.seed) throw new FlakeError(HUNT_ERRORS.seedAndReport);
+  const stress = options.stress ? conditions(options.stress) : [];
+  const { targets, recorded } = file
+    ? startFromReport(readReport(file), file, testArgs)
+    : { targets: findTargets(testArgs), recorded: [] };
+  const launch = { window: windowFor(testArgs), devTools: stress.some(needsDevTools) };
+
+  const session = new Session(options.hangAfter, options.budget);
+  const { report } = session;
+  report.command = targets.length > 1 ? ['ng', 'test', ...testArgs] : targets[0]?.command;
+  let triedProjects = 0;
+  const huntIn = async (build: Build, project: string | undefined): Promise<void> => {
+    const search = new Hunt(build.runTrial, build.orders, build.suite, session.progress.onEvent);
+    try {
+      await search.run(planHunt(options, recorded, stress, build, session));
+    } finally {
+      if (search.triedAnOrder) triedProjects++;
+      report.runs.push(...search.runs.map((run) => ({ ...run, project })));
+      report.verdicts.push(...search.verdicts.map((verdict) => ({ ...verdict, project })));
+    }
+  };
+
+  try {
+    for (const target of targets) {
+      const project = targets.length > 1 ? target.project : undefined;
+      await session.withBuild(target, launch, (build) => huntIn(build, project));
+    }
+  } catch (error) {
+    session.stopped = 'error';
+    if (report.runs.length > 0) saveAndPrint(session, triedProjects > 0);
+    throw error;
+  }
+  saveAndPrint(session, triedProjects === targets.length);
+  if (report.verdicts.length > 0) return EXIT.flaky;
+  return triedProjects === targets.length ? EXIT.clean : EXIT.couldNotRun;
+}
+
+function startFromReport(
+  report: Report,
+  file: string,
+  testArgs: string[],
+): { targets: Target[]; recorded: Run[] } {
+  const first = mostTellingRun(report, file);
+  const recorded = report.runs.filter(
+    (run) => run === first || (run.project === first.project && failuresOf(run).length > 0),
+  );
+  return { targets: [targetOfRun(report, first, testArgs)], recorded };
+}
+
+function planHunt(
+  {
+    orders,
+    seed = process.env['KARMA_FLAKE_SEED'] || undefined,
+    repeat,
+    confirm,
+    budget,
+  }: HuntOptions,
+  recorded: Run[],
+  stress: Stress[],
+  { suite, declared, canThrottle }: Build,
+  session: Session,
+): HuntPlan {
+  const replays = uniqBy(
+    recorded.map((run): Plan => ({
+      seed: run.seed,
+      recorded: completeOrder(run, suite, declared),
+    })),
+    (plan) => String(plan.recorded),
+  );
+  if (replays[0]?.recorded?.length === 0) throw new FlakeError(HUNT_ERRORS.allGone);
+  const possible = stress.filter(({ kind }) => kind !== 'cpu' || canThrottle);
+  if (possible.length < stress.length) session.progress.line(HUNT_ERRORS.noThrottling);
+  const hasStart = replays.length > 0 || seed !== undefined || stress.length > 0;
+  const first = replays.length > 0 ? replays : [{ seed: seed ?? null }];
+  return {
+    orders: planOrders(orders ?? (hasStart ? 1 : DEFAULT_ORDERS), first, newSeed),
+    repeat,
+    confirm,
+    recorded,
+    stress: possible,
+    isTimeShort: () => budget !== undefined && Date.now() - session.startedAt > budget / 3,
+  };
+}
+
+function saveAndPrint(session: Session, triedAnOrder: boolean): void {
+  const { dir, progress, stopped, startedAt } = session;
+  const report = maskReport(session.report);
+  // With nothing to say, the report that the hunt may have started from stays as it is.
+  if (report.runs.length > 0) {
+    for (const name of [REPORT_FILE, KEPT_COPY]) writeReport(dir, report, name);
+  }
+  const file = shortPath(join(dir, KEPT_COPY));
+  const elapsedMs = Date.now() - startedAt;
+  process.stdout.write(
+    formatHunt(report, { file, trials: progress.trials, elapsedMs, triedAnOrder, stopped }),
+  );
+}

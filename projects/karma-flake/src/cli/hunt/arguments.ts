@@ -1,0 +1,65 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { camelCase } from 'lodash';
+import { parseCondition, usualConditions } from '../../hunt/conditions';
+import { FlakeError } from '../../model/flake-error';
+import { STRESS_KINDS, type Stress } from '../../model/stress';
+import { HUNT_ERRORS } from '../../report/hunt-errors';
+
+const UNIT_MS: Record<string, number> = { '': 1000, s: 1000, m: 60_000, h: 3_600_000 };
+/** Past this, `setTimeout` fires at once. */
+export const LONGEST_WAIT_MS = 2 ** 31 - 1;
+
+export function positiveInteger(text: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError(HUNT_ERRORS.notACount);
+  return Number(text);
+}
+
+export function durationMs(text: string): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)([smh]?)$/.exec(text) ?? [];
+  const ms = Number(amount) * (UNIT_MS[unit] ?? NaN);
+  if (!(ms > 0)) throw new InvalidArgumentError(HUNT_ERRORS.notADuration);
+  return Math.min(ms, LONGEST_WAIT_MS);
+}
+
+/** Five digits, like Jasmine's own. */
+export function newSeed(): string {
+  return String(Math.floor(Math.random() * 100_000)).padStart(5, '0');
+}
+
+/** Reads `timers,tz=Asia/Tokyo`. A bare `--stress` gives `true`, which stands for every kind. */
+export function conditions(list: string | true): Stress[] {
+  return (list === true ? STRESS_KINDS : list.split(',')).flatMap((text) => {
+    const { kind, value } = parseCondition(text.trim()) ?? {};
+    if (!kind) throw new FlakeError(HUNT_ERRORS.notACondition(text));
+    return value === undefined ? usualConditions(kind, new Date(), newSeed) : [{ kind, value }];
+  });
+}
+
+/** Commander joins what follows `--` to the command's own arguments; this parts them again. */
+export function splitArguments(command: Command): { file?: string; testArgs: string[] } {
+  const dashes = process.argv.indexOf('--');
+  const testArgs = dashes < 0 ? [] : process.argv.slice(dashes + 1);
+  const [file, extra] = command.args.slice(0, command.args.length - testArgs.length);
+  if (extra !== undefined) throw new FlakeError(HUNT_ERRORS.extraArgument(extra));
+  return { file, testArgs };
+}
+
+/** Removes `--name value`, `--name=value` and `--no-name`, in either spelling of the name. */
+export function takeOption(
+  args: readonly string[],
+  name: string,
+  { isSwitch = false } = {},
+): { value?: string; rest: string[] } {
+  const rest: string[] = [];
+  let value: string | undefined;
+  for (let i = 0; i < args.length; i++) {
+    const [arg = '', next = '-'] = args.slice(i);
+    const [, negated, key = '', inline] = /^--?(no-)?([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
+    if (camelCase(key) !== camelCase(name)) rest.push(arg);
+    else if (negated) value = 'false';
+    else if (inline !== undefined) value = inline;
+    else if (isSwitch ? /^(true|false)$/.test(next) : !next.startsWith('-')) value = args[++i];
+    else value = 'true';
+  }
+  return { value, rest };
+}

@@ -1,0 +1,36 @@
+import { failuresOf, orderOf } from '../../hunt/failures';
+import { FlakeError } from '../../model/flake-error';
+import type { Report, Run } from '../../model/report';
+import { HUNT_ERRORS } from '../../report/hunt-errors';
+import { takeOption } from './arguments';
+import type { Launch } from './karma-process';
+import { findTargets, targetOfFile, type Target } from './targets';
+
+/** The first run with a failure, or else the first in which a spec ran. */
+export function mostTellingRun({ runs }: Report, file: string): Run {
+  const ran = runs.filter((run) => orderOf(run).length > 0);
+  const run = ran.find((each) => failuresOf(each).length > 0) ?? ran[0];
+  if (!run) throw new FlakeError(HUNT_ERRORS.noRuns(file));
+  return run;
+}
+
+/**
+ * What to build for a recorded run. Arguments given now replace the recorded ones. Only the
+ * arguments are taken from a report, never the program.
+ */
+export function targetOfRun(report: Report, run: Run, testArgs: string[]): Target {
+  const targets = findTargets(testArgs.length > 0 ? testArgs : (report.command?.slice(2) ?? []));
+  const file = report.specs[orderOf(run)[0] ?? '']?.file;
+  const target =
+    targets.length === 1
+      ? targets[0]
+      : (targets.find(({ project }) => project === run.project) ?? targetOfFile(targets, file));
+  if (target) return target;
+  throw new FlakeError(HUNT_ERRORS.whichProject(targets.map(({ project }) => project ?? '')));
+}
+
+/** A launcher named on the command line is used as it is. */
+export function windowFor(testArgs: string[], open = false): Launch['window'] {
+  if (takeOption(testArgs, 'browsers').value !== undefined) return 'as-configured';
+  return open ? 'visible' : 'headless';
+}

@@ -1,0 +1,154 @@
+import { join, resolve } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Command } from 'commander';
+import { difference } from 'lodash';
+import { failuresOf, outcomeOf } from '../hunt/failures';
+import { fitOrder } from '../hunt/recorded';
+import { FlakeError } from '../model/flake-error';
+import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
+import type { Report, SpecId } from '../model/report';
+import { needsDevTools, type Stress } from '../model/stress';
+import { HUNT_ERRORS } from '../report/hunt-errors';
+import { formatChanges, formatReplay, otherTimeZone, STAYING_OPEN } from '../report/hunt-replay';
+import { maskReport } from '../report/mask-report';
+import { readReport } from '../report/read-report';
+import { writeReport } from '../report/write-report';
+import { conditions, LONGEST_WAIT_MS, positiveInteger, splitArguments } from './hunt/arguments';
+import { targetOfRun, windowFor } from './hunt/recording';
+import { select, type Selection } from './hunt/selection';
+import { EXIT, hangAfterOption, Session, type Build } from './hunt/session';
+
+/** Where the result goes when report.json is the recording itself. */
+const OTHER_FILE = 'replay.json';
+
+interface ReplayOptions {
+  spec?: string;
+  run?: number;
+  repeat: number;
+  stress?: string;
+  open?: boolean;
+  hangAfter: number;
+}
+
+export function addReplayCommand(program: Command): void {
+  program
+    .command('replay')
+    .description('run a recorded order exactly')
+    .usage('[options] [report.json] [-- ng test arguments]')
+    .argument('[report.json]', `the recording (default: ${DEFAULT_DIR}/${REPORT_FILE})`)
+    .allowExcessArguments()
+    .option('--spec <id or name>', "run just this spec's culprits and the spec")
+    .option(
+      '--run <n>',
+      'which run of the report (default: the first that failed)',
+      positiveInteger,
+    )
+    .option('--repeat <n>', 'run it this many times, each in a fresh page', positiveInteger, 1)
+    .option('--stress <condition>', 'run under this condition, such as tz=Asia/Tokyo')
+    .option('--open', 'show the browser and keep it open for debugging')
+    .addOption(hangAfterOption())
+    .action(async (_file, options: ReplayOptions, command: Command) => {
+      process.exitCode = await replay(options, splitArguments(command));
+    });
+}
+
+async function replay(
+  options: ReplayOptions,
+  { file: given, testArgs }: ReturnType<typeof splitArguments>,
+): Promise<number> {
+  const file = given ?? join(process.env['KARMA_FLAKE_DIR'] || DEFAULT_DIR, REPORT_FILE);
+  const recording = readReport(file);
+  const selection = select(recording, file, options);
+  const stress = oneCondition(options.stress ?? selection.condition);
+  const target = targetOfRun(recording, selection.run, testArgs);
+  const launch = {
+    window: windowFor(testArgs, options.open),
+    devTools: !!stress && needsDevTools(stress),
+  };
+
+  // A page that waits at a breakpoint has not hung.
+  const session = new Session(options.open ? LONGEST_WAIT_MS : options.hangAfter);
+  const { report, progress } = session;
+  report.command = target.command;
+  let repeats = 0;
+  let isPrinted = false;
+  const saveAndPrint = (): void => {
+    const isRecording = resolve(file) === join(session.dir, REPORT_FILE);
+    const masked = maskReport(report);
+    if (report.runs.length > 0)
+      writeReport(session.dir, masked, isRecording ? OTHER_FILE : REPORT_FILE);
+    progress.pause();
+    process.stdout.write(formatReplay(masked, repeats, options.repeat));
+    isPrinted = true;
+  };
+
+  await session.withBuild(target, launch, async (build) => {
+    if (stress?.kind === 'cpu' && !build.canThrottle)
+      throw new FlakeError(HUNT_ERRORS.noThrottling);
+    const plan = { seed: selection.run.seed, recorded: fit(selection, recording, build, session) };
+    const trial = { stress, watch: !stress, lingerMs: selection.lingerMs, keepOpen: options.open };
+    const runOrder = async (): Promise<void> => {
+      for await (const run of build.orders.run(plan, trial)) {
+        report.runs.push({ ...run, stress: options.stress ?? selection.condition });
+        progress.onEvent({ type: 'run', run, failed: failuresOf(run).length });
+      }
+    };
+    for (; repeats < options.repeat; repeats++) {
+      progress.onEvent({ type: 'progress', phase: 'replay', done: repeats, total: options.repeat });
+      await runOrder();
+    }
+    checkThatItRan(selection.spec, report, recording);
+    saveAndPrint();
+    const zone = selection.run.timeZone;
+    if (zone && !stress && zone !== report.runs[0]?.timeZone) progress.line(otherTimeZone(zone));
+    if (options.open) await stayOpen(session, build, runOrder);
+  });
+  if (!isPrinted) saveAndPrint();
+  if (report.runs.some((run) => failuresOf(run).length > 0)) return EXIT.flaky;
+  return repeats === options.repeat ? EXIT.clean : EXIT.couldNotRun;
+}
+
+function oneCondition(text: string | undefined): Stress | undefined {
+  const [stress, another] = text === undefined ? [] : conditions(text);
+  if (another) throw new FlakeError(HUNT_ERRORS.oneCondition);
+  return stress;
+}
+
+/** The order as today's build can run it. Says what changed. */
+function fit(selection: Selection, recording: Report, build: Build, session: Session): SpecId[] {
+  const { order, removed, regrouped } = fitOrder(selection.order, build.suite);
+  const { spec } = selection;
+  if (spec !== undefined && removed.includes(spec)) throw goneError(spec, recording);
+  if (order.length === 0) throw new FlakeError(HUNT_ERRORS.allGone);
+  const added = spec === undefined ? difference(build.declared, Object.keys(recording.specs)) : [];
+  const specs = { ...recording.specs, ...session.report.specs };
+  for (const line of formatChanges({ added, removed, regrouped }, { ...recording, specs })) {
+    session.progress.line(line);
+  }
+  return order;
+}
+
+/** A spec that is skipped now must not look fixed. */
+function checkThatItRan(spec: SpecId | undefined, { runs }: Report, recording: Report): void {
+  if (spec !== undefined && runs.every((run) => outcomeOf(run, spec, true) === 'unknown')) {
+    throw goneError(spec, recording);
+  }
+}
+
+function goneError(spec: SpecId, { specs }: Report): FlakeError {
+  return new FlakeError(HUNT_ERRORS.specGone(specs[spec]?.name ?? spec));
+}
+
+async function stayOpen(session: Session, build: Build, again: () => Promise<void>): Promise<void> {
+  session.progress.line(STAYING_OPEN);
+  const input = createInterface({ input: process.stdin, terminal: false });
+  const stopped = new Promise((resolve) => session.signal.addEventListener('abort', resolve));
+  const over = Promise.race([stopped, build.ended]).then(() => false);
+  const enter = (): Promise<boolean> =>
+    new Promise((resolve) => input.once('line', () => resolve(true)));
+  try {
+    while (!session.stopped && (await Promise.race([enter(), over]))) await again();
+  } finally {
+    input.close();
+  }
+}

@@ -1,0 +1,72 @@
+// The Karma config that `hunt` and `replay` run with. It wraps the project's own.
+import { createRequire } from 'node:module';
+import { difference } from 'lodash';
+import { FlakeError } from '../model/flake-error';
+import { SETUP_VARIABLE, type KarmaSetup } from '../model/hunt-messages';
+import { cacheBundles } from './hunt/bundle-cache';
+import { chooseLauncher } from './hunt/launcher';
+import { loadProjectConfig, type KarmaConfig } from './hunt/project-config';
+import { remoteDriver, tell } from './hunt/remote-driver';
+import { SpecFileFilter } from './hunt/spec-file-filter';
+
+const NAME = 'flake-hunt';
+const NEVER_MS = 2 ** 31 - 1;
+
+export default async function huntConfig(config: KarmaConfig): Promise<void> {
+  // The command may have been killed, during the build or later.
+  const stop = (): boolean => process.kill(process.pid, 'SIGTERM');
+  if (!process.connected) stop();
+  process.once('disconnect', stop).channel?.unref();
+  try {
+    await configure(config, JSON.parse(process.env[SETUP_VARIABLE] ?? '') as KarmaSetup);
+    tell({ type: 'configured' });
+  } catch (error) {
+    if (error instanceof FlakeError) tell({ type: 'error', message: error.message });
+    throw error;
+  }
+}
+
+async function configure(config: KarmaConfig, setup: KarmaSetup): Promise<void> {
+  // What the command line or angular.json sets is here already, and wins over any config file.
+  const given = { browsers: [...config.browsers], reporters: [...config.reporters] };
+  await loadProjectConfig(config, setup);
+  const launcher = chooseLauncher(given.browsers[0] ?? config.browsers[0], config, setup);
+  const filter = new SpecFileFilter(config, setup.workspace);
+
+  const haveTheLastWord = (): void => {
+    config.browsers = [launcher.name];
+    config.reporters = difference(config.reporters, given.reporters);
+  };
+  // karma-parallel would split the suite between browsers.
+  const frameworks = difference(config.frameworks, ['parallel']);
+  if (!frameworks.includes('flake')) frameworks.push('flake');
+  config.set({
+    frameworks: [NAME, ...frameworks],
+    plugins: [
+      ...config.plugins,
+      createRequire(__filename)('./index.js'),
+      {
+        [`framework:${NAME}`]: ['factory', Object.assign(haveTheLastWord, { $inject: [] })],
+        [`middleware:${NAME}-cache`]: ['value', cacheBundles(() => filter.isActive)],
+        [`middleware:${NAME}-filter`]: ['value', filter.middleware],
+      },
+    ],
+    beforeMiddleware: [`${NAME}-cache`, `${NAME}-filter`, ...(config.beforeMiddleware ?? [])],
+    customLaunchers: launcher.custom,
+    // The project's reporters would write coverage and result files.
+    reporters: [],
+    browserConsoleLogOptions: { terminal: false, path: '' },
+    logLevel: config.LOG_WARN,
+    colors: false,
+    singleRun: true,
+    autoWatch: false,
+    client: { jasmine: { stopOnSpecFailure: false, failFast: false } },
+    // Fresh pages do their own watching for hangs and crashes.
+    browserNoActivityTimeout: 0,
+    browserDisconnectTimeout: NEVER_MS,
+    retryLimit: setup.window === 'visible' ? 0 : Number.MAX_SAFE_INTEGER,
+    // The detectors name the suspects, even if they are off in everyday runs.
+    flake: config.flake?.mode === 'off' ? { mode: 'warn' } : {},
+    flakeDriver: remoteDriver(filter, launcher.profile, config.flake?.dir),
+  });
+}

@@ -1,0 +1,53 @@
+import { readFileSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { basename, join, resolve } from 'node:path';
+import { memoize } from 'lodash';
+import { sourcesOfEsbuildScript, withoutWebpackEntries } from '../../adapters/spec-bundles';
+import { rewrite } from './rewrite';
+
+/** Karma serves a file under `base/` if it lies in `basePath`, and otherwise under `absolute`. */
+const SCRIPT_TAG = /<script [^>]*src="[^"]*?\/(base(?=\/)|absolute)([^"?]+)[^>]*><\/script>/g;
+
+/** Keeps chosen spec files from loading in the next pages, with no rebuild. */
+export class SpecFileFilter {
+  private leftOut = new Set<string>();
+
+  constructor(
+    private readonly config: { basePath: string },
+    private readonly workspace: string,
+  ) {}
+
+  get isActive(): boolean {
+    return this.leftOut.size > 0;
+  }
+
+  leaveOut(files: string[]): void {
+    this.leftOut = new Set(files.map((file) => resolve(file)));
+  }
+
+  readonly middleware = (
+    request: IncomingMessage,
+    response: ServerResponse,
+    next: () => void,
+  ): void => {
+    const path = request.url?.split('?')[0] ?? '';
+    const isLeftOut = (file: string): boolean => this.leftOut.has(resolve(this.workspace, file));
+    if (this.isActive && path.endsWith('/context.html')) {
+      rewrite(request, response, (html) =>
+        html.replace(SCRIPT_TAG, (tag, root: string, file: string) => {
+          const script = root === 'base' ? join(this.config.basePath, file) : file;
+          return this.sourcesOf(script).some(isLeftOut) ? '' : tag;
+        }),
+      );
+    } else if (this.isActive && path.endsWith('/_karma_webpack_/main.js')) {
+      rewrite(request, response, (bundle) => withoutWebpackEntries(bundle, isLeftOut));
+    }
+    next();
+  };
+
+  private readonly sourcesOf = memoize((script: string): string[] =>
+    basename(script).startsWith('spec-')
+      ? [script, ...sourcesOfEsbuildScript(readFileSync(script, 'utf8'))]
+      : [script],
+  );
+}

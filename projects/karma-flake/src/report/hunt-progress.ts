@@ -1,0 +1,96 @@
+import type { HuntEvent, Phase } from '../hunt/types';
+import type { Run, SpecInfo, Verdict } from '../model/report';
+import { shellCommand } from './shell';
+import { count, printable, specTitle } from './text';
+
+const REDRAW_MS = 500;
+const CLEAR_LINE = '\r\u001b[K';
+
+const PHASES: Record<Phase, string> = {
+  find: 'Trying orders',
+  explain: 'Explaining failures',
+  prove: 'Proving causes',
+  stress: 'Trying stress conditions',
+  replay: 'Replaying',
+};
+
+export interface Output {
+  isTTY?: boolean;
+  columns?: number;
+  write(text: string): unknown;
+}
+
+export function duration(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  return seconds < 60 ? `${seconds}s` : `${Math.floor(seconds / 60)}m ${seconds % 60}s`;
+}
+
+/** Plain lines for what is done. On a terminal, a last line tells how far the rest is. */
+export class Progress {
+  trials = 0;
+  private status = { text: '', since: 0, done: 0, total: 0, doneAt: 0 };
+  private readonly timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly output: Output,
+    private readonly specs: Readonly<Record<string, SpecInfo>>,
+    isLive = Boolean(output.isTTY) && !process.env['CI'] && process.env['TERM'] !== 'dumb',
+  ) {
+    if (isLive) this.timer = setInterval(() => this.redraw(), REDRAW_MS).unref();
+  }
+
+  building(command: string[]): void {
+    this.line(`Building once: ${printable(shellCommand(command))}`);
+    this.begin('Building', 0);
+  }
+
+  readonly onEvent = (event: HuntEvent): void => {
+    if (event.type === 'trial') this.trials++;
+    if (event.type === 'run') this.line(`  ${runLine(event.run, event.failed)}`);
+    if (event.type === 'verdict') this.line(`  ${this.verdictLine(event.verdict)}`);
+    if (event.type !== 'progress') return;
+    if (event.done === 0) {
+      this.line(`${PHASES[event.phase]}: ${event.total}`);
+      this.begin(PHASES[event.phase], event.total);
+    }
+    Object.assign(this.status, { done: event.done, doneAt: Date.now() });
+    this.redraw();
+  };
+
+  line(text: string): void {
+    this.output.write(`${this.timer ? CLEAR_LINE : ''}${text}\n`);
+  }
+
+  /** Clears the last line until the next phase begins. */
+  pause(): void {
+    this.begin('', 0);
+    if (this.timer) this.output.write(CLEAR_LINE);
+  }
+
+  private begin(text: string, total: number): void {
+    this.status = { text, total, done: 0, since: Date.now(), doneAt: Date.now() };
+  }
+
+  private redraw(): void {
+    const { text, since, done, total, doneAt } = this.status;
+    if (!this.timer || text === '') return;
+    const parts = [total > 0 ? `${text} ${done}/${total}` : text, duration(Date.now() - since)];
+    if (this.trials > 0) parts.push(count(this.trials, 'trial'));
+    const left = ((doneAt - since) / done) * (total - done) - (Date.now() - doneAt);
+    if (done > 0 && left > 0) parts.push(`about ${duration(left)} left`);
+    this.output.write(CLEAR_LINE + parts.join(' · ').slice(0, (this.output.columns || 80) - 1));
+  }
+
+  private verdictLine({ spec, verdict }: Verdict): string {
+    return `${verdict}: ${printable(specTitle(this.specs[spec] ?? { name: spec }))}`;
+  }
+}
+
+function runLine({ seed, reversed, stress, results, abort, errors }: Run, failed: number): string {
+  const order = seed === null ? 'fixed order' : `seed ${seed}`;
+  const name = [order, reversed && 'reversed', stress].filter(Boolean).join(', ');
+  const ran = results.filter(({ status }) => status !== 'skipped').length;
+  const ending = abort ? `, ended early (${abort.reason})` : '';
+  const outside = errors?.length ? `, ${count(errors.length, 'error')} outside specs` : '';
+  return printable(`${name}: ${count(ran, 'spec')}, ${failed} failed${outside}${ending}`);
+}

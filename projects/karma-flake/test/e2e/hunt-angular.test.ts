@@ -1,0 +1,83 @@
+import * as fs from 'node:fs';
+import { expect, it, onTestFinished } from 'vitest';
+import { verdictsOf } from '../support/hunts';
+import { REPO, Workspace } from '../support/workspace';
+
+async function angularWorkspace() {
+  const workspace = new Workspace('hunt/angular');
+  onTestFinished(() => workspace.remove());
+  await workspace.configure({ plugin: false });
+  return workspace;
+}
+
+it('proves a changed stub down to its line, with no plugin in the config', async () => {
+  const workspace = await angularWorkspace();
+  const stress = '--stress=timers=1,date=2099-01-01T12:00';
+  const { report, output, code } = await workspace.cli([
+    'hunt',
+    '--orders=2',
+    '--confirm=1',
+    stress,
+  ]);
+  const site = { file: 'src/header.spec.ts', line: 22 };
+  expect(verdictsOf(report)).toMatchObject({
+    'Header hides the admin link': {
+      verdict: 'victim',
+      culprits: ['Header shows the admin link'],
+      proofs: [{ subject: 'UserService.currentUser.isAdmin', evidence: 'proven', site }],
+    },
+    'Clock speaks English': { reason: 'load', files: ['src/welsh.spec.ts'] },
+    'Clock is not in 2099 after a fakeAsync': { stress: [{ condition: 'date=2099-01-01T12:00' }] },
+  });
+  expect(report.verdicts).toHaveLength(3);
+  const manual = fs.readFileSync(`${REPO}/docs/hunt.md`, 'utf8');
+  expect(output).toContain(/^✖[^`]+/m.exec(manual)![0]);
+  expect(code).toBe(1);
+});
+
+it('covers each Karma project of a workspace, the unit-test builder with no config too', async () => {
+  const workspace = await angularWorkspace();
+  const angular = JSON.parse(workspace.read('angular.json'));
+  const { app } = angular.projects;
+  app.architect.test.options.include = ['**/welsh.spec.ts'];
+  const polyfills = ['zone.js'];
+  const build = {
+    builder: '@angular/build:application',
+    options: { tsConfig: 'tsconfig.json', polyfills },
+  };
+  const options = {
+    runner: 'karma',
+    buildTarget: 'modern:build',
+    tsConfig: 'tsconfig.json',
+    include: ['**/header.spec.ts'],
+  };
+  angular.projects.modern = {
+    ...app,
+    architect: { build, test: { builder: '@angular/build:unit-test', options } },
+  };
+  angular.projects.vitest = {
+    ...app,
+    architect: { test: { builder: '@angular/build:unit-test' } },
+  };
+  workspace.write('angular.json', angular);
+  // With no Karma config there is no launcher to carry the flags that keep the browser offline.
+  const offline =
+    "--disable-background-networking --disable-component-update --host-resolver-rules='MAP * ~NOTFOUND, EXCLUDE localhost'";
+  workspace.write('browser.sh', `#!/bin/sh\nexec "${process.env['CHROME_BIN']}" ${offline} "$@"\n`);
+  fs.chmodSync(workspace.path('browser.sh'), 0o755);
+
+  const env = { CHROME_BIN: workspace.path('browser.sh') };
+  const { report } = await workspace.cli(['hunt', '--orders=2', '--confirm=1'], env);
+  expect(report.runs.map(({ project }) => project)).toEqual(['app', 'app', 'modern', 'modern']);
+  expect(Object.values(verdictsOf(report))).toMatchObject([
+    { project: 'modern', culprits: ['Header shows the admin link'] },
+  ]);
+});
+
+it("shows the compiler's error when the build fails", async () => {
+  const workspace = await angularWorkspace();
+  workspace.write('src/wrong.spec.ts', "export const count: number = 'one';");
+  const { code, output } = await workspace.cli(['hunt']);
+  expect(output).toMatch(/The build failed[^]*TS2322[^]*src\/wrong.spec.ts:1/);
+  expect(code).toBe(2);
+});

@@ -1,0 +1,46 @@
+import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { chooseLauncher } from '../../../src/karma/hunt/launcher';
+
+const customLaunchers = {
+  Ci: {
+    base: 'ChromeHeadless',
+    flags: ['--lang=cy', '--headless=new', '--remote-debugging-port=9222'],
+  },
+  Grid: { base: 'WebDriver' },
+};
+const choose = (name: string | undefined, window: any, profile?: string) => {
+  const { custom, ...launcher } = chooseLauncher(name, { customLaunchers }, { window, profile });
+  const flags = custom[launcher.name]?.flags?.filter((flag) => flag !== '--no-sandbox');
+  return { ...launcher, ...custom[launcher.name], flags };
+};
+
+beforeEach(() => void vi.stubEnv('CHROME_BIN', process.execPath));
+afterEach(() => void vi.unstubAllEnvs());
+
+it.each([
+  [undefined, 'headless', 'ChromeHeadless'],
+  ['Chrome', 'headless', 'ChromeHeadless'],
+  ['Chrome', 'as-configured', 'Chrome'],
+  ['Firefox', 'headless', 'FirefoxHeadless'],
+  ['FirefoxHeadless', 'visible', 'Firefox'],
+])('runs %s %s as %s', (name, window, base) => {
+  expect(choose(name, window).base).toBe(base);
+});
+
+it("keeps the project's flags, apart from those in its way", () => {
+  expect(choose('Ci', 'headless').flags).toEqual(customLaunchers.Ci.flags);
+  expect(choose('Ci', 'visible', 'profile')).toMatchObject({
+    base: 'Chrome',
+    flags: ['--lang=cy', '--remote-debugging-port=0'],
+    chromeDataDir: 'profile',
+  });
+});
+
+it('leaves a launcher that it does not know as it is, without DevTools', () => {
+  expect(choose('Grid', 'headless', 'profile')).toEqual({ name: 'Grid' });
+});
+
+it.runIf(process.platform === 'linux')('says what to do when there is no browser', () => {
+  vi.stubEnv('CHROME_BIN', '').stubEnv('PATH', '');
+  expect(() => choose('Chrome', 'headless')).toThrow(/No browser was found.*CHROME_BIN/);
+});
