@@ -78,7 +78,7 @@ async function hunt(
   report.command = targets.length > 1 ? ['ng', 'test', ...testArgs] : targets[0]?.command;
   let triedProjects = 0;
   const huntIn = async (build: Build, project: string | undefined): Promise<void> => {
-    const search = new Hunt(build.runTrial, build.orders, build.suite, session.progress.onEvent);
+    const search = new Hunt(build.runTrial, build.declared, build.suite, session.progress.onEvent);
     try {
       await search.run(planHunt(options, recorded, stress, build, session));
     } finally {

@@ -3,6 +3,7 @@ import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
 import { difference } from 'lodash';
 import { failuresOf, outcomeOf } from '../hunt/failures';
+import { Orders } from '../hunt/orders';
 import { fitOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
@@ -88,7 +89,7 @@ async function replay(
     const plan = { seed: selection.run.seed, recorded: fit(selection, recording, build, session) };
     const trial = { stress, watch: !stress, lingerMs: selection.lingerMs, keepOpen: options.open };
     const runOrder = async (): Promise<void> => {
-      for await (const run of build.orders.run(plan, trial)) {
+      for await (const run of new Orders(build.runTrial, build.declared).run(plan, trial)) {
         report.runs.push({ ...run, stress: options.stress ?? selection.condition });
         progress.onEvent({ type: 'run', run, failed: failuresOf(run).length });
       }

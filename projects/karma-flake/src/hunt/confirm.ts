@@ -3,8 +3,8 @@ import type { SpecId } from '../model/report';
 import { unlessItVaries } from './chance';
 import { orderUpTo } from './failures';
 import type { Inquiry } from './inquiry';
-import { together } from './lab';
 import { suspectsOf } from './suspects';
+import { together } from './tasks';
 
 const SMALL_SUITE_REPEATS = 16;
 const DOUBTFUL_REPEATS = 10;

@@ -7,12 +7,13 @@ import { confirm, confirmUnproven, groupByCulprits } from './confirm';
 import { explain } from './explain';
 import { failuresOf, orderUpTo, outcomeOf, type Failure } from './failures';
 import { Inquiry } from './inquiry';
-import { Lab, together } from './lab';
-import type { Orders, Plan } from './orders';
+import { Lab } from './lab';
+import { Orders, type Plan } from './orders';
 import { prove } from './prove';
 import { CulpritSearch } from './search';
 import { explainStress } from './stress';
 import type { Suite } from './suite';
+import { oneAtATime, together } from './tasks';
 import type { Emit, Phase, RunTrial } from './types';
 
 /** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
@@ -39,14 +40,19 @@ export class Hunt {
   private readonly inquiries = new Map<SpecId, Inquiry>();
   private readonly runsByPlan = new Map<string, Run[]>();
   private readonly lab: Lab;
+  private readonly orders: Orders;
 
   constructor(
     runTrial: RunTrial,
-    private readonly orders: Orders,
+    declared: SpecId[],
     private readonly suite: Suite,
     private readonly emit: Emit,
   ) {
-    this.lab = new Lab(runTrial, suite);
+    // An inquiry may call for a whole order while the others still have trials to run.
+    const inTurn = oneAtATime();
+    const runInTurn: RunTrial = (trial) => inTurn(() => runTrial(trial));
+    this.lab = new Lab(runInTurn, suite);
+    this.orders = new Orders(runInTurn, declared);
   }
 
   get verdicts(): Verdict[] {

@@ -78,10 +78,3 @@ export class Lab {
     });
   }
 }
-
-/** Unlike `Promise.all`, waits for every task before it passes on the first error. */
-export async function together(tasks: Promise<unknown>[]): Promise<void> {
-  for (const task of await Promise.allSettled(tasks)) {
-    if (task.status === 'rejected') throw task.reason;
-  }
-}

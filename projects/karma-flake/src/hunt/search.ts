@@ -4,6 +4,7 @@ import { isLate, orderUpTo } from './failures';
 import type { Inquiry } from './inquiry';
 import { bisect, minimise, type Holds } from './minimise';
 import { suspectsOf } from './suspects';
+import { oneAtATime } from './tasks';
 import type { Outcome } from './types';
 
 const MAX_CULPRITS = 6;
@@ -20,7 +21,8 @@ export interface Lead {
 /** Finds the smallest set of earlier specs that decides a spec's outcome. */
 export class CulpritSearch {
   private readonly solved: { inquiry: Inquiry; outcome: Outcome; culprits: SpecId[] }[] = [];
-  private wideSearch: Promise<unknown> = Promise.resolve();
+  /** Wide searches cannot share pages. One at a time, each can use what the last one found. */
+  private readonly inTurn = oneAtATime();
 
   /** Undefined when no small set was found. */
   async find(inquiry: Inquiry, lead: Lead): Promise<SpecId[] | undefined> {
@@ -49,7 +51,10 @@ export class CulpritSearch {
     const relatives = intersection(lead.before, inquiry.lab.suite.relativesOf(inquiry.spec));
     if (relatives.length === 0) return undefined;
     inquiry.tries('describe');
-    return within(relatives, inquiry, lead);
+    const culprits = await within(relatives, inquiry, lead);
+    // A shared page may have hidden the effect, and the search that comes next is costly.
+    if (culprits || !(await exactly(inquiry, lead)(relatives))) return culprits;
+    return carefully(inquiry, lead);
   }
 
   private async inTheRest(inquiry: Inquiry, lead: Lead): Promise<SpecId[] | undefined> {
@@ -77,13 +82,6 @@ export class CulpritSearch {
       intersection(lead.before, culprits),
     );
     return uniqBy(sets, String).slice(0, MAX_KNOWN_TRIED);
-  }
-
-  /** Wide searches cannot share pages. One at a time, each can use what the last one found. */
-  private inTurn<T>(search: () => Promise<T>): Promise<T> {
-    const result = this.wideSearch.then(search);
-    this.wideSearch = result.catch(() => undefined);
-    return result;
   }
 }
 

@@ -2,6 +2,8 @@ import { groupBy, uniq } from 'lodash';
 import type { SpecId } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
 
+const SMALL_FILE = 200;
+
 /** The specs of one build, and how they nest. */
 export class Suite {
   private readonly byId: Map<SpecId, DeclaredSpec>;
@@ -19,10 +21,13 @@ export class Suite {
     return this.branch(id, 0);
   }
 
-  /** The spec's top-level describe, in declared order. */
+  /** The spec's top-level describe, and the rest of its file if that is small. In declared order. */
   relativesOf(id: SpecId): SpecId[] {
     const describe = this.describeOf(id);
-    return this.specs.map((spec) => spec.id).filter((other) => this.describeOf(other) === describe);
+    const file = this.get(id)?.file;
+    const inDescribe = (spec: DeclaredSpec): boolean => this.describeOf(spec.id) === describe;
+    const near = this.specs.filter((spec) => inDescribe(spec) || (file && spec.file === file));
+    return (near.length <= SMALL_FILE ? near : near.filter(inDescribe)).map((spec) => spec.id);
   }
 
   /** Jasmine enters a suite once: moves each spec up to the first one of its suite. */

@@ -124,7 +124,7 @@ it('outlives a reload, a hang and a late error, and names the spec behind each',
     'Aborts reloads': { verdict: 'broken', aborts: 'reload', confirmed: true },
     'Aborts spins for ever': { verdict: 'broken', aborts: 'hang', confirmed: true },
     'Aborts saving throws later': { verdict: 'broken', aborts: 'error', confirmed: true },
-    'Aborts fails behind them all': { verdict: 'broken' },
+    'Aborts fails behind them all': { culprits: ['Aborts signs in'] },
   });
   expect(report.verdicts).toHaveLength(4);
 });

@@ -37,7 +37,8 @@ export class KarmaProcess {
   private stage: 'starting' | 'configured' | 'ready' = 'starting';
   private output = '';
   private failure: Error | undefined;
-  private waiting?: { resolve(message: FromKarma): void; reject(error: Error): void };
+  private readonly waiting: { resolve(message: FromKarma): void; reject(error: Error): void }[] =
+    [];
 
   constructor(target: Target, { window, devTools }: Launch, stop: AbortSignal) {
     const args = target.nodeArgs(WRAPPER_CONFIG);
@@ -92,14 +93,14 @@ export class KarmaProcess {
   private next(): Promise<FromKarma> {
     return new Promise((resolve, reject) => {
       if (this.failure) reject(this.failure);
-      else this.waiting = { resolve, reject };
+      else this.waiting.push({ resolve, reject });
     });
   }
 
   private onMessage(message: FromKarma): void {
     if (message.type === 'error') return this.fail(new FlakeError(message.message));
     if (message.type !== 'outcome') this.stage = message.type;
-    if (message.type !== 'configured') this.waiting?.resolve(message);
+    if (message.type !== 'configured') this.waiting.shift()?.resolve(message);
   }
 
   private onOutput(text: string): void {
@@ -111,6 +112,6 @@ export class KarmaProcess {
 
   private fail(error: Error): void {
     this.failure ??= error;
-    this.waiting?.reject(this.failure);
+    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
   }
 }

@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { Option } from 'commander';
-import { Orders } from '../../hunt/orders';
 import { Suite } from '../../hunt/suite';
 import { Stopped, type RunTrial } from '../../hunt/types';
 import { FlakeError } from '../../model/flake-error';
@@ -30,7 +29,6 @@ export function hangAfterOption(): Option {
 /** A suite that is built and served, with a browser waiting for trials. */
 export interface Build {
   runTrial: RunTrial;
-  orders: Orders;
   suite: Suite;
   /** The specs that are not skipped. */
   declared: SpecId[];
@@ -118,10 +116,8 @@ export class Session {
       }
       return outcome.run;
     };
-    const orders = new Orders(runTrial, declared);
     return {
       runTrial,
-      orders,
       suite: new Suite(specs),
       declared,
       canThrottle: devTools,

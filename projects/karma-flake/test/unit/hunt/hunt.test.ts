@@ -82,6 +82,12 @@ describe('verdicts', () => {
     });
   });
 
+  it('runs a whole order for one spec in turn with the trials of others', async () => {
+    const specs = { 3: { fails: () => true }, 8: { sets: ['a'] }, 15: failsWith('a') };
+    const { verdicts } = await new Simulation(20, specs, 1).hunt();
+    expect(verdicts.map(({ verdict }) => verdict)).toEqual(['broken', 'victim']);
+  });
+
   it('measures the rate of a spec that fails in every third page', async () => {
     const suite = new Simulation(30, { 25: { fails: ({ number }) => number % 3 === 1 } });
     const { verdict, culprits, rate } = (await suite.hunt()).verdictOf(25);

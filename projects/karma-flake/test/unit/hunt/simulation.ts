@@ -1,5 +1,4 @@
 import { Hunt, type HuntPlan } from '../../../src/hunt/hunt';
-import { Orders } from '../../../src/hunt/orders';
 import { Suite } from '../../../src/hunt/suite';
 import { Stopped } from '../../../src/hunt/types';
 import type { HuntTrial } from '../../../src/model/hunt-messages';
@@ -59,12 +58,17 @@ export class Simulation {
   }
 
   async hunt(plan: Partial<HuntPlan> = {}) {
+    let isBusy = false;
     const runTrial = async (trial: HuntTrial) => {
       if (this.trials.length >= this.stopAfter) throw new Stopped();
+      if (isBusy) throw new Error('A browser runs one trial at a time.');
+      isBusy = true;
+      await new Promise(setImmediate);
+      isBusy = false;
       this.trials.push(trial);
       return this.run(trial);
     };
-    const hunt = new Hunt(runTrial, new Orders(runTrial, this.declared), this.suite, () => {});
+    const hunt = new Hunt(runTrial, this.declared, this.suite, () => {});
     await hunt.run({ orders: [{ seed: null }], ...plan }).catch((error) => {
       if (!(error instanceof Stopped)) throw error;
     });
