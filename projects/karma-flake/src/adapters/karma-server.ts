@@ -20,6 +20,7 @@ export interface KarmaConfig {
   singleRun: boolean;
   browsers: string[];
   browserNoActivityTimeout: number;
+  pingTimeout: number;
   frameworks: string[];
   files: FilePattern[];
   reporters: string[];

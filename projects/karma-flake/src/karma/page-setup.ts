@@ -41,6 +41,9 @@ export function setUpPage(config: KarmaConfig, settings: Settings): void {
     idle: config.flakeDriver !== undefined,
   };
   config.client.flake = flake;
+  // A large suite blocks the page for seconds while it loads. Karma's own page loads before the
+  // first ping is due, but a fresh page may load during any, and must not lose the connection.
+  config.pingTimeout = Math.max(config.pingTimeout, config.browserNoActivityTimeout);
 
   // Jasmine hashes the seed's text, and its older versions hash a number differently.
   const seed = settings.seed ?? config.client.jasmine?.seed?.toString();

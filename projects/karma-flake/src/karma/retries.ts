@@ -90,6 +90,10 @@ export class Retries {
   private async retry(result: Result): Promise<void> {
     for (let attempt = 0; attempt < this.settings.retries; attempt++) {
       const { run, karma } = await this.runSpecs([result.spec]);
+      if (run.abort?.reason === 'disconnect') {
+        this.run.notes = uniq([RETRY_TEXTS.lostBrowser, ...(this.run.notes ?? [])]);
+        return;
+      }
       const [again] = run.results;
       const forKarma = karma?.results[result.spec];
       if (again?.status === 'passed' && forKarma) {
@@ -103,7 +107,6 @@ export class Retries {
       (result.retryFailures ??= []).push(
         again?.failure ?? run.abort?.message ?? RETRY_TEXTS.didNotRun,
       );
-      if (run.abort?.reason === 'disconnect') return;
     }
   }
 

@@ -14,6 +14,7 @@ export const RETRY_TEXTS = {
     `Retries were skipped: ${count(failures, 'failure')} are more than flake.maxRetriedSpecs (${limit}), ` +
     'which points to a real fault.',
   neverRan: (specs: number): string => `karma-flake: ${count(specs, 'spec')} never ran.`,
+  lostBrowser: 'Some retries could not run, as the browser stopped answering.',
   didNotRun: 'The spec did not run in the fresh page.',
 };
 
@@ -75,7 +76,7 @@ function recoveryLines(run: Run): string[] {
 }
 
 function recoveryEffect({ abort, results, recovered, failOnFlaky }: Run): string {
-  if (!recovered) return 'Retries did not clear the error.';
+  if (!recovered) return 'The error still fails the run.';
   // The spec that was running carries the failure, and has lines of its own.
   if (results.some(({ spec }) => spec === abort?.running)) return '';
   return `The error did not come back on a retry${failOnFlaky ? ', but fails the run (failOnFlaky)' : ''}.`;

@@ -128,7 +128,7 @@ describe('retries', () => {
       flake: { retries: 1 },
     });
     expect(statuses(report)).toContain('Last runs: passed');
-    expect(output).toContain('Retries did not clear the error.');
+    expect(output).toContain('The error still fails the run.');
     expect(code).toBe(1);
   });
 

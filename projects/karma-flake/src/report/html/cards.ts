@@ -17,7 +17,7 @@ export function causeCard(
     indexes.length > 0 &&
     pagedList(
       indexes.flatMap((index) => specs[index] ?? []),
-      5,
+      3,
       (spec) => html('span', {}, specLine(spec, spec.status !== 'passed')),
     );
   const head = [

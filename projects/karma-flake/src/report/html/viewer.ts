@@ -5,7 +5,7 @@ import { timeline, trendChart } from './charts';
 import { badge, html, pagedList, type Child } from './dom';
 import type { PageCause, PageData, PageSpec } from './page-data';
 
-const CAUSES_PER_PAGE = 20;
+const CAUSES_PER_PAGE = 10;
 const SPECS_PER_PAGE = 50;
 
 const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as PageData;
