@@ -1,12 +1,16 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { difference } from 'lodash';
+import { difference, isEqual } from 'lodash';
 import { DEFAULT_BASELINE, REPORT_FILE } from '../model/options';
+import type { Report } from '../model/report';
 import { addFindings, checkBaseline, readBaseline, writeBaseline } from '../report/baseline';
 import { formatBaselineUpdate } from '../report/baseline-wording';
 import { mergeReports } from '../report/merge';
+import { hasComments } from '../report/read-json';
 import { readReport } from '../report/read-report';
 import { dirOption, reportFiles } from './report-files';
+import { runTests } from './run-tests';
 
 interface BaselineOptions {
   dir: string;
@@ -19,6 +23,7 @@ export function addBaselineCommand(program: Command): void {
   program
     .command('baseline')
     .description("record today's findings, so that only new ones fail the run")
+    .usage('[options] [reports...] [-- ng test arguments]')
     .argument('[reports...]', 'report files, or folders that hold them (default: the last report)')
     .option(
       '--file <file>',
@@ -29,17 +34,42 @@ export function addBaselineCommand(program: Command): void {
     .action(baseline);
 }
 
-function baseline(paths: string[], options: BaselineOptions): void {
-  const files = paths.length > 0 ? reportFiles(paths) : [join(options.dir, REPORT_FILE)];
-  const report = mergeReports(files.map(readReport));
+function baseline(args: string[], options: BaselineOptions): void {
+  const report = reportToRecord(args, options.dir);
   const file = options.file ?? report.baseline ?? DEFAULT_BASELINE;
   const before = readBaseline(file);
   const { fixed, unchecked } = checkBaseline(before, report, process.cwd());
   const kept = difference(before, fixed);
   const entries = options.add ? addFindings(kept, report) : kept;
-  writeBaseline(file, entries);
+  const exists = existsSync(file);
+  const isChanged = !exists || !isEqual(entries, before);
+  const droppedComments = exists && isChanged && hasComments(file);
+  if (isChanged) writeBaseline(file, entries);
   const added = entries.length - kept.length;
   console.log(
-    formatBaselineUpdate({ file, total: entries.length, added, fixed, unchecked, report }),
+    formatBaselineUpdate({
+      file,
+      total: entries.length,
+      added,
+      fixed,
+      unchecked,
+      report,
+      droppedComments,
+    }),
   );
+}
+
+function reportToRecord(args: string[], dir: string): Report {
+  // Commander joins what follows `--` to the command's own arguments.
+  const dashes = process.argv.indexOf('--');
+  const testArgs = dashes < 0 ? [] : process.argv.slice(dashes + 1);
+  const files = reportFiles(args.slice(0, args.length - testArgs.length));
+  if (dashes >= 0)
+    return mergeReports([...files.map(readReport), readReport(runTests(testArgs, dir))]);
+  if (files.length > 0) return mergeReports(files.map(readReport));
+
+  const lastFile = join(dir, REPORT_FILE);
+  const last = existsSync(lastFile) ? readReport(lastFile) : undefined;
+  // The report of a hunt or a replay does not have all of the suite's findings.
+  return last?.runs.some(({ watched }) => watched) ? last : readReport(runTests([], dir));
 }

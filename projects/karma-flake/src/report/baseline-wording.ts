@@ -2,6 +2,7 @@ import { compact } from 'lodash';
 import type { Report } from '../model/report';
 import type { BaselineCheck, BaselineEntry } from './baseline';
 import { mergeFindings, missingShards } from './merge';
+import { shellCommand } from './shell';
 import { count, printable } from './text';
 
 interface BaselineUpdate extends BaselineCheck {
@@ -9,6 +10,18 @@ interface BaselineUpdate extends BaselineCheck {
   total: number;
   added: number;
   report: Report;
+  droppedComments: boolean;
+}
+
+export function runningText(command: readonly string[]): string {
+  return `karma-flake: running ${printable(shellCommand(command))} to get today's findings.`;
+}
+
+export function noReportText(command: readonly string[]): string {
+  return (
+    `${printable(shellCommand(command))} wrote no report. Mend any error above, and check that the ` +
+    'Karma config loads the plugin (ng add karma-flake).'
+  );
 }
 
 export function formatBaselineUpdate(update: BaselineUpdate): string {
@@ -19,6 +32,10 @@ export function formatBaselineUpdate(update: BaselineUpdate): string {
     ...fixedLines(fixed, fixed.length),
     unchecked.length > 0 &&
       `Kept ${count(unchecked.length, 'finding')} that this run could not check: not all of their specs ran.`,
+    update.droppedComments &&
+      'Its comments were dropped. To keep a remark, put it in an entry\'s "note".',
+    report.runs.every(({ watched }) => watched?.length === 0) &&
+      "The run looked for nothing: its mode was 'off'.",
     partial && 'The run ended early or a shard is missing, so a whole run may find more.',
     "Commit the file. In 'fail' mode, only findings that it does not list fail the run.",
   ]).join('\n');

@@ -6,6 +6,7 @@ import {
   getNodeValue,
   parseTree,
   printParseErrorCode,
+  visit,
   type JSONPath,
   type Node,
   type ParseError,
@@ -56,6 +57,13 @@ export function readJson<T>(file: string, format: FileFormat<T>): T {
   if (repeated) return refuse(repeated);
   const parsed = format.schema.safeParse(getNodeValue(tree));
   return parsed.success ? parsed.data : refuse(shapeFault(tree, parsed.error.issues));
+}
+
+export function hasComments(file: string): boolean {
+  const text = decodeText(readFileSync(file), file);
+  let found = false;
+  visit(text, { onComment: () => void (found = true) });
+  return found;
 }
 
 /** Relative to the current folder where the file lies inside it. */

@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, expect, it } from 'vitest';
+import { afterEach, beforeEach, expect, it, onTestFinished } from 'vitest';
 import { appendHistory } from '../../src/report/history/store';
 import { Workspace } from '../support/workspace';
 
@@ -91,4 +91,22 @@ it('the history calls a spec flaky that passes and fails on one commit', async (
   expect(output).toMatch(/last seen .*commit abc1234 +fixed order +Chrome.* Asia\/Tokyo/);
   expect(output).toMatch(/Cart starts empty .*\n +failing/);
   expect(output).toMatch(/replay +npx karma-flake replay \S+\.report\.json\.gz --spec \w+/);
+});
+
+it('baseline runs the tests when there is no report yet', async () => {
+  const angular = new Workspace('retries-angular');
+  onTestFinished(() => angular.remove());
+  await angular.configure({ flake: { mode: 'fail', baseline: 'known.json' } });
+  angular.write('known.json', '// mine\n{ "version": 1, "findings": [] }');
+  const { code, output } = await angular.cli(['baseline']);
+  expect(output).toContain('known.json lists 1 finding: 1 added');
+  expect(output).toContain('Its comments were dropped');
+  expect(JSON.parse(angular.read('known.json')).findings).toMatchObject([
+    { fingerprint: 'mutation User.isAdmin', scope: ['src/user.spec.ts'] },
+  ]);
+  expect(code).toBe(0);
+
+  const broken = await angular.cli(['baseline', '--', '--no-such-option']);
+  expect(broken.output).toContain('ng test --no-such-option --watch=false wrote no report');
+  expect(broken.code).toBe(2);
 });
