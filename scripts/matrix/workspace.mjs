@@ -44,9 +44,8 @@ export class Workspace {
 
   async installDependencies() {
     const { dependencies: devDependencies, overrides, manager } = this;
-    // pnpm builds a package from a git URL only if it is listed.
-    const pnpm = manager === 'pnpm' ? { onlyBuiltDependencies: ['karma-flake'] } : undefined;
-    const manifest = { name: 'app', private: true, devDependencies, overrides, pnpm };
+    const pnpm = manager === 'pnpm';
+    const manifest = { name: 'app', private: true, devDependencies, overrides };
     await this.once('dependencies', manifest, async () => {
       this.remove('.installed');
       this.write('package.json', manifest);
@@ -60,7 +59,12 @@ export class Workspace {
     if (this.fromGit) {
       const commit = (await this.mustRun('git', '-C', REPO, 'rev-parse', 'HEAD')).trim();
       const url = `git+${pathToFileURL(REPO)}#${commit}`;
-      return this.once('package', url, () => this.mustRun(this.manager, 'add', '-D', url));
+      return this.once('package', url, () => {
+        // pnpm builds a package from a git URL only if it is listed, with its commit.
+        const pnpm = { onlyBuiltDependencies: [`karma-flake@${url}`] };
+        this.write('package.json', { ...this.readJson('package.json'), pnpm });
+        return this.mustRun(this.manager, 'add', '-D', url);
+      });
     }
     // Package managers cache a tarball by its name, so the name follows the content.
     const name = `karma-flake-${hashOf(fs.readFileSync(tarball))}.tgz`;
