@@ -45,7 +45,7 @@ const lifecycle = new Lifecycle(page, detectors);
 
 relayToServer(karma, page, detectors, plan);
 if (plan) prepareTrialPage(plan);
-else link.guard('fresh pages', () => installHost(config.endpoint));
+const hostLoaded = plan ? undefined : link.guard('fresh pages', () => installHost(config.endpoint));
 if (isIdle) stopLoading();
 
 for (const [name, { kinds, install }] of Object.entries(DETECTORS)) {
@@ -95,6 +95,8 @@ async function start(startJasmine: () => void): Promise<void> {
     return null;
   });
   tree.forgetStacks();
+  // The host notes the storage that trials start with, so no spec may have touched it yet.
+  await hostLoaded;
   if (response) await detectors.prepare(response);
   if (response && config.kinds.length > 0) {
     link.libraries().then(

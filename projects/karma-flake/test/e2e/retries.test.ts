@@ -175,6 +175,8 @@ describe('retries', () => {
     const browser = await chromium.launch({ executablePath: process.env['CHROME_BIN'] });
     onTestFinished(() => browser.close());
     const page = await browser.newPage();
+    // A slow machine: the script that opens fresh pages arrives after the specs could have run.
+    await page.route('**/host.js', (route) => void setTimeout(() => route.continue(), 1000));
     await page.goto(url);
 
     const reporter = page.frameLocator('#context');

@@ -11,13 +11,14 @@ export function planOfThisPage(): Plan | undefined {
 }
 
 /** The script that opens trials lives in Karma's outer page, where no spec's reload can end it. */
-export function installHost(endpoint: string): void {
+export function installHost(endpoint: string): Promise<unknown> | undefined {
   const outer = karmaClientWindow()?.document;
-  if (!outer || outer.getElementById(HOST_ID)) return;
+  if (!outer || outer.getElementById(HOST_ID)) return undefined;
   const script = outer.createElement('script');
   script.id = HOST_ID;
   script.src = `${endpoint}host.js`;
   outer.head.append(script);
+  return new Promise((done) => (script.onload = script.onerror = done));
 }
 
 /** An idle page is there only to install the host; loading the specs would take seconds. */
