@@ -10,11 +10,16 @@ import { remoteDriver, tell } from './hunt/remote-driver';
 import { SpecFileFilter } from './hunt/spec-file-filter';
 
 const NAME = 'flake-hunt';
+const CLOSE_MS = 4000;
 const NEVER_MS = 2 ** 31 - 1;
 
 export default async function huntConfig(config: KarmaConfig): Promise<void> {
   // The command may have been killed, during the build or later.
-  const stop = (): boolean => process.kill(process.pid, 'SIGTERM');
+  const stop = (): void => {
+    process.kill(process.pid, 'SIGTERM');
+    // Karma closes its browser, but then waits for that browser to reconnect.
+    setTimeout(() => process.exit(1), CLOSE_MS).unref();
+  };
   if (!process.connected) stop();
   process.once('disconnect', stop).channel?.unref();
   try {

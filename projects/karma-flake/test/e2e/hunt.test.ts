@@ -166,6 +166,14 @@ describe('ending', () => {
     if (process.platform === 'linux') await expect.poll(() => processesIn(workspace)).toEqual([]);
   });
 
+  it.runIf(process.platform === 'linux')('leaves no process even when it is killed', async () => {
+    const workspace = await project('hunt/verdicts');
+    const { child, printed } = workspace.start('karma-flake', ['hunt', '--confirm=9999']);
+    await printed(/Explaining failures/);
+    child.kill('SIGKILL');
+    await expect.poll(() => processesIn(workspace), { timeout: 30_000 }).toEqual([]);
+  });
+
   it('keeps to its budget while a page hangs', async () => {
     const workspace = await project('hunt/aborts');
     const { output } = await workspace.cli(['hunt', '--budget=4s', '--hang-after=1h']);
