@@ -1,4 +1,4 @@
-import { chunk, groupBy, minBy, once } from 'lodash';
+import { groupBy, minBy, once, times } from 'lodash';
 import type { Run, SpecId, Verdict } from '../model/report';
 import { stressName, type Stress } from '../model/stress';
 import type { Trial } from '../model/trial';
@@ -124,18 +124,18 @@ export class Hunt {
     const progress = (): void =>
       this.emit({ type: 'progress', phase: 'explain', done: done++, total: all.length });
     if (all.length > 0) progress();
-    for (const batch of chunk(describes, DESCRIBES_AT_ONCE)) {
-      await together(
-        batch.map(async (inquiries) => {
-          for (const inquiry of inquiries) {
-            await unlessItVaries(inquiry, () => explain(inquiry, tools));
-            progress();
-          }
-        }),
-      );
-      await confirm(batch.flat(), repeats);
-      for (const { verdict } of batch.flat()) this.emit({ type: 'verdict', verdict });
-    }
+    const work = async (): Promise<void> => {
+      for (let inquiries = describes.shift(); inquiries; inquiries = describes.shift()) {
+        for (const inquiry of inquiries) {
+          await unlessItVaries(inquiry, () => explain(inquiry, tools));
+          progress();
+        }
+        // At once, so that the repeats fill the pages of the searches that are still going on.
+        await confirm(inquiries, repeats);
+        for (const { verdict } of inquiries) this.emit({ type: 'verdict', verdict });
+      }
+    };
+    await together(times(DESCRIBES_AT_ONCE, work));
   }
 
   private async shake(plan: Plan, stress: Stress): Promise<void> {

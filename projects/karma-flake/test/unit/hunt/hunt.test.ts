@@ -207,6 +207,16 @@ describe('cost', () => {
   });
 });
 
+it('has confirmed the quick answers when it is stopped during a long search', async () => {
+  const many = Object.fromEntries(Array.from({ length: 30 }, (_, n) => [60 + n, failsWith('b')]));
+  const specs = { 1: { sets: ['a'] }, 2: failsWith('a'), 50: { sets: ['b'] }, ...many };
+  const suite = new Simulation(1000, specs, 50);
+  suite.stopAfter = 30;
+  const { verdictOf } = await suite.hunt();
+  expect(verdictOf(2)).toMatchObject({ culprits: ['s1'], confirmed: true });
+  expect(verdictOf(89).reason).toBe('stopped');
+});
+
 it('has a best answer so far wherever it is stopped', async () => {
   let shortest = Infinity;
   for (let stopAfter = 1; stopAfter < 10; stopAfter++) {
