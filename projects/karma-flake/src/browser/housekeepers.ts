@@ -1,6 +1,11 @@
 import type { Kind } from '../model/kinds';
 import type { Libraries } from '../model/messages';
 import { FRAMEWORK, parseFrame } from '../model/stack-frames';
+import { captureStack } from './stack';
+
+const { toString } = Function.prototype;
+const GO_BETWEENS = ['karma-flake', 'zone.js', '@angular/platform-browser'];
+const CALLER_DEPTH = 14;
 
 /** Shorter callbacks, such as `() => {}`, are too alike to tell whose they are. */
 const MIN_CALLBACK_LENGTH = 25;
@@ -12,28 +17,21 @@ const MIN_CALLBACK_LENGTH = 25;
 export class Housekeepers {
   /** Arrives while the first specs run. Until then nothing counts as housekeeping. */
   libraries: Libraries | undefined;
-  private readonly callbacks = new Map<string, boolean>();
+  private readonly callbacks = new Set<string>();
   private readonly frames = new Map<string, string>();
 
-  /** Undefined for a callback that has not been seen yet. */
-  isTheirCallback(callback: string): boolean | undefined {
-    return this.libraries ? this.callbacks.get(callback) : false;
-  }
-
-  /** Only when the framework itself passed the callback: a go-between passes anyone's. */
-  learn(callback: string, stack: string): void {
-    const caller = this.firstLibrary(stack, ['karma-flake']);
-    const isTelling = callback.length >= MIN_CALLBACK_LENGTH && !callback.includes('[native code]');
-    this.callbacks.set(
-      callback,
-      isTelling && FRAMEWORK.test(caller) && caller !== '@angular/platform-browser',
-    );
-  }
-
-  started(kind: Kind, stack: string): boolean {
+  /** Whether it is they who are now starting this work. A request is always the project's. */
+  areStarting(kind: Kind, callback: unknown): boolean {
     if (kind === 'request' || !this.libraries) return false;
-    const goBetweens = ['karma-flake', 'zone.js', '@angular/platform-browser'];
-    return FRAMEWORK.test(this.firstLibrary(stack, goBetweens));
+    const text = typeof callback === 'function' ? toString.call(callback) : '';
+    if (this.callbacks.has(text)) return true;
+    const stack = captureStack(CALLER_DEPTH);
+    const caller = this.firstLibrary(stack, GO_BETWEENS);
+    if (!FRAMEWORK.test(caller)) return false;
+    // A go-between passes on anyone's callback in a wrapper of its own.
+    const isTelling = text.length >= MIN_CALLBACK_LENGTH && !text.includes('[native code]');
+    if (isTelling && this.firstLibrary(stack, ['karma-flake']) === caller) this.callbacks.add(text);
+    return true;
   }
 
   private firstLibrary(stack: string, skipped: readonly string[]): string {

@@ -8,8 +8,6 @@ import type { Seen, Sighting, Sightings } from './sightings';
 import { captureTrace } from './stack';
 import { Work } from './work';
 
-const { toString } = Function.prototype;
-
 /** Keeps each owner's open work, and reports what is still open when the owner ends. */
 export class Leftovers implements Detector {
   /** The work whose callback threw last. */
@@ -30,12 +28,10 @@ export class Leftovers implements Detector {
   start(kind: Kind, subject: string, cancel?: () => void, callback?: unknown): Work | undefined {
     const owner = this.ownership.current();
     if (!owner || owner.isRoot) return undefined;
-    const text = typeof callback === 'function' ? toString.call(callback) : undefined;
-    const isTheirs = text !== undefined && this.housekeepers.isTheirCallback(text);
+    const isTheirs = this.housekeepers.areStarting(kind, callback);
     const cause = this.ownership.calling ?? this.ownership.late;
     const ownCause = cause?.owner === owner ? cause : undefined;
     const work = new Work(kind, subject, owner, cancel, isTheirs ? '' : captureTrace(), ownCause);
-    if (isTheirs === undefined) this.housekeepers.learn(text ?? '', work.stack);
 
     const isOver = owner.ended && owner !== this.ownership.ending;
     if (owner.ended && (isTheirs || work.isJasmines)) return undefined;
@@ -111,8 +107,7 @@ export class Leftovers implements Detector {
     const { kind, subject, owner, stack, cancel } = work;
     // `cancel` may hold a destroyed fixture that nothing else does.
     work.cancel = undefined;
-    work.isHousekeeping = work.isJasmines || this.housekeepers.started(kind, stack);
-    if (!this.kinds.includes(kind) || work.isHousekeeping) return;
+    if (!this.kinds.includes(kind) || work.isJasmines) return;
     const seen = { kind, subject, owner, stack };
     work.sighting = sight(seen);
     work.onReported?.();

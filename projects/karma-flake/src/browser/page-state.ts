@@ -105,8 +105,8 @@ export class PageState<K> implements Detector {
   }
 
   tornDownLate(spec: Owner, destroyed: boolean): void {
-    if (destroyed) this.poll(spec);
-    else for (const [, leak] of this.fresh.splice(0)) this.withdraw(leak);
+    if (!destroyed) for (const [, leak] of this.fresh.splice(0)) this.withdraw(leak);
+    else if (!this.probe.isDue || this.fresh.length > 0) this.poll(spec);
     this.close(spec);
   }
 

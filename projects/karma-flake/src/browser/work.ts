@@ -14,7 +14,7 @@ export class Work {
   /** Called if it turns out to be left behind. */
   onReported: (() => void) | undefined;
   /** It is followed, to know whose its errors are, and never reported. */
-  isHousekeeping: boolean;
+  readonly isHousekeeping: boolean;
   private readonly depth: number;
 
   constructor(

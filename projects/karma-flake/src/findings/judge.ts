@@ -1,5 +1,5 @@
 import { escapeRegExp } from 'lodash';
-import { ROOT, type Allowance, type Observation } from '../model/messages';
+import { ROOT, type Allowance, type NodeIndex, type Observation } from '../model/messages';
 import type { Settings } from '../model/options';
 import type { Finding } from '../model/report';
 import { maskSecrets } from '../model/secrets';
@@ -9,6 +9,7 @@ import type { Catalogue } from '../sources/catalogue';
 import { fingerprintOf } from './fingerprint';
 import { isHousekeeping } from './housekeeping';
 import { originOf, type Origin } from './origin';
+import { lastLineOfBlock, setUpResets } from './source-blocks';
 import { matchesRule, ruleOf, type RuleTarget } from './rules';
 
 /** An observation that counts, put into words. */
@@ -31,6 +32,8 @@ export class Judge {
   judge(observation: Observation, allowances: readonly Allowance[]): Judged | undefined {
     const { kind, owner, stack = '' } = observation;
     if (this.settings.modes[kind] === 'off' || owner === ROOT) return undefined;
+    if (observation.witnesses?.every((spec) => this.isResetFor(spec, observation)))
+      return undefined;
     const origin = originOf(observation, this.build.framesOf(stack));
     if (isHousekeeping(observation, origin) || this.isOnTime(observation, origin)) return undefined;
 
@@ -57,10 +60,18 @@ export class Judge {
     if (!running || !running.file || !running.line) return false;
     if (running.line === this.catalogue.spec(owner)?.line) return false;
     const { file, line: first } = running;
-    const last = lastLineOfBlock(this.build.textOf(file), first);
+    const last = lastLineOfBlock(this.build.linesOf(file), first);
     return frames.some(
       ({ line = 0, ...frame }) => frame.file === file && line >= first && line <= last,
     );
+  }
+
+  private isResetFor(index: NodeIndex, observation: Observation): boolean {
+    const { file, line } = this.catalogue.spec(index) ?? {};
+    const stub = this.stubNameOf(observation, file);
+    if (!stub || !file || !line) return false;
+    const path = stub + observation.subject.slice(tokenOf(observation.subject).length);
+    return setUpResets(this.build.linesOf(file), line, path);
   }
 
   private covers(
@@ -78,9 +89,7 @@ export class Judge {
     ownerFile: string | undefined,
   ): Judged['wording'] {
     const { site } = origin;
-    const lineText = site?.line
-      ? (this.build.textOf(site.file).split('\n', site.line).at(-1)?.trim() ?? '')
-      : '';
+    const lineText = site?.line ? (this.build.linesOf(site.file)[site.line - 1]?.trim() ?? '') : '';
     const subject = maskSecrets(subjectOf(observation, origin));
     const detail = observation.detail && maskSecrets(observation.detail);
     const { change } = observation;
@@ -108,15 +117,6 @@ export class Judge {
     if (stub === undefined || file === undefined) return undefined;
     const token = escapeRegExp(tokenOf(subject));
     const provider = new RegExp(`\\b${token}\\s*,\\s*\\{?\\s*useValue\\s*:\\s*([\\w$.]+)\\s*[,}]`);
-    return provider.exec(this.build.textOf(file))?.[1];
+    return provider.exec(this.build.linesOf(file).join('\n'))?.[1];
   }
-}
-
-/** The last of the lines that are indented deeper than the first. */
-function lastLineOfBlock(text: string, first: number): number {
-  const [head = 0, ...rest] = text
-    .split('\n')
-    .slice(first - 1)
-    .map((line) => line.search(/\S/));
-  return first + rest.findIndex((indent) => indent >= 0 && indent <= head);
 }

@@ -91,11 +91,11 @@ export class Build {
     return this.framesOf(stack).find(({ library }) => library === undefined);
   }
 
-  readonly textOf: (file: string) => string = memoize((file: string) => {
+  readonly linesOf: (file: string) => readonly string[] = memoize((file: string) => {
     try {
-      return readFileSync(resolve(this.folders.root, file), 'utf8');
+      return readFileSync(resolve(this.folders.root, file), 'utf8').split('\n');
     } catch {
-      return '';
+      return [];
     }
   });
 

@@ -67,8 +67,8 @@ export class Animations implements Detector {
   private observeNewNodes(): void {
     for (let node = document.body.lastElementChild; node; node = node.previousElementSibling) {
       if (this.known.has(node)) break;
-      if (isTestRoot(node) || node.matches(NEVER_ANIMATED)) continue;
       this.known.add(node);
+      if (isTestRoot(node) || node.matches(NEVER_ANIMATED)) continue;
       // No owner is current here, so the observer detector leaves this one alone.
       this.changes.observe(node, SUBTREE);
       this.mayHaveStarted = true;

@@ -8,6 +8,9 @@ import { onCall } from '../wrap';
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
 const OVERLAY_CONTAINER = 'cdk-overlay-container';
 
+/** Some libraries set a class many times a spec. */
+const CALLER_DEPTH = 12;
+
 /** Nodes left in `<body>`. */
 export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
@@ -15,14 +18,15 @@ export function watchBodyNodes(page: Page): Detector {
   onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
     if (node instanceof Element && !isTestRoot(node)) writes.set(node, captureTrace());
   });
+  const scripts = new ScriptRun();
   const probe: Probe<Element> = {
     kind: 'dom',
     changes: diffing(() => {
       const nodes = new Map<Element, unknown>();
-      for (let node = body.firstElementChild; node; node = node.nextElementSibling) {
+      for (const node of scripts.otherChildrenOf(body)) {
         if (node.classList.contains(OVERLAY_CONTAINER)) {
           for (const overlay of node.children) nodes.set(overlay, PRESENT);
-        } else if (node.localName !== 'script' && !isTestRoot(node)) nodes.set(node, PRESENT);
+        } else if (!isTestRoot(node)) nodes.set(node, PRESENT);
       }
       return nodes;
     }),
@@ -44,7 +48,7 @@ export function watchRootAttributes(page: Page): Detector {
   for (const [tag, element] of Object.entries(elements)) {
     onCall(element, ['setAttribute'], ([name]) => writes.set(`${tag} ${name}`, captureTrace()));
     onCall(element.classList, ['add', 'toggle'], (tokens) => {
-      for (const token of tokens) writes.set(`${tag} class ${token}`, captureTrace());
+      for (const token of tokens) writes.set(`${tag} class ${token}`, captureTrace(CALLER_DEPTH));
     });
   }
   const parse = (key: string): { element: Element; name: string; token: string | undefined } => {
@@ -80,4 +84,25 @@ export function watchRootAttributes(page: Page): Detector {
     },
   };
   return new PageState(page, probe);
+}
+
+/** Karma puts a script in `<body>` for each spec file. Stepping over them keeps a look's cost flat. */
+class ScriptRun {
+  private readonly ends = new WeakMap<Element, Element>();
+
+  *otherChildrenOf(parent: Element): Generator<Element> {
+    for (let node = parent.firstElementChild; node; node = node.nextElementSibling) {
+      if (node.localName !== 'script') yield node;
+      else node = this.endOfRun(node);
+    }
+  }
+
+  private endOfRun(first: Element): Element {
+    let last = this.ends.get(first);
+    if (last?.isConnected) return last;
+    for (last = first; last.nextElementSibling?.localName === 'script';)
+      last = last.nextElementSibling;
+    this.ends.set(first, last);
+    return last;
+  }
 }
