@@ -1,4 +1,6 @@
 import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { expect, it } from 'vitest';
 import { REPO } from '../support/workspace';
@@ -18,6 +20,8 @@ it('shows the failure, the diagnosis, the failure again and the fixed specs', as
     expect(run).toContain('InboxPoller › counts the unread messages');
     expect(run).toContain('ProfileEditor › disables the button while it saves');
   }
+  const sample = /```text\n([^]*?)```/.exec(readFileSync(join(REPO, 'README.md'), 'utf8'))![1];
+  expect(repeated).toContain(sample);
   expect(fixed).toContain('Executed 5 of 5 SUCCESS');
   expect(fixed).not.toContain('✖');
 });

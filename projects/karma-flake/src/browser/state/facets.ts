@@ -23,7 +23,9 @@ export interface Facet {
 type List = readonly unknown[];
 
 const startsWith = (before: List, after: List): boolean =>
-  after.length > before.length && before.every((item, index) => Object.is(item, after[index]));
+  before.length > 0 &&
+  after.length > before.length &&
+  before.every((item, index) => Object.is(item, after[index]));
 const plural = (amount: number, noun: string): string =>
   `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 const items = (list: List): string => describeList(list, (item) => describe(item, 1));
