@@ -149,10 +149,20 @@ function settleDoubts(
   trials: TrialRunner,
   settings: Settings,
 ): Promise<Set<Cause>> {
+  const known = causes
+    .flatMap(({ sightings }) => sightings)
+    .flatMap(({ observation: { owner, subject, values, inSetUp } }) =>
+      inSetUp && values
+        ? log
+            .specsOf(owner)
+            .slice(0, 1)
+            .map((spec) => ({ spec, subject, values }))
+        : [],
+    );
   const rerun: Rerun = async (order, undo) => {
     const fingerprints = undo.map(({ cause }) => cause.finding.fingerprint ?? '');
     const { log: again } = await trials.runPage(
-      { order, watch: true, undo: fingerprints },
+      { order, watch: true, undo: fingerprints, known },
       (fingerprint, specs) =>
         undo.some(
           ({ cause, culprits, witnesses }) =>

@@ -78,6 +78,9 @@ export class Pages {
       ...(trial.watch ? known.modules : { exports: [], uses: {} }),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
       hollow: indexes(trial.hollow),
+      known: trial.known?.flatMap((write) =>
+        indexes([write.spec]).map((spec) => ({ ...write, spec })),
+      ),
     };
   }
 

@@ -1,7 +1,7 @@
 import type { Kind } from './kinds';
 import type { ConsoleMethod } from './options';
 import type { Stress } from './stress';
-import type { KarmaResult } from './trial';
+import type { KarmaResult, KnownWrite } from './trial';
 
 /** Specs and suites are numbered as they are declared. The number holds within one build. */
 export type NodeIndex = number;
@@ -74,6 +74,7 @@ export interface StartResponse {
   /** For a trial: the specs to run, and those of them whose own steps are skipped. */
   order?: NodeIndex[];
   hollow?: NodeIndex[];
+  known?: KnownWrite<NodeIndex>[];
   /** The module that exports `getTestBed`, where the server can tell. */
   testBed?: ProjectExport;
   exports: ProjectExport[];
@@ -101,6 +102,8 @@ export interface Observation {
   stub?: string;
   /** A set-up hook wrote it, so a spec that it seems to reach may write the same value itself. */
   inSetUp?: boolean;
+  /** For a property that holds no object: its old and new value, comparable across pages. */
+  values?: [was: string, now: string];
   /** The next spec's set-up added to it, which leaves no such doubt. */
   pilesUp?: boolean;
   /** Specs that it might have reached, had they run later. Unsettled until one does. */

@@ -22,6 +22,8 @@ export interface Trial {
   undo?: string[];
   /** Subjects of changed stubs; their findings get the line that wrote them as `site`. */
   trace?: string[];
+  /** Writes that an earlier page saw, and that this one may miss. */
+  known?: KnownWrite<SpecId>[];
   stress?: Stress;
   /** Give back what Karma's reporters would have got. */
   forKarma?: boolean;
@@ -29,6 +31,13 @@ export interface Trial {
   keepOpen?: boolean;
   /** The trial counts as hung after this long with no message. */
   silenceMs?: number;
+}
+
+/** A stub is first read when TestBed gets it, so its first user's earlier writes leave no trace. */
+export interface KnownWrite<Spec> {
+  spec: Spec;
+  subject: string;
+  values: [was: string, now: string];
 }
 
 export interface DeclaredSpec extends SpecInfo {

@@ -16,8 +16,6 @@ export interface Frame extends Location {
   name: string;
   /** The package that it lies in. Unset for the project's own code. */
   library: string | undefined;
-  /** Where the browser saw it. */
-  script: { path: string; line: number };
 }
 
 export interface Folders {
@@ -141,7 +139,7 @@ export class Build {
     if (file === undefined) return [];
     const library = this.libraryOfFile(file) ?? (this.exists(file) ? undefined : 'bundler');
     const shown = relative(this.folders.root, file).replaceAll(sep, '/');
-    return [{ name: frame.methodName, file: shown, ...place, library, script: { path, line } }];
+    return [{ name: frame.methodName, file: shown, ...place, library }];
   }
 
   private libraryOfFile(file: string): string | undefined {

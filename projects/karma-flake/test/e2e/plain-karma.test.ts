@@ -1,5 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { namedFindings, namesWith } from '../support/findings';
+import { processesIn } from '../support/hunts';
 import { Workspace } from '../support/workspace';
 
 function open(fixture: string) {
@@ -137,20 +138,32 @@ describe('a run that ends early', () => {
     expect([run.complete, run.abort, findings]).toEqual([true, undefined, []]);
   });
 
-  it('on a crash has printed the seed, and keeps it with the running spec', async () => {
-    const workspace = open('plain-abort');
-    const client = { args: ['crash'], jasmine: { timeoutInterval: 60_000 } };
-    await workspace.configure({ karma: { client, files: ['src/*.js'], retryLimit: 0 } });
-    const karma = workspace.start('karma', ['start', '--single-run'], { KARMA_FLAKE_SEED: '8' });
-    expect(await karma.printed(/Ready to be killed/)).toContain('karma-flake  seed 8 ');
-    execFileSync('pkill', ['-KILL', '-P', String(karma.child.pid)]);
-    const { report, code } = await karma.finished;
-    expect(report.runs).toMatchObject([
-      { seed: '8', complete: false, abort: { reason: 'disconnect' } },
-    ]);
-    expect(report.specs[report.runs[0]!.abort!.running!]!.name).toBe('ending culprit');
-    expect(code).toBe(1);
-  });
+  it.runIf(process.platform === 'linux')(
+    'on a crash has printed the seed, and keeps it with the running spec',
+    async () => {
+      const workspace = open('plain-abort');
+      const client = { args: ['crash'], jasmine: { timeoutInterval: 60_000 } };
+      await workspace.configure({ karma: { client, files: ['src/*.js'], retryLimit: 0 } });
+      const karma = workspace.start('karma', ['start', '--single-run'], { KARMA_FLAKE_SEED: '8' });
+      expect(await karma.printed(/Ready to be killed/)).toContain('karma-flake  seed 8 ');
+      const browser = processesIn(workspace)
+        .map(Number)
+        .filter((pid) => pid !== karma.child.pid);
+      for (const pid of browser) {
+        try {
+          process.kill(pid, 'SIGKILL');
+        } catch {
+          // It went with its parent.
+        }
+      }
+      const { report, code } = await karma.finished;
+      expect(report.runs).toMatchObject([
+        { seed: '8', complete: false, abort: { reason: 'disconnect' } },
+      ]);
+      expect(report.specs[report.runs[0]!.abort!.running!]!.name).toBe('ending culprit');
+      expect(code).toBe(1);
+    },
+  );
 
   it('on a hang keeps the order, the findings and the running spec', async () => {
     const { run, running, output } = await end('hang', { browserNoActivityTimeout: 5000 });

@@ -30,6 +30,8 @@ const CHANGES = [
   ['piling', 'piling.visits: 0 → 1'],
   ['piling', "piling.log: [] → ['init']"],
   ['unawaited', 'unawaited.saved: false → true'],
+  ['early as admin', "early.role: 'guest' → 'admin'"],
+  ['uninjected', 'uninjected.on: false → true'],
   ['large', 'products[399].id: 399 → -1'],
   ['late', 'late.saved: false → true'],
 ];

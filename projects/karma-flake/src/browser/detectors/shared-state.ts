@@ -38,6 +38,7 @@ export class SharedState implements Detector {
   }
 
   async prepare(start: StartResponse): Promise<void> {
+    this.ledger.known = start.known ?? [];
     if (this.page.config.kinds.includes('module')) await this.modules.load(start);
   }
 

@@ -1,8 +1,10 @@
 import { isSecretKey, MASK } from '../../model/secrets';
+import type { KnownWrite } from '../../model/trial';
 import { ABSENT, describe } from '../describe';
 import { digest } from './digest';
 import { CALLS, RETURNED, SOURCE, STRATEGY } from './facets';
 import { entriesOf, getters, isList, read, sameValue, type Key, type Reading } from './reading';
+import { isReference } from './identity';
 import type { Write } from './slot';
 import { labelOf, pathTo, type Visit, type Walker } from './walk';
 import { lastWrite } from './write-traps';
@@ -32,9 +34,36 @@ export function changesOf(visit: Visit, changed: Reading, walker: Walker): Chang
       isResidue: facet?.isResidue ?? false,
       seen: seenAs(visit, key, from, to),
     };
+    if (!facet && !isReference(from) && !isReference(to) && write.seen.change?.to !== MASK) {
+      write.seen.values = [write.was, write.now];
+    }
     changes.push({ key, write, restore: () => restore(visit.value, key, from) });
   }
   return changes;
+}
+
+/** The change that another page saw, if the object is as that change left it. */
+export function knownChange(
+  visit: Visit,
+  { subject, values: [was, now] }: KnownWrite<unknown>,
+): Change | undefined {
+  const path = pathTo(visit);
+  if (!subject.startsWith(path)) return undefined;
+  for (const [key, to] of entriesOf(visit.watched.reading)) {
+    if (path + labelOf(key) !== subject || digest(key, to, () => undefined) !== now) continue;
+    const seen = seenAs(visit, key, ABSENT, to);
+    const write = {
+      was,
+      now,
+      seen,
+      step: undefined,
+      carries: false,
+      isList: false,
+      isResidue: false,
+    };
+    return { key, write, restore: () => undefined };
+  }
+  return undefined;
 }
 
 function seenAs(visit: Visit, key: Key, from: unknown, to: unknown): Write['seen'] {

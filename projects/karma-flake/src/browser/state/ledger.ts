@@ -1,7 +1,9 @@
+import type { NodeIndex } from '../../model/messages';
+import type { KnownWrite } from '../../model/trial';
 import type { Page } from '../detector';
 import type { Owner } from '../owner';
 import type { Sighting } from '../sightings';
-import { changesOf, type Change } from './changes';
+import { changesOf, knownChange, type Change } from './changes';
 import { History } from './history';
 import { entriesOf, read } from './reading';
 import { Slot, type Author, type Dirt } from './slot';
@@ -20,7 +22,8 @@ interface Touch {
 
 /** Who changed which watched object, and which specs started with the change. */
 export class Ledger {
-  readonly walker: Walker;
+  known: readonly KnownWrite<NodeIndex>[] = [];
+  private readonly walker: Walker;
   private readonly touched = new Map<Owner, Map<Slot, Touch>>();
   /** Histories with both a change and a second user. */
   private readonly shared = new Set<History>();
@@ -44,6 +47,13 @@ export class Ledger {
       }
     }
     for (const visit of changed) visit.watched.reading = visit.changed ?? [];
+    for (const write of this.known.filter(({ spec }) => spec === author.owner.index)) {
+      for (const visit of visits.filter(({ watched }) => !watched.history?.users.length)) {
+        const change = knownChange(visit, write);
+        if (change && !visit.watched.history?.slots?.has(change.key))
+          this.record(visit, change, author);
+      }
+    }
     if (this.page.traced.length > 0) visits.forEach((visit) => this.trap(visit));
     return visits;
   }

@@ -10,6 +10,9 @@ import type { Root } from './walk';
 /** A library's factory builds a service; only one that hands out something it holds is a stub's. */
 const BUILDS_A_SERVICE = /\bnew\s|inject\w*\)?\(/;
 
+/** `() => stub`, also where webpack has made an import of it. Calling it has no effect. */
+const ONLY_RETURNS_A_NAME = /^\(\) => (?:[\w$]+__WEBPACK_IMPORTED_MODULE_\d+__\.)?[\w$]+$/;
+
 type Factory = NonNullable<ProviderFields['useFactory']>;
 
 /** The values that TestBed has been given for the current spec. */
@@ -34,7 +37,12 @@ export class ProviderRoots {
       const value: unknown = Object.getOwnPropertyDescriptor(provider, 'useValue')?.value;
       added.push(...this.addValue(provider.provide, value));
       added.push(...this.addValue(provider.provide, Reflect.get(provider, ORIGINAL_STUB)));
-      if (typeof provider.useFactory === 'function') this.follow(provider, maybeLibrary);
+      const factory = this.factories.get(provider) ?? provider.useFactory;
+      if (typeof factory !== 'function') continue;
+      // A spec may change the stub before anything injects it.
+      if (ONLY_RETURNS_A_NAME.test(String(factory)))
+        added.push(...this.addValue(provider.provide, resultOf(factory)));
+      this.follow(provider, maybeLibrary);
     }
     return added;
   }
@@ -63,5 +71,14 @@ export class ProviderRoots {
       this.onMade(this.addValue(provider.provide, value));
       return value;
     };
+  }
+}
+
+function resultOf(factory: Factory): unknown {
+  try {
+    return factory();
+  } catch {
+    // The variable is declared further down.
+    return undefined;
   }
 }
