@@ -81,7 +81,9 @@ export function fixFor(
   stubName: string | undefined,
 ): string {
   if (kind === 'mutation' || kind === 'spy') {
-    return `provideClonedMock(${tokenOf(subject)}, ${stubName ?? 'stub'}) and change TestBed.inject(${tokenOf(subject)}), or build it in beforeEach`;
+    // An InjectionToken is known only by its description, which need not be its name in the code.
+    const token = /^[\w$]+$/.test(tokenOf(subject)) ? tokenOf(subject) : 'token';
+    return `provideClonedMock(${token}, ${stubName ?? 'stub'}) and change TestBed.inject(${token}), or build it in beforeEach`;
   }
   if (kind === 'clock' && subject.startsWith('fake '))
     return 'tick() until it has run, or clear it, before the spec ends';
