@@ -1,4 +1,4 @@
-import { inFakeAsync } from '../adapters/zone-fake-async';
+import { inFakeAsync } from '../adapters/zone';
 import type { Stress } from '../model/stress';
 
 const MIN_LAG_MS = 30;

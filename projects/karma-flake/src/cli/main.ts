@@ -3,14 +3,13 @@ import { FlakeError } from '../model/flake-error';
 import { addBaselineCommand } from './baseline';
 import { addHistoryCommand } from './history';
 import { addHuntCommand } from './hunt';
+import { EXIT } from './hunt/session';
 import { addReplayCommand } from './replay';
 import { addReportCommand } from './report';
 
-const COULD_NOT_RUN = 2;
-
 const program = new Command('karma-flake')
   .description('Finds and proves the spec behind a flaky Karma/Jasmine test.')
-  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : COULD_NOT_RUN));
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT.couldNotRun));
 
 addHuntCommand(program);
 addReplayCommand(program);
@@ -20,5 +19,5 @@ addHistoryCommand(program);
 
 program.parseAsync().catch((error: unknown) => {
   console.error(error instanceof FlakeError ? `karma-flake: ${error.message}` : error);
-  process.exitCode = COULD_NOT_RUN;
+  process.exitCode = EXIT.couldNotRun;
 });

@@ -5,7 +5,11 @@ import type { StartRequest, UndoRequest } from '../model/messages';
 import { browserScript } from './page-setup';
 import type { Pages } from './pages';
 
-type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+export type Middleware = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  next: () => void,
+) => void;
 
 /** Answers the page's requests under `prefix`. */
 export function createMiddleware(pages: Pages, prefix: string): Middleware {

@@ -22,3 +22,10 @@ function powerShellText(text: string): string {
   // PowerShell also ends a string at a curly quote.
   return `'${text.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
 }
+
+/** Runs the recorded test command again under this seed. */
+export function seedCommand(command: readonly string[], seed: string): string {
+  return shellCommand(command[0] === 'ng' ? command : ['npx', ...command], {
+    KARMA_FLAKE_SEED: seed,
+  });
+}

@@ -2,7 +2,7 @@ import { createColors } from 'picocolors';
 import { countBy, uniq } from 'lodash';
 import type { Finding, Report, Run, SpecId } from '../model/report';
 import { rankFindings } from './ranking';
-import { shellCommand } from './shell';
+import { seedCommand } from './shell';
 import { count, place, printable, specTitle } from './text';
 import { titleOf, tokenOf } from './wording';
 
@@ -30,8 +30,7 @@ export function seedLine(
   const name =
     colors.bold('karma-flake') + (options.showBrowser && browser ? `  ${printable(browser)}` : '');
   if (seed === null) return `${name}  the order was fixed (random: false), so there is no seed`;
-  const words = command[0] === 'ng' ? command : ['npx', ...command];
-  const again = shellCommand(words, { KARMA_FLAKE_SEED: seed });
+  const again = seedCommand(command, seed);
   return `${name}  seed ${colors.bold(printable(seed))}   repeat with: ${printable(again)}`;
 }
 

@@ -8,6 +8,7 @@ import type { Report, SpecId } from '../../model/report';
 import { HUNT_ERRORS } from '../../report/hunt-errors';
 import { Progress } from '../../report/hunt-progress';
 import type { StopCause } from '../../report/hunt-result';
+import { specInfos } from '../../sources/catalogue';
 import { durationMs } from './arguments';
 import { KarmaProcess, type Launch } from './karma-process';
 import type { Target } from './targets';
@@ -101,9 +102,7 @@ export class Session {
       .filter(({ status }) => status !== 'skipped')
       .map(({ spec }) => spec);
     if (declared.length === 0) throw new FlakeError(HUNT_ERRORS.noSpecs);
-    for (const { id, name, file, line, titles } of specs) {
-      this.report.specs[id] = { name, file, line, titles };
-    }
+    Object.assign(this.report.specs, specInfos(specs));
 
     let deadPages = 0;
     const runTrial: RunTrial = async (trial) => {

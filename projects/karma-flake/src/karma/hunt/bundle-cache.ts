@@ -1,12 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ServerResponse } from 'node:http';
+import type { Middleware } from '../middleware';
 import { rewrite } from './rewrite';
 
 const WEBPACK_SCRIPT = /(src="[^"]*_karma_webpack_\/[\w.-]+\.js)"/g;
 /** esbuild names a chunk for its content. */
 const ESBUILD_CHUNK = /\/chunk-[A-Z0-9]{8}\.js$/;
-
-type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
 /**
  * Angular's builders serve their bundles uncached, so each page would fetch and compile them anew,

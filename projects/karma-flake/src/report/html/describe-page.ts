@@ -6,7 +6,7 @@ import { explainDiagnosis, replayLastFailure } from '../history/format';
 import type { StoredRun } from '../history/store';
 import { culpritLine, runLabel, statusOf, titleOf } from '../overview';
 import type { Overview, SpecOutcome } from '../overview';
-import { shellCommand } from '../shell';
+import { seedCommand, shellCommand } from '../shell';
 import { count, place, printable, specTitle } from '../text';
 import { titleOf as titleOfKind } from '../wording';
 import { codeFramer } from './code-frame';
@@ -144,9 +144,7 @@ function commandsFor(run: Run, { sources }: PageContext): PageRun['commands'] {
     seed &&
       command && {
         label: 'this seed',
-        command: shellCommand(command[0] === 'ng' ? command : ['npx', ...command], {
-          KARMA_FLAKE_SEED: seed,
-        }),
+        command: seedCommand(command, seed),
       },
   ]);
 }
