@@ -93,6 +93,6 @@ const ratio = (slow, quick) => `${(slow / quick).toFixed(1)}×`;
 console.log(
   `one ng test a step: ${stepByStep.toFixed(1)} s for ${steps.length} steps` +
     `${skipped > 0 ? `, ${skipped} of them extrapolated` : ''}\n` +
-    `the bisection is ${ratio(stepByStep, bisecting)} as fast (target 10×); with the first ` +
+    `the hunt is ${ratio(stepByStep, bisecting)} as fast (target 10×); with the first ` +
     `build and run counted on both sides, ${ratio(stepByStep + hunt.before, hunt.total)}`,
 );
