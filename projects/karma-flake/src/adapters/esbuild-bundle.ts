@@ -7,8 +7,9 @@ const DECLARATION = /^(?:var|let|const|class|function|async function) ([\w$]+)/g
 /** A module that is set up lazily declares all its names first, on one line. */
 const HOISTED = /^var ([\w$, ]+);$/gm;
 
-/** The files that `@angular/build` writes for Karma. */
+/** The files that `@angular/build` writes for Karma. webpack has a `polyfills.js` too. */
 export function isEsbuildScript(url: string): boolean {
+  if (url.includes('/_karma_webpack_/')) return false;
   return /\/(chunk-[\w-]+|spec-[^/]+|test_main|polyfills|jasmine-cleanup-\d+)\.js$/.test(url);
 }
 

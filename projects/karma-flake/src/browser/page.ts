@@ -2,7 +2,7 @@
 // already wrapped or `jasmine.clock().install()` throws.
 import { karmaContext } from '../adapters/karma-context';
 import type { Plan, StartResponse } from '../model/messages';
-import { HOOKS_KEY, type PageHooks } from '../model/page-hooks';
+import { HOOKS_KEY, LEFT_OUT_KEY, type PageHooks } from '../model/page-hooks';
 import { Detectors, type Page } from './detector';
 import { DETECTORS } from './detectors';
 import { installHost, planOfThisPage, stopLoading } from './host/frames';
@@ -84,7 +84,8 @@ async function announce(): Promise<StartResponse | null> {
   const scripts = [...document.scripts]
     .filter(({ src }) => src.startsWith(`${location.origin}/`))
     .map(({ src }) => new URL(src).pathname);
-  const request = { scripts, signature: tree.signature };
+  // Two files may declare specs of the same names.
+  const request = { scripts, signature: tree.signature(String(Reflect.get(window, LEFT_OUT_KEY))) };
   const known = plan ? await link.start(request) : null;
   return known ?? link.start({ ...request, declarations: tree.declarations() });
 }

@@ -20,15 +20,13 @@ export class SpecTree {
       const parent = this.nodes.get(parentNode) ?? this.root;
       const owner = new Owner(this.nodes.size - 1, parent, !isSuite(node));
       if (owner.isSpec || parent.isRoot) this.traces.set(owner, captureTrace(DECLARATION_DEPTH));
-      for (const char of `${parent.index} ${node.description}`) {
-        this.hash = (Math.imul(this.hash, 31) + char.charCodeAt(0)) | 0;
-      }
+      this.hash = hashOf(`${parent.index} ${node.description}`, this.hash);
       this.add(node, owner);
     });
   }
 
-  get signature(): string {
-    return `${this.nodes.size}:${this.hash}`;
+  signature(salt: string): string {
+    return `${this.nodes.size}:${hashOf(salt, this.hash)}`;
   }
 
   declarations(): Declaration[] {
@@ -95,6 +93,12 @@ export class SpecTree {
     this.nodes.set(node, owner);
     this.byId.set(node.id, owner);
   }
+}
+
+function hashOf(text: string, start: number): number {
+  let hash = start;
+  for (let at = 0; at < text.length; at++) hash = (Math.imul(hash, 31) + text.charCodeAt(at)) | 0;
+  return hash;
 }
 
 /** Whole stacks of thousands of specs would be megabytes to send. */

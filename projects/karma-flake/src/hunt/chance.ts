@@ -2,6 +2,7 @@ import { clamp, min } from 'lodash';
 import type { Run } from '../model/report';
 import { hasFailed } from './failures';
 import { Varies, type Inquiry, type Tally } from './inquiry';
+import { LONG_ORDER } from './lab';
 import { suspectsOf } from './suspects';
 import type { Outcome } from './types';
 
@@ -9,8 +10,6 @@ const MAX_ENCORE = 19;
 const TELLING_ENCORE = 6;
 const ENCORE_TIME_MS = 3000;
 const RATE_RUNS = 12;
-/** Past this many specs, a trial takes too long to repeat often. */
-export const LONG_ORDER = 200;
 const LONG_ORDER_RUNS = 3;
 
 /** Runs the step. If the spec varies in one order, that becomes its verdict. */
@@ -27,18 +26,18 @@ export async function unlessItVaries(inquiry: Inquiry, step: () => Promise<void>
  * A trial gives one bit, too little to tell a coin flip from a victim. So the spec also runs
  * many times over in its page, and fresh pages are spent only if those runs differ.
  */
-export async function tryAlone(inquiry: Inquiry): Promise<Outcome> {
+export async function tryAlone(inquiry: Inquiry, lean: boolean = inquiry.isLean): Promise<Outcome> {
   inquiry.tries('alone');
   const alone = [inquiry.spec];
   const encore = encoreFor(inquiry);
-  const run = await inquiry.repeat(alone, encore);
+  const run = await inquiry.repeat(alone, { encore, lean });
   const [first, ...later] = run.results.filter(({ spec }) => spec === inquiry.spec).map(hasFailed);
   const erratic = new Set(later).size > 1;
   // A spec that changes state which it also reads differs once, after its first run.
   const differsOnce = later.length > 0 && later[0] !== first;
   inquiry.doubtful ||= erratic || (later.length < TELLING_ENCORE && !inquiry.failure.aborts);
   for (let left = erratic ? RATE_RUNS - 1 : differsOnce ? 2 : 0; left > 0; left--) {
-    await inquiry.repeat(alone);
+    await inquiry.repeat(alone, { lean });
   }
   return inquiry.outcomeIn(run);
 }
@@ -51,7 +50,7 @@ function encoreFor({ failure, runs, spec }: Inquiry): number {
   return clamp(Math.floor(ENCORE_TIME_MS / quickest), 0, MAX_ENCORE);
 }
 
-async function measureRate(inquiry: Inquiry, { order, outcomes }: Tally): Promise<void> {
+async function measureRate(inquiry: Inquiry, { order, lean, outcomes }: Tally): Promise<void> {
   inquiry.tries('repeat');
   const costly = order.length > LONG_ORDER || inquiry.failure.aborts === 'hang';
   // What a detector saw is worth a hint only if the spec needs company to vary.
@@ -65,6 +64,6 @@ async function measureRate(inquiry: Inquiry, { order, outcomes }: Tally): Promis
       suspects: suspects.length > 0 ? suspects.slice(-1) : undefined,
     });
     if (outcomes.length >= (costly ? LONG_ORDER_RUNS : RATE_RUNS)) return;
-    outcomes.push(await inquiry.experiment({ order }));
+    outcomes.push(await inquiry.experiment({ order, lean }));
   }
 }

@@ -1,10 +1,11 @@
-import { clamp, difference, groupBy, isEqual, max } from 'lodash';
-import type { SpecId } from '../model/report';
+import { chunk, clamp, difference, groupBy, isEqual, max, range } from 'lodash';
+import type { SpecId, Verdict } from '../model/report';
 import { unlessItVaries } from './chance';
 import { orderUpTo } from './failures';
 import type { Inquiry } from './inquiry';
 import { suspectsOf } from './suspects';
 import { together } from './tasks';
+import type { Outcome } from './types';
 
 const SMALL_SUITE_REPEATS = 16;
 const DOUBTFUL_REPEATS = 10;
@@ -23,8 +24,9 @@ export interface Group {
 }
 
 export function groupByCulprits(inquiries: readonly Inquiry[]): Group[] {
-  const groups = groupBy(inquiries, ({ verdict, spec, lab }) =>
+  const groups = groupBy(inquiries, ({ verdict, spec, lab, isLean }) =>
     JSON.stringify([
+      isLean,
       verdict.verdict,
       verdict.files,
       verdict.order?.slice(0, -1),
@@ -58,30 +60,73 @@ function isAnswered({ verdict: { verdict, reason } }: Inquiry): boolean {
   return verdict !== 'nondeterministic' && (verdict !== 'unexplained' || reason === 'load');
 }
 
-/** Every other repeat leaves the culprits out, which exposes a coin that mostly falls one way. */
-async function confirmGroup({ inquiries, order }: Group, repeats = 1): Promise<void> {
-  const [{ lab, verdict }] = inquiries;
-  const { aborts, culprits } = verdict;
-  const failsInOrder = verdict.verdict !== 'brittle';
-  const shaken = new Set<Inquiry>();
-  for (let round = 0; round < repeats && inquiries.some(isAnswered); round++) {
-    const isControl = round % 2 === 1 && culprits.length > 0;
-    const expected = failsInOrder === isControl ? 'passed' : 'failed';
-    const page = isControl ? difference(order, culprits) : order;
-    const answer = aborts ? undefined : await lab.share(page);
-    for (const inquiry of inquiries.filter(isAnswered)) {
-      const own = difference(inquiry.verdict.order, isControl ? culprits : []);
-      await unlessItVaries(inquiry, async () => {
-        if (answer && !answer.shared && isEqual(page, own)) inquiry.record(own, answer.run);
-        // A surprise may be the doing of the page's other specs, so it gets a page of its own.
-        const held =
-          (answer && inquiry.read(answer.run) === expected) ||
-          inquiry.outcomeIn(await inquiry.repeat(own)) === expected;
-        if (!held) shaken.add(inquiry);
-        inquiry.verdict.confirmed = !shaken.has(inquiry);
-      });
-    }
+/** One repeat: the verdict's order without some of its culprits, or with all of them. */
+interface Round {
+  without: SpecId[];
+  lean: boolean;
+}
+
+async function confirmGroup(group: Group, repeats = 1): Promise<void> {
+  const { needed, further } = roundsOf(group, repeats);
+  let standing: Inquiry[] = group.inquiries;
+  for (const [done, round] of [...needed, ...further].entries()) {
+    const shaken = await repeatRound(round, standing, group.order);
+    for (const inquiry of shaken) inquiry.verdict.confirmed = false;
+    standing = difference(standing, shaken).filter(isAnswered);
+    if (standing.length === 0) return;
+    for (const { verdict } of standing) verdict.confirmed ||= done + 1 >= needed.length;
   }
+}
+
+/**
+ * An answer from lean pages first has to hold with all files loaded, each culprit being needed.
+ * Then every other repeat leaves the culprits out, which exposes a coin that mostly falls one way.
+ */
+function roundsOf({ inquiries }: Group, repeats: number): Record<'needed' | 'further', Round[]> {
+  const [{ isLean, verdict }] = inquiries;
+  const { culprits } = verdict;
+  const hasHeld = (without: SpecId[]): boolean =>
+    inquiries.every((inquiry) => {
+      const tally = inquiry.tallyOf(difference(inquiry.verdict.order, without), false);
+      return tally?.outcomes[0] === outcomeWithout(without, verdict);
+    });
+  const controls = culprits.length > 1 ? [culprits, ...chunk(culprits)] : chunk(culprits);
+  const open = isLean ? controls.filter((without) => !hasHeld(without)) : [];
+  const needed = [[], ...open].map((without) => ({ without, lean: false }));
+  const further = range(Math.min(needed.length, repeats), repeats).map((round) => ({
+    without: round % 2 === 1 ? culprits : [],
+    lean: isLean,
+  }));
+  return { needed, further };
+}
+
+/** Returns the inquiries whose answer did not hold. */
+async function repeatRound(
+  { without, lean }: Round,
+  inquiries: readonly Inquiry[],
+  order: SpecId[],
+): Promise<Inquiry[]> {
+  const [{ lab, verdict }] = inquiries as Group['inquiries'];
+  const expected = outcomeWithout(without, verdict);
+  const page = difference(order, without);
+  const answer = verdict.aborts ? undefined : await lab.share(page, lean);
+  const shaken: Inquiry[] = [];
+  for (const inquiry of inquiries) {
+    const own = difference(inquiry.verdict.order, without);
+    await unlessItVaries(inquiry, async () => {
+      if (answer && !answer.shared && isEqual(page, own)) inquiry.record(own, answer.run, lean);
+      // A surprise may be the doing of the page's other specs, so it gets a page of its own.
+      const held =
+        (answer && inquiry.read(answer.run) === expected) ||
+        inquiry.outcomeIn(await inquiry.repeat(own, { lean })) === expected;
+      if (!held) shaken.push(inquiry);
+    });
+  }
+  return shaken;
+}
+
+function outcomeWithout(culprits: SpecId[], { verdict }: Verdict): Outcome {
+  return (verdict === 'brittle') === culprits.length > 0 ? 'failed' : 'passed';
 }
 
 function repeatsFor(inquiry: Inquiry): number {

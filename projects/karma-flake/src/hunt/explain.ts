@@ -1,4 +1,4 @@
-import { difference, uniq } from 'lodash';
+import { difference } from 'lodash';
 import type { Run, SpecId } from '../model/report';
 import { tryAlone } from './chance';
 import { orderUpTo } from './failures';
@@ -13,20 +13,26 @@ export interface Tools {
   search: CulpritSearch;
   /** The declared order and its reverse, which put every spec before and after every other. */
   coveringRuns: (() => Promise<Run[]>)[];
+  /** So many specs have failed that even their first trials are lean. */
+  isCrowded: boolean;
 }
 
-/** Gives the inquiry a verdict that still has to be confirmed. Throws `Varies`. */
+/** Gives a verdict that still has to be confirmed; in lean pages, perhaps none. Throws `Varies`. */
 export async function explain(inquiry: Inquiry, tools: Tools): Promise<void> {
-  const alone = await tryAlone(inquiry);
-  for (const run of inquiry.runs) {
-    const order = orderUpTo(run, inquiry.spec);
+  const { run } = inquiry.failure;
+  const isReproduced = inquiry.runs.includes(run);
+  const startsLean = inquiry.isLean && tools.isCrowded && isReproduced;
+  const alone = await tryAlone(inquiry, startsLean);
+  inquiry.isLean &&= isReproduced && (startsLean || alone === 'passed');
+  for (const whole of inquiry.runs) {
+    const order = orderUpTo(whole, inquiry.spec);
     // Whether a late error aborts a run also depends on the specs that follow.
-    if (inquiry.failure.lingerMs && run !== inquiry.failure.run) continue;
-    if (order.length > 0) inquiry.record(order, run);
+    if (inquiry.failure.lingerMs && whole !== run) continue;
+    if (order.length > 0) inquiry.record(order, whole, false);
   }
   if (alone === 'failed') return explainFailingAlone(inquiry, tools);
-  const { run } = inquiry.failure;
-  if (alone === 'unknown' || !inquiry.runs.includes(run)) return tryToReproduce(inquiry);
+  if (alone === 'unknown' && inquiry.isLean) return;
+  if (alone === 'unknown' || !isReproduced) return tryToReproduce(inquiry);
 
   const late = await findLateCulprit(inquiry);
   if (late) return inquiry.conclude('victim', late);
@@ -40,6 +46,7 @@ async function follow(lead: Lead, inquiry: Inquiry, { search }: Tools): Promise<
     const verdict = lead.outcome === 'failed' ? 'victim' : 'brittle';
     return inquiry.conclude(verdict, { culprits, order: [...culprits, inquiry.spec] });
   }
+  if (inquiry.isLean) return;
   const order = inquiry.shortest(lead.outcome) ?? [inquiry.spec];
   for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) await inquiry.repeat(order);
   const suspects = suspectsOf(inquiry.failure.run, inquiry.spec).slice(-1);
@@ -61,7 +68,8 @@ async function explainFailingAlone(inquiry: Inquiry, tools: Tools): Promise<void
     if (lead) return follow(lead, inquiry, tools);
     // A spec that fails nine times in ten often gets through one page with no pass.
     for (let i = 0; i < 2; i++) await tryAlone(inquiry);
-    const files = await findPollutingFiles(inquiry);
+    // It has just failed with no other file loaded, if its pages are lean.
+    const files = inquiry.isLean ? undefined : await findPollutingFiles(inquiry);
     if (files) {
       return inquiry.conclude('unexplained', { reason: 'load', files, order: alone });
     }
@@ -75,7 +83,7 @@ async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | 
     const run = runs.find((each) => inquiry.outcomeIn(each) === 'passed');
     if (!run) return undefined;
     const order = orderUpTo(run, spec);
-    inquiry.record(order, run);
+    inquiry.record(order, run, false);
     return { before: order.slice(0, -1), outcome: 'passed', run };
   };
   const seen = leadIn(inquiry.runs);
@@ -100,11 +108,8 @@ async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | 
 /** Code outside `it` and the hooks runs when its file loads, whichever specs are chosen. */
 async function findPollutingFiles(inquiry: Inquiry): Promise<string[] | undefined> {
   const { spec, lab } = inquiry;
-  const ownFile = lab.suite.get(spec)?.file;
-  const others = uniq(
-    lab.suite.specs.flatMap(({ file }) => (file && file !== ownFile ? file : [])),
-  );
-  if (ownFile === undefined || others.length === 0) return undefined;
+  const others = lab.suite.filesBeside([spec]);
+  if (lab.suite.get(spec)?.file === undefined || others.length === 0) return undefined;
   inquiry.tries('files');
   const order: SpecId[] = [spec];
   // A file that the spec needs may be missing too, so only a pass with none says anything.

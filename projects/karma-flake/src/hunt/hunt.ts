@@ -18,6 +18,8 @@ import type { Emit, Phase, RunTrial } from './types';
 
 /** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
 const DESCRIBES_AT_ONCE = 24;
+/** From this many failures on, one shared page with all files costs less than one for each. */
+const CROWD = 4;
 
 export interface HuntPlan {
   orders: Plan[];
@@ -117,8 +119,9 @@ export class Hunt {
     const coveringRuns = [{ seed: null }, { seed: null, reversed: true }].map((plan) =>
       once(async () => this.runsByPlan.get(keyOf(plan)) ?? this.runOrder(plan)),
     );
-    const tools = { search: new CulpritSearch(), coveringRuns };
     const all = [...this.inquiries.values()];
+    const tools = { search: new CulpritSearch(), coveringRuns, isCrowded: all.length >= CROWD };
+    for (const inquiry of all) inquiry.isLean = this.lab.hasLeanPages;
     const describes = Object.values(groupBy(all, ({ spec }) => this.suite.describeOf(spec)));
     let done = 0;
     const progress = (): void =>
@@ -132,6 +135,12 @@ export class Hunt {
         }
         // At once, so that the repeats fill the pages of the searches that are still going on.
         await confirm(inquiries, repeats);
+        const misled = inquiries.filter(({ isLean, verdict }) => isLean && !verdict.confirmed);
+        for (const inquiry of misled) {
+          inquiry.startOverWithAllFiles();
+          await unlessItVaries(inquiry, () => explain(inquiry, tools));
+        }
+        await confirm(misled, repeats);
         for (const { verdict } of inquiries) this.emit({ type: 'verdict', verdict });
       }
     };

@@ -9,6 +9,8 @@ type Step = NonNullable<Verdict['tried']>[number];
 /** Every outcome seen in one exact order, each in a page of its own. */
 export interface Tally {
   order: SpecId[];
+  /** The pages loaded only the files of these specs. */
+  lean: boolean;
   outcomes: Outcome[];
   /** From the latest of those pages. */
   findings: Finding[];
@@ -29,6 +31,8 @@ export class Inquiry {
   doubtful = false;
   /** Its culprits have findings, and undoing them all did not help. */
   resistedProof = false;
+  /** Its search runs in lean pages. The answer then has to hold with all files loaded too. */
+  isLean = false;
   private readonly tallies = new Map<string, Tally>();
 
   /** `runs` are the whole orders tried on this build. */
@@ -80,35 +84,41 @@ export class Inquiry {
 
   /** A page of its own that stays out of the tallies, since it differs in more than its order. */
   async experiment(experiment: Experiment): Promise<Outcome> {
-    return this.read(await this.lab.run({ lingerMs: this.failure.lingerMs, ...experiment }));
+    const usual = { lingerMs: this.failure.lingerMs, lean: this.isLean };
+    return this.read(await this.lab.run({ ...usual, ...experiment }));
   }
 
   /** Runs the order in a page of its own, even if it ran before. */
-  async repeat(order: SpecId[], encore?: number): Promise<Run> {
-    const run = await this.lab.run({ order, encore, lingerMs: this.failure.lingerMs });
+  async repeat(
+    order: SpecId[],
+    { encore, lean = this.isLean }: Pick<Experiment, 'encore' | 'lean'> = {},
+  ): Promise<Run> {
+    const run = await this.lab.run({ order, encore, lean, lingerMs: this.failure.lingerMs });
     this.read(run);
-    this.record(order, run);
+    this.record(order, run, lean);
     return run;
   }
 
   /** The outcome of exactly this order. */
-  async observe(order: SpecId[]): Promise<Outcome> {
-    return this.tallyOf(order)?.outcomes[0] ?? this.outcomeIn(await this.repeat(order));
+  async observe(order: SpecId[], lean: boolean = this.isLean): Promise<Outcome> {
+    const known = this.tallyOf(order, lean)?.outcomes[0];
+    return known ?? this.outcomeIn(await this.repeat(order, { lean }));
   }
 
   /** A cheaper outcome that only guides a search, as its page may be shared. */
   async glance(order: SpecId[]): Promise<Outcome> {
     // An abort would take the other inquiries of the page with it.
     if (this.tallyOf(order) || this.failure.aborts) return this.observe(order);
-    const { run, shared } = await this.lab.share(order);
+    const { run, shared } = await this.lab.share(order, this.isLean);
     const outcome = this.read(run);
-    if (!shared) this.record(order, run);
+    if (!shared) this.record(order, run, this.isLean);
     return outcome === 'unknown' ? this.observe(order) : outcome;
   }
 
-  record(order: SpecId[], run: Run): void {
-    const tally = this.tallyOf(order) ?? { order, outcomes: [], findings: [] };
-    this.tallies.set(order.join('\n'), tally);
+  /** Lean pages are tallied apart: a spec that another file sways as it loads does not vary. */
+  record(order: SpecId[], run: Run, lean: boolean): void {
+    const tally = this.tallyOf(order, lean) ?? { order, lean, outcomes: [], findings: [] };
+    this.tallies.set(String([lean, order]), tally);
     tally.outcomes.push(this.outcomeIn(run));
     tally.findings = run.findings;
     if (this.verdict.reason === 'stopped') {
@@ -119,8 +129,17 @@ export class Inquiry {
     }
   }
 
-  tallyOf(order: SpecId[]): Tally | undefined {
-    return this.tallies.get(order.join('\n'));
+  tallyOf(order: SpecId[], lean: boolean = this.isLean): Tally | undefined {
+    return this.tallies.get(String([lean, order]));
+  }
+
+  /** Lean pages have misled the search, or chance has. */
+  startOverWithAllFiles(): void {
+    this.isLean = false;
+    this.doubtful = true;
+    for (const [key, { lean }] of this.tallies) if (lean) this.tallies.delete(key);
+    const order = this.shortest('failed') ?? this.verdict.order;
+    this.conclude('unexplained', { reason: 'stopped', order, suspects: undefined });
   }
 
   shortest(outcome: Outcome): SpecId[] | undefined {

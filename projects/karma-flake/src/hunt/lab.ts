@@ -1,12 +1,21 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { remove } from 'lodash';
+import { minBy, remove } from 'lodash';
 import type { HuntTrial } from '../model/hunt-messages';
 import type { Run, SpecId } from '../model/report';
 import type { Suite } from './suite';
 import type { RunTrial } from './types';
 
+/** With fewer spec files, a page that loads them all is quick enough. */
+const MIN_FILES_FOR_LEAN = 12;
+/** Shared pages wait for company, but for no more than this many other pages. */
+const MAX_WAIT = 12;
+/** Past this many specs, a trial takes too long to repeat often or to watch for nothing. */
+export const LONG_ORDER = 200;
+
 export interface Experiment extends HuntTrial {
   order: SpecId[];
+  /** Load only the files of these specs. Most of a short trial's time goes into loading the rest. */
+  lean?: boolean;
 }
 
 export interface Answer {
@@ -18,6 +27,8 @@ export interface Answer {
 interface Request {
   experiment: Experiment;
   mayShare: boolean;
+  /** The number of pages that had run when it was made. */
+  since: number;
   resolve(answer: Answer): void;
   reject(error: unknown): void;
 }
@@ -26,11 +37,16 @@ interface Request {
 export class Lab {
   private readonly waiting: Request[] = [];
   private busy = false;
+  private pages = 0;
 
   constructor(
     private readonly runTrial: RunTrial,
     readonly suite: Suite,
   ) {}
+
+  get hasLeanPages(): boolean {
+    return this.suite.files.length >= MIN_FILES_FOR_LEAN;
+  }
 
   /** In a page of its own. */
   async run(experiment: Experiment): Promise<Run> {
@@ -38,13 +54,13 @@ export class Lab {
   }
 
   /** In one page with the waiting orders that use other top-level describes. */
-  share(order: SpecId[]): Promise<Answer> {
-    return this.request({ order }, true);
+  share(order: SpecId[], lean: boolean): Promise<Answer> {
+    return this.request({ order, lean }, true);
   }
 
   private request(experiment: Experiment, mayShare: boolean): Promise<Answer> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ experiment, mayShare, resolve, reject });
+      this.waiting.push({ experiment, mayShare, since: this.pages, resolve, reject });
       if (!this.busy) void this.work();
     });
   }
@@ -56,7 +72,7 @@ export class Lab {
       const page = this.takePage();
       const order = page.flatMap(({ experiment }) => experiment.order);
       try {
-        const run = await this.runTrial({ watch: true, ...page[0]?.experiment, order });
+        const run = await this.runPage({ ...page[0]?.experiment, order });
         for (const request of page) request.resolve({ run, shared: page.length > 1 });
       } catch (error) {
         for (const request of page) request.reject(error);
@@ -65,12 +81,23 @@ export class Lab {
     this.busy = false;
   }
 
-  /** Those that need their own page go first, so that the others pile up and fill one. */
+  private runPage({ lean, ...trial }: Experiment): Promise<Run> {
+    this.pages++;
+    // It takes the detectors to tell whose a late error is.
+    const watch = trial.order.length <= LONG_ORDER || trial.lingerMs !== undefined;
+    const withoutFiles = lean ? this.suite.filesBeside(trial.order) : undefined;
+    return this.runTrial({ watch, withoutFiles, ...trial });
+  }
+
+  /** Pages of one's own go first, and lean ones next, so that the others pile up and fill one. */
   private takePage(): Request[] {
-    const solo = this.waiting.findIndex(({ mayShare }) => !mayShare);
-    if (solo >= 0) return this.waiting.splice(solo, 1);
+    const first = minBy(this.waiting, ({ mayShare, experiment, since }) =>
+      this.pages - since >= MAX_WAIT ? 0 : !mayShare ? 1 : experiment.lean ? 2 : 3,
+    );
+    if (!first?.mayShare) return remove(this.waiting, (request) => request === first);
     const taken = new Set<string>();
-    return remove(this.waiting, ({ experiment }) => {
+    return remove(this.waiting, ({ mayShare, experiment }) => {
+      if (!mayShare || experiment.lean !== first.experiment.lean) return false;
       const describes = experiment.order.map((id) => this.suite.describeOf(id));
       if (describes.some((describe) => taken.has(describe))) return false;
       for (const describe of describes) taken.add(describe);

@@ -11,7 +11,7 @@ const NOT_STATE = ['console', 'late-error', 'late-expect', 'reload'];
 export async function prove(group: Group): Promise<void> {
   await blameSuiteHooks(group);
   const { inquiries, order } = group;
-  const [{ lab, failure }] = inquiries;
+  const [{ lab, failure, isLean }] = inquiries;
   const candidates = uniqBy(inquiries.flatMap(findingsOfCulprits), 'fingerprint');
   if (candidates.length === 0) return;
 
@@ -19,6 +19,7 @@ export async function prove(group: Group): Promise<void> {
     async (findings: Finding[]): Promise<Run> => {
       const run = await lab.run({
         order,
+        lean: isLean,
         undo: compact(findings.map(({ fingerprint }) => fingerprint)),
         trace: compact(findings.map(({ subject }) => subject)),
         lingerMs: failure.lingerMs,

@@ -58,6 +58,10 @@ export class CulpritSearch {
   }
 
   private async inTheRest(inquiry: Inquiry, lead: Lead): Promise<SpecId[] | undefined> {
+    // A file that sways the spec as it loads would make this long search pointless.
+    if (inquiry.isLean && (await inquiry.observe([inquiry.spec], false)) === lead.outcome) {
+      return undefined;
+    }
     inquiry.tries('rest');
     const holds = exactly(inquiry, lead);
     for (const set of this.knownCulprits(inquiry, lead)) {

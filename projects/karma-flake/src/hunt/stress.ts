@@ -1,8 +1,9 @@
 import { intersection, uniqBy } from 'lodash';
 import { stressName, type Stress } from '../model/stress';
-import { LONG_ORDER, tryAlone } from './chance';
+import { tryAlone } from './chance';
 import { orderUpTo, type Failure } from './failures';
 import type { Inquiry } from './inquiry';
+import { LONG_ORDER } from './lab';
 
 const RUNS = 4;
 

@@ -1,4 +1,4 @@
-import { groupBy, uniq } from 'lodash';
+import { difference, groupBy, uniq } from 'lodash';
 import type { SpecId } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
 
@@ -6,10 +6,18 @@ const SMALL_FILE = 200;
 
 /** The specs of one build, and how they nest. */
 export class Suite {
+  readonly files: string[];
   private readonly byId: Map<SpecId, DeclaredSpec>;
 
   constructor(readonly specs: readonly DeclaredSpec[]) {
     this.byId = new Map(specs.map((spec) => [spec.id, spec]));
+    this.files = uniq(specs.flatMap(filesOf));
+  }
+
+  /** The spec files that declare none of these specs. */
+  filesBeside(order: readonly SpecId[]): string[] {
+    const needed = order.flatMap((id) => this.get(id) ?? []).flatMap(filesOf);
+    return difference(this.files, needed);
   }
 
   get(id: SpecId): DeclaredSpec | undefined {
@@ -46,4 +54,8 @@ export class Suite {
     const suite = this.get(id)?.suites[depth];
     return suite === undefined ? `spec ${id}` : `suite ${suite}`;
   }
+}
+
+function filesOf({ file, home }: DeclaredSpec): string[] {
+  return [home ?? file ?? []].flat();
 }

@@ -52,7 +52,7 @@ async function configure(config: KarmaConfig, setup: KarmaSetup): Promise<void> 
       createRequire(__filename)('./index.js'),
       {
         [`framework:${NAME}`]: ['factory', Object.assign(haveTheLastWord, { $inject: [] })],
-        [`middleware:${NAME}-cache`]: ['value', cacheBundles(() => filter.isActive)],
+        [`middleware:${NAME}-cache`]: ['value', cacheBundles()],
         [`middleware:${NAME}-filter`]: ['value', filter.middleware],
       },
     ],

@@ -17,8 +17,7 @@ export function createMiddleware(pages: Pages, prefix: string): Middleware {
     'GET host.js': () => readFile(browserScript('host'), 'utf8'),
     'POST start': async (request) =>
       JSON.stringify(await pages.start((await json(request)) as StartRequest)),
-    'POST libraries': async (request) =>
-      JSON.stringify(await pages.libraries(((await json(request)) as { page: string }).page)),
+    'POST libraries': async () => JSON.stringify(await pages.libraries()),
     'POST undo': async (request) =>
       JSON.stringify(await pages.shouldUndo((await json(request)) as UndoRequest)),
   };

@@ -25,6 +25,7 @@ export class Pages {
   private readonly logs = new Map<string, PageLog>();
   private readonly known = new Map<string, Known>();
   private build: Build | undefined;
+  private graph: ModuleGraph | undefined;
 
   constructor(
     private readonly settings: Settings,
@@ -84,9 +85,8 @@ export class Pages {
     };
   }
 
-  async libraries(page: string): Promise<Libraries> {
-    await this.logOf(page).ready;
-    return this.build?.libraries() ?? {};
+  libraries(): Promise<Libraries> {
+    return this.build?.libraries() ?? Promise.resolve({});
   }
 
   async shouldUndo({ page, observation, allowances }: UndoRequest): Promise<boolean> {
@@ -98,11 +98,16 @@ export class Pages {
     );
   }
 
+  private graphOf(build: Build): ModuleGraph {
+    if (!this.graph?.covers(build)) this.graph = new ModuleGraph(build);
+    return this.graph;
+  }
+
   private async learn(scripts: string[], declarations: Declaration[]): Promise<Known> {
     const build = (this.build ??= this.newBuild());
     await build.load(scripts);
     const isWatching = Object.values(this.settings.modes).some((mode) => mode !== 'off');
-    const graph = isWatching ? new ModuleGraph(build) : undefined;
+    const graph = isWatching ? this.graphOf(build) : undefined;
     const modules = {
       testBed: graph?.testBed(),
       exports: [],

@@ -17,3 +17,6 @@ export function pageHooks(): PageHooks | undefined {
 
 /** On a cloning provider: the stub that it clones. A change to that reaches every later clone. */
 export const ORIGINAL_STUB: unique symbol = Symbol.for('karma-flake.original');
+
+/** The global that lists the spec files which this page does not load, relative to the workspace. */
+export const LEFT_OUT_KEY = '__karmaFlakeLeftOut';

@@ -42,6 +42,8 @@ export interface KnownWrite<Spec> {
 
 export interface DeclaredSpec extends SpecInfo {
   id: SpecId;
+  /** The spec file that declares it, perhaps through a helper that `file` then names. */
+  home?: string;
   /** A number for each enclosing suite, outermost first. Holds within one build. */
   suites: number[];
   /** For each of `suites`: its full name if it has a `beforeAll` or `afterAll`, otherwise ''. */

@@ -30,6 +30,8 @@ export interface Folders {
 /** The scripts of one build, and the way from their lines back to the project's files. */
 export class Build {
   readonly scripts: Map<string, Script> = new Map();
+  /** Those of the latest page. */
+  private paths: readonly string[] = [];
   private readonly loading = new Map<string, Promise<void>>();
   private readonly exists = memoize(existsSync);
   private readonly frames = new Map<string, Frame[]>();
@@ -41,6 +43,7 @@ export class Build {
 
   /** Reads the project's own scripts; the page is waiting for no more. */
   async load(paths: readonly string[]): Promise<void> {
+    this.paths = paths;
     await this.loadAll(paths.filter((path) => !isWebpackVendorScript(path)));
   }
 
@@ -61,7 +64,8 @@ export class Build {
     if (lazy.length > 0) await this.loadRest(lazy.map((line) => parseFrame(line)?.path ?? ''));
   }
 
-  libraries(): Libraries {
+  async libraries(): Promise<Libraries> {
+    await this.loadAll(this.paths);
     const runs = [...this.scripts.values()].map((script): [string, Libraries[string]] => {
       const whole = this.libraryOfFile(this.files.fileOf(script.path) ?? '');
       const starts = script
@@ -86,7 +90,11 @@ export class Build {
 
   /** The first frame in the project's own code. */
   projectFrameOf(stack: string): Frame | undefined {
-    return this.framesOf(stack).find(({ library }) => library === undefined);
+    for (const line of stack.split('\n')) {
+      const [frame] = this.framesOf(line);
+      if (frame && frame.library === undefined) return frame;
+    }
+    return undefined;
   }
 
   readonly linesOf: (file: string) => readonly string[] = memoize((file: string) => {
@@ -136,11 +144,13 @@ export class Build {
       column,
     };
     const file = this.fileOf(path, source, script);
-    if (file === undefined) return [];
-    const library = this.libraryOfFile(file) ?? (this.exists(file) ? undefined : 'bundler');
-    const shown = relative(this.folders.root, file).replaceAll(sep, '/');
-    return [{ name: frame.methodName, file: shown, ...place, library }];
+    return file === undefined ? [] : [{ name: frame.methodName, ...this.placeOf(file), ...place }];
   }
+
+  private readonly placeOf = memoize((file: string): Pick<Frame, 'file' | 'library'> => ({
+    file: relative(this.folders.root, file).replaceAll(sep, '/'),
+    library: this.libraryOfFile(file) ?? (this.exists(file) ? undefined : 'bundler'),
+  }));
 
   private libraryOfFile(file: string): string | undefined {
     return file.startsWith(this.folders.plugin + sep) ? 'karma-flake' : packageOf(file);

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { memoize } from 'lodash';
 import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
 import type { SpecId, SpecInfo } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
@@ -13,30 +14,32 @@ export class Catalogue {
 
   constructor(
     private readonly declarations: readonly Declaration[],
-    build: Pick<Build, 'framesOf'>,
+    build: Pick<Build, 'framesOf' | 'projectFrameOf'>,
   ) {
     const namesakes = new Map<string, number>();
-    const projectFrames = (index: NodeIndex): ReturnType<Build['framesOf']> =>
-      build.framesOf(declarations[index]?.stack ?? '').filter(({ library }) => !library);
+    // Specs declared by a shared helper belong to the spec file that called it.
+    const homeOf = memoize((top: NodeIndex): string | undefined => {
+      const own = build.framesOf(declarations[top]?.stack ?? '').filter(({ library }) => !library);
+      return (own.find(({ file }) => isSpecFile(file)) ?? own[0])?.file;
+    });
 
-    declarations.forEach(({ isSpec }, index) => {
+    declarations.forEach(({ isSpec, stack = '' }, index) => {
       if (!isSpec) return;
       const path = this.pathTo(index);
       const titles = this.titlesOf(index);
-      // Specs declared by a shared helper belong to the spec file that called it.
-      const outer = projectFrames(path[0] ?? index);
-      const home = (outer.find(({ file }) => isSpecFile(file)) ?? outer[0])?.file;
+      const home = homeOf(path[0] ?? index);
       const key = JSON.stringify([home, titles.join(' ')]);
       const rank = namesakes.get(key) ?? 0;
       namesakes.set(key, rank + 1);
 
-      const [place] = projectFrames(index);
+      const place = build.projectFrameOf(stack);
       const suites = path.slice(0, -1);
       const spec: DeclaredSpec = {
         id: createHash('sha256').update(`${key}${rank}`).digest('hex').slice(0, 12),
         name: titles.join(' '),
         file: place?.file ?? home,
         line: place?.line,
+        home,
         titles,
         suites,
         hookedSuites: suites.map((suite) =>

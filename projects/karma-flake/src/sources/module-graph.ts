@@ -22,11 +22,19 @@ export class ModuleGraph {
   /** By webpack id, or by chunk file name. */
   private readonly modules = new Map<string, BundleModule>();
 
+  private readonly scripts: number;
+
   constructor(private readonly build: Build) {
+    this.scripts = build.scripts.size;
     for (const script of build.scripts.values()) {
       if (isEsbuildScript(script.path)) this.addChunk(script);
       else this.addWebpackModules(script);
     }
+  }
+
+  /** False for another build, or when this one has read more scripts since. */
+  covers(build: Build): boolean {
+    return build === this.build && build.scripts.size === this.scripts;
   }
 
   /** Under webpack the page looks for it itself, among the factories. */

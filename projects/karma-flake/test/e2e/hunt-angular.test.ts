@@ -35,6 +35,35 @@ it('proves a changed stub down to its line, with no plugin in the config', async
   expect(code).toBe(1);
 });
 
+it('searches among many files in lean pages, and answers for all files', async () => {
+  const workspace = await angularWorkspace();
+  const spec = (name: string, body: string) =>
+    `describe('${name}', () => void it('works', () => ${body}));`;
+  workspace.write(
+    'src/flag.ts',
+    'let on = false; export const isOn = () => on, set = () => (on = true);',
+  );
+  workspace.write(
+    'src/a.spec.ts',
+    `import { set } from './flag'; ${spec('A', 'expect(set()).toBeTrue()')}`,
+  );
+  for (let n = 0; n < 12; n++) {
+    const body = n < 3 ? 'expect(isOn()).toBeFalse()' : 'expect(isOn).toBeDefined()';
+    workspace.write(`src/b${n}.spec.ts`, `import { isOn } from './flag'; ${spec(`B${n}`, body)}`);
+  }
+  const { report } = await workspace.cli(['hunt', '--orders=2', '--confirm=1']);
+  const victim = { verdict: 'victim', culprits: ['A works'], confirmed: true };
+  expect(verdictsOf(report)).toMatchObject({
+    'B0 works': victim,
+    'B1 works': victim,
+    'B2 works': victim,
+    'Header hides the admin link': { confirmed: true, proofs: [{ site: { line: 22 } }] },
+    // It passes in a lean page, and fails in any page that loads the other file.
+    'Clock speaks English': { reason: 'load', files: ['src/welsh.spec.ts'], confirmed: true },
+  });
+  expect(report.verdicts).toHaveLength(5);
+});
+
 it('covers each Karma project of a workspace, the unit-test builder with no config too', async () => {
   const workspace = await angularWorkspace();
   const angular = JSON.parse(workspace.read('angular.json'));

@@ -11,11 +11,11 @@ const ESBUILD_CHUNK = /\/chunk-[A-Z0-9]{8}\.js$/;
  * Angular's builders serve their bundles uncached, so each page would fetch and compile them anew,
  * which is half of a trial's time. A stamp keeps a lasting browser profile from using an old build.
  */
-export function cacheBundles(areBundlesChanged: () => boolean): Middleware {
+export function cacheBundles(): Middleware {
   const stamp = `?${randomBytes(6).toString('hex')}`;
   return (request, response, next) => {
     const { url = '' } = request;
-    if (url.split('?')[0]?.endsWith('/context.html') && !areBundlesChanged()) {
+    if (url.split('?')[0]?.endsWith('/context.html')) {
       rewrite(request, response, (html) => html.replace(WEBPACK_SCRIPT, `$1${stamp}"`));
     } else if (url.endsWith(stamp) || ESBUILD_CHUNK.test(url)) {
       request.url = url.replace(stamp, '');

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { basename, join, resolve } from 'node:path';
+import { basename, join, relative, resolve, sep } from 'node:path';
 import { memoize } from 'lodash';
-import { sourcesOfEsbuildScript, withoutWebpackEntries } from '../../adapters/spec-bundles';
+import { sourcesOfEsbuildScript, withOptionalWebpackEntries } from '../../adapters/spec-bundles';
+import { LEFT_OUT_KEY } from '../../model/page-hooks';
 import { rewrite } from './rewrite';
 
 /** Karma serves a file under `base/` if it lies in `basePath`, and otherwise under `absolute`. */
@@ -17,10 +18,6 @@ export class SpecFileFilter {
     private readonly workspace: string,
   ) {}
 
-  get isActive(): boolean {
-    return this.leftOut.size > 0;
-  }
-
   leaveOut(files: string[]): void {
     this.leftOut = new Set(files.map((file) => resolve(file)));
   }
@@ -31,19 +28,27 @@ export class SpecFileFilter {
     next: () => void,
   ): void => {
     const path = request.url?.split('?')[0] ?? '';
-    const isLeftOut = (file: string): boolean => this.leftOut.has(resolve(this.workspace, file));
-    if (this.isActive && path.endsWith('/context.html')) {
-      rewrite(request, response, (html) =>
-        html.replace(SCRIPT_TAG, (tag, root: string, file: string) => {
-          const script = root === 'base' ? join(this.config.basePath, file) : file;
-          return this.sourcesOf(script).some(isLeftOut) ? '' : tag;
-        }),
-      );
-    } else if (this.isActive && path.endsWith('/_karma_webpack_/main.js')) {
-      rewrite(request, response, (bundle) => withoutWebpackEntries(bundle, isLeftOut));
+    if (this.leftOut.size > 0 && path.endsWith('/context.html')) {
+      rewrite(request, response, (html) => this.filterPage(html));
+    } else if (path.endsWith('/_karma_webpack_/main.js')) {
+      rewrite(request, response, withOptionalWebpackEntries);
     }
     next();
   };
+
+  private filterPage(html: string): string {
+    const isLeftOut = (file: string): boolean => this.leftOut.has(resolve(this.workspace, file));
+    const names = [...this.leftOut].map((file) =>
+      relative(this.workspace, file).replaceAll(sep, '/'),
+    );
+    const list = JSON.stringify(names).replaceAll('<', '\\u003c');
+    return html
+      .replace(SCRIPT_TAG, (tag, root: string, file: string) => {
+        const script = root === 'base' ? join(this.config.basePath, file) : file;
+        return this.sourcesOf(script).some(isLeftOut) ? '' : tag;
+      })
+      .replace(/<script\b/, (tag) => `<script>window.${LEFT_OUT_KEY} = ${list}</script>${tag}`);
+  }
 
   private readonly sourcesOf = memoize((script: string): string[] =>
     basename(script).startsWith('spec-')

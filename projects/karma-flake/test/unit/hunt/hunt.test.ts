@@ -204,6 +204,8 @@ describe('cost', () => {
     expect(verdicts.map((each) => each.culprits)).toEqual(pairs.map(([[n]]) => [id(n as number)]));
     // Each needs two pages of its own: alone, and after its culprit.
     expect(suite.trials.length).toBeLessThanOrEqual(20 * 2 + 15);
+    // The order that finds them, and two shared pages that confirm them all.
+    expect(suite.trials.filter(({ withoutFiles }) => !withoutFiles)).toHaveLength(3);
   });
 });
 

@@ -45,17 +45,41 @@ it('names culprits that are sufficient and minimal, whatever pollutes or tidies 
   expect(checked).toBeGreaterThan(300);
 });
 
+it('gives answers that hold with all files loaded, whatever a file does as it loads', async () => {
+  const seen = new Set<string>();
+  const loads = fc.array(fc.tuple(index, fc.constantFrom('a', 'b', 'c')), { maxLength: 2 });
+  const property = fc.asyncProperty(behaviours, loads, async (specs, onLoad) => {
+    const all = { ...specs };
+    for (const [at, setsOnLoad] of onLoad) all[at] = { ...all[at], setsOnLoad };
+    const suite = new Simulation(SIZE, all, 2);
+    const { verdicts } = await suite.hunt({ orders: BOTH_WAYS });
+    for (const { spec, verdict, culprits, confirmed, reason } of verdicts) {
+      seen.add(reason ?? verdict);
+      expect(confirmed).toBe(true);
+      const alone = suite.statusAfter([spec]);
+      expect(alone).toBe(verdict === 'victim' ? 'passed' : 'failed');
+      if (culprits.length > 0) expect(suite.statusAfter([...culprits, spec])).not.toBe(alone);
+      for (const spare of culprits) {
+        expect(suite.statusAfter([...culprits.filter((c) => c !== spare), spec])).toBe(alone);
+      }
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
+  expect([...seen].sort()).toEqual(['brittle', 'broken', 'load', 'victim']);
+});
+
 it.each([
   ['in the spec', [0.1, 0.3, 0.5, 0.7, 0.9], false],
   ['once for each page', [0.5], true],
 ])('pins on nobody a coin that is flipped %s', async (_, rates, oncePerPage) => {
   let caught = 0;
+  const perFile = fc.constantFrom(2, 10);
   const inputs = fc.tuple(behaviours, index, fc.constantFrom(...rates), fc.noBias(fc.nat()));
-  const property = fc.asyncProperty(inputs, async ([others, at, rate, seed]) => {
+  const property = fc.asyncProperty(inputs, perFile, async ([others, at, rate, seed], per) => {
     const random = seededRandom(seed);
     const flips = Array.from({ length: 2000 }, random);
     const coin = { fails: (page: Page) => (oncePerPage ? flips[page.number] : random()) < rate };
-    const suite = new Simulation(SIZE, { ...others, [at]: coin });
+    const suite = new Simulation(SIZE, { ...others, [at]: coin }, per);
     const verdict = (await suite.hunt({ orders: BOTH_WAYS, repeat: 2 })).verdictOf(at);
     if (!verdict) return;
     expect(verdict.culprits).toEqual([]);

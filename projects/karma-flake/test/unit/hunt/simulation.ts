@@ -92,6 +92,9 @@ export class Simulation {
     const condition = stress && `${stress.kind}=${stress.value}`;
     const page = { has: (key: string) => state.has(key), number: this.trials.length, condition };
     const hooks = this.describesWhere((each) => each.setsBeforeAll);
+    if (order.some((spec) => withoutFiles?.includes(this.suite.get(spec)!.file!))) {
+      throw new Error(`A file of ${order} is left out.`);
+    }
     for (const [describe, key] of this.describesWhere((each) => each.setsOnLoad)) {
       if (!withoutFiles?.includes(`${describe}.ts`)) state.add(key);
     }

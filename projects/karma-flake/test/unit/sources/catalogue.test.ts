@@ -3,11 +3,12 @@ import { expect, it } from 'vitest';
 import { Catalogue } from '../../../src/sources/catalogue';
 
 /** A stack here is `file:line` for each frame. */
-const build = {
+const build: any = {
   framesOf: (stack: string) =>
     stack
       .split(' ')
       .map((frame) => ({ file: frame.split(':')[0], line: Number(frame.split(':')[1]) })),
+  projectFrameOf: (stack: string) => build.framesOf(stack)[0],
 } as any;
 
 function catalogue(files: [file: string, titles: string[]][], firstLine = 1) {
