@@ -1,7 +1,7 @@
 import type { BundleModule, Section } from '../sources/bundle';
 
 /** The banner that a development build puts above each module. Newer ones have no colon. */
-const BANNER = /^\/\*\*\*\/ (\d+|"[^"\n]+"):?\n\/\*!\*+!\*\\\n {2}!\*\*\* (.+?) \*\*\*!/gm;
+const BANNER = /\/\*\*\*\/ (\d+|"[^"\n]+"):?\n\/\*!\*+!\*\\\n {2}!\*\*\* (.+?) \*\*\*!/g;
 /** A getter, or, for a constant in a newer webpack, `"name", 0, value`. */
 const EXPORT =
   /^\/\* harmony export \*\/ +"?([\w$]+)"?(?:: \(\) => \(|, 0, )\/\* (?:binding|reexport safe)/gm;

@@ -43,6 +43,11 @@ export function acceptWrappedPromise(): void {
   if (zone) zone.assertZonePatched = () => undefined;
 }
 
+/** By its callback's text: the timeout with which `waitForAsync` looks whether its spec is done. */
+export function isZoneTestTimer(text: string): boolean {
+  return text.includes('this._alreadyErrored');
+}
+
 export function isZoneKey(key: string): boolean {
   return key.startsWith('__zone_symbol__');
 }

@@ -58,12 +58,14 @@ type Moment = Exclude<keyof Detector, 'prepare'>;
 /** All installed detectors. One that throws is noted once and hears nothing more. */
 export class Detectors {
   private readonly working = new Map<string, Detector>();
+  private readonly listening = new Map<Moment, { name: string; detector: Detector }[]>();
 
   constructor(private readonly link: Link) {}
 
   add(name: string, install: () => Detector | undefined): void {
     const detector = this.link.guard(name, install);
     if (detector) this.working.set(name, detector);
+    this.listening.clear();
   }
 
   async prepare(start: StartResponse): Promise<void> {
@@ -73,18 +75,27 @@ export class Detectors {
   }
 
   tell<M extends Moment>(moment: M, ...args: Parameters<NonNullable<Detector[M]>>): void {
-    for (const [name, detector] of this.working) {
-      const listener = detector[moment];
+    for (const { name, detector } of this.listenersOf(moment)) {
       try {
-        if (listener) Reflect.apply(listener, detector, args);
+        Reflect.apply(detector[moment] as () => void, detector, args);
       } catch (error) {
         this.drop(name, error);
       }
     }
   }
 
+  private listenersOf(moment: Moment): { name: string; detector: Detector }[] {
+    let listeners = this.listening.get(moment);
+    if (!listeners) {
+      const all = [...this.working].map(([name, detector]) => ({ name, detector }));
+      this.listening.set(moment, (listeners = all.filter(({ detector }) => detector[moment])));
+    }
+    return listeners;
+  }
+
   private drop(name: string, error: unknown): void {
     this.working.delete(name);
+    this.listening.clear();
     this.link.note({ about: 'fault', part: name, error: String(error) });
   }
 }

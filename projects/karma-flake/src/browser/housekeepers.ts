@@ -1,51 +1,83 @@
+import { unwrapListener } from '../adapters/angular-listeners';
+import { isZoneTestTimer } from '../adapters/zone';
+import { FRAMEWORK, isRenderer, NEXT_TURN, PLUMBING } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
 import type { Libraries } from '../model/messages';
-import { FRAMEWORK, parseFrame } from '../model/stack-frames';
+import { parseFrame } from '../model/stack-frames';
 import { captureStack } from './stack';
 
 const { toString } = Function.prototype;
-const GO_BETWEENS = ['karma-flake', 'zone.js', '@angular/platform-browser'];
-const CALLER_DEPTH = 14;
+const GO_BETWEENS = ['karma-flake', 'zone.js'];
+const CALLER_DEPTH = 16;
+const PROJECT = '';
 
 /** Shorter callbacks, such as `() => {}`, are too alike to tell whose they are. */
 const MIN_CALLBACK_LENGTH = 25;
 
+export interface Starting {
+  kind: Kind;
+  subject: string;
+  callback: unknown;
+  /** It goes on with work that the project asked for. */
+  isFollowUp: boolean;
+}
+
 /**
- * Spots the work that Angular and Jasmine start themselves, which is nearly all work. The server
- * would ignore it anyway; knowing it here saves taking and sending thousands of stacks.
+ * Spots the work that libraries start for themselves, which is nearly all work. The server would
+ * ignore it anyway; knowing it by its callback saves taking and sending thousands of stacks.
  */
 export class Housekeepers {
   /** Arrives while the first specs run. Until then nothing counts as housekeeping. */
   libraries: Libraries | undefined;
-  private readonly callbacks = new Set<string>();
+  private readonly ofFramework = new Set<string>();
+  private readonly ofLayout = new Set<string>();
   private readonly frames = new Map<string, string>();
 
   /** Whether it is they who are now starting this work. A request is always the project's. */
-  areStarting(kind: Kind, callback: unknown): boolean {
+  areStarting({ kind, subject, callback, isFollowUp }: Starting): boolean {
     if (kind === 'request' || !this.libraries) return false;
-    const text = typeof callback === 'function' ? toString.call(callback) : '';
-    if (this.callbacks.has(text)) return true;
-    const stack = captureStack(CALLER_DEPTH);
-    const caller = this.firstLibrary(stack, GO_BETWEENS);
-    if (!FRAMEWORK.test(caller)) return false;
+    const outer = textOf(callback);
+    const handler = kind === 'listener' ? unwrapListener(callback, outer) : undefined;
+    const text = handler ? textOf(handler) : outer;
+    if (this.ofFramework.has(text)) return true;
+    const mayBeLayout = kind === 'timer' && !isFollowUp && NEXT_TURN.test(subject);
+    if ((mayBeLayout && this.ofLayout.has(text)) || isZoneTestTimer(text)) return true;
+
+    const callers = this.librariesIn(CALLER_DEPTH);
+    const passesOn = (library: string): boolean =>
+      GO_BETWEENS.includes(library) || isRenderer(library, kind);
+    const caller = callers.find((library) => !passesOn(library)) ?? PROJECT;
     // A go-between passes on anyone's callback in a wrapper of its own.
-    const isTelling = text.length >= MIN_CALLBACK_LENGTH && !text.includes('[native code]');
-    if (isTelling && this.firstLibrary(stack, ['karma-flake']) === caller) this.callbacks.add(text);
+    const isCallers = handler !== undefined || callers.find((l) => l !== 'karma-flake') === caller;
+    const isTelling =
+      isCallers && text.length >= MIN_CALLBACK_LENGTH && !text.includes('[native code]');
+    if (FRAMEWORK.test(caller)) {
+      if (isTelling) this.ofFramework.add(text);
+      return true;
+    }
+    const isLibrarys = mayBeLayout && isTelling && caller !== PROJECT && !PLUMBING.has(caller);
+    if (!isLibrarys || this.librariesIn().includes(PROJECT)) return false;
+    this.ofLayout.add(text);
     return true;
   }
 
-  private firstLibrary(stack: string, skipped: readonly string[]): string {
-    for (const line of stack.split('\n')) {
-      let library = this.frames.get(line);
-      if (library === undefined) this.frames.set(line, (library = this.libraryOf(line)));
-      if (!skipped.includes(library)) return library;
-    }
-    return '';
+  private librariesIn(depth?: number): string[] {
+    return captureStack(depth)
+      .split('\n')
+      .map((line) => {
+        let library = this.frames.get(line);
+        if (library === undefined) this.frames.set(line, (library = this.libraryOf(line)));
+        return library;
+      });
   }
 
   private libraryOf(text: string): string {
     const frame = parseFrame(text);
     if (!frame) return 'karma-flake';
-    return this.libraries?.[frame.path]?.findLast(([line]) => line <= frame.line)?.[1] ?? '';
+    return this.libraries?.[frame.path]?.findLast(([line]) => line <= frame.line)?.[1] ?? PROJECT;
   }
+}
+
+function textOf(callback: unknown): string {
+  return typeof callback === 'function' ? toString.call(callback) : '';
 }

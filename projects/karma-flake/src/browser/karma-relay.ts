@@ -1,6 +1,7 @@
-import { RELOAD_ERROR, type KarmaContext } from '../adapters/karma-context';
+import { karmaClientWindow, RELOAD_ERROR, type KarmaContext } from '../adapters/karma-context';
 import type { Plan } from '../model/messages';
 import type { Detectors, Page } from './detector';
+import type { Link } from './link';
 
 /**
  * Karma ends a run at its first error, so everything known must go out before that. A trial's page
@@ -26,7 +27,7 @@ export function relayToServer(
     // Karma's handler cancels nothing by returning false, but from `onbeforeunload` it would ask.
     return isHidden ? (undefined as unknown as boolean) : error(...args);
   };
-  if (!isHidden) return;
+  if (!isHidden) return carryResults(karma, link);
 
   karma.info = () => undefined;
   karma.result = (result) => {
@@ -35,5 +36,16 @@ export function relayToServer(
   karma.complete = (result) => {
     link.send({ type: 'closed', coverage: plan?.forKarma ? result?.coverage : undefined });
     link.flush();
+  };
+}
+
+/** Karma's results travel with the plugin's news. The debug page prints its own, and has no server. */
+function carryResults(karma: KarmaContext, link: Link): void {
+  if (!karmaClientWindow()) return;
+  const complete = karma.complete.bind(karma);
+  karma.result = (result) => link.sendToKarma(result);
+  karma.complete = (...args) => {
+    link.flush();
+    complete(...args);
   };
 }

@@ -42,6 +42,7 @@ export function reportLate(
     ...seen,
     stack: stacks.join('\n'),
     during: ownership.spec?.index,
+    isLate: seen.owner.ended || undefined,
   });
   if (ownership.spec && ownership.spec !== seen.owner) sightings.reach(sighting);
 }

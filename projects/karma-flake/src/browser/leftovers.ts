@@ -28,9 +28,10 @@ export class Leftovers implements Detector {
   start(kind: Kind, subject: string, cancel?: () => void, callback?: unknown): Work | undefined {
     const owner = this.ownership.current();
     if (!owner || owner.isRoot) return undefined;
-    const isTheirs = this.housekeepers.areStarting(kind, callback);
     const cause = this.ownership.calling ?? this.ownership.late;
     const ownCause = cause?.owner === owner ? cause : undefined;
+    const isFollowUp = ownCause?.isHousekeeping === false;
+    const isTheirs = this.housekeepers.areStarting({ kind, subject, callback, isFollowUp });
     const work = new Work(kind, subject, owner, cancel, isTheirs ? '' : captureTrace(), ownCause);
 
     const isOver = owner.ended && owner !== this.ownership.ending;
@@ -97,7 +98,8 @@ export class Leftovers implements Detector {
       // A poller that sets its own next timeout is one leak, not one a round.
       if (cause?.sighting && cause.kind === work.kind) return cause.sighting;
       const key = `${work.owner.index} ${work.subject} ${seen.stack}`;
-      const sighting = this.reportedLate.get(key) ?? this.sightings.report(seen);
+      const sighting =
+        this.reportedLate.get(key) ?? this.sightings.report({ ...seen, isLate: true });
       this.reportedLate.set(key, sighting);
       return sighting;
     });

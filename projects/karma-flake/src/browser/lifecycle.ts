@@ -37,7 +37,7 @@ export class Lifecycle implements jasmine.CustomReporter {
 
   jasmineStarted({ order }: jasmine.JasmineStartedInfo): void {
     const { link } = this.page;
-    const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+    const timeZone = currentTimeZone();
     link.send({ type: 'started', seed: order.random ? String(order.seed) : null, timeZone });
     link.flush();
     this.detectors.tell('runStarting');
@@ -115,13 +115,15 @@ export class Lifecycle implements jasmine.CustomReporter {
     declaredIn: Owner,
     isHollow: (owner: Owner) => boolean,
   ): void {
-    const { ownership } = this.page;
+    const { ownership, link } = this.page;
     const { detectors } = this;
     const original = queueable.fn as NonNullable<Queueable['fn']>;
     const isSuiteStep = phase === 'beforeAll' || phase === 'afterAll';
     function karmaFlakeStep(this: unknown, ...args: unknown[]): unknown {
       const owner = (isSuiteStep ? undefined : ownership.spec) ?? declaredIn;
       if (isHollow(owner)) return (args[0] as (() => void) | undefined)?.();
+      // The hook may hang, and the last spec's result must not hang with it.
+      if (isSuiteStep) link.flush();
       const step = { owner, phase, declaredIn };
       ownership.enterStep(step, this);
       detectors.tell('stepStarting', step);
@@ -130,4 +132,10 @@ export class Lifecycle implements jasmine.CustomReporter {
     // Jasmine passes `done` only to a function that declares it.
     queueable.fn = Object.defineProperty(karmaFlakeStep, 'length', { value: original.length });
   }
+}
+
+/** The first use of `Intl` in a page takes some 50 ms. */
+function currentTimeZone(): string {
+  const { Temporal } = globalThis as { Temporal?: { Now: { timeZoneId(): string } } };
+  return Temporal?.Now.timeZoneId() ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
 }

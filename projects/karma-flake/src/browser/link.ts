@@ -3,11 +3,13 @@ import type {
   Libraries,
   Note,
   PageEvent,
+  PageInfo,
   PageMessage,
   StartRequest,
   StartResponse,
   UndoRequest,
 } from '../model/messages';
+import type { KarmaResult } from '../model/trial';
 
 // Taken now, before a spec or a library replaces them.
 const { parse, stringify } = JSON;
@@ -17,6 +19,7 @@ const { open, send } = Request.prototype;
 /** The page's line to the Karma server. */
 export class Link {
   private events: PageEvent[] = [];
+  private result: KarmaResult | undefined;
   private readonly noted = new Set<string>();
   private readonly info: KarmaContext['info'];
   private readonly endpoint: string;
@@ -34,11 +37,19 @@ export class Link {
     this.events.push(event);
   }
 
+  /** Also goes out with the next `flush`. A second message a spec would cost 2% of the run. */
+  sendToKarma(result: KarmaResult): void {
+    if (this.result) this.flush();
+    this.result = result;
+  }
+
   flush(): void {
-    if (this.events.length === 0) return;
+    if (this.events.length === 0 && !this.result) return;
     const message: PageMessage = { page: this.page, events: this.events };
+    const info: PageInfo = { flake: stringify(message), flakeResult: this.result };
     this.events = [];
-    this.info({ flake: stringify(message) });
+    this.result = undefined;
+    this.info(info);
   }
 
   note(note: Note): void {

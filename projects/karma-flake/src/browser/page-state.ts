@@ -3,7 +3,7 @@ import { isSecretKey, MASK } from '../model/secrets';
 import { ABSENT, describe } from './describe';
 import type { Detector, Page } from './detector';
 import type { Work } from './work';
-import type { Owner, Step } from './owner';
+import type { Owner, Phase, Step } from './owner';
 import type { Seen, Sighting } from './sightings';
 import { stackOf, type Trace } from './stack';
 
@@ -34,6 +34,7 @@ export function diffing<K>(read: () => Map<K, unknown>): Probe<K>['changes'] {
     const before = last ?? now;
     last = now;
     const changes: [K, unknown, unknown][] = [];
+    if (now === before) return changes;
     for (const [key, to] of now) {
       const from = before.has(key) ? before.get(key) : ABSENT;
       if (!Object.is(from, to)) changes.push([key, from, to]);
@@ -60,8 +61,10 @@ export class PageState<K> implements Detector {
   private suiteInHook: Owner | undefined;
   private late: Work | undefined;
   private lastSpec: Owner | undefined;
-  /** Whether some set-up runs before every spec, and so may keep a leak from reaching any. */
-  private hasCommonSetUp = false;
+  /** The innermost suite whose set-up runs before every spec, and so may keep a leak from any. */
+  private common: Owner | undefined;
+  /** The fresh leaks that were there when one of its hooks began. */
+  private readonly beforeCommon = new Set<[K, Leak]>();
 
   constructor(
     private readonly page: Page,
@@ -70,24 +73,22 @@ export class PageState<K> implements Detector {
 
   runStarting(): void {
     this.probe.changes();
-    this.hasCommonSetUp = this.page.tree.outermost().closest((s) => s.hasSetUp) !== undefined;
+    this.common = this.page.tree.outermost().closest((suite) => suite.hasSetUp);
   }
 
-  stepStarting({ owner, phase }: Step): void {
+  stepStarting({ owner, phase, declaredIn }: Step): void {
     if (this.suiteInHook && this.suiteInHook !== owner) this.poll(this.suiteInHook);
     this.suiteInHook = owner.isSpec ? undefined : owner;
+    if (owner.isSpec && this.fresh.length > 0) this.followCommonSetUp(phase, declaredIn);
     if (phase !== 'body') return;
     // What a suite sets in `beforeEach` and clears in `afterAll` is the suite's until then.
     const holder = owner.closest((suite) => suite.hasAfterAll && !suite.isRoot);
     if (holder) this.poll(holder);
+    if (this.leaks.size === 0) return;
     for (const [key, { sighting, to }] of this.leaks) {
       if (!sighting) continue;
       if (Object.is(this.probe.get(key), to)) this.page.sightings.reach(sighting);
     }
-    for (const [key, leak] of this.fresh) {
-      if (this.hasCommonSetUp && !Object.is(this.probe.get(key), leak.to)) this.withdraw(leak);
-    }
-    this.fresh = [];
   }
 
   lateWork(work: Work | undefined): void {
@@ -113,11 +114,23 @@ export class PageState<K> implements Detector {
   /** Nothing ran after these, so only a rerun can tell whether the common set-up clears them. */
   runEnded(): void {
     const witness = this.page.ownership.firstSpec;
-    for (const [, leak] of this.hasCommonSetUp && witness ? this.fresh : []) {
+    for (const [, leak] of this.common && witness ? this.fresh : []) {
       if (!leak.sighting || !witness || leak.seen.owner.encloses(witness)) continue;
       this.withdraw(leak);
       this.page.sightings.report({ ...leak.seen, witnesses: [witness.index] });
     }
+  }
+
+  /** What another suite's hooks clear is still a leak: with other specs next, it would stay. */
+  private followCommonSetUp(phase: Phase, declaredIn: Owner): void {
+    const stands = ([key, { to }]: [K, Leak]): boolean => Object.is(this.probe.get(key), to);
+    if (phase === 'setUp' && this.common && declaredIn.encloses(this.common)) {
+      for (const entry of this.fresh) if (stands(entry)) this.beforeCommon.add(entry);
+      return;
+    }
+    for (const entry of this.beforeCommon) if (!stands(entry)) this.withdraw(entry[1]);
+    this.beforeCommon.clear();
+    this.fresh = [];
   }
 
   private poll(author: Owner): void {
@@ -138,7 +151,7 @@ export class PageState<K> implements Detector {
           seen: this.seen(author, key, before, to),
         });
     }
-    this.probe.writes?.clear();
+    if (this.probe.writes?.size) this.probe.writes.clear();
   }
 
   private close(owner: Owner): void {
@@ -175,6 +188,7 @@ export class PageState<K> implements Detector {
     const change = isAdded
       ? undefined
       : (probe.change?.(key, from, to) ?? { from: show(from), to: show(to) });
-    return { kind: probe.kind, owner, subject, change, stack: trace && stackOf(trace) };
+    const isLate = this.page.ownership.late?.owner === owner || undefined;
+    return { kind: probe.kind, owner, subject, change, isLate, stack: trace && stackOf(trace) };
   }
 }

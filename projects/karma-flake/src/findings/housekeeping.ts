@@ -1,6 +1,6 @@
+import { FRAMEWORK, NEXT_TURN } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
 import type { Observation } from '../model/messages';
-import { FRAMEWORK } from '../model/stack-frames';
 import { isCalledDirectly, type Origin } from './origin';
 
 interface BuiltInIgnore {
@@ -52,9 +52,7 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
     kinds: ['timer'],
     why: "A library's component puts off its layout to the next frame or task. It runs once, and only the library could cancel it.",
     matches: ({ subject }, origin) =>
-      /^requestAnimationFrame$| 0 ms$/.test(subject) &&
-      origin.starter?.library !== undefined &&
-      !isCalledDirectly(origin),
+      NEXT_TURN.test(subject) && origin.starter?.library !== undefined && !isCalledDirectly(origin),
   },
   {
     kinds: ['animation'],

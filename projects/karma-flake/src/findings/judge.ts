@@ -1,14 +1,14 @@
 import { escapeRegExp } from 'lodash';
 import { ROOT, type Allowance, type NodeIndex, type Observation } from '../model/messages';
 import type { Settings } from '../model/options';
-import type { Finding } from '../model/report';
+import type { Finding, Location } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import { fixFor, messageOf, subjectOf, tokenOf } from '../report/wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 import { fingerprintOf } from './fingerprint';
 import { isHousekeeping } from './housekeeping';
-import { originOf, type Origin } from './origin';
+import { originOf, outermostCall, type Origin } from './origin';
 import { lastLineOfBlock, setUpResets } from './source-blocks';
 import { matchesRule, ruleOf, type RuleTarget } from './rules';
 
@@ -17,7 +17,7 @@ export interface Judged {
   observation: Observation;
   origin: Origin;
   wording: Required<Pick<Finding, 'kind' | 'message' | 'fingerprint' | 'subject' | 'fix'>> &
-    Pick<Finding, 'change' | 'site'>;
+    Pick<Finding, 'change' | 'site' | 'call'>;
 }
 
 /** Decides whether what a page observed is worth a finding. */
@@ -107,7 +107,8 @@ export class Judge {
       ),
       subject,
       change: masked.change,
-      site: site && { file: site.file, line: site.line, column: site.column },
+      site: locationOf(site),
+      call: locationOf(outermostCall(origin)),
       fix: fixFor(observation, origin, this.stubNameOf(observation, ownerFile)),
     };
   }
@@ -119,4 +120,8 @@ export class Judge {
     const provider = new RegExp(`\\b${token}\\s*,\\s*\\{?\\s*useValue\\s*:\\s*([\\w$.]+)\\s*[,}]`);
     return provider.exec(this.build.linesOf(file).join('\n'))?.[1];
   }
+}
+
+function locationOf(frame: Location | undefined): Location | undefined {
+  return frame && { file: frame.file, line: frame.line, column: frame.column };
 }

@@ -1,17 +1,8 @@
+import { takeWhile } from 'lodash';
+import { isRenderer, PLUMBING } from '../model/housekeeping';
 import type { Observation } from '../model/messages';
 import type { Frame } from '../sources/build';
-
-/** Code that only passes a call on, and so is never the one that asked for it. */
-const PLUMBING = new Set([
-  'karma-flake',
-  'zone.js',
-  'rxjs',
-  'rxjs-compat',
-  'tslib',
-  'core-js',
-  'bundler',
-  '@babel/runtime',
-]);
+import { isSpecFile } from '../sources/bundle';
 
 /** Who started a piece of work, read from its stack. */
 export interface Origin {
@@ -32,14 +23,22 @@ export function originOf({ kind }: Pick<Observation, 'kind'>, frames: Frame[]): 
     // `valueChanges.pipe(debounceTime(…))` is the subscriber's timer, not that of the form.
     (viaRxjs &&
       (library === '@angular/forms' || /EventEmitter_?\.(emit|next|subscribe)$/.test(name))) ||
-    // `Renderer2.listen` and `Renderer2.appendChild` act for their caller.
-    ((kind === 'listener' || kind === 'dom') && library === '@angular/platform-browser');
+    isRenderer(library, kind);
   return {
     frames,
     starter: frames.find((frame) => !passesOn(frame)),
     site: frames.find(({ library }) => library === undefined),
     viaRxjs,
   };
+}
+
+/** From the site outwards, the last line of the app before a spec or a framework calls it. */
+export function outermostCall({ frames, site }: Origin): Frame | undefined {
+  const callers = site ? frames.slice(frames.indexOf(site)) : [];
+  return takeWhile(
+    callers.filter(({ library = '' }) => !PLUMBING.has(library)),
+    ({ library, file }) => library === undefined && !isSpecFile(file),
+  ).at(-1);
 }
 
 /** Whether the project's code called the library that started it, with no framework between. */

@@ -1,16 +1,16 @@
 import { uniq } from 'lodash';
 import { isUnsettled, type Cause } from '../findings/causes';
-import { settle, type Rerun } from '../findings/settle';
 import { KINDS, type Kind } from '../model/kinds';
 import type { Settings } from '../model/options';
 import type { Result, Run, SpecId } from '../model/report';
-import { markBaselined } from '../report/baseline';
+import { baselineMatcher, markBaselined } from '../report/baseline';
 import { mergeFindings } from '../report/merge';
 import { markQuarantined, quarantinedSpecs } from '../report/quarantine';
 import { rankFindings } from '../report/ranking';
 import { specInfos } from '../sources/catalogue';
 import type { Withheld } from './karma-gate';
 import type { PageLog } from './page-log';
+import { markSecondary, settleDoubts } from './reruns';
 import { Retries, type RetryPages } from './retries';
 import type { RunContext } from './run-context';
 import type { TrialRunner } from './trial-runner';
@@ -26,19 +26,21 @@ export async function finishRun(
   withheld: Withheld,
   context: RunContext,
 ): Promise<Run> {
-  const { settings } = context;
+  const { settings, baseline } = context;
   await Promise.all([log.loadSources(), context.ready]);
   trials.specs = log.sources?.catalogue.specs ?? [];
   trials.isMainAstray = !log.isDone;
   const causes = log.causes();
   const cleared = isWorthSettling(log, causes, settings)
-    ? await settleDoubts(log, causes, trials, settings)
+    ? await settleDoubts(log, causes, trials, (cause) => isFailing(cause, settings))
     : new Set();
-  const run = withFailingFindings(
-    log,
-    settings,
-    causes.filter((cause) => !cleared.has(cause)),
-  );
+  const leaks = causes.filter((cause) => !cleared.has(cause));
+  if (settings.settle && log.isDone && baseline.length > 0) {
+    const isKnown = baselineMatcher(baseline);
+    const fresh = leaks.filter((cause) => isFailing(cause, settings) && !isKnown(cause.finding));
+    await markSecondary(log, fresh, trials, baseline);
+  }
+  const run = withFailingFindings(log, settings, leaks);
   const reasons = quarantineOf(log, context);
 
   if (settings.retries > 0 && log.started && log.sources) {
@@ -101,19 +103,11 @@ function retryPages(trials: TrialRunner, settings: Settings): RetryPages {
   return {
     specs: trials.specs,
     run: async (trial) => {
-      // The callback, not this list, says what to undo.
-      const undo = trial.watch && settings.cleanup ? ['everything'] : [];
-      const { log, coverage } = await trials.runPage(
-        { ...trial, undo, forKarma: true },
-        () => true,
-      );
-      const results = [...log.karmaResults].map(([index, result]) => [
-        log.specsOf(index)[0],
-        result,
-      ]);
+      const undoes = trial.watch && settings.cleanup ? () => true : undefined;
+      const { log, coverage } = await trials.runPage({ ...trial, forKarma: true }, undoes);
       return {
         run: withFailingFindings(log, settings, log.causes()),
-        karma: { results: Object.fromEntries(results), coverage },
+        karma: { results: log.resultsForKarma(), coverage },
       };
     },
   };
@@ -134,51 +128,11 @@ function suspectsOf({ spec }: Result, { findings, results }: Run): SpecId[] {
 }
 
 function isFailing({ finding }: Cause, { modes }: Settings): boolean {
-  return modes[finding.kind as Kind] === 'fail';
+  return modes[finding.kind as Kind] === 'fail' && !finding.secondary;
 }
 
 function isWorthSettling(log: PageLog, causes: Cause[], settings: Settings): boolean {
   const matters =
     causes.length <= MAX_FINDINGS_TO_SETTLE || causes.some((cause) => isFailing(cause, settings));
   return settings.settle && log.isDone && matters;
-}
-
-function settleDoubts(
-  log: PageLog,
-  causes: Cause[],
-  trials: TrialRunner,
-  settings: Settings,
-): Promise<Set<Cause>> {
-  const known = causes
-    .flatMap(({ sightings }) => sightings)
-    .flatMap(({ observation: { owner, subject, values, inSetUp } }) =>
-      inSetUp && values
-        ? log
-            .specsOf(owner)
-            .slice(0, 1)
-            .map((spec) => ({ spec, subject, values }))
-        : [],
-    );
-  const rerun: Rerun = async (order, undo) => {
-    const fingerprints = undo.map(({ cause }) => cause.finding.fingerprint ?? '');
-    const { log: again } = await trials.runPage(
-      { order, watch: true, undo: fingerprints, known },
-      (fingerprint, specs) =>
-        undo.some(
-          ({ cause, culprits, witnesses }) =>
-            cause.finding.fingerprint === fingerprint &&
-            specs.some(
-              (spec) => culprits.includes(spec) || witnesses.some((each) => each.spec === spec),
-            ),
-        ),
-    );
-    return again.isDone ? again.causes().map((cause) => again.claimOf(cause)) : undefined;
-  };
-  const order = log.toRun([]).results.map(({ spec }) => spec);
-  return settle(
-    causes.map((cause) => log.claimOf(cause)),
-    order,
-    (cause) => isFailing(cause, settings),
-    rerun,
-  );
 }

@@ -1,5 +1,6 @@
 import type { KarmaBrowser } from '../adapters/karma-server';
 import { CORRECTIONS_EVENT, type Correction, type CoverageInfo } from '../model/corrections';
+import type { PageInfo } from '../model/messages';
 import type { KarmaResult } from '../model/trial';
 import { mergeCoverage } from '../adapters/istanbul';
 
@@ -39,7 +40,8 @@ export class KarmaGate {
       onStart.call(browser, info);
     };
     browser.onInfo = (info) => {
-      const { flakeCoverage } = info as Partial<CoverageInfo>;
+      const { flakeCoverage, flakeResult } = info as Partial<CoverageInfo> & PageInfo;
+      if (flakeResult) browser.onResult(flakeResult);
       if (flakeCoverage) this.withheld.coverage.push(flakeCoverage);
       else onInfo.call(browser, info);
     };

@@ -26,8 +26,8 @@ export class PageLog {
   started: { seed: string | null; timeZone: string; startedAt: string } | undefined;
   isDone: boolean = false;
   readonly notes: string[] = [];
-  readonly karmaResults: Map<NodeIndex, KarmaResult> = new Map();
 
+  private readonly karmaResults = new Map<NodeIndex, KarmaResult>();
   private ending: Pick<Abort, 'reason' | 'message'> | undefined;
   private isClosed = false;
   private running: NodeIndex | undefined;
@@ -152,6 +152,11 @@ export class PageLog {
       .flatMap((each) => catalogue.spec(each.spec) ?? []);
     const inSuite = ran.filter(({ suites }) => suites.includes(owner));
     return (inSuite.length > 0 ? inSuite : catalogue.specsOf(owner)).map(({ id }) => id);
+  }
+
+  resultsForKarma(): Record<SpecId, KarmaResult> {
+    const results = [...this.karmaResults];
+    return Object.fromEntries(results.map(([index, result]) => [this.specsOf(index)[0], result]));
   }
 
   toRun(causes: readonly Cause[] = this.causes()): Run {

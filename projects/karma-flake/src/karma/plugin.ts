@@ -8,7 +8,7 @@ import type {
   KarmaInjector,
   RunResults,
 } from '../adapters/karma-server';
-import type { PageMessage } from '../model/messages';
+import type { PageInfo, PageMessage } from '../model/messages';
 import type { Settings } from '../model/options';
 import type { Driver } from '../model/trial';
 import { Build } from '../sources/build';
@@ -45,6 +45,8 @@ export class Plugin {
     this.driver = config.flakeDriver as Driver | undefined;
     if (!this.driver) {
       this.context.readLists();
+      // While the browser starts, when git takes no time from the specs.
+      if (config.singleRun) this.context.readRevision();
       emitter.on('run_start', () => this.reporter.onRunStart());
     }
 
@@ -88,7 +90,7 @@ export class Plugin {
     );
   }
 
-  private onInfo(browser: KarmaBrowser, info: { flake?: string; flakeHost?: boolean }): void {
+  private onInfo(browser: KarmaBrowser, info: PageInfo & { flakeHost?: boolean }): void {
     const watch = this.watches.get(browser);
     if (info.flake !== undefined) watch?.onMessage(JSON.parse(info.flake) as PageMessage);
     if (!info.flakeHost || !watch) return;

@@ -36,7 +36,7 @@ export class FlakeReporter implements RunListener {
   /** In watch mode, the lists and the code may have been edited. */
   onRunStart(): void {
     this.hasConcluded = false;
-    this.context.readRevision();
+    if (!this.config.singleRun) this.context.readRevision();
     try {
       this.context.readLists();
     } catch (error) {

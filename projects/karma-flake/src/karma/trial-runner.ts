@@ -47,24 +47,22 @@ export class TrialRunner implements FreshPages {
   }
 
   async run(trial: Trial): Promise<TrialOutcome> {
-    const { log, coverage } = await this.runPage(
-      trial,
-      (fingerprint) => trial.undo?.includes(fingerprint) ?? false,
-    );
-    const results = [...log.karmaResults].map(([index, result]) => [log.specsOf(index)[0], result]);
+    const { undo = [] } = trial;
+    const undoes = (fingerprint: string): boolean => undo.includes(fingerprint);
+    const { log, coverage } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
     return {
       run: { ...log.toRun(), browser: this.browser.name },
-      karma: trial.forKarma ? { results: Object.fromEntries(results), coverage } : undefined,
+      karma: trial.forKarma ? { results: log.resultsForKarma(), coverage } : undefined,
     };
   }
 
   async runPage(
-    given: Trial,
-    undoes: (fingerprint: string, specs: SpecId[]) => boolean,
+    given: Omit<Trial, 'undo'>,
+    undoes?: (fingerprint: string, specs: SpecId[]) => boolean,
   ): Promise<{ log: PageLog; coverage?: unknown }> {
     const trial = {
       ...given,
-      watch: Boolean(given.watch || given.undo?.length || given.trace?.length),
+      watch: Boolean(given.watch || undoes || given.trace?.length),
     };
     const log = new PageLog(trial, undoes);
     const hasHost = await this.awaitHost(this.restart ? START_MS : CLOSE_MS);
@@ -86,7 +84,7 @@ export class TrialRunner implements FreshPages {
     const current = (this.current = { page, log, silence, coverage: undefined });
     this.pages.open(page, log);
     socket.once('disconnect', onDisconnect);
-    socket.emit(TRIAL_EVENT, this.planOf(page, trial));
+    socket.emit(TRIAL_EVENT, this.planOf(page, trial, undoes !== undefined));
     await once(this.signals, 'over');
     clearTimeout(silence);
     socket.off('disconnect', onDisconnect);
@@ -104,7 +102,7 @@ export class TrialRunner implements FreshPages {
     this.restart?.();
   }
 
-  private planOf(page: string, trial: Trial): Plan {
+  private planOf(page: string, trial: Trial, undo: boolean): Plan {
     const closeMain = this.isMainAstray;
     this.isMainAstray = false;
     return {
@@ -115,7 +113,7 @@ export class TrialRunner implements FreshPages {
       lingerMs: trial.lingerMs ?? 0,
       dryRun: trial.dryRun ?? false,
       watch: trial.watch ?? false,
-      undo: trial.undo !== undefined && trial.undo.length > 0,
+      undo,
       trace: trial.trace ?? [],
       stress: trial.stress,
       forKarma: trial.forKarma ?? false,

@@ -96,6 +96,8 @@ export interface Observation {
   /** Logged text, or what was thrown. */
   detail?: string;
   stack?: string;
+  /** It happened after its owner had ended. */
+  isLate?: boolean;
   /** For what came late: the spec that was running. */
   during?: NodeIndex;
   /** Tells apart changes with one subject that were made to different objects. */
@@ -160,4 +162,11 @@ export type PageEvent =
 export interface PageMessage {
   page: string;
   events: PageEvent[];
+}
+
+/** A Karma `info` message of the plugin's. */
+export interface PageInfo {
+  flake?: string;
+  /** A result for Karma, which is older than the events. */
+  flakeResult?: KarmaResult;
 }

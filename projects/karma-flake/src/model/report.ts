@@ -36,6 +36,7 @@ const singleFinding = z.object({
   subject: z.string().optional().describe('What was left behind: a path, a timer, a URL.'),
   change: z.object({ from: z.string(), to: z.string() }).optional(),
   site: location.optional().describe("The project's line that scheduled or wrote it."),
+  call: location.optional().describe('The outermost line of the app that led to "site".'),
   suite: z
     .string()
     .optional()
@@ -44,6 +45,10 @@ const singleFinding = z.object({
   rerun: z.boolean().optional().describe('It reached "affects" in a rerun in another order.'),
   fails: z.boolean().optional().describe('It fails the run.'),
   baselined: z.boolean().optional().describe('The baseline lists it.'),
+  secondary: z
+    .boolean()
+    .optional()
+    .describe("It did not come back with the baseline's leaks undone, and fails no run."),
 });
 
 const finding = singleFinding.extend({

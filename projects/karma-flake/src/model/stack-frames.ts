@@ -1,6 +1,3 @@
-/** Packages whose own timers, listeners and observers are housekeeping. */
-export const FRAMEWORK: RegExp = /^(@angular\/|jasmine-core$)/;
-
 /** The script and line of one line of a stack, as Chromium and Firefox write it. */
 export function parseFrame(text: string): { path: string; line: number } | undefined {
   const [, path, line] = /\/\/[^/]+(\/[^\s?]+?)(?:\?\S*?)?:(\d+):\d+\)?$/.exec(text) ?? [];

@@ -1,6 +1,7 @@
 import { compact } from 'lodash';
 import type { Report } from '../model/report';
 import type { BaselineCheck, BaselineEntry } from './baseline';
+import { unfoldFindings } from './fold-findings';
 import { mergeFindings, missingShards } from './merge';
 import { shellCommand } from './shell';
 import { count, printable } from './text';
@@ -43,9 +44,13 @@ export function formatBaselineUpdate(update: BaselineUpdate): string {
 
 /** For the end of a test run. */
 export function baselineLines(report: Report, fixed: readonly BaselineEntry[]): string[] {
-  const known = mergeFindings(report).filter(({ baselined }) => baselined).length;
+  const findings = mergeFindings(report);
+  const known = findings.filter(({ baselined }) => baselined).length;
+  const secondary = unfoldFindings(findings).filter((finding) => finding.secondary).length;
   return compact([
     known > 0 && `${count(known, 'known finding')} in the baseline, not shown.`,
+    secondary > 0 &&
+      `${count(secondary, 'new finding')} did not come back with the baseline's leaks undone, and so cannot fail the run.`,
     fixed.length > 0 &&
       `${count(fixed.length, 'finding')} of the baseline now fixed. Update it with: npx karma-flake baseline --no-add`,
     ...fixedLines(fixed, 3),

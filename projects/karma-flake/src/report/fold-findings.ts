@@ -7,9 +7,14 @@ import { titleOf } from './wording';
 /** Fewer than these read better one by one. */
 const MIN_PARTS = 3;
 
+/** What one call may start, and a stub for that call then cures. */
+const STARTED = ['timer', 'request', 'listener', 'observer', 'animation', 'dom'];
+
+type Sum = (parts: Finding[]) => Pick<Finding, 'subject' | 'fix' | 'site'>;
+
 interface Family {
   subject: RegExp;
-  sum(parts: Finding[]): Pick<Finding, 'subject' | 'fix'>;
+  sum: Sum;
 }
 
 const keysOf = (parts: Finding[]): string =>
@@ -46,24 +51,36 @@ const FAMILIES: Record<string, Family> = {
   },
 };
 
+const sumOfCall: Sum = ([first, ...others]) => ({
+  subject: `${first?.subject}, with ${others.map(({ subject }) => subject).join(' and ')}`,
+  fix: 'one call starts all of these: stub it, or wait until it is over',
+  site: first?.call,
+});
+
+function familyOf({ kind, subject = '', call }: Finding): string | undefined {
+  const family = Object.keys(FAMILIES).find(
+    (name) => name.startsWith(`${kind} `) && FAMILIES[name]?.subject.test(subject),
+  );
+  return (
+    family ?? (call?.line && STARTED.includes(kind) ? `call ${call.file}:${call.line}` : undefined)
+  );
+}
+
 /** Makes one finding of each family. One that reached a failing spec stays on its own. */
 export function foldFindings({ findings, results }: Pick<Run, 'findings' | 'results'>): Finding[] {
   const failed = failedSpecs(results);
-  const familyOf = ({ kind, subject = '', baselined, affects }: Finding): string | undefined =>
-    baselined || affects.some((spec) => failed.has(spec))
-      ? undefined
-      : Object.keys(FAMILIES).find(
-          (name) => name.startsWith(`${kind} `) && FAMILIES[name]?.subject.test(subject),
-        );
-  const families = groupBy(findings, familyOf);
+  const foldable = findings.filter(
+    ({ baselined, affects }) => !baselined && !affects.some((spec) => failed.has(spec)),
+  );
+  const families = groupBy(foldable, familyOf);
 
   return findings.flatMap((finding): Finding[] => {
     const fingerprint = familyOf(finding) ?? '';
-    const [family, parts = []] = [FAMILIES[fingerprint], families[fingerprint]];
-    if (!family || parts.length < MIN_PARTS) return [finding];
+    const parts = families[fingerprint] ?? [];
+    if (parts.length < MIN_PARTS || !parts.includes(finding)) return [finding];
     if (finding !== parts[0]) return [];
     const { kind, site } = finding;
-    const sum = family.sum(parts);
+    const sum = (FAMILIES[fingerprint]?.sum ?? sumOfCall)(parts);
     const affects = uniq(parts.flatMap((part) => part.affects));
     return [
       {
@@ -73,8 +90,8 @@ export function foldFindings({ findings, results }: Pick<Run, 'findings' | 'resu
         specs: uniq(parts.flatMap((part) => part.specs)),
         affects,
         fingerprint,
-        ...sum,
         site,
+        ...sum,
         fails: parts.some((part) => part.fails) || undefined,
         parts,
       },

@@ -81,6 +81,30 @@ it('a baseline spares old findings when lines move, and tells which are fixed', 
   expect(kinds()).toEqual(['timer']);
 });
 
+it('a baseline holds in an order where a known leak leads to another', async () => {
+  const spec = (name, code) => `it('${name}', () => {\n  ${code};\n  expect(1).toBe(1);\n});\n`;
+  const run = (...names) =>
+    workspace.karmaStart({
+      flake: { mode: 'fail' },
+      karma: { files: names.map((name) => `src/${name}.spec.js`) },
+    });
+  workspace.write('src/login.spec.js', spec('logs in', "localStorage.setItem('user', 'a')"));
+  workspace.write('src/wall.spec.js', spec('draws', "localStorage.user && console.error('oh')"));
+  workspace.write('src/new.spec.js', spec('warns', "console.warn('always')"));
+  await run('wall', 'login');
+  await workspace.cli(['baseline']);
+
+  const reordered = await run('login', 'wall');
+  expect(reordered.output).toContain("1 new finding did not come back with the baseline's leaks");
+  expect(reordered.code).toBe(0);
+
+  const { code, report } = await run('login', 'wall', 'new');
+  expect(report.runs[0].findings.filter(({ fails }) => fails)).toMatchObject([
+    { subject: 'console.warn' },
+  ]);
+  expect(code).toBe(1);
+});
+
 it('the history calls a spec flaky that passes and fails on one commit', async () => {
   const env = { GIT_DIR: 'none', GIT_COMMIT: 'abc1234', TZ: 'Asia/Tokyo' };
   const karma = { files: ['src/app.js', 'src/flaky.js'] };

@@ -24,6 +24,7 @@ const LEAKS: Record<string, string[]> = {
   'a once listener': ['listener document "pong"'],
   'a body listener': ['listener body "keyup"'],
   'a media listener': [`listener matchMedia('print') "change"`],
+  'a renderer listener': ['listener window "resize"'],
   'an overlay': ['dom a CDK overlay'],
   'a class': ['dom class "dark" on <body>'],
   'an attribute': ["dom attribute dir on <html>: (none) → 'rtl'"],
@@ -70,7 +71,7 @@ describe.each([{ zone: true }, { zone: false }])('with zone.js: $zone', ({ zone 
     });
 
     it("comes with the project's line", () => {
-      const marked = ['src/leaks.spec.ts', 'src/poller.ts'].flatMap((file) =>
+      const marked = ['src/leaks.spec.ts', 'src/poller.ts', 'src/resizer.ts'].flatMap((file) =>
         workspace
           .read(file)
           .split('\n')

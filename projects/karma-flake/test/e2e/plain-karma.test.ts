@@ -96,6 +96,48 @@ describe('options', () => {
   });
 });
 
+describe('what is left on the page', () => {
+  const spec = (name: string, code = '') =>
+    `it('${name}', () => { ${code}; expect().nothing(); });`;
+
+  it("is no leak if every spec's set-up clears it, and is one if only its neighbours' does", async () => {
+    const workspace = open('plain-rules');
+    workspace.write(
+      'src/rules.js',
+      `beforeEach(() => localStorage.removeItem('everywhere'));
+      describe('Login', () => {
+        beforeEach(() => localStorage.removeItem('nearby'));
+        ${spec('stores', "localStorage.everywhere = localStorage.nearby = '1'")}
+        ${spec('follows')}
+      });
+      describe('Other', () => { ${spec('runs')} });`,
+    );
+    const { report } = await workspace.karmaStart();
+    expect(namedFindings(report)).toMatchObject([{ subject: 'localStorage "nearby"' }]);
+  });
+
+  it('is one finding when one call of the app starts it all', async () => {
+    const workspace = open('plain-rules');
+    workspace.write(
+      'src/app.js',
+      `function confetti() {
+        document.body.append(document.createElement('canvas'));
+        setInterval(() => undefined, 50000);
+        setTimeout(() => undefined, 60000);
+      }
+      function win() {
+        confetti();
+      }`,
+    );
+    workspace.write('src/rules.js', '');
+    workspace.write('src/win.spec.js', spec('wins', 'win()'));
+    const { report } = await workspace.karmaStart();
+    expect(namedFindings(report)).toMatchObject([
+      { site: { file: 'src/app.js', line: 7 }, parts: [{}, {}, {}] },
+    ]);
+  });
+});
+
 describe('a run that ends early', () => {
   async function end(ending: string, karma = {}) {
     const client = { args: [ending], jasmine: { random: false, timeoutInterval: 60_000 } };

@@ -8,8 +8,9 @@ import { onCall } from '../wrap';
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
 const OVERLAY_CONTAINER = 'cdk-overlay-container';
 
-/** Some libraries set a class many times a spec. */
+/** Some libraries set a class dozens of times a spec, so only the first few get a short stack. */
 const CALLER_DEPTH = 12;
+const TRACES_PER_CLASS = 2;
 
 /** Nodes left in `<body>`. */
 export function watchBodyNodes(page: Page): Detector {
@@ -45,10 +46,19 @@ export function watchBodyNodes(page: Page): Detector {
 export function watchRootAttributes(page: Page): Detector {
   const elements = { html: document.documentElement, body: document.body };
   const writes = new Map<string, Trace>();
+  const earlier = new WeakMap<Trace, number>();
+  const traceClass = (key: string): void => {
+    const last = writes.get(key);
+    const taken = last ? (earlier.get(last) ?? 0) + 1 : 0;
+    if (taken >= TRACES_PER_CLASS) return;
+    const trace = captureTrace(CALLER_DEPTH);
+    earlier.set(trace, taken);
+    writes.set(key, trace);
+  };
   for (const [tag, element] of Object.entries(elements)) {
     onCall(element, ['setAttribute'], ([name]) => writes.set(`${tag} ${name}`, captureTrace()));
     onCall(element.classList, ['add', 'toggle'], (tokens) => {
-      for (const token of tokens) writes.set(`${tag} class ${token}`, captureTrace(CALLER_DEPTH));
+      for (const token of tokens) traceClass(`${tag} class ${token}`);
     });
   }
   const parse = (key: string): { element: Element; name: string; token: string | undefined } => {

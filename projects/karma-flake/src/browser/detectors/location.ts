@@ -1,10 +1,13 @@
+import { unpatched } from '../../adapters/zone';
 import { describe } from '../describe';
 import type { Detector, Page } from '../detector';
 import { diffing, PageState } from '../page-state';
 import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
-type Part = 'URL' | 'history.state';
+const PARTS = ['URL', 'history.state'] as const;
+
+type Part = (typeof PARTS)[number];
 
 const { history } = window;
 const { replaceState } = History.prototype;
@@ -13,11 +16,17 @@ const { parse, stringify } = JSON;
 /** The page's URL and `history.state`. */
 export function watchLocation(page: Page): Detector {
   const writes = new Map<Part, Trace>();
+  // Reading these is slow, so it waits for a new URL, a history call or a `popstate` event.
+  let href = '';
+  let known: Map<Part, string> | undefined;
+  const forget = (): void => void (known = undefined);
+  unpatched(EventTarget.prototype, 'addEventListener').call(window, 'popstate', forget, true);
   onCall(History.prototype, ['pushState', 'replaceState'], () => {
+    forget();
     const trace = captureTrace();
     writes.set('URL', trace).set('history.state', trace);
   });
-  const get = (part: Part): string => {
+  const read = (part: Part): string => {
     if (part === 'URL') return location.pathname + location.search + location.hash;
     try {
       return stringify(Reflect.get(History.prototype, 'state', history)) ?? 'null';
@@ -25,18 +34,23 @@ export function watchLocation(page: Page): Detector {
       return stringify('[cyclic]');
     }
   };
+  const parts = (): Map<Part, string> => {
+    const last = href;
+    href = location.href;
+    if (!known || href !== last) known = new Map(PARTS.map((part) => [part, read(part)]));
+    return known;
+  };
   const show = (part: Part, value: unknown): string =>
     part === 'URL' ? String(value) : describe(parse(String(value)));
   return new PageState<Part>(page, {
     kind: 'location',
-    changes: diffing(
-      () => new Map((['URL', 'history.state'] as const).map((part) => [part, get(part)])),
-    ),
-    get,
-    restore: (part, value) =>
-      part === 'URL'
-        ? replaceState.call(history, history.state, '', String(value))
-        : replaceState.call(history, parse(String(value)), ''),
+    changes: diffing(parts),
+    get: (part) => parts().get(part),
+    restore: (part, value) => {
+      if (part === 'URL') replaceState.call(history, history.state, '', String(value));
+      else replaceState.call(history, parse(String(value)), '');
+      forget();
+    },
     subject: (part) => part,
     change: (part, from, to) => ({ from: show(part, from), to: show(part, to) }),
     writes,

@@ -26,6 +26,7 @@ export class SharedState implements Detector {
   /** The current top-level suite, and its first spec. */
   private modulesOf: Owner | undefined;
   private firstSpec: Owner | undefined;
+  private readonly setUpsRead = new Set<Owner>();
 
   constructor(private readonly page: Page) {
     this.ledger = new Ledger(page);
@@ -71,8 +72,8 @@ export class SharedState implements Detector {
   lateWork(work: Work | undefined): void {
     const { spec } = this.page.ownership;
     if (work && this.author && spec) {
-      this.check(this.author);
       this.interrupted = this.author;
+      this.check(this.author);
       this.author = { owner: work.owner, role: 'other' };
     } else if (!work && this.interrupted && this.author) {
       const changed = this.check(this.author).filter((visit) => visit.changed);
@@ -118,13 +119,28 @@ export class SharedState implements Detector {
   }
 
   private check(author: Author): Visit[] {
+    if (this.mayPassOverModules(author)) {
+      return [...this.ledger.check(this.providers.roots, author), ...this.modules.visits];
+    }
     const recent = author.owner.isSpec ? [] : this.recentRoots();
     const visits = this.ledger.check(
       [...this.providers.roots, ...recent, ...this.modules.close],
       author,
     );
     this.modules.noteChanges(visits);
+    this.modules.visits = visits.filter(({ root }) => !root.isProvided);
     return visits;
+  }
+
+  /**
+   * A `beforeEach` does much the same each time. After its first run, only module state that has
+   * changed before is read for it; a change to the rest shows when the same spec's body has ended.
+   */
+  private mayPassOverModules({ owner, role, hook }: Author): boolean {
+    if (role !== 'setUp' || !hook || !owner.isSpec || this.interrupted) return false;
+    if (this.setUpsRead.has(hook)) return !this.ledger.hasChangedAgain(this.modules.visits);
+    this.setUpsRead.add(hook);
+    return false;
   }
 
   private recentRoots(): Root[] {
@@ -137,6 +153,7 @@ export class SharedState implements Detector {
   private enterTop(top: Owner): void {
     this.modulesOf = top;
     this.firstSpec = undefined;
+    this.setUpsRead.clear();
     this.modules.choose(this.ledger.check(this.modules.enter(top), { owner: top, role: 'other' }));
   }
 

@@ -7,6 +7,7 @@ import { onCall } from '../wrap';
 
 // Taken now: specs spy on these.
 const { getItem, setItem, removeItem } = Storage.prototype;
+const lengthOf = Object.getOwnPropertyDescriptor(Storage.prototype, 'length')?.get;
 
 /** `localStorage` or `sessionStorage`. */
 export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'): Detector {
@@ -17,7 +18,10 @@ export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'
   });
   const get = (key: string): unknown => getItem.call(store, key) ?? ABSENT;
   // `spyOn(localStorage, 'getItem')` stores an item of that name in some browsers.
-  const keys = (): string[] => Object.keys(store).filter((key) => !(key in Storage.prototype));
+  const keys = (): string[] =>
+    lengthOf?.call(store) === 0
+      ? []
+      : Object.keys(store).filter((key) => !(key in Storage.prototype));
   return new PageState<string>(page, {
     kind: 'storage',
     changes: diffing(() => new Map(keys().map((key) => [key, get(key)]))),

@@ -58,6 +58,11 @@ export class Ledger {
     return visits;
   }
 
+  /** Whether one of these objects that has changed before has done so again. */
+  hasChangedAgain(visits: readonly Visit[]): boolean {
+    return visits.some((visit) => visit.watched.history?.slots && !this.walker.isUnchanged(visit));
+  }
+
   /** The spec uses these objects, and starts with them as they are now. */
   arrive(visits: readonly Visit[], spec: Owner, reaches: boolean = true): void {
     for (const { watched, root } of visits) {

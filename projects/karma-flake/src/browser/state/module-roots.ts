@@ -16,6 +16,8 @@ export class ModuleRoots {
   /** Of the current top-level suite: all that it uses, and the part that is watched closely. */
   all: Root[] = [];
   close: Root[] = [];
+  /** What the last reading of `close` met. */
+  visits: readonly Visit[] = [];
   private exports: (Root | undefined)[] = [];
   private uses: StartResponse['uses'] = {};
   private readonly weights = new Map<Root, number>();

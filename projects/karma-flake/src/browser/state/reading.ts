@@ -56,7 +56,10 @@ export function isList(key: Key): boolean {
 export function sameValue(key: Key, a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
   if (!isList(key) || a === ABSENT || b === ABSENT) return false;
-  const [first, second] = [a as unknown[], b as unknown[]];
+  return sameItems(a as unknown[], b as unknown[]);
+}
+
+function sameItems(first: readonly unknown[], second: readonly unknown[]): boolean {
   if (first.length !== second.length) return false;
   for (let at = 0; at < first.length; at++) if (!Object.is(first[at], second[at])) return false;
   return true;
@@ -99,16 +102,34 @@ function readProperties(
   return reading;
 }
 
+/** Telling what a function is takes longer than reading it. */
+const functionReaders = new WeakMap<object, (isTop: boolean) => Reading | undefined>();
+
 function readFunction(value: object, isTop: boolean): Reading | undefined {
   if (isSpy(value)) return readSpy(value);
+  let reader = functionReaders.get(value);
+  if (!reader) functionReaders.set(value, (reader = chooseFunctionReader(value)));
+  return reader(isTop);
+}
+
+function chooseFunctionReader(value: object): (isTop: boolean) => Reading | undefined {
   if (isSignal(value)) {
     const node = sourceNodeOf(value);
-    return node && [facets.SIGNAL_VALUE, node.value];
+    return () => node && [facets.SIGNAL_VALUE, node.value];
   }
   // A selector's own functions are NgRx's, and overrides of it have a detector of their own.
-  if (!isTop || isMemoizedSelector(value)) return undefined;
-  const keys = getOwnPropertyNames(value).filter((key) => !isClassKey(key));
-  return readProperties(value, keys);
+  if (isMemoizedSelector(value)) return () => undefined;
+  let all = NONE;
+  let own: string[] = [];
+  return (isTop) => {
+    if (!isTop) return undefined;
+    const keys = getOwnPropertyNames(value);
+    if (!sameItems(keys, all)) {
+      all = keys;
+      own = keys.filter((key) => !isClassKey(key) && !isBookkeepingKey(key));
+    }
+    return readProperties(value, own);
+  };
 }
 
 function readSpy({ calls, and }: SpyFields): Reading {
@@ -128,6 +149,12 @@ function readSubject(subject: SubjectFields): Reading {
   return '_value' in subject ? [...reading, facets.SUBJECT_VALUE, subject._value] : reading;
 }
 
+function entriesIn(map: Map<unknown, unknown>): unknown[] {
+  const flat: unknown[] = [];
+  for (const [key, value] of map) if (flat.push(key, value) >= 2 * MAX_LIST) break;
+  return flat;
+}
+
 function firstOf(items: Iterable<unknown>): unknown[] {
   const list: unknown[] = [];
   for (const item of items) if (list.push(item) >= MAX_LIST) break;
@@ -138,8 +165,7 @@ function chooseReader(value: object, prototype: object): Reader {
   if (Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value)) {
     return (list: unknown[]) => [facets.ITEMS, slice.call(list, 0, MAX_LIST)];
   }
-  if (value instanceof Map)
-    return (map: Map<unknown, unknown>) => [facets.ENTRIES, firstOf(map).flat()];
+  if (value instanceof Map) return (map: Map<unknown, unknown>) => [facets.ENTRIES, entriesIn(map)];
   if (value instanceof Set) return (set: Set<unknown>) => [facets.MEMBERS, firstOf(set)];
   if (Object.prototype.isPrototypeOf.call(Date.prototype, value)) {
     return (date: Date) => [facets.TIME, getTime.call(date)];

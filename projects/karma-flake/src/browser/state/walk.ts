@@ -45,6 +45,10 @@ export class Walker {
     return this.watched.get(value)?.reading;
   }
 
+  isUnchanged({ value, watched, parent }: Visit): boolean {
+    return sameReading(watched.reading, read(value, parent === undefined) ?? []);
+  }
+
   /** Breadth first, so each object gets its shortest path. Changes are left to the caller to keep. */
   walk(roots: Iterable<Root>): Visit[] {
     const visits: Visit[] = [];
@@ -68,7 +72,7 @@ export class Walker {
             continue;
           }
           const list = reading[at + 1] as unknown[];
-          if (list.length >= MAX_LIST) isWhole = false;
+          if (list.length >= (key === ENTRIES ? 2 * MAX_LIST : MAX_LIST)) isWhole = false;
           for (let index = 0; index < list.length; index++) meet(list[index], visit, key, index);
         }
       }

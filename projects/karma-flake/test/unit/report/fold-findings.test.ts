@@ -25,6 +25,15 @@ it('keeps apart a key that reached a failing spec, or that the baseline lists', 
   expect(fold(key('a'), key('b'), key('c'), ...apart).slice(1)).toEqual(apart);
 });
 
+it('folds what one call starts, and not what three calls do', () => {
+  const started = (kind: string, line: number) =>
+    aFinding({ kind, subject: kind, fingerprint: kind, call: { file: 'app.ts', line } });
+  expect(fold(started('timer', 1), started('dom', 2), started('request', 3))).toHaveLength(3);
+  expect(fold(started('timer', 7), started('dom', 7), started('request', 7))).toMatchObject([
+    { subject: 'timer, with dom and request', site: { line: 7 } },
+  ]);
+});
+
 it('gives the baseline each key, so that one more key is still new', () => {
   const report = aReport(aRun({ a1: 'passed' }, { findings: fold(key('a'), key('b'), key('c')) }));
   expect(addFindings([], report).map(({ fingerprint }) => fingerprint)).toEqual([

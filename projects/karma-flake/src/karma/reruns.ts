@@ -1,0 +1,65 @@
+// The trials that follow a normal run, to make its findings surer.
+import type { Cause } from '../findings/causes';
+import { findSecondary } from '../findings/secondary';
+import { settle, type Rerun } from '../findings/settle';
+import type { SpecId } from '../model/report';
+import type { BaselineEntry } from '../report/baseline';
+import type { PageLog } from './page-log';
+import type { TrialRunner } from './trial-runner';
+
+/** Returns the causes that turn out to be no leak. */
+export function settleDoubts(
+  log: PageLog,
+  causes: Cause[],
+  trials: TrialRunner,
+  mustBeSure: (cause: Cause) => boolean,
+): Promise<Set<Cause>> {
+  const known = causes
+    .flatMap(({ sightings }) => sightings)
+    .flatMap(({ observation: { owner, subject, values, inSetUp } }) =>
+      inSetUp && values
+        ? log
+            .specsOf(owner)
+            .slice(0, 1)
+            .map((spec) => ({ spec, subject, values }))
+        : [],
+    );
+  const rerun: Rerun = async (order, undo) => {
+    const undoes = (fingerprint: string, specs: SpecId[]): boolean =>
+      undo.some(
+        ({ cause, culprits, witnesses }) =>
+          cause.finding.fingerprint === fingerprint &&
+          specs.some(
+            (spec) => culprits.includes(spec) || witnesses.some((each) => each.spec === spec),
+          ),
+      );
+    const trial = { order, watch: true, known };
+    const { log: again } = await trials.runPage(trial, undo.length > 0 ? undoes : undefined);
+    return again.isDone ? again.causes().map((cause) => again.claimOf(cause)) : undefined;
+  };
+  return settle(
+    causes.map((cause) => log.claimOf(cause)),
+    orderOf(log),
+    mustBeSure,
+    rerun,
+  );
+}
+
+/** Marks those of the causes that do not come back with the baseline's leaks undone. */
+export async function markSecondary(
+  log: PageLog,
+  causes: Cause[],
+  trials: TrialRunner,
+  baseline: readonly BaselineEntry[],
+): Promise<void> {
+  const known = new Set(baseline.map(({ fingerprint }) => fingerprint));
+  const secondary = await findSecondary(causes, orderOf(log), async (order) => {
+    const { log: again } = await trials.runPage({ order, watch: true }, (each) => known.has(each));
+    return again.isDone ? again.causes() : undefined;
+  });
+  for (const { finding } of secondary) finding.secondary = true;
+}
+
+function orderOf(log: PageLog): SpecId[] {
+  return log.toRun([]).results.map(({ spec }) => spec);
+}
