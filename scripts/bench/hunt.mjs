@@ -1,7 +1,6 @@
 // npm run bench:hunt [-- --size 3000 --steps N]: a hunt beside a bisection with one `ng test` a step.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { REPO, stop } from '../lib/commands.mjs';
@@ -17,8 +16,7 @@ if (!(size >= 100 && size % SPECS_PER_FILE === 0) || !(Number(values.steps ?? 1)
 }
 
 setUp();
-const { dir, write } = writeSuite('bench-hunt', size);
-const read = (file) => readFileSync(join(dir, file), 'utf8');
+const { dir, read, write } = writeSuite('bench-hunt', size);
 write('case.json', {
   port: 9942,
   plugin: false,

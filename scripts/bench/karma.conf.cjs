@@ -1,9 +1,10 @@
 // The overhead benchmark's Karma config. BENCH_STEP "build" runs under `ng test` and keeps the
 // bundles; "time" and "heap" serve them again with plain Karma, so that no build is measured.
+// BENCH_SIDE is the folder with this side's `case.json`, where its result goes too.
 const { cpSync, readFileSync, writeFileSync } = require('node:fs');
 const { resolve } = require('node:path');
 
-const { BENCH_STEP } = process.env;
+const { BENCH_STEP, BENCH_SIDE } = process.env;
 const reporter = (create, inject) => ({
   'reporter:bench': ['factory', Object.assign(create, { $inject: inject })],
 });
@@ -23,7 +24,7 @@ function keepBuild(config) {
   };
 }
 
-/** Orders the files as `@angular/build` did, and takes the time from page load to Karma's exit. */
+/** Orders the files as `@angular/build` did, and notes when the page starts and Karma ends. */
 function measure(config, emitter) {
   const built = JSON.parse(readFileSync('files.json', 'utf8'));
   const frameworks = config.files.splice(0).map((file) => ({ ...file, type: 'module' }));
@@ -38,19 +39,19 @@ function measure(config, emitter) {
     config.files.push({ ...frameworks[0], pattern: resolve(__dirname, 'heap-probe.js') });
 
   const result = {};
-  let start;
-  emitter.on('browser_register', () => (start = performance.now()));
+  const now = () => Number(process.hrtime.bigint()) / 1e6;
+  emitter.on('browser_register', () => (result.start = now()));
   emitter.on('browser_info', (_browser, info) => Object.assign(result, info.bench));
   emitter.on('run_complete', (_browsers, { success }) => (result.passed = success));
   emitter.on('exit', (done) => {
-    writeFileSync('result.json', JSON.stringify({ ...result, ms: performance.now() - start }));
+    writeFileSync(resolve(BENCH_SIDE, 'result.json'), JSON.stringify({ ...result, end: now() }));
     done();
   });
   return { adapters: [] };
 }
 
 module.exports = (config) => {
-  require(resolve('karma.conf.js'))(config);
+  require(resolve(BENCH_SIDE, 'karma.conf.js'))(config);
   config.reporters.push('bench');
   if (BENCH_STEP === 'build') return void config.plugins.push(reporter(keepBuild, ['config']));
   config.plugins.push(reporter(measure, ['config', 'emitter']));

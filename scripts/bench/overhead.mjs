@@ -1,16 +1,18 @@
-// npm run bench [-- --rounds N --sizes 500,5000]: what the default detectors cost.
+// npm run bench [-- --rounds N --sizes 500,5000 --control]: what the default detectors cost.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { REPO, stop } from '../lib/commands.mjs';
 import { setUp } from '../lib/set-up.mjs';
 import { writeSuite } from './suite.mjs';
+import { runInTurns } from './turns.mjs';
 
 const { values } = parseArgs({
   options: {
     rounds: { type: 'string', default: '5' },
     sizes: { type: 'string', default: '500,5000' },
+    // Leaves the plugin out of both sides, to show the method's own error.
+    control: { type: 'boolean', default: false },
   },
 });
 const rounds = Number(values.rounds);
@@ -28,26 +30,51 @@ const COMMANDS = {
   run: ['karma/bin/karma', 'start', CONFIG, '--single-run'],
 };
 
-function step({ dir, write }, name, plugin, seed = 1) {
-  const karma = { client: { jasmine: { seed: String(seed) } }, browserNoActivityTimeout: 300_000 };
-  write('case.json', { port: 9941, plugin, karma });
-  const [bin, ...args] = COMMANDS[name] ?? COMMANDS.run;
-  const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    [join(REPO, 'node_modules', bin), ...args],
-    {
-      cwd: dir,
-      env: { ...process.env, BENCH_STEP: name },
-      encoding: 'utf8',
-      maxBuffer: 2 ** 28,
-    },
-  );
-  if (status !== 0) stop(`The "${name}" step failed:\n${(stdout + stderr).slice(-4000)}`);
-  const read = (file) => JSON.parse(readFileSync(join(dir, file), 'utf8'));
-  if (plugin && name === 'time' && read('.karma-flake/report.json').runs[0].findings.length > 0) {
-    stop(`The healthy suite has findings:\n${stdout.slice(-4000)}`);
-  }
-  return name === 'build' ? undefined : read('result.json');
+const SIDES = {
+  plain: { port: 9941, plugin: false },
+  flake: { port: 9943, plugin: !values.control },
+};
+/** A side is stopped for half of the time, and must not be taken for dead. */
+const PATIENCE = { browserNoActivityTimeout: 300_000, pingTimeout: 300_000 };
+
+function commandOf({ dir, read, write }, step, side, seed = 1) {
+  const karma = { client: { jasmine: { seed: String(seed) } }, ...PATIENCE };
+  write(`${side}/karma.conf.js`, read('karma.conf.js'));
+  write(`${side}/case.json`, { ...SIDES[side], karma });
+  const [bin, ...args] = COMMANDS[step] ?? COMMANDS.run;
+  const env = { ...process.env, BENCH_STEP: step, BENCH_SIDE: side };
+  return { args: [join(REPO, 'node_modules', bin), ...args], cwd: dir, env };
+}
+
+function runAlone(suite, step, side) {
+  const { args, ...options } = commandOf(suite, step, side);
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+    ...options,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  if (status !== 0) stop(`The "${step}" step failed:\n${(stdout + stderr).slice(-4000)}`);
+}
+
+function heapOf(suite, side) {
+  runAlone(suite, 'heap', side);
+  return JSON.parse(suite.read(`${side}/result.json`));
+}
+
+/** Each side's milliseconds. Each round has its own seed, and which side goes first alternates. */
+async function timeRound(suite, size, round) {
+  const sides = round % 2 ? ['plain', 'flake'] : ['flake', 'plain'];
+  const runners = await runInTurns(sides.map((side) => commandOf(suite, 'time', side, round)));
+  const times = runners.map((runner, at) => {
+    const fail = (problem) => stop(`${problem}:\n${runner.output.slice(-4000)}`);
+    if (runner.status !== 0) fail('A timed run failed');
+    const { start, end, passed } = JSON.parse(suite.read(`${sides[at]}/result.json`));
+    if (passed !== size) fail(`Only ${passed} of ${size} specs passed`);
+    const report = SIDES[sides[at]].plugin && JSON.parse(suite.read('.karma-flake/report.json'));
+    if (report && report.runs[0].findings.length > 0) fail('The healthy suite has findings');
+    return [sides[at], runner.timeBetween(start, end)];
+  });
+  return Object.fromEntries(times);
 }
 
 function median(numbers) {
@@ -59,23 +86,22 @@ setUp();
 const rows = {};
 for (const size of sizes) {
   const suite = writeSuite(`bench-${size}`, size);
-  step(suite, 'build', false);
-  const times = { plain: [], flake: [] };
+  runAlone(suite, 'build', 'plain');
+  const times = [];
   for (let round = 1; round <= rounds; round++) {
-    // Each round has its own seed, and which side goes first alternates.
-    for (const side of round % 2 ? ['plain', 'flake'] : ['flake', 'plain']) {
-      const { ms, passed } = step(suite, 'time', side === 'flake', round);
-      if (passed !== size) stop(`Only ${passed} of ${size} specs passed.`);
-      times[side].push(ms);
-      console.log(`${size} specs, round ${round}, ${side}: ${(ms / 1000).toFixed(2)} s`);
-    }
+    const { plain, flake } = await timeRound(suite, size, round);
+    times.push({ plain, flake });
+    const seconds = [plain, flake].map((ms) => `${(ms / 1000).toFixed(2)} s`);
+    console.log(`${size} specs, round ${round}: plain ${seconds[0]}, plugin ${seconds[1]}`);
   }
-  const [plain, flake] = [median(times.plain), median(times.flake)];
-  const [plainHeap, flakeHeap] = [step(suite, 'heap', false), step(suite, 'heap', true)];
+  const [plain, flake] = ['plain', 'flake'].map((side) => median(times.map((each) => each[side])));
+  const ratios = times.map((each) => each.flake / each.plain);
+  const [plainHeap, flakeHeap] = [heapOf(suite, 'plain'), heapOf(suite, 'flake')];
   rows[`${size} specs`] = {
     'plain s': +(plain / 1000).toFixed(2),
     'plugin s': +(flake / 1000).toFixed(2),
     ratio: +(flake / plain).toFixed(3),
+    rounds: [Math.min(...ratios), Math.max(...ratios)].map((each) => each.toFixed(2)).join('–'),
     'extra ms a spec': +((flake - plain) / size).toFixed(2),
     'peak heap MB': `${plainHeap.peakMb.toFixed(1)} → ${flakeHeap.peakMb.toFixed(1)}`,
     'components alive': `${plainHeap.alive} → ${flakeHeap.alive}`,

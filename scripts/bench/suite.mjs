@@ -1,5 +1,5 @@
 // Writes an Angular workspace with a healthy, realistic suite of any size.
-import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { REPO } from '../lib/commands.mjs';
 
@@ -150,7 +150,7 @@ describe('Orders${n}', () => {
 `;
 
 /**
- * Returns the workspace's folder and a way to add files to it. Its `karma.conf.js` is the test
+ * Returns the workspace's folder and ways to read and add files. Its `karma.conf.js` is the test
  * harness's, which reads `case.json`. It lies in the repo, to find the repo's packages.
  */
 export function writeSuite(name, specs) {
@@ -189,5 +189,5 @@ export function writeSuite(name, specs) {
     join(REPO, 'projects/karma-flake/test/support/karma.conf.cjs'),
     join(dir, 'karma.conf.js'),
   );
-  return { dir, write };
+  return { dir, write, read: (file) => readFileSync(join(dir, file), 'utf8') };
 }

@@ -48,6 +48,11 @@ export function isZoneTestTimer(text: string): boolean {
   return text.includes('this._alreadyErrored');
 }
 
+/** By its text: what zone.js hands on in the place of anyone's timer callback. */
+export function isZoneTimerWrapper(text: string): boolean {
+  return text.includes('return task.invoke.apply(this, arguments)');
+}
+
 export function isZoneKey(key: string): boolean {
   return key.startsWith('__zone_symbol__');
 }

@@ -1,5 +1,5 @@
 import { unwrapListener } from '../adapters/angular-listeners';
-import { isZoneTestTimer } from '../adapters/zone';
+import { isZoneTestTimer, isZoneTimerWrapper } from '../adapters/zone';
 import { FRAMEWORK, isRenderer, NEXT_TURN, PLUMBING } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
 import type { Libraries } from '../model/messages';
@@ -42,6 +42,8 @@ export class Housekeepers {
     if (this.ofFramework.has(text)) return true;
     const mayBeLayout = kind === 'timer' && !isFollowUp && NEXT_TURN.test(subject);
     if ((mayBeLayout && this.ofLayout.has(text)) || isZoneTestTimer(text)) return true;
+    // Where zone.js loads after the plugin, its frames alone would fill a short stack.
+    if (isZoneTimerWrapper(text)) return false;
 
     const callers = this.librariesIn(CALLER_DEPTH);
     const passesOn = (library: string): boolean =>

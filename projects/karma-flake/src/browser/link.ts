@@ -73,6 +73,11 @@ export class Link {
     return this.ask('start', request);
   }
 
+  /** Lets the server read the scripts while the page is still running them. */
+  expect(scripts: string[]): Promise<unknown> {
+    return this.ask('expect', { scripts });
+  }
+
   libraries(): Promise<Libraries> {
     return this.ask('libraries', {});
   }

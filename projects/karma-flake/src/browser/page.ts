@@ -1,6 +1,7 @@
 // The plugin's entry in Karma's context page. It loads before Jasmine, which must find the timers
 // already wrapped or `jasmine.clock().install()` throws.
 import { karmaContext } from '../adapters/karma-context';
+import { unpatched } from '../adapters/zone';
 import type { Plan, StartResponse } from '../model/messages';
 import { HOOKS_KEY, LEFT_OUT_KEY, type PageHooks } from '../model/page-hooks';
 import { Detectors, type Page } from './detector';
@@ -80,10 +81,25 @@ const hooks: PageHooks = {
 };
 Object.defineProperty(window, HOOKS_KEY, { value: hooks });
 
-async function announce(): Promise<StartResponse | null> {
-  const scripts = [...document.scripts]
-    .filter(({ src }) => src.startsWith(`${location.origin}/`))
+function servedScripts(): string[] {
+  const prefix = `${location.origin}/`;
+  return [...document.scripts]
+    .filter(({ src }) => src.startsWith(prefix))
     .map(({ src }) => new URL(src).pathname);
+}
+
+if (!plan && !isIdle) {
+  // Module scripts run only after the whole page has been parsed. If this fails, so will the start.
+  const expect = (): void => void link.expect(servedScripts()).catch(() => undefined);
+  if (document.readyState === 'loading') {
+    unpatched(document, 'addEventListener').call(document, 'readystatechange', expect, {
+      once: true,
+    });
+  } else expect();
+}
+
+async function announce(): Promise<StartResponse | null> {
+  const scripts = servedScripts();
   // Two files may declare specs of the same names.
   const request = { scripts, signature: tree.signature(String(Reflect.get(window, LEFT_OUT_KEY))) };
   const known = plan ? await link.start(request) : null;

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { minBy, remove } from 'lodash';
+import { minBy, remove, sumBy } from 'lodash';
 import type { HuntTrial } from '../model/hunt-messages';
 import type { Run, SpecId } from '../model/report';
 import type { Suite } from './suite';
@@ -7,8 +7,8 @@ import type { RunTrial } from './types';
 
 /** With fewer spec files, a page that loads them all is quick enough. */
 const MIN_FILES_FOR_LEAN = 12;
-/** Shared pages wait for company, but for no more than this many other pages. */
-const MAX_WAIT = 12;
+/** A shared page waits for company, but only while each other request is served this often. */
+const MAX_WAIT = 6;
 /** Past this many specs, a trial takes too long to repeat often or to watch for nothing. */
 export const LONG_ORDER = 200;
 
@@ -27,7 +27,7 @@ export interface Answer {
 interface Request {
   experiment: Experiment;
   mayShare: boolean;
-  /** The number of pages that had run when it was made. */
+  /** The lab's `rounds` when it was made. */
   since: number;
   resolve(answer: Answer): void;
   reject(error: unknown): void;
@@ -37,7 +37,8 @@ interface Request {
 export class Lab {
   private readonly waiting: Request[] = [];
   private busy = false;
-  private pages = 0;
+  /** How often the queue for pages of one's own has been gone through. */
+  private rounds = 0;
 
   constructor(
     private readonly runTrial: RunTrial,
@@ -60,7 +61,7 @@ export class Lab {
 
   private request(experiment: Experiment, mayShare: boolean): Promise<Answer> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ experiment, mayShare, since: this.pages, resolve, reject });
+      this.waiting.push({ experiment, mayShare, since: this.rounds, resolve, reject });
       if (!this.busy) void this.work();
     });
   }
@@ -82,7 +83,6 @@ export class Lab {
   }
 
   private runPage({ lean, ...trial }: Experiment): Promise<Run> {
-    this.pages++;
     // It takes the detectors to tell whose a late error is.
     const watch = trial.order.length <= LONG_ORDER || trial.lingerMs !== undefined;
     const withoutFiles = lean ? this.suite.filesBeside(trial.order) : undefined;
@@ -92,8 +92,14 @@ export class Lab {
   /** Pages of one's own go first, and lean ones next, so that the others pile up and fill one. */
   private takePage(): Request[] {
     const first = minBy(this.waiting, ({ mayShare, experiment, since }) =>
-      this.pages - since >= MAX_WAIT ? 0 : !mayShare ? 1 : experiment.lean ? 2 : 3,
+      this.rounds - since >= MAX_WAIT ? 0 : !mayShare ? 1 : experiment.lean ? 2 : 3,
     );
+    this.rounds +=
+      1 /
+      Math.max(
+        sumBy(this.waiting, ({ mayShare }) => Number(!mayShare)),
+        1,
+      );
     if (!first?.mayShare) return remove(this.waiting, (request) => request === first);
     const taken = new Set<string>();
     return remove(this.waiting, ({ mayShare, experiment }) => {

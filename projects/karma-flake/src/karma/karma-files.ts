@@ -1,7 +1,6 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { resolve } from 'node:path';
-import { text } from 'node:stream/consumers';
 import type { KarmaConfig, KarmaInjector } from '../adapters/karma-server';
 import type { ServedFiles } from '../sources/served-files';
 
@@ -26,14 +25,17 @@ export class KarmaFiles implements ServedFiles {
     return area === 'absolute' ? resolve(file) : resolve(this.config.basePath, file);
   }
 
-  async read(path: string): Promise<string | undefined> {
+  async read(path: string, encoding?: 'latin1'): Promise<string | undefined> {
     const file = this.fileOf(path);
     // Webpack's output exists only in its middleware.
-    if (file === undefined) return this.download(path).catch(() => undefined);
-    return this.contents.get(file)?.toString();
+    const content =
+      file === undefined
+        ? await this.download(path).catch(() => undefined)
+        : this.contents.get(file);
+    return content?.toString(encoding);
   }
 
-  private download(path: string): Promise<string | undefined> {
+  private download(path: string): Promise<Buffer | undefined> {
     const { protocol, listenAddress, port, upstreamProxy } = this.config;
     const options = {
       host: LOOPBACK[listenAddress] ?? listenAddress,
@@ -45,7 +47,11 @@ export class KarmaFiles implements ServedFiles {
     };
     return new Promise((done, fail) => {
       const request = (protocol === 'https:' ? https : http).get(options, (response) => {
-        text(response).then((body) => done(response.statusCode === 200 ? body : undefined), fail);
+        const chunks: Buffer[] = [];
+        response.on('data', (chunk: Buffer) => chunks.push(chunk)).on('error', fail);
+        response.on('end', () =>
+          done(response.statusCode === 200 ? Buffer.concat(chunks) : undefined),
+        );
       });
       request.on('error', fail);
     });

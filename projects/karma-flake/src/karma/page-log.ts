@@ -64,6 +64,8 @@ export class PageLog {
         break;
       case 'observed':
         this.observed.set(event.id, { observation: event.observation, reached: [] });
+        // Traced now, while the specs run, and not while the user waits for the summary.
+        this.sources?.build.framesOf(event.observation.stack ?? '');
         break;
       case 'reached':
         for (const id of event.ids) this.observed.get(id)?.reached.push(event.spec);

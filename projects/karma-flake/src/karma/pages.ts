@@ -53,6 +53,15 @@ export class Pages {
     return log;
   }
 
+  /** Reads what a page with these scripts will wait for. */
+  async expect(scripts: string[]): Promise<{ build: Build; graph: ModuleGraph | undefined }> {
+    const build = (this.build ??= this.newBuild());
+    await build.load(scripts);
+    const isWatching = Object.values(this.settings.modes).some((mode) => mode !== 'off');
+    if (isWatching && !this.graph?.covers(build)) this.graph = new ModuleGraph(build);
+    return { build, graph: this.graph };
+  }
+
   /** Null asks for the declarations. */
   async start({
     page,
@@ -98,16 +107,8 @@ export class Pages {
     );
   }
 
-  private graphOf(build: Build): ModuleGraph {
-    if (!this.graph?.covers(build)) this.graph = new ModuleGraph(build);
-    return this.graph;
-  }
-
   private async learn(scripts: string[], declarations: Declaration[]): Promise<Known> {
-    const build = (this.build ??= this.newBuild());
-    await build.load(scripts);
-    const isWatching = Object.values(this.settings.modes).some((mode) => mode !== 'off');
-    const graph = isWatching ? this.graphOf(build) : undefined;
+    const { build, graph } = await this.expect(scripts);
     const modules = {
       testBed: graph?.testBed(),
       exports: [],

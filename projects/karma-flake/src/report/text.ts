@@ -13,7 +13,9 @@ export function printable(text: string): string {
 }
 
 export function count(amount: number, noun: string): string {
-  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+  // `toLocaleString` would first spend 30 ms on loading its tables.
+  const digits = String(amount).replace(/\B(?=(\d{3})+$)/g, ',');
+  return `${digits} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 export function specTitle(spec: SpecInfo): string {

@@ -121,10 +121,12 @@ export class Build {
   }
 
   private loadScript(path: string): Promise<void> {
+    // Only the packages' names and lines matter there, and decoding 20 MB is slow.
+    const encoding = isWebpackVendorScript(path) ? 'latin1' : undefined;
     const loading =
       this.loading.get(path) ??
       this.files
-        .read(path)
+        .read(path, encoding)
         .then((text) => void this.scripts.set(path, new Script(path, text ?? '')));
     this.loading.set(path, loading);
     return loading;

@@ -8,6 +8,9 @@ import { onCall } from '../wrap';
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
 const OVERLAY_CONTAINER = 'cdk-overlay-container';
 
+/** Material adds and removes a probe in every spec. This still gets through `dialog.open()`. */
+const NODE_DEPTH = 30;
+
 /** Some libraries set a class dozens of times a spec, so only the first few get a short stack. */
 const CALLER_DEPTH = 12;
 const TRACES_PER_CLASS = 2;
@@ -17,7 +20,7 @@ export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
   const writes = new Map<Element, Trace>();
   onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
-    if (node instanceof Element && !isTestRoot(node)) writes.set(node, captureTrace());
+    if (node instanceof Element && !isTestRoot(node)) writes.set(node, captureTrace(NODE_DEPTH));
   });
   const scripts = new ScriptRun();
   const probe: Probe<Element> = {

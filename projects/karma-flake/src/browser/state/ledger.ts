@@ -46,7 +46,7 @@ export class Ledger {
         this.record(visit, change, author);
       }
     }
-    for (const visit of changed) visit.watched.reading = visit.changed ?? [];
+    for (const visit of changed) this.walker.keep(visit.watched, visit.changed ?? []);
     for (const write of this.known.filter(({ spec }) => spec === author.owner.index)) {
       for (const visit of visits.filter(({ watched }) => !watched.history?.users.length)) {
         const change = knownChange(visit, write);
@@ -89,7 +89,7 @@ export class Ledger {
       if (!this.page.sightings.shouldUndo(dirt.seen)) continue;
       const { value, watched, parent } = touch.visit;
       touch.restore();
-      watched.reading = read(value, parent === undefined) ?? watched.reading;
+      this.walker.keep(watched, read(value, parent === undefined) ?? watched.reading);
       slot.dirt = touch.dirt;
     }
     this.touched.delete(owner);

@@ -21,7 +21,8 @@ export type Key = string | facets.Facet;
 /** One object's own state, one level deep: keys and their values, in turn. */
 export type Reading = readonly unknown[];
 
-type Reader = (value: never) => Reading | undefined;
+type Reader = (value: never, last: Reading) => Reading | undefined;
+type FunctionReader = (isTop: boolean, last: Reading) => Reading | undefined;
 
 /** Items read from one array, Map or Set. */
 export const MAX_LIST: number = 10_000;
@@ -35,18 +36,25 @@ const readers = new WeakMap<object, Reader>();
 /**
  * Calls no getter, subscribes to nothing and computes no signal. Undefined for what is not looked
  * into: DOM nodes, Angular's machinery, revoked proxies, and functions below the top of a stub.
+ * It may return the `last` reading itself if that still holds.
  */
-export function read(value: object, isTop: boolean): Reading | undefined {
+export function read(value: object, isTop: boolean, last: Reading = NONE): Reading | undefined {
   try {
-    if (typeof value === 'function') return readFunction(value, isTop);
+    if (typeof value === 'function') return readFunction(value, isTop, last);
     const prototype = getPrototypeOf(value) as object | null;
-    if (prototype === Object.prototype || prototype === null) return readProperties(value);
+    if (prototype === Object.prototype || prototype === null) return readProperties(value, last);
     let reader = readers.get(prototype);
     if (!reader) readers.set(prototype, (reader = chooseReader(value, prototype)));
-    return reader(value as never);
+    return reader(value as never, last);
   } catch {
     return undefined;
   }
+}
+
+/** False for what `read` never looks into below the top of a stub. */
+export function mayHaveState(value: unknown): value is object {
+  if (typeof value !== 'function') return typeof value === 'object' && value !== null;
+  return read(value, false) !== undefined;
 }
 
 export function isList(key: Key): boolean {
@@ -66,6 +74,7 @@ function sameItems(first: readonly unknown[], second: readonly unknown[]): boole
 }
 
 export function sameReading(a: Reading, b: Reading): boolean {
+  if (a === b) return true;
   if (a.length !== b.length) return false;
   for (let at = 0; at < a.length; at += 2) {
     if (a[at] !== b[at] || !sameValue(a[at] as Key, a[at + 1], b[at + 1])) return false;
@@ -84,35 +93,40 @@ export const getters: WeakSet<object> = new WeakSet();
 
 function readProperties(
   value: object,
+  last: Reading,
   keys: readonly string[] = getOwnPropertyNames(value),
 ): Reading {
-  const reading: unknown[] = [];
+  // Made only at the first difference from the last reading, of which `same` items hold so far.
+  let reading: unknown[] | undefined;
+  let same = 0;
   for (const key of keys) {
-    if (isBookkeepingKey(key)) continue;
+    if (key !== last[same] && isBookkeepingKey(key)) continue;
     const descriptor = getOwnPropertyDescriptor(value, key);
-    const getter = descriptor?.get;
-    if (getter === undefined) {
-      reading.push(key, descriptor?.value);
-      continue;
-    }
-    getters.add(getter);
-    const trapped = trappedValue(getter);
-    if (trapped?.value !== ABSENT) reading.push(key, trapped ? trapped.value : getter);
+    const held: unknown = descriptor?.get ? heldBy(descriptor.get) : descriptor?.value;
+    if (held === ABSENT) continue;
+    if (!reading && key === last[same] && Object.is(held, last[same + 1])) same += 2;
+    else (reading ??= last.slice(0, same)).push(key, held);
   }
-  return reading;
+  return reading ?? (same === last.length ? last : last.slice(0, same));
+}
+
+function heldBy(getter: object): unknown {
+  getters.add(getter);
+  const trapped = trappedValue(getter);
+  return trapped ? trapped.value : getter;
 }
 
 /** Telling what a function is takes longer than reading it. */
-const functionReaders = new WeakMap<object, (isTop: boolean) => Reading | undefined>();
+const functionReaders = new WeakMap<object, FunctionReader>();
 
-function readFunction(value: object, isTop: boolean): Reading | undefined {
+function readFunction(value: object, isTop: boolean, last: Reading): Reading | undefined {
   if (isSpy(value)) return readSpy(value);
   let reader = functionReaders.get(value);
   if (!reader) functionReaders.set(value, (reader = chooseFunctionReader(value)));
-  return reader(isTop);
+  return reader(isTop, last);
 }
 
-function chooseFunctionReader(value: object): (isTop: boolean) => Reading | undefined {
+function chooseFunctionReader(value: object): FunctionReader {
   if (isSignal(value)) {
     const node = sourceNodeOf(value);
     return () => node && [facets.SIGNAL_VALUE, node.value];
@@ -121,14 +135,14 @@ function chooseFunctionReader(value: object): (isTop: boolean) => Reading | unde
   if (isMemoizedSelector(value)) return () => undefined;
   let all = NONE;
   let own: string[] = [];
-  return (isTop) => {
+  return (isTop, last) => {
     if (!isTop) return undefined;
     const keys = getOwnPropertyNames(value);
     if (!sameItems(keys, all)) {
       all = keys;
       own = keys.filter((key) => !isClassKey(key) && !isBookkeepingKey(key));
     }
-    return readProperties(value, own);
+    return readProperties(value, last, own);
   };
 }
 
@@ -174,7 +188,8 @@ function chooseReader(value: object, prototype: object): Reader {
   if (isObservable(value)) return ({ source }: ObservableFields) => [facets.SOURCE, source];
   if (isOpaque(value, prototype)) return () => undefined;
   const keys = formControlKeys(prototype) ?? momentKeys(value);
-  return (instance: object) => (isRendered(instance) ? undefined : readProperties(instance, keys));
+  return (instance: object, last) =>
+    isRendered(instance) ? undefined : readProperties(instance, last, keys);
 }
 
 function isOpaque(value: object, prototype: object): boolean {

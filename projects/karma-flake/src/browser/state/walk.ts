@@ -1,7 +1,15 @@
 import { ENTRIES, MEMBERS, type Facet } from './facets';
 import type { History } from './history';
 import { isReference } from './identity';
-import { isList, MAX_LIST, read, sameReading, type Key, type Reading } from './reading';
+import {
+  isList,
+  MAX_LIST,
+  mayHaveState,
+  read,
+  sameReading,
+  type Key,
+  type Reading,
+} from './reading';
 
 /** Where watching starts: a provider's value, or a module's export. */
 export interface Root {
@@ -13,9 +21,18 @@ export interface Root {
 /** What is known of one object. It lives as long as the object, and no longer. */
 export interface Watched {
   reading: Reading;
+  /** What `reading` leads to. Most objects never change, so it is worked out once. */
+  children: Child[] | undefined;
   /** The last walk that met it. */
   walk: number;
   history: History | undefined;
+}
+
+interface Child {
+  readonly value: object;
+  readonly key: Key;
+  readonly index: number;
+  watched: Watched | undefined;
 }
 
 /** An object met in one walk, and the way to it. */
@@ -35,6 +52,8 @@ export interface Visit {
 export class Walker {
   private readonly watched = new WeakMap<object, Watched>();
   private walks = 0;
+  /** Whether all of the root that is being walked has been read so far. */
+  private isWhole = true;
 
   constructor(
     private readonly maxObjects: number,
@@ -46,7 +65,12 @@ export class Walker {
   }
 
   isUnchanged({ value, watched, parent }: Visit): boolean {
-    return sameReading(watched.reading, read(value, parent === undefined) ?? []);
+    return sameReading(watched.reading, read(value, parent === undefined, watched.reading) ?? []);
+  }
+
+  keep(watched: Watched, reading: Reading): void {
+    watched.reading = reading;
+    watched.children = undefined;
   }
 
   /** Breadth first, so each object gets its shortest path. Changes are left to the caller to keep. */
@@ -55,46 +79,60 @@ export class Walker {
     this.walks++;
     for (const root of roots) {
       const first = visits.length;
-      let isWhole = true;
-      const meet = (value: unknown, parent: Visit | undefined, key: Key, index: number): void => {
-        if (!isReference(value)) return;
-        if (visits.length - first >= this.maxObjects) isWhole = false;
-        else this.visit(visits, value, root, parent, key, index);
-      };
-      meet(root.value, undefined, '', 0);
+      const end = first + this.maxObjects;
+      this.isWhole = true;
+      this.visit(
+        visits,
+        { value: root.value, key: '', index: 0, watched: undefined },
+        root,
+        undefined,
+      );
       for (let next = first; next < visits.length; next++) {
         const visit = visits[next] as Visit;
-        const reading = visit.changed ?? visit.watched.reading;
-        for (let at = 0; at < reading.length; at += 2) {
-          const key = reading[at] as Key;
-          if (!isList(key)) {
-            meet(reading[at + 1], visit, key, 0);
-            continue;
-          }
-          const list = reading[at + 1] as unknown[];
-          if (list.length >= (key === ENTRIES ? 2 * MAX_LIST : MAX_LIST)) isWhole = false;
-          for (let index = 0; index < list.length; index++) meet(list[index], visit, key, index);
+        for (const child of this.childrenOf(visit)) {
+          if (visits.length < end) this.visit(visits, child, root, visit);
+          else this.isWhole = false;
         }
       }
-      if (!isWhole) this.onTooLarge(root);
+      if (!this.isWhole) this.onTooLarge(root);
     }
     return visits;
   }
 
-  private visit(
-    visits: Visit[],
-    value: object,
-    root: Root,
-    parent: Visit | undefined,
-    key: Key,
-    index: number,
-  ): void {
-    let watched = this.watched.get(value);
+  private childrenOf({ watched, changed }: Visit): Child[] {
+    if (changed) return this.childrenIn(changed);
+    return (watched.children ??= this.childrenIn(watched.reading));
+  }
+
+  private childrenIn(reading: Reading): Child[] {
+    const children: Child[] = [];
+    const add = (value: unknown, key: Key, index: number): void => {
+      if (mayHaveState(value)) children.push({ value, key, index, watched: undefined });
+    };
+    for (let at = 0; at < reading.length; at += 2) {
+      const key = reading[at] as Key;
+      if (!isList(key)) {
+        add(reading[at + 1], key, 0);
+        continue;
+      }
+      const list = reading[at + 1] as unknown[];
+      if (list.length >= (key === ENTRIES ? 2 * MAX_LIST : MAX_LIST)) this.isWhole = false;
+      for (let index = 0; index < list.length; index++) add(list[index], key, index);
+    }
+    return children;
+  }
+
+  private visit(visits: Visit[], child: Child, root: Root, parent: Visit | undefined): void {
+    const { value, key, index } = child;
+    let watched = (child.watched ??= this.watched.get(value));
     if (watched?.walk === this.walks) return;
-    const reading = read(value, parent === undefined);
+    const reading = read(value, parent === undefined, watched?.reading);
     if (!reading) return;
     const changed = watched && !sameReading(watched.reading, reading) ? reading : undefined;
-    if (!watched) this.watched.set(value, (watched = { reading, walk: 0, history: undefined }));
+    if (!watched) {
+      watched = child.watched = { reading, children: undefined, walk: 0, history: undefined };
+      this.watched.set(value, watched);
+    }
     watched.walk = this.walks;
     visits.push({ value, watched, root, parent, key, index, changed });
   }
