@@ -11,6 +11,7 @@ import { hasComments } from '../report/read-json';
 import { readReport } from '../report/read-report';
 import { dirOption, reportFiles } from './report-files';
 import { runTests } from './run-tests';
+import { splitAtDashes } from './test-arguments';
 
 interface BaselineOptions {
   dir: string;
@@ -60,11 +61,9 @@ function baseline(args: string[], options: BaselineOptions): void {
 }
 
 function reportToRecord(args: string[], dir: string): Report {
-  // Commander joins what follows `--` to the command's own arguments.
-  const dashes = process.argv.indexOf('--');
-  const testArgs = dashes < 0 ? [] : process.argv.slice(dashes + 1);
-  const files = reportFiles(args.slice(0, args.length - testArgs.length));
-  if (dashes >= 0)
+  const { own, testArgs } = splitAtDashes(args);
+  const files = reportFiles(own);
+  if (testArgs)
     return mergeReports([...files.map(readReport), readReport(runTests(testArgs, dir))]);
   if (files.length > 0) return mergeReports(files.map(readReport));
 

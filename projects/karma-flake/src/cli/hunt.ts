@@ -16,6 +16,7 @@ import { shortPath } from '../report/read-json';
 import { readReport } from '../report/read-report';
 import { writeReport } from '../report/write-report';
 import { conditions, durationMs, newSeed, positiveInteger, splitArguments } from './hunt/arguments';
+import { drawsRandomValues } from './hunt/chance-in-source';
 import { mostTellingRun, targetOfRun, windowFor } from './hunt/recording';
 import { EXIT, hangAfterOption, Session, type Build } from './hunt/session';
 import { findTargets, type Target } from './hunt/targets';
@@ -146,6 +147,7 @@ function planHunt(
     confirm,
     recorded,
     stress: possible,
+    drawsRandomValues,
     isTimeShort: () => budget !== undefined && Date.now() - session.startedAt > budget / 3,
   };
 }

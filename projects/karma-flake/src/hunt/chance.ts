@@ -1,6 +1,6 @@
 import { clamp, min } from 'lodash';
 import type { Run } from '../model/report';
-import { hasFailed } from './failures';
+import { hasFailed } from '../model/results';
 import { Varies, type Inquiry, type Tally } from './inquiry';
 import { LONG_ORDER } from './lab';
 import { suspectsOf } from './suspects';

@@ -1,21 +1,9 @@
-import { chunk, clamp, difference, groupBy, isEqual, max, range } from 'lodash';
+import { chunk, difference, groupBy, isEqual, max, min, range } from 'lodash';
 import type { SpecId, Verdict } from '../model/report';
 import { unlessItVaries } from './chance';
-import { orderUpTo } from './failures';
 import type { Inquiry } from './inquiry';
-import { suspectsOf } from './suspects';
 import { together } from './tasks';
 import type { Outcome } from './types';
-
-const SMALL_SUITE_REPEATS = 16;
-const DOUBTFUL_REPEATS = 10;
-/** From this size on a page loads slowly, so an answer that nothing casts doubt on gets fewer. */
-const LARGE_SUITE = 1000;
-/** What a search among 3,000 specs may cost. A shorter one spends some of the rest on repeats. */
-const TRIALS_PER_SPEC = 16;
-const SPARE_REPEATS = 6;
-/** An abort needs a page of its own, and often a new browser. */
-const ABORT_REPEATS = 2;
 
 /** Specs of one describe with the same culprits, which one page can test. */
 export interface Group {
@@ -39,21 +27,15 @@ export function groupByCulprits(inquiries: readonly Inquiry[]): Group[] {
   }));
 }
 
-/** Repeats each answer. One that does not hold turns into `nondeterministic`. */
-export async function confirm(inquiries: readonly Inquiry[], repeats?: number): Promise<void> {
-  const groups = groupByCulprits(inquiries.filter(isAnswered));
-  await together(
-    groups.map((group) => confirmGroup(group, repeats ?? max(group.inquiries.map(repeatsFor)))),
-  );
-}
+/** How many repeats an answer should have had in all. */
+export type Repeats = (inquiry: Inquiry) => number;
 
-/** A finding vouched for these answers, and undoing it then changed nothing. */
-export function confirmUnproven(inquiries: readonly Inquiry[]): Promise<void> {
-  const unproven = inquiries.filter(
-    (inquiry) => inquiry.resistedProof && isThrifty(inquiry) && wasSuspected(inquiry),
+/** Repeats each answer. One that does not hold turns into `nondeterministic`, or is unconfirmed. */
+export async function confirm(inquiries: readonly Inquiry[], repeatsFor: Repeats): Promise<void> {
+  const open = inquiries.filter((each) => isAnswered(each) && each.repeats < repeatsFor(each));
+  await together(
+    groupByCulprits(open).map((group) => confirmGroup(group, max(group.inquiries.map(repeatsFor)))),
   );
-  for (const inquiry of unproven) inquiry.doubtful = true;
-  return confirm(unproven);
 }
 
 function isAnswered({ verdict: { verdict, reason } }: Inquiry): boolean {
@@ -71,6 +53,7 @@ async function confirmGroup(group: Group, repeats = 1): Promise<void> {
   let standing: Inquiry[] = group.inquiries;
   for (const [done, round] of [...needed, ...further].entries()) {
     const shaken = await repeatRound(round, standing, group.order);
+    for (const inquiry of standing) inquiry.repeats++;
     for (const inquiry of shaken) inquiry.verdict.confirmed = false;
     standing = difference(standing, shaken).filter(isAnswered);
     if (standing.length === 0) return;
@@ -92,8 +75,9 @@ function roundsOf({ inquiries }: Group, repeats: number): Record<'needed' | 'fur
     });
   const controls = culprits.length > 1 ? [culprits, ...chunk(culprits)] : chunk(culprits);
   const open = isLean ? controls.filter((without) => !hasHeld(without)) : [];
-  const needed = [[], ...open].map((without) => ({ without, lean: false }));
-  const further = range(Math.min(needed.length, repeats), repeats).map((round) => ({
+  const done = min(inquiries.map((inquiry) => inquiry.repeats)) ?? 0;
+  const needed = (done > 0 ? [] : [[], ...open]).map((without) => ({ without, lean: false }));
+  const further = range(Math.min(done + needed.length, repeats), repeats).map((round) => ({
     without: round % 2 === 1 ? culprits : [],
     lean: isLean,
   }));
@@ -127,38 +111,4 @@ async function repeatRound(
 
 function outcomeWithout(culprits: SpecId[], { verdict }: Verdict): Outcome {
   return (verdict === 'brittle') === culprits.length > 0 ? 'failed' : 'passed';
-}
-
-function repeatsFor(inquiry: Inquiry): number {
-  const { failure, verdict } = inquiry;
-  if (failure.aborts) return failure.aborts === 'hang' ? 1 : ABORT_REPEATS;
-  if (!isLarge(inquiry)) return SMALL_SUITE_REPEATS;
-  if (verdict.culprits.length === 0 || !isThrifty(inquiry)) return DOUBTFUL_REPEATS;
-  return wasSuspected(inquiry) ? 1 : clamp(TRIALS_PER_SPEC - inquiry.trials, 1, SPARE_REPEATS);
-}
-
-function isThrifty(inquiry: Inquiry): boolean {
-  return isLarge(inquiry) && !inquiry.doubtful && !isContradicted(inquiry);
-}
-
-function isLarge({ lab }: Inquiry): boolean {
-  return lab.suite.specs.length >= LARGE_SUITE;
-}
-
-function wasSuspected({ failure, spec, verdict }: Inquiry): boolean {
-  return difference(verdict.culprits, suspectsOf(failure.run, spec)).length === 0;
-}
-
-/** Whether a whole order went otherwise than the verdict predicts, and no finding says why. */
-function isContradicted(inquiry: Inquiry): boolean {
-  const { spec, verdict } = inquiry;
-  const effect = verdict.verdict === 'victim' ? 'failed' : 'passed';
-  return inquiry.runs.some((run) => {
-    const outcome = inquiry.outcomeIn(run);
-    if (outcome === 'unknown') return false;
-    const order = orderUpTo(run, spec);
-    return verdict.culprits.every((culprit) => order.includes(culprit))
-      ? outcome !== effect
-      : outcome === effect && suspectsOf(run, spec).length === 0;
-  });
 }

@@ -1,5 +1,6 @@
 import { sumBy, uniqBy } from 'lodash';
-import type { Abort, Finding, Location, Result, Run, SpecId } from '../model/report';
+import type { Abort, Finding, Location, Run, SpecId } from '../model/report';
+import { hasFailed, withoutAfterAllHeading } from '../model/results';
 import type { Outcome } from './types';
 
 const LINGER_MARGIN_MS = 300;
@@ -27,10 +28,6 @@ export function failuresOf(run: Run): Failure[] {
   return uniqBy([...abortsOf(run), ...failed], 'spec');
 }
 
-export function hasFailed({ status }: Result): boolean {
-  return status === 'failed' || status === 'flaky';
-}
-
 /** The outcome of the spec's first run in the page. */
 export function outcomeOf(run: Run, spec: SpecId, countAborts: boolean): Outcome {
   const ended = countAborts && abortsOf(run).some((abort) => abort.spec === spec);
@@ -55,17 +52,14 @@ export function orderUpTo(run: Run, spec: SpecId): SpecId[] {
 
 function abortsOf(run: Run): Failure[] {
   const errors = (run.errors ?? []).flatMap(({ message, after }) =>
-    blame(run, 'error', withoutHeading(message), after, (finding) => isSourceOf(finding, message)),
+    blame(run, 'error', withoutAfterAllHeading(message), after, (finding) =>
+      isSourceOf(finding, message),
+    ),
   );
   if (!run.abort || ['stopped', 'load', 'error'].includes(run.abort.reason)) return errors;
   const { reason, message, running = orderOf(run).at(-1) } = run.abort;
   const navigated = ({ kind }: Finding): boolean => reason === 'reload' && kind === 'reload';
   return [...errors, ...blame(run, reason, message, running, navigated)];
-}
-
-/** karma-jasmine puts "An error was thrown in afterAll" on a line above the error itself. */
-function withoutHeading(error: string): string {
-  return error.replace(/^An error was thrown in afterAll\s+/, '');
 }
 
 /** A late finding's message ends with what was thrown. Of a plain object, Jasmine shows nothing. */

@@ -3,13 +3,14 @@ import type { Run, SpecId, Verdict } from '../model/report';
 import { stressName, type Stress } from '../model/stress';
 import type { Trial } from '../model/trial';
 import { unlessItVaries } from './chance';
-import { confirm, confirmUnproven, groupByCulprits } from './confirm';
-import { explain } from './explain';
+import { confirm, groupByCulprits, type Repeats } from './confirm';
+import { explain, type Tools } from './explain';
 import { failuresOf, orderUpTo, outcomeOf, type Failure } from './failures';
 import { Inquiry } from './inquiry';
 import { Lab } from './lab';
 import { Orders, type Plan } from './orders';
-import { prove } from './prove';
+import { prove, publishProofs } from './prove';
+import { finalRepeats, firstRepeats } from './repeats';
 import { CulpritSearch } from './search';
 import { explainStress } from './stress';
 import type { Suite } from './suite';
@@ -30,6 +31,8 @@ export interface HuntPlan {
   /** Runs from another build, whose failures are explained too. */
   recorded?: Run[];
   stress?: Stress[];
+  /** Such a file may flip its coin once a page, which only repeats in new pages can show. */
+  drawsRandomValues?: (file: string) => boolean;
   /** True once the time left is better spent on explaining than on more orders. */
   isTimeShort?: () => boolean;
 }
@@ -67,10 +70,21 @@ export class Hunt {
     } finally {
       this.openInquiries(plan.recorded ?? []);
     }
-    await this.explainAll(plan.confirm);
-    const victims = [...this.inquiries.values()].filter((i) => i.verdict.verdict === 'victim');
-    await this.inSteps('prove', groupByCulprits(victims), prove);
-    if (plan.confirm === undefined) await confirmUnproven(victims);
+    const all = [...this.inquiries.values()];
+    const tools = this.toolsFor(all);
+    const { confirm: asked, drawsRandomValues } = plan;
+    for (const inquiry of all) {
+      const file = this.suite.get(inquiry.spec)?.file;
+      if (file && drawsRandomValues?.(file)) inquiry.doubtful = true;
+    }
+    try {
+      await this.explainAll(all, tools, (inquiry) => asked ?? firstRepeats(inquiry));
+      const victims = all.filter(({ verdict }) => verdict.verdict === 'victim');
+      await this.inSteps('prove', groupByCulprits(victims), prove);
+      if (asked === undefined) await confirmOrStartOver(all, tools, finalRepeats, firstRepeats);
+    } finally {
+      all.forEach(publishProofs);
+    }
     const [calm] = plan.orders;
     if (calm) await this.inSteps('stress', plan.stress ?? [], (stress) => this.shake(calm, stress));
   }
@@ -114,13 +128,15 @@ export class Hunt {
     return inquiry;
   }
 
-  /** Describes go side by side and share pages. Within one, each spec learns from the last. */
-  private async explainAll(repeats: number | undefined): Promise<void> {
+  private toolsFor(all: readonly Inquiry[]): Tools {
     const coveringRuns = [{ seed: null }, { seed: null, reversed: true }].map((plan) =>
       once(async () => this.runsByPlan.get(keyOf(plan)) ?? this.runOrder(plan)),
     );
-    const all = [...this.inquiries.values()];
-    const tools = { search: new CulpritSearch(), coveringRuns, isCrowded: all.length >= CROWD };
+    return { search: new CulpritSearch(), coveringRuns, isCrowded: all.length >= CROWD };
+  }
+
+  /** Describes go side by side and share pages. Within one, each spec learns from the last. */
+  private async explainAll(all: Inquiry[], tools: Tools, repeats: Repeats): Promise<void> {
     for (const inquiry of all) inquiry.isLean = this.lab.hasLeanPages;
     const describes = Object.values(groupBy(all, ({ spec }) => this.suite.describeOf(spec)));
     let done = 0;
@@ -134,13 +150,7 @@ export class Hunt {
           progress();
         }
         // At once, so that the repeats fill the pages of the searches that are still going on.
-        await confirm(inquiries, repeats);
-        const misled = inquiries.filter(({ isLean, verdict }) => isLean && !verdict.confirmed);
-        for (const inquiry of misled) {
-          inquiry.startOverWithAllFiles();
-          await unlessItVaries(inquiry, () => explain(inquiry, tools));
-        }
-        await confirm(misled, repeats);
+        await confirmOrStartOver(inquiries, tools, repeats);
         for (const { verdict } of inquiries) this.emit({ type: 'verdict', verdict });
       }
     };
@@ -175,6 +185,22 @@ export class Hunt {
       await step(item);
     }
   }
+}
+
+/** An answer from lean pages that does not hold is sought again, with all files loaded. */
+async function confirmOrStartOver(
+  inquiries: readonly Inquiry[],
+  tools: Tools,
+  repeats: Repeats,
+  repeatsOfNewAnswer: Repeats = repeats,
+): Promise<void> {
+  await confirm(inquiries, repeats);
+  const misled = inquiries.filter(({ isLean, verdict }) => isLean && !verdict.confirmed);
+  for (const inquiry of misled) {
+    inquiry.startOverWithAllFiles();
+    await unlessItVaries(inquiry, () => explain(inquiry, tools));
+  }
+  await confirm(misled, repeatsOfNewAnswer);
 }
 
 function keyOf({ seed, reversed = false, recorded = [] }: Plan): string {

@@ -33,6 +33,8 @@ export class Inquiry {
   resistedProof = false;
   /** Its search runs in lean pages. The answer then has to hold with all files loaded too. */
   isLean = false;
+  /** How often its answer has been repeated. */
+  repeats = 0;
   private readonly tallies = new Map<string, Tally>();
 
   /** `runs` are the whole orders tried on this build. */
@@ -69,7 +71,9 @@ export class Inquiry {
 
   conclude(verdict: Verdict['verdict'], details: Partial<Verdict>): void {
     const blank = { culprits: [], confirmed: false, reason: undefined };
-    Object.assign(this.verdict, blank, { verdict }, details);
+    const unproven = { proofs: undefined, suite: undefined };
+    this.repeats = 0;
+    Object.assign(this.verdict, blank, unproven, { verdict }, details);
   }
 
   outcomeIn(run: Run): Outcome {

@@ -56,20 +56,25 @@ function findingsOfCulprits(inquiry: Inquiry): Finding[] {
   );
 }
 
-function markProven({ verdict, failure, spec }: Inquiry, proofs: Finding[], traced: Run): void {
+function markProven({ verdict, spec }: Inquiry, proofs: Finding[], traced: Run): void {
   verdict.proofs = proofs.map((finding) => {
     const specs = intersection(finding.specs, verdict.culprits);
     const isSame = ({ fingerprint }: Finding): boolean => fingerprint === finding.fingerprint;
     const site = traced.findings.find(isSame)?.site ?? finding.site;
-    const proof: Finding = { ...finding, evidence: 'proven', specs, affects: [spec], site };
-    const listed = failure.run.findings.find(
-      (other) => isSame(other) && intersection(other.specs, specs).length > 0,
-    );
-    if (!listed) failure.run.findings.push({ ...proof });
-    else
-      Object.assign(listed, { evidence: 'proven', site, affects: union(listed.affects, [spec]) });
-    return proof;
+    return { ...finding, evidence: 'proven', specs, affects: [spec], site };
   });
+}
+
+/** Marks the proofs in the run that failed. Only at the end, as a repeat may overturn an answer. */
+export function publishProofs({ verdict, failure: { run }, spec }: Inquiry): void {
+  for (const proof of verdict.proofs ?? []) {
+    const { fingerprint, specs, evidence, site } = proof;
+    const listed = run.findings.find(
+      (other) => other.fingerprint === fingerprint && intersection(other.specs, specs).length > 0,
+    );
+    if (listed) Object.assign(listed, { evidence, site, affects: union(listed.affects, [spec]) });
+    else run.findings.push({ ...proof });
+  }
 }
 
 /** If the victim fails even with the culprit's own code skipped, a `beforeAll` above it did it. */

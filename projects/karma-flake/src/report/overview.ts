@@ -1,5 +1,6 @@
 import { compact, countBy, maxBy, sortBy, uniq } from 'lodash';
 import type { Finding, Location, Report, Result, Run, SpecId, SpecInfo } from '../model/report';
+import { hasFailed, withoutAfterAllHeading } from '../model/results';
 import { mergeFindings, missingShards } from './merge';
 import { rankFindings } from './ranking';
 import { count, specTitle } from './text';
@@ -57,7 +58,7 @@ export function overview(report: Report): Overview {
 }
 
 export function statusOf({ status, quarantined }: Result): Status {
-  const spared = quarantined !== undefined && (status === 'failed' || status === 'flaky');
+  const spared = quarantined !== undefined && hasFailed({ status });
   return spared ? 'quarantined' : status;
 }
 
@@ -169,9 +170,8 @@ function troubleOf(run: Run, report: Report): string[] {
   ];
 }
 
-/** karma-jasmine heads every such error with the same line. */
 export function errorGist(message: string): string {
-  return firstLine(message.replace(/^An error was thrown in afterAll\n/, ''));
+  return firstLine(withoutAfterAllHeading(message));
 }
 
 export function firstLine(text: string): string {

@@ -1,14 +1,11 @@
 import { sortBy } from 'lodash';
 import { EVIDENCE } from '../model/kinds';
 import type { Finding, Result, SpecId } from '../model/report';
+import { hasFailed } from '../model/results';
 
 /** Those that failed at least once. */
 export function failedSpecs(results: readonly Result[]): Set<SpecId> {
-  return new Set(
-    results
-      .filter(({ status }) => status === 'failed' || status === 'flaky')
-      .map(({ spec }) => spec),
-  );
+  return new Set(results.filter(hasFailed).map(({ spec }) => spec));
 }
 
 /** Most worth reading first: new, reached a failing spec, strong evidence, wide reach. */

@@ -1,6 +1,7 @@
 import { createColors } from 'picocolors';
 import { countBy, uniq } from 'lodash';
 import type { Finding, Report, Run, SpecId } from '../model/report';
+import { hasFailed } from '../model/results';
 import { rankFindings } from './ranking';
 import { seedCommand } from './shell';
 import { count, place, printable, specTitle } from './text';
@@ -91,8 +92,7 @@ export function findingLines(
   if (finding.site) lines.push(row(colors, 'where', place(finding.site)));
 
   const failed = run.results.filter(
-    ({ spec, status }) =>
-      (status === 'failed' || status === 'flaky') && finding.affects.includes(spec),
+    (result) => hasFailed(result) && finding.affects.includes(result.spec),
   );
   const victim = failed[0]?.spec ?? finding.affects[0];
   if (victim !== undefined) {

@@ -4,6 +4,7 @@ import { parseCondition, usualConditions } from '../../hunt/conditions';
 import { FlakeError } from '../../model/flake-error';
 import { STRESS_KINDS, type Stress } from '../../model/stress';
 import { HUNT_ERRORS } from '../../report/hunt-errors';
+import { splitAtDashes } from '../test-arguments';
 
 const UNIT_MS: Record<string, number> = { '': 1000, s: 1000, m: 60_000, h: 3_600_000 };
 /** Past this, `setTimeout` fires at once. */
@@ -37,9 +38,8 @@ export function conditions(list: string | true): Stress[] {
 
 /** Commander joins what follows `--` to the command's own arguments; this parts them again. */
 export function splitArguments(command: Command): { file?: string; testArgs: string[] } {
-  const dashes = process.argv.indexOf('--');
-  const testArgs = dashes < 0 ? [] : process.argv.slice(dashes + 1);
-  const [file, extra] = command.args.slice(0, command.args.length - testArgs.length);
+  const { own, testArgs = [] } = splitAtDashes(command.args);
+  const [file, extra] = own;
   if (extra !== undefined) throw new FlakeError(HUNT_ERRORS.extraArgument(extra));
   return { file, testArgs };
 }

@@ -188,7 +188,7 @@ describe('cost', () => {
 
   it('goes up when undoing the finding does not help, or when the user asks', async () => {
     const specs = { 5: { sets: ['seen', 'a'] }, 2999: failsWith('a') };
-    expect((await new Simulation(3000, specs).hunt()).verdictOf(2999).trials).toBe(14);
+    expect((await new Simulation(3000, specs).hunt()).verdictOf(2999).trials).toBe(13);
     expect((await new Simulation(3000, specs).hunt({ confirm: 30 })).verdictOf(2999).trials).toBe(
       33,
     );

@@ -91,6 +91,19 @@ it.each([
   expect(caught).toBeGreaterThan(150);
 });
 
+it('pins on nobody a coin that a file of a large suite flips as it loads', async () => {
+  let caught = 0;
+  const property = fc.asyncProperty(fc.nat(999), fc.noBias(fc.nat()), async (at, seed) => {
+    const flips = Array.from({ length: 200 }, seededRandom(seed));
+    const suite = new Simulation(1000, { [at]: { fails: ({ number }) => flips[number] < 0.5 } });
+    const { verdicts } = await suite.hunt({ orders: BOTH_WAYS, drawsRandomValues: () => true });
+    expect(verdicts.flatMap(({ culprits }) => culprits)).toEqual([]);
+    caught += verdicts.filter(({ verdict }) => verdict === 'nondeterministic').length;
+  });
+  await fc.assert(property, { seed: 1, numRuns: 200 });
+  expect(caught).toBeGreaterThan(120);
+});
+
 it('minimises under any predicate, monotone or not', async () => {
   const items = [0, 1, 2, 3, 4, 5, 6];
   const property = fc.asyncProperty(fc.func(fc.boolean()), async (arbitrary) => {
