@@ -1,4 +1,4 @@
-// npm run bench:hunt [-- --size 3000 --steps N]: a hunt beside a bisection with one `ng test` a step.
+// npm run bench:hunt [-- --size 3000 --at 0.5 --steps N]: a hunt beside a bisection with one `ng test` a step.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -8,12 +8,19 @@ import { setUp } from '../lib/set-up.mjs';
 import { SPECS_PER_FILE, writeSuite } from './suite.mjs';
 
 const { values } = parseArgs({
-  options: { size: { type: 'string', default: '3000' }, steps: { type: 'string' } },
+  options: {
+    size: { type: 'string', default: '3000' },
+    // Where the culprit stands in the order. The later, the longer the hunt takes.
+    at: { type: 'string', default: '0.5' },
+    steps: { type: 'string' },
+  },
 });
 const size = Number(values.size);
 if (!(size >= 100 && size % SPECS_PER_FILE === 0) || !(Number(values.steps ?? 1) >= 1)) {
   stop('--size takes a multiple of 10 from 100 on, and --steps how many steps to run.');
 }
+const at = Number(values.at);
+if (!(at >= 0 && at <= 1)) stop('--at takes a number from 0 to 1.');
 
 setUp();
 const { dir, read, write } = writeSuite('bench-hunt', size);
@@ -29,10 +36,17 @@ function plant(file, title, body) {
   const spec = read(file).replace(/it\('is created'.*/, `it('${title}', () => ${body});`);
   write(file, `import * as hidden from './hidden';${spec}`);
 }
-// Files load in the order of their names, in which orders-99 is last and orders-1 near the start.
-const files = Array.from({ length: size / SPECS_PER_FILE }, (_, n) => `src/orders-${n}.spec.ts`);
-plant('src/orders-1.spec.ts', 'is the culprit', 'expect(hidden.turnOn()).toBeTrue()');
-plant(files.toSorted().at(-1), 'is the victim', 'expect(hidden.isOn()).toBeFalse()');
+// Files load in the order of their names.
+const files = Array.from(
+  { length: size / SPECS_PER_FILE },
+  (_, n) => `src/orders-${n}.spec.ts`,
+).sort();
+plant(
+  files[Math.round(at * (files.length - 2))],
+  'is the culprit',
+  'expect(hidden.turnOn()).toBeTrue()',
+);
+plant(files.at(-1), 'is the victim', 'expect(hidden.isOn()).toBeFalse()');
 
 /** Resolves with the seconds that it took, and those that passed before `mark` was printed. */
 async function timed(bin, args, mark) {
@@ -61,7 +75,7 @@ console.log(
     `${bisecting.toFixed(1)} s and ${trials} trials to name and confirm the culprit`,
 );
 
-// The same steps: the victim alone, each half, the answer if no half was it, and its repeats.
+// A plain bisection: the victim alone, each half, and the answer once more.
 const order = runs[0].results.map(({ spec }) => spec);
 const steps = [[]];
 for (let left = order.slice(0, order.indexOf(victim)); left.length > 1;) {
@@ -69,7 +83,7 @@ for (let left = order.slice(0, order.indexOf(victim)); left.length > 1;) {
   steps.push(later);
   left = later.includes(culprits[0]) ? later : left.slice(0, left.length >> 1);
 }
-while (steps.length < trials) steps.push(culprits);
+steps.push(culprits);
 
 /** `--include` builds only the step's files, which is the quickest that `ng test` can be. */
 async function ngTest(step) {

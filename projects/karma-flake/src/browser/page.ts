@@ -62,7 +62,7 @@ const hooks: PageHooks = {
   attach: () =>
     link.guard('Jasmine', () => {
       jasmine.getEnv().addReporter(lifecycle);
-      if (plan?.encore) jasmine.getEnv().configure({ autoCleanClosures: false });
+      if (plan?.encore || plan?.until) jasmine.getEnv().configure({ autoCleanClosures: false });
       tree.record();
     }),
   allow: (rule) => {

@@ -62,9 +62,15 @@ export class SpecTree {
     });
     const rankOf = (node: JasmineNode): number =>
       ranks.get(this.nodes.get(node) ?? this.root) ?? -1;
-    for (const [suite] of this.suites()) {
-      const kept = suite.children.filter((child) => rankOf(child) >= 0);
-      suite.children = kept.sort((a, b) => rankOf(a) - rankOf(b));
+    const nodes = new Map([...this.nodes].map(([node, owner]) => [owner, node]));
+    // A top-level suite runs once for each stretch of the order that it has.
+    const tops = order
+      .flatMap((index) => owners.get(index)?.top ?? [])
+      .flatMap((top) => nodes.get(top) ?? [])
+      .filter((top, at, all) => top !== all[at - 1]);
+    for (const [suite, { isRoot }] of this.suites()) {
+      const kept = isRoot ? tops : suite.children.filter((child) => rankOf(child) >= 0);
+      suite.children = isRoot ? kept : kept.sort((a, b) => rankOf(a) - rankOf(b));
       const last = kept.at(-1);
       if (last && this.nodes.get(last)?.index === order.at(-1)) {
         suite.children.push(...Array.from({ length: encore }, () => last));

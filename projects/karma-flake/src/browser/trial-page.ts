@@ -26,7 +26,7 @@ export function followPlan(
   karma: KarmaContext,
   tree: SpecTree,
 ): void {
-  const { shuffle, encore, lingerMs } = plan;
+  const { shuffle, encore, until, lingerMs } = plan;
   if (lingerMs > 0) afterAll((done) => void realSetTimeout(done, lingerMs), lingerMs + 5000);
   if (shuffle) {
     const { seed } = shuffle;
@@ -39,6 +39,11 @@ export function followPlan(
     // karma-jasmine throws when there are fewer specs than shards.
     Reflect.deleteProperty(karma.config, 'totalShards');
     tree.arrange(order, encore);
+    jasmine.getEnv().addReporter({
+      specDone: ({ id, status }) => {
+        if (status === until && tree.ownerOf(id)?.index === order.at(-1)) karma.complete();
+      },
+    });
     executeTreeAsItStands();
   }
 }

@@ -35,6 +35,7 @@ export async function tryAlone(inquiry: Inquiry, lean: boolean = inquiry.isLean)
   const erratic = new Set(later).size > 1;
   // A spec that changes state which it also reads differs once, after its first run.
   const differsOnce = later.length > 0 && later[0] !== first;
+  inquiry.isSteady = later.length > 0 && !erratic && !differsOnce;
   inquiry.doubtful ||= erratic || (later.length < TELLING_ENCORE && !inquiry.failure.aborts);
   for (let left = erratic ? RATE_RUNS - 1 : differsOnce ? 2 : 0; left > 0; left--) {
     await inquiry.repeat(alone, { lean });
@@ -42,12 +43,16 @@ export async function tryAlone(inquiry: Inquiry, lean: boolean = inquiry.isLean)
   return inquiry.outcomeIn(run);
 }
 
-function encoreFor({ failure, runs, spec }: Inquiry): number {
-  if (failure.aborts) return 0;
+function encoreFor(inquiry: Inquiry): number {
+  return inquiry.failure.aborts ? 0 : runsWithin(ENCORE_TIME_MS, MAX_ENCORE, inquiry);
+}
+
+/** How often the spec can run in that time. */
+export function runsWithin(ms: number, most: number, { failure, runs, spec }: Inquiry): number {
   const durationIn = (run: Run): number | undefined =>
     run.results.find((result) => result.spec === spec)?.durationMs;
   const quickest = min([failure.run, ...runs].map(durationIn)) ?? 0;
-  return clamp(Math.floor(ENCORE_TIME_MS / quickest), 0, MAX_ENCORE);
+  return clamp(Math.floor(ms / quickest), 0, most);
 }
 
 async function measureRate(inquiry: Inquiry, { order, lean, outcomes }: Tally): Promise<void> {

@@ -93,17 +93,17 @@ async function repeatRound(
   const [{ lab, verdict }] = inquiries as Group['inquiries'];
   const expected = outcomeWithout(without, verdict);
   const page = difference(order, without);
-  const answer = verdict.aborts ? undefined : await lab.share(page, lean);
+  const shares = !verdict.aborts && inquiries.some(({ needsOwnPage }) => !needsOwnPage);
+  const answer = shares ? await lab.share(page, lean) : undefined;
   const shaken: Inquiry[] = [];
   for (const inquiry of inquiries) {
     const own = difference(inquiry.verdict.order, without);
     await unlessItVaries(inquiry, async () => {
       if (answer && !answer.shared && isEqual(page, own)) inquiry.record(own, answer.run, lean);
       // A surprise may be the doing of the page's other specs, so it gets a page of its own.
-      const held =
-        (answer && inquiry.read(answer.run) === expected) ||
-        inquiry.outcomeIn(await inquiry.repeat(own, { lean })) === expected;
-      if (!held) shaken.push(inquiry);
+      inquiry.needsOwnPage ||= !answer || inquiry.read(answer.run) !== expected;
+      if (!inquiry.needsOwnPage) return;
+      if (inquiry.outcomeIn(await inquiry.repeat(own, { lean })) !== expected) shaken.push(inquiry);
     });
   }
   return shaken;

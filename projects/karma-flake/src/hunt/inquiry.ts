@@ -33,6 +33,10 @@ export class Inquiry {
   resistedProof = false;
   /** Its search runs in lean pages. The answer then has to hold with all files loaded too. */
   isLean = false;
+  /** It had one outcome however often it ran in one page, so it can run in one again and again. */
+  isSteady = false;
+  /** A shared page went against its answer, so further ones would only give chance a second try. */
+  needsOwnPage = false;
   /** How often its answer has been repeated. */
   repeats = 0;
   private readonly tallies = new Map<string, Tally>();

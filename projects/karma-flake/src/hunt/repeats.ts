@@ -10,7 +10,6 @@ const DOUBTFUL_REPEATS = 10;
 const LARGE_SUITE = 1000;
 /** What a search among 3,000 specs may cost. A shorter one spends some of the rest on repeats. */
 const TRIALS_PER_SPEC = 16;
-const SPARE_REPEATS = 6;
 /** An abort needs a page of its own, and often a new browser. */
 const ABORT_REPEATS = 2;
 
@@ -28,7 +27,7 @@ export function finalRepeats(inquiry: Inquiry): number {
   if (failure.aborts || !isThrifty(inquiry)) return repeats;
   // A finding vouched for the answer, unless undoing it then changed nothing.
   if (wasSuspected(inquiry)) return resistedProof ? DOUBTFUL_REPEATS : repeats;
-  return clamp(repeats + TRIALS_PER_SPEC - trials, 1, SPARE_REPEATS);
+  return clamp(repeats + TRIALS_PER_SPEC - trials, 1, DOUBTFUL_REPEATS);
 }
 
 function isThrifty(inquiry: Inquiry): boolean {

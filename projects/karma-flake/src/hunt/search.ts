@@ -4,6 +4,7 @@ import { isLate, orderUpTo } from './failures';
 import type { Inquiry } from './inquiry';
 import { bisect, minimise, type Holds } from './minimise';
 import { suspectsOf } from './suspects';
+import { sweep } from './sweep';
 import { oneAtATime } from './tasks';
 import type { Outcome } from './types';
 
@@ -68,7 +69,7 @@ export class CulpritSearch {
       if (await holds(set)) return minimise(set, holds);
     }
     const rest = difference(lead.before, inquiry.lab.suite.relativesOf(inquiry.spec));
-    const single = await bisect(rest, holds);
+    const single = await bisect((await sweep(inquiry, rest, lead.outcome)) ?? rest, holds);
     if (await holds(single)) return single;
     return carefully(inquiry, lead);
   }

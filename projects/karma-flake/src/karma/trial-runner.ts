@@ -110,6 +110,7 @@ export class TrialRunner implements FreshPages {
       closeMain,
       shuffle: Array.isArray(trial.order) ? undefined : trial.order,
       encore: trial.encore ?? 0,
+      until: trial.until,
       lingerMs: trial.lingerMs ?? 0,
       dryRun: trial.dryRun ?? false,
       watch: trial.watch ?? false,

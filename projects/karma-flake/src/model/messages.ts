@@ -1,7 +1,7 @@
 import type { Kind } from './kinds';
 import type { ConsoleMethod } from './options';
 import type { Stress } from './stress';
-import type { KarmaResult, KnownWrite } from './trial';
+import type { KarmaResult, KnownWrite, Trial } from './trial';
 
 /** Specs and suites are numbered as they are declared. The number holds within one build. */
 export type NodeIndex = number;
@@ -27,6 +27,7 @@ export interface Plan {
   /** Unset when the server gives the order itself, once it knows the page's specs. */
   shuffle: { seed: string | null } | undefined;
   encore: number;
+  until: Trial['until'];
   lingerMs: number;
   dryRun: boolean;
   watch: boolean;

@@ -14,6 +14,11 @@ export interface Trial {
   hollow?: SpecId[];
   /** Run the last spec of a listed order this many more times, each with a result of its own. */
   encore?: number;
+  /**
+   * The last spec may also stand between the top-level suites of a listed order, if it is the only
+   * one of its own. The page ends as soon as it has this status.
+   */
+  until?: 'passed' | 'failed';
   /** Stay this long after the last spec, so that its late errors and reloads show. */
   lingerMs?: number;
   /** Turn the detectors on. Implied by `undo` and `trace`. */

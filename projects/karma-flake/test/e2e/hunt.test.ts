@@ -9,6 +9,32 @@ async function project(...args: Parameters<typeof plainProject>) {
   return workspace;
 }
 
+it('sweeps a long order in one page, entering the describe of the victim again and again', async () => {
+  const workspace = await project('hunt/stress');
+  workspace.write('src/a.js', 'let on = false;');
+  for (let n = 0; n < 30; n++) {
+    const spec = (k: number) =>
+      `it('${k}', () => expect(on ||= ${n === 17 && k === 1}).toBeDefined());`;
+    workspace.write(
+      `src/filler-${n}.js`,
+      `describe('Filler ${n}', () => { ${[0, 1, 2].map(spec).join(' ')} });`,
+    );
+  }
+  const victim = `describe('Last', () => {
+    let ready = false;
+    beforeAll(() => { ready = true; });
+    afterAll(() => { ready = false; });
+    describe('inner', () => { it('is off', () => expect([ready, on]).toEqual([true, false])); });
+  });`;
+  workspace.write('src/stress.spec.js', victim);
+  const { report } = await workspace.cli(['hunt', '--orders=1', '--confirm=1']);
+  expect(verdictsOf(report)).toMatchObject({
+    'Last inner is off': { culprits: ['Filler 17 1'], confirmed: true },
+  });
+  // Halving all 90 specs would take seven trials, and three more to check.
+  expect(report.verdicts[0].trials).toBeLessThanOrEqual(6);
+});
+
 describe('a hunt in a plain Karma project', () => {
   let workspace: Workspace;
   let hunt: Finished;

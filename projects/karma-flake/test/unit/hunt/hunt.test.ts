@@ -186,6 +186,22 @@ describe('cost', () => {
     expect(await trialsToExplain(at, 'hidden')).toBeLessThanOrEqual(16);
   });
 
+  it('runs no spec after the culprit, and falls back on halves if the victim hides it', async () => {
+    const quick = new Simulation(3000, { 700: { sets: ['a'] }, 2999: failsWith('a') });
+    await quick.hunt();
+    const ran = quick.trials.slice(1).map((trial) => quick.run(trial).results.length);
+    expect(ran.reduce((sum, specs) => sum + specs)).toBeLessThan(900);
+
+    // Its first run caches a good value, so no later run in that page fails.
+    const caches = {
+      sets: ['cached'],
+      fails: (page: Page) => page.has('a') && !page.has('cached'),
+    };
+    const { verdictOf } = await new Simulation(3000, { 700: { sets: ['a'] }, 2999: caches }).hunt();
+    expect(verdictOf(2999)).toMatchObject({ culprits: ['s700'], confirmed: true });
+    expect(verdictOf(2999).trials).toBeLessThanOrEqual(16);
+  });
+
   it('goes up when undoing the finding does not help, or when the user asks', async () => {
     const specs = { 5: { sets: ['seen', 'a'] }, 2999: failsWith('a') };
     expect((await new Simulation(3000, specs).hunt()).verdictOf(2999).trials).toBe(13);
@@ -202,8 +218,8 @@ describe('cost', () => {
     const suite = new Simulation(1000, Object.fromEntries(pairs.flat()), 50);
     const { verdicts } = await suite.hunt();
     expect(verdicts.map((each) => each.culprits)).toEqual(pairs.map(([[n]]) => [id(n as number)]));
-    // Each needs two pages of its own: alone, and after its culprit.
-    expect(suite.trials.length).toBeLessThanOrEqual(20 * 2 + 15);
+    // Each needs two pages of its own: alone, and after its culprit. Halves and repeats are shared.
+    expect(suite.trials.length).toBeLessThanOrEqual(20 * 2 + 17);
     // The order that finds them, and two shared pages that confirm them all.
     expect(suite.trials.filter(({ withoutFiles }) => !withoutFiles)).toHaveLength(3);
   });
@@ -221,8 +237,8 @@ it('has confirmed the quick answers when it is stopped during a long search', as
 
 it('has a best answer so far wherever it is stopped', async () => {
   let shortest = Infinity;
-  for (let stopAfter = 1; stopAfter < 10; stopAfter++) {
-    const suite = new Simulation(400, { 395: failsWith('a'), 380: { sets: ['a'] } });
+  for (let stopAfter = 1; stopAfter < 7; stopAfter++) {
+    const suite = new Simulation(400, { 395: failsWith('a'), 387: { sets: ['a'] } });
     suite.stopAfter = stopAfter;
     const { order, ...verdict } = (await suite.hunt()).verdictOf(395);
     expect(verdict).toMatchObject({ verdict: 'unexplained', reason: 'stopped', confirmed: false });

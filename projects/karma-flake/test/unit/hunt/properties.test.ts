@@ -4,7 +4,7 @@ import { minimise } from '../../../src/hunt/minimise';
 import { Suite } from '../../../src/hunt/suite';
 import { id, seededRandom, Simulation, type Behaviour, type Page } from './simulation';
 
-const SIZE = 40;
+const SIZE = 80;
 const BOTH_WAYS = [{ seed: null }, { seed: null, reversed: true }];
 const index = fc.nat(SIZE - 1);
 const keys = fc.subarray(['a', 'b', 'c', 'seen-d', 'seen-e'], { minLength: 1, maxLength: 2 });

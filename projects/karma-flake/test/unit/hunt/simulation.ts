@@ -81,9 +81,11 @@ export class Simulation {
     return this.run({ order }).results.at(-1)?.status;
   }
 
-  run({ order, encore = 0, hollow, undo, withoutFiles, stress }: HuntTrial): Run {
+  run({ order, encore = 0, until, hollow, undo, withoutFiles, stress }: HuntTrial): Run {
     if (!Array.isArray(order)) throw new Error('Simulated orders are explicit.');
-    if (String(this.suite.keepTogether(order)) !== String(order)) {
+    const last = order.at(-1)!;
+    const once = until ? order.filter((spec) => spec !== last) : order;
+    if (String(this.suite.keepTogether(once)) !== String(once)) {
       throw new Error(`Jasmine cannot run ${order}`);
     }
     const state = new Set<string>();
@@ -99,7 +101,7 @@ export class Simulation {
       if (!withoutFiles?.includes(`${describe}.ts`)) state.add(key);
     }
 
-    for (const spec of [...order, ...Array<string>(encore).fill(order.at(-1)!)]) {
+    for (const spec of [...order, ...Array<string>(encore).fill(last)]) {
       const hook = hooks.get(this.describeOf(spec));
       if (hook) state.add(hook);
       const behaviour = (!hollow?.includes(spec) && this.behaviours[indexOf(spec)]) || {};
@@ -108,6 +110,7 @@ export class Simulation {
         return { ...run, complete: false, abort: { reason, message: reason, running: spec } };
       for (const [key, finding] of findings) if (state.has(key)) finding.affects.push(spec);
       run.results.push({ spec, status: behaviour.fails?.(page) ? 'failed' : 'passed' });
+      if (spec === last && run.results.at(-1)!.status === until) break;
       for (const key of behaviour.clears ?? []) state.delete(key);
       for (const key of behaviour.sets ?? []) {
         if (!undo?.includes(key)) state.add(key);
