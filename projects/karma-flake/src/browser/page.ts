@@ -83,9 +83,9 @@ Object.defineProperty(window, HOOKS_KEY, { value: hooks });
 
 function servedScripts(): string[] {
   const prefix = `${location.origin}/`;
-  return [...document.scripts]
-    .filter(({ src }) => src.startsWith(prefix))
-    .map(({ src }) => new URL(src).pathname);
+  return Array.from(document.scripts, ({ src }) => src)
+    .filter((src) => src.startsWith(prefix))
+    .map((src) => src.slice(prefix.length - 1).replace(/[?#].*/, ''));
 }
 
 if (!plan && !isIdle) {

@@ -54,7 +54,12 @@ export function read(value: object, isTop: boolean, last: Reading = NONE): Readi
 /** False for what `read` never looks into below the top of a stub. */
 export function mayHaveState(value: unknown): value is object {
   if (typeof value !== 'function') return typeof value === 'object' && value !== null;
-  return read(value, false) !== undefined;
+  try {
+    return isSpy(value) || readFunction(value, false, NONE) !== undefined;
+  } catch {
+    // A revoked proxy throws at any touch.
+    return false;
+  }
 }
 
 export function isList(key: Key): boolean {
