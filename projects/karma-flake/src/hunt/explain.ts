@@ -63,9 +63,14 @@ async function tryToReproduce(inquiry: Inquiry): Promise<void> {
 
 async function explainFailingAlone(inquiry: Inquiry, tools: Tools): Promise<void> {
   const alone = [inquiry.spec];
-  if (!inquiry.failure.aborts) {
-    const lead = await findPassingOrder(inquiry, tools);
-    if (lead) return follow(lead, inquiry, tools);
+  const { aborts } = inquiry.failure;
+  // Each try of a hang costs half a minute and a browser. And a whole order, which does not wait
+  // after the spec, may pass only because its late error had no time to show.
+  const lead = aborts
+    ? aborts !== 'hang' && (await findPassingRelatives(inquiry))
+    : await findPassingOrder(inquiry, tools);
+  if (lead) return follow(lead, inquiry, tools);
+  if (!aborts) {
     // A spec that fails nine times in ten often gets through one page with no pass.
     for (let i = 0; i < 2; i++) await tryAlone(inquiry);
     // It has just failed with no other file loaded, if its pages are lean.
@@ -78,7 +83,7 @@ async function explainFailingAlone(inquiry: Inquiry, tools: Tools): Promise<void
 }
 
 async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | undefined> {
-  const { spec, lab } = inquiry;
+  const { spec } = inquiry;
   const leadIn = (runs: readonly Run[]): Lead | undefined => {
     const run = runs.find((each) => inquiry.outcomeIn(each) === 'passed');
     if (!run) return undefined;
@@ -86,9 +91,18 @@ async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | 
     inquiry.record(order, run, false);
     return { before: order.slice(0, -1), outcome: 'passed', run };
   };
-  const seen = leadIn(inquiry.runs);
-  if (seen) return seen;
+  const near = leadIn(inquiry.runs) ?? (await findPassingRelatives(inquiry));
+  if (near) return near;
+  inquiry.tries('orders');
+  for (const runs of tools.coveringRuns) {
+    const lead = leadIn(await runs());
+    if (lead) return lead;
+  }
+  return undefined;
+}
 
+async function findPassingRelatives(inquiry: Inquiry): Promise<Lead | undefined> {
+  const { spec, lab } = inquiry;
   const relatives = lab.suite.relativesOf(spec);
   const declared = relatives.slice(0, relatives.indexOf(spec) + 1);
   for (const order of [declared, lab.suite.endingWith(spec, relatives)]) {
@@ -96,11 +110,6 @@ async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | 
     if ((await inquiry.glance(order)) === 'passed' && (await inquiry.observe(order)) === 'passed') {
       return { before: order.slice(0, -1), outcome: 'passed' };
     }
-  }
-  inquiry.tries('orders');
-  for (const runs of tools.coveringRuns) {
-    const lead = leadIn(await runs());
-    if (lead) return lead;
   }
   return undefined;
 }

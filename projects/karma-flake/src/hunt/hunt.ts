@@ -147,6 +147,8 @@ export class Hunt {
       for (let inquiries = describes.shift(); inquiries; inquiries = describes.shift()) {
         for (const inquiry of inquiries) {
           await unlessItVaries(inquiry, () => explain(inquiry, tools));
+          // What ends whole runs matters most, and shares no page with the others anyway.
+          if (inquiry.failure.aborts) await confirmOrStartOver([inquiry], tools, repeats);
           progress();
         }
         // At once, so that the repeats fill the pages of the searches that are still going on.

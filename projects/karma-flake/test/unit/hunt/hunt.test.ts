@@ -115,6 +115,17 @@ describe('verdicts', () => {
     expect(verdictOf(55).verdict).toBe('broken');
   });
 
+  it('names the spec that keeps another from aborting the run', async () => {
+    const specs = { 22: { sets: ['a'] }, 25: { aborts: (page) => !page.has('a') && 'reload' } };
+    const suite = new Simulation(60, specs as Record<number, Behaviour>);
+    const { verdictOf } = await suite.hunt({ orders: BOTH_WAYS });
+    expect(verdictOf(25)).toMatchObject({
+      verdict: 'brittle',
+      aborts: 'reload',
+      culprits: ['s22'],
+    });
+  });
+
   it('says so when a recorded failure does not come back', async () => {
     const recorded = new Simulation(9, { 7: { fails: () => true } }).run({ order: ['s2', 's7'] });
     const { verdicts } = await new Simulation(9, {}).hunt({ recorded: [recorded] });
