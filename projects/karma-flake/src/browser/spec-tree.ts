@@ -69,9 +69,12 @@ export class SpecTree {
       .flatMap((top) => nodes.get(top) ?? [])
       .filter((top, at, all) => top !== all[at - 1]);
     for (const [suite, { isRoot }] of this.suites()) {
-      const kept = isRoot ? tops : suite.children.filter((child) => rankOf(child) >= 0);
-      suite.children = isRoot ? kept : kept.sort((a, b) => rankOf(a) - rankOf(b));
-      const last = kept.at(-1);
+      suite.children = isRoot
+        ? tops
+        : suite.children
+            .filter((child) => rankOf(child) >= 0)
+            .sort((a, b) => rankOf(a) - rankOf(b));
+      const last = suite.children.at(-1);
       if (last && this.nodes.get(last)?.index === order.at(-1)) {
         suite.children.push(...Array.from({ length: encore }, () => last));
       }

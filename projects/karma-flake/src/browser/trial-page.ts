@@ -39,11 +39,13 @@ export function followPlan(
     // karma-jasmine throws when there are fewer specs than shards.
     Reflect.deleteProperty(karma.config, 'totalShards');
     tree.arrange(order, encore);
-    jasmine.getEnv().addReporter({
-      specDone: ({ id, status }) => {
-        if (status === until && tree.ownerOf(id)?.index === order.at(-1)) karma.complete();
-      },
-    });
+    if (until) {
+      jasmine.getEnv().addReporter({
+        specDone: ({ id, status }) => {
+          if (status === until && tree.ownerOf(id)?.index === order.at(-1)) karma.complete();
+        },
+      });
+    }
     executeTreeAsItStands();
   }
 }

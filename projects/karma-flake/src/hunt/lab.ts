@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { minBy, remove, sumBy } from 'lodash';
+import { minBy, remove } from 'lodash';
 import type { HuntTrial } from '../model/hunt-messages';
 import type { Run, SpecId } from '../model/report';
 import type { Suite } from './suite';
@@ -94,12 +94,8 @@ export class Lab {
     const first = minBy(this.waiting, ({ mayShare, experiment, since }) =>
       this.rounds - since >= MAX_WAIT ? 0 : !mayShare ? 1 : experiment.lean ? 2 : 3,
     );
-    this.rounds +=
-      1 /
-      Math.max(
-        sumBy(this.waiting, ({ mayShare }) => Number(!mayShare)),
-        1,
-      );
+    const solos = this.waiting.filter(({ mayShare }) => !mayShare).length;
+    this.rounds += 1 / Math.max(solos, 1);
     if (!first?.mayShare) return remove(this.waiting, (request) => request === first);
     const taken = new Set<string>();
     return remove(this.waiting, ({ mayShare, experiment }) => {

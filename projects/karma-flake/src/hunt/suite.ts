@@ -11,12 +11,12 @@ export class Suite {
 
   constructor(readonly specs: readonly DeclaredSpec[]) {
     this.byId = new Map(specs.map((spec) => [spec.id, spec]));
-    this.files = uniq(specs.flatMap(filesOf));
+    this.files = uniq(specs.flatMap((spec) => fileOf(spec) ?? []));
   }
 
   /** The spec files that declare none of these specs. */
   filesBeside(order: readonly SpecId[]): string[] {
-    const needed = order.flatMap((id) => this.get(id) ?? []).flatMap(filesOf);
+    const needed = order.flatMap((id) => fileOf(this.get(id)) ?? []);
     return difference(this.files, needed);
   }
 
@@ -56,6 +56,6 @@ export class Suite {
   }
 }
 
-function filesOf({ file, home }: DeclaredSpec): string[] {
-  return [home ?? file ?? []].flat();
+function fileOf(spec: DeclaredSpec | undefined): string | undefined {
+  return spec?.home ?? spec?.file;
 }

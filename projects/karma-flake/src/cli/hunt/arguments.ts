@@ -36,7 +36,7 @@ export function conditions(list: string | true): Stress[] {
   });
 }
 
-/** Commander joins what follows `--` to the command's own arguments; this parts them again. */
+/** At most one file, and what follows `--`. */
 export function splitArguments(command: Command): { file?: string; testArgs: string[] } {
   const { own, testArgs = [] } = splitAtDashes(command.args);
   const [file, extra] = own;
