@@ -22,6 +22,11 @@ export interface KarmaClient {
 
 export const RELOAD_ERROR = 'Some of your tests did a full page reload!';
 
+/** karma-jasmine sends one of these as each suite starts, and one as it ends. */
+export function isSuiteInfo(info: { event?: unknown } | undefined): boolean {
+  return info?.event === 'suiteStarted' || info?.event === 'suiteDone';
+}
+
 export function karmaContext(): KarmaContext {
   return Reflect.get(window, '__karma__') as KarmaContext;
 }

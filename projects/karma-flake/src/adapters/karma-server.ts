@@ -12,6 +12,7 @@ export interface FilePattern {
 export interface KarmaConfig {
   basePath: string;
   urlRoot: string;
+  customContextFile?: string | null;
   upstreamProxy?: { path: string };
   protocol: string;
   listenAddress: string;
@@ -57,9 +58,15 @@ export interface KarmaBrowser {
   clearNoActivityTimeout(): void;
 }
 
+interface KarmaFile {
+  path: string;
+  isUrl: boolean;
+  content?: string | Buffer;
+}
+
 export interface KarmaInjector {
   get(name: 'launcher'): { restart(browserId: string): boolean };
-  get(name: 'fileList'): { files: { served: { path: string; content?: string | Buffer }[] } };
+  get(name: 'fileList'): { files: { served: KarmaFile[]; included: KarmaFile[] } };
   get(name: string): unknown;
 }
 

@@ -1,4 +1,4 @@
-import { karmaClientWindow, RELOAD_ERROR, type KarmaContext } from '../adapters/karma-context';
+import { isSuiteInfo, karmaClientWindow, RELOAD_ERROR, type KarmaContext } from '../adapters/karma-context';
 import type { Plan } from '../model/messages';
 import type { Detectors, Page } from './detector';
 import type { Link } from './link';
@@ -39,11 +39,16 @@ export function relayToServer(
   };
 }
 
-/** Karma's results travel with the plugin's news. The debug page prints its own, and has no server. */
+/**
+ * What Karma hears of specs and suites travels with the plugin's news. Logs do not wait, since a
+ * spec may hang after one. The debug page prints its own results, and has no server.
+ */
 function carryResults(karma: KarmaContext, link: Link): void {
   if (!karmaClientWindow()) return;
+  const send = karma.info.bind(karma);
   const complete = karma.complete.bind(karma);
-  karma.result = (result) => link.sendToKarma(result);
+  karma.result = (result) => link.sendToKarma({ result });
+  karma.info = (info) => (isSuiteInfo(info) ? link.sendToKarma({ info }) : send(info));
   karma.complete = (...args) => {
     link.flush();
     complete(...args);

@@ -1,5 +1,6 @@
 import type { KarmaContext } from '../adapters/karma-context';
 import type {
+  ForKarma,
   Libraries,
   Note,
   PageEvent,
@@ -9,7 +10,6 @@ import type {
   StartResponse,
   UndoRequest,
 } from '../model/messages';
-import type { KarmaResult } from '../model/trial';
 
 // Taken now, before a spec or a library replaces them.
 const { parse, stringify } = JSON;
@@ -19,7 +19,7 @@ const { open, send } = Request.prototype;
 /** The page's line to the Karma server. */
 export class Link {
   private events: PageEvent[] = [];
-  private result: KarmaResult | undefined;
+  private forKarma: string[] = [];
   private readonly noted = new Set<string>();
   private readonly info: KarmaContext['info'];
   private readonly endpoint: string;
@@ -38,17 +38,18 @@ export class Link {
   }
 
   /** Also goes out with the next `flush`. A second message a spec would cost 2% of the run. */
-  sendToKarma(result: KarmaResult): void {
-    if (this.result) this.flush();
-    this.result = result;
+  sendToKarma(news: ForKarma): void {
+    this.forKarma.push(stringify(news));
   }
 
   flush(): void {
-    if (this.events.length === 0 && !this.result) return;
-    const message: PageMessage = { page: this.page, events: this.events };
-    const info: PageInfo = { flake: stringify(message), flakeResult: this.result };
+    const { page, events, forKarma } = this;
+    if (events.length === 0 && forKarma.length === 0) return;
+    const message: PageMessage = { page, events };
+    const info: PageInfo = { flake: stringify(message) };
+    if (forKarma.length > 0) info.flakeForKarma = `[${forKarma.join()}]`;
     this.events = [];
-    this.result = undefined;
+    this.forKarma = [];
     this.info(info);
   }
 
@@ -71,11 +72,6 @@ export class Link {
 
   start(request: Omit<StartRequest, 'page'>): Promise<StartResponse | null> {
     return this.ask('start', request);
-  }
-
-  /** Lets the server read the scripts while the page is still running them. */
-  expect(scripts: string[]): Promise<unknown> {
-    return this.ask('expect', { scripts });
   }
 
   libraries(): Promise<Libraries> {

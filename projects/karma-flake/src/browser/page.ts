@@ -1,7 +1,6 @@
 // The plugin's entry in Karma's context page. It loads before Jasmine, which must find the timers
 // already wrapped or `jasmine.clock().install()` throws.
 import { karmaContext } from '../adapters/karma-context';
-import { unpatched } from '../adapters/zone';
 import type { Plan, StartResponse } from '../model/messages';
 import { HOOKS_KEY, LEFT_OUT_KEY, type PageHooks } from '../model/page-hooks';
 import { Detectors, type Page } from './detector';
@@ -86,16 +85,6 @@ function servedScripts(): string[] {
   return Array.from(document.scripts, ({ src }) => src)
     .filter((src) => src.startsWith(prefix))
     .map((src) => src.slice(prefix.length - 1).replace(/[?#].*/, ''));
-}
-
-if (!plan && !isIdle) {
-  // Module scripts run only after the whole page has been parsed. If this fails, so will the start.
-  const expect = (): void => void link.expect(servedScripts()).catch(() => undefined);
-  if (document.readyState === 'loading') {
-    unpatched(document, 'addEventListener').call(document, 'readystatechange', expect, {
-      once: true,
-    });
-  } else expect();
 }
 
 async function announce(): Promise<StartResponse | null> {

@@ -1,4 +1,5 @@
 import type { Allowance, Observation } from '../model/messages';
+import { StackPacker } from '../model/packed-stacks';
 import type { Link } from './link';
 import type { Owner } from './owner';
 
@@ -19,6 +20,7 @@ export class Sightings {
   private nextId = 0;
   private readonly reaching = new Set<Sighting>();
   private readonly allowances: Allowance[] = [];
+  private readonly stacks = new StackPacker();
 
   constructor(
     private readonly link: Link,
@@ -28,7 +30,9 @@ export class Sightings {
 
   report(seen: Seen): Sighting {
     const id = this.nextId++;
-    this.link.send({ type: 'observed', id, observation: { ...seen, owner: seen.owner.index } });
+    const stack = seen.stack === undefined ? undefined : this.stacks.pack(seen.stack.split('\n'));
+    const observation = { ...seen, owner: seen.owner.index, stack };
+    this.link.send({ type: 'observed', id, observation });
     return { id, owner: seen.owner, reached: 0 };
   }
 

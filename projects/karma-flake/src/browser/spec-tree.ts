@@ -1,10 +1,13 @@
 import { isSuite, onDeclared, type JasmineNode, type JasmineSuite } from '../adapters/jasmine';
-import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
+import { ROOT, type Declaration, type NodeIndex, type Packed } from '../model/messages';
+import { StackPacker } from '../model/packed-stacks';
 import { Owner } from './owner';
 import { captureTrace, stackOf, type Trace } from './stack';
 
 /** Past Jasmine's and zone.js's frames to the caller of `it`, or of a wrapper around it. */
 const DECLARATION_DEPTH = 14;
+const MAX_CALLERS = 6;
+const OWN_OR_JASMINES = /\/(?:browser\/page|jasmine)\.js/;
 
 /** Jasmine's specs and suites, recorded as they are declared. */
 export class SpecTree {
@@ -29,7 +32,8 @@ export class SpecTree {
     return `${this.nodes.size}:${hashOf(salt, this.hash)}`;
   }
 
-  declarations(): Declaration[] {
+  declarations(): Packed<Declaration>[] {
+    const stacks = new StackPacker();
     return [...this.nodes].slice(1).map(([node, owner]) => {
       const trace = this.traces.get(owner);
       return {
@@ -39,7 +43,7 @@ export class SpecTree {
         isHooked: isSuite(node)
           ? node.beforeAllFns.length + node.afterAllFns.length > 0
           : undefined,
-        stack: trace && callersOf(stackOf(trace)),
+        stack: trace && stacks.pack(callersOf(stackOf(trace))),
       };
     });
   }
@@ -110,10 +114,7 @@ function hashOf(text: string, start: number): number {
   return hash;
 }
 
-/** Whole stacks of thousands of specs would be megabytes to send. */
-function callersOf(stack: string): string {
-  const callers = stack
-    .split('\n')
-    .filter((line) => !/^Error$|\/(browser\/page|jasmine)\.js/.test(line));
-  return callers.slice(0, 6).join('\n');
+function callersOf(stack: string): string[] {
+  const callers = stack.split('\n').filter((line) => line !== 'Error' && !OWN_OR_JASMINES.test(line));
+  return callers.slice(0, MAX_CALLERS);
 }

@@ -22,26 +22,30 @@ export interface Judged {
 
 /** Decides whether what a page observed is worth a finding. */
 export class Judge {
+  private readonly assessed = new WeakMap<Observation, Judged | undefined>();
+
   constructor(
     private readonly settings: Pick<Settings, 'modes' | 'ignore'>,
     private readonly build: Build,
     private readonly catalogue: Catalogue,
   ) {}
 
+  /** Undefined for housekeeping. This part needs no rules, which may come later, and is kept. */
+  assess(observation: Observation): Judged | undefined {
+    if (!this.assessed.has(observation)) this.assessed.set(observation, this.examine(observation));
+    return this.assessed.get(observation);
+  }
+
   /** Undefined for housekeeping, and for what the options or an `allowLeak` let pass. */
   judge(observation: Observation, allowances: readonly Allowance[]): Judged | undefined {
-    const { kind, owner, stack = '' } = observation;
-    if (this.settings.modes[kind] === 'off' || owner === ROOT) return undefined;
-    if (observation.witnesses?.every((spec) => this.isResetFor(spec, observation)))
-      return undefined;
-    const origin = originOf(observation, this.build.framesOf(stack));
-    if (isHousekeeping(observation, origin) || this.isOnTime(observation, origin)) return undefined;
-
-    const ownerFile = this.catalogue.specsOf(owner)[0]?.file;
-    const wording = this.wordingOf(observation, origin, ownerFile);
+    const judged = this.assess(observation);
+    if (!judged) return undefined;
+    const { kind, owner } = observation;
+    const { origin, wording } = judged;
+    const ownerFile = this.fileOf(owner);
     const own = allowances.filter((allowance) => this.covers(allowance, observation, ownerFile));
     const rules = [...this.settings.ignore, ...own.map(ruleOf)];
-    if (rules.length === 0) return { observation, origin, wording };
+    if (rules.length === 0) return judged;
     const target: RuleTarget = {
       kind,
       spec: [this.catalogue.nameOf(owner), ownerFile ?? ''],
@@ -49,9 +53,21 @@ export class Judge {
       message: [wording.message],
       stack: origin.frames.flatMap(({ name, file }) => [name, file]),
     };
-    return rules.some((rule) => matchesRule(rule, target))
-      ? undefined
-      : { observation, origin, wording };
+    return rules.some((rule) => matchesRule(rule, target)) ? undefined : judged;
+  }
+
+  private examine(observation: Observation): Judged | undefined {
+    const { kind, owner, stack = '' } = observation;
+    if (this.settings.modes[kind] === 'off' || owner === ROOT) return undefined;
+    if (observation.witnesses?.every((spec) => this.isResetFor(spec, observation)))
+      return undefined;
+    const origin = originOf(observation, this.build.framesOf(stack));
+    if (isHousekeeping(observation, origin) || this.isOnTime(observation, origin)) return undefined;
+    return { observation, origin, wording: this.wordingOf(observation, origin, this.fileOf(owner)) };
+  }
+
+  private fileOf(owner: NodeIndex): string | undefined {
+    return this.catalogue.specsOf(owner)[0]?.file;
   }
 
   /** Without zone.js, a spec that a leaked timer wakes seems to be that timer's continuation. */
@@ -118,7 +134,7 @@ export class Judge {
     if (stub === undefined || file === undefined) return undefined;
     const token = escapeRegExp(tokenOf(subject));
     const provider = new RegExp(`\\b${token}\\s*,\\s*\\{?\\s*useValue\\s*:\\s*([\\w$.]+)\\s*[,}]`);
-    return provider.exec(this.build.linesOf(file).join('\n'))?.[1];
+    return provider.exec(this.build.textOf(file))?.[1];
   }
 }
 

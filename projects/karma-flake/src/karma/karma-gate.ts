@@ -1,6 +1,6 @@
 import type { KarmaBrowser } from '../adapters/karma-server';
 import { CORRECTIONS_EVENT, type Correction, type CoverageInfo } from '../model/corrections';
-import type { PageInfo } from '../model/messages';
+import type { ForKarma, PageInfo } from '../model/messages';
 import type { KarmaResult } from '../model/trial';
 import { mergeCoverage } from '../adapters/istanbul';
 
@@ -40,8 +40,11 @@ export class KarmaGate {
       onStart.call(browser, info);
     };
     browser.onInfo = (info) => {
-      const { flakeCoverage, flakeResult } = info as Partial<CoverageInfo> & PageInfo;
-      if (flakeResult) browser.onResult(flakeResult);
+      const { flakeCoverage, flakeForKarma = '[]' } = info as Partial<CoverageInfo> & PageInfo;
+      for (const news of JSON.parse(flakeForKarma) as ForKarma[]) {
+        if ('result' in news) browser.onResult(news.result);
+        else onInfo.call(browser, news.info);
+      }
       if (flakeCoverage) this.withheld.coverage.push(flakeCoverage);
       else onInfo.call(browser, info);
     };

@@ -17,10 +17,6 @@ export function createMiddleware(pages: Pages, prefix: string): Middleware {
     'GET host.js': () => readFile(browserScript('host'), 'utf8'),
     'POST start': async (request) =>
       JSON.stringify(await pages.start((await json(request)) as StartRequest)),
-    'POST expect': async (request) => {
-      await pages.expect(((await json(request)) as Pick<StartRequest, 'scripts'>).scripts);
-      return 'null';
-    },
     'POST libraries': async () => JSON.stringify(await pages.libraries()),
     'POST undo': async (request) =>
       JSON.stringify(await pages.shouldUndo((await json(request)) as UndoRequest)),

@@ -1,7 +1,8 @@
 import { groupIntoCauses, type Cause, type Sighted } from '../findings/causes';
 import type { Judge } from '../findings/judge';
 import type { Claim } from '../findings/settle';
-import type { Allowance, NodeIndex, Observation, PageEvent } from '../model/messages';
+import type { Allowance, NodeIndex, Observation, Packed, PageEvent } from '../model/messages';
+import { StackUnpacker } from '../model/packed-stacks';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import type { KarmaResult, Trial } from '../model/trial';
@@ -36,6 +37,8 @@ export class PageLog {
   private readonly observed = new Map<number, { observation: Observation; reached: NodeIndex[] }>();
   private readonly users = new Map<string, NodeIndex[]>();
   private readonly allowances: Allowance[] = [];
+  private readonly stacks = new StackUnpacker();
+  private tracing: Promise<unknown> = Promise.resolve();
 
   constructor(
     /** Unset for Karma's own page. */
@@ -63,9 +66,7 @@ export class PageLog {
         this.done.push(event);
         break;
       case 'observed':
-        this.observed.set(event.id, { observation: event.observation, reached: [] });
-        // Traced now, while the specs run, and not while the user waits for the summary.
-        this.sources?.build.framesOf(event.observation.stack ?? '');
+        this.observe(event.id, event.observation);
         break;
       case 'reached':
         for (const id of event.ids) this.observed.get(id)?.reached.push(event.spec);
@@ -109,9 +110,7 @@ export class PageLog {
   /** Waits for the page's sources, with the scripts that it loaded lazily. */
   async loadSources(): Promise<void> {
     await this.ready;
-    await this.sources?.build.loadScriptsIn(
-      [...this.observed.values()].flatMap(({ observation }) => observation.stack ?? []),
-    );
+    await this.tracing;
   }
 
   causes(): Cause[] {
@@ -156,6 +155,10 @@ export class PageLog {
     return (inSuite.length > 0 ? inSuite : catalogue.specsOf(owner)).map(({ id }) => id);
   }
 
+  order(): SpecId[] {
+    return this.done.flatMap(({ spec }) => this.sources?.catalogue.spec(spec)?.id ?? []);
+  }
+
   resultsForKarma(): Record<SpecId, KarmaResult> {
     const results = [...this.karmaResults];
     return Object.fromEntries(results.map(([index, result]) => [this.specsOf(index)[0], result]));
@@ -185,6 +188,19 @@ export class PageLog {
       abort: this.ending && { ...this.ending, running: idOf(this.running) },
       notes: this.notes.length > 0 ? this.notes : undefined,
     };
+  }
+
+  /** It is traced now, while the specs run, and not while the user waits for the summary. */
+  private observe(id: number, packed: Packed<Observation>): void {
+    const observation = { ...packed, stack: packed.stack && this.stacks.unpack(packed.stack) };
+    this.observed.set(id, { observation, reached: [] });
+    const trace = async (): Promise<void> => {
+      await this.ready;
+      await this.sources?.build.loadScriptsIn(observation.stack ?? '');
+      if (this.observed.has(id)) this.sources?.judge.assess(observation);
+    };
+    // A fault here comes up again in `causes`, whose callers report it.
+    this.tracing = this.tracing.then(trace).catch(() => undefined);
   }
 }
 

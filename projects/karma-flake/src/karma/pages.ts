@@ -1,13 +1,16 @@
 import { setTimeout } from 'node:timers/promises';
+import { difference } from 'lodash';
 import { Judge } from '../findings/judge';
 import type {
   Declaration,
   Libraries,
+  Packed,
   StartRequest,
   StartResponse,
   UndoRequest,
 } from '../model/messages';
 import type { Settings } from '../model/options';
+import { StackUnpacker } from '../model/packed-stacks';
 import type { SpecId } from '../model/report';
 import type { Build } from '../sources/build';
 import { Catalogue } from '../sources/catalogue';
@@ -26,6 +29,8 @@ export class Pages {
   private readonly known = new Map<string, Known>();
   private build: Build | undefined;
   private graph: ModuleGraph | undefined;
+  /** The scripts read ahead of a page, until one has named its own. */
+  private expected: readonly string[] = [];
 
   constructor(
     private readonly settings: Settings,
@@ -36,7 +41,7 @@ export class Pages {
   forget(): void {
     this.logs.clear();
     this.known.clear();
-    this.build = undefined;
+    this.forgetBuild();
   }
 
   open(page: string, log: PageLog): void {
@@ -53,13 +58,10 @@ export class Pages {
     return log;
   }
 
-  /** Reads what a page with these scripts will wait for. */
-  async expect(scripts: string[]): Promise<{ build: Build; graph: ModuleGraph | undefined }> {
-    const build = (this.build ??= this.newBuild());
-    await build.load(scripts);
-    const isWatching = Object.values(this.settings.modes).some((mode) => mode !== 'off');
-    if (isWatching && !this.graph?.covers(build)) this.graph = new ModuleGraph(build);
-    return { build, graph: this.graph };
+  /** Reads ahead what a page with these scripts will wait for. If that fails, so will its start. */
+  expect(scripts: string[]): void {
+    this.expected = scripts;
+    this.read(scripts).catch(() => undefined);
   }
 
   /** Null asks for the declarations. */
@@ -107,8 +109,30 @@ export class Pages {
     );
   }
 
-  private async learn(scripts: string[], declarations: Declaration[]): Promise<Known> {
-    const { build, graph } = await this.expect(scripts);
+  private forgetBuild(): void {
+    this.build = this.graph = undefined;
+    this.expected = [];
+  }
+
+  private async read(scripts: string[]): Promise<{ build: Build; graph: ModuleGraph | undefined }> {
+    const build = (this.build ??= this.newBuild());
+    const isWatching = Object.values(this.settings.modes).some((mode) => mode !== 'off');
+    const graph = isWatching ? (this.graph ??= new ModuleGraph(build)) : undefined;
+    await build.load(scripts);
+    graph?.update();
+    return { build, graph };
+  }
+
+  private async learn(scripts: string[], packed: Packed<Declaration>[]): Promise<Known> {
+    const stacks = new StackUnpacker();
+    const declarations = packed.map((each) => ({
+      ...each,
+      stack: each.stack && stacks.unpack(each.stack),
+    }));
+    // Under a URL that is not the page's own, a module would be imported a second time.
+    if (difference(this.expected, scripts).length > 0) this.forgetBuild();
+    this.expected = [];
+    const { build, graph } = await this.read(scripts);
     const modules = {
       testBed: graph?.testBed(),
       exports: [],

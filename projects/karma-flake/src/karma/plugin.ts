@@ -2,6 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { once } from 'lodash';
+import { expectedScripts } from '../adapters/karma-scripts';
 import type {
   KarmaBrowser,
   KarmaConfig,
@@ -51,6 +52,8 @@ export class Plugin {
     }
 
     emitter.on('run_start', () => this.pages.forget());
+    // A single run starts before Karma has its files, and the browser only once Karma listens.
+    if (!this.driver) emitter.on(config.singleRun ? 'listening' : 'run_start', () => this.readAhead());
     emitter.on('browser_register', (browser: KarmaBrowser) => this.watch(browser));
     emitter.on('browser_info', (browser: KarmaBrowser, info: object) => this.onInfo(browser, info));
     emitter.on('browser_error', (browser: KarmaBrowser, error: unknown) =>
@@ -70,6 +73,15 @@ export class Plugin {
 
   conclude(): void {
     if (!this.driver) this.reporter.conclude();
+  }
+
+  /** Later, the page would have to wait for this process, which also serves its files. */
+  private readAhead(): void {
+    try {
+      this.pages.expect(expectedScripts(this.config, this.injector));
+    } catch {
+      // The page names its scripts itself as it starts.
+    }
   }
 
   private breakOff(reason: 'disconnect' | 'stopped'): void {

@@ -39,7 +39,7 @@ export function settleDoubts(
   };
   return settle(
     causes.map((cause) => log.claimOf(cause)),
-    orderOf(log),
+    log.order(),
     mustBeSure,
     rerun,
   );
@@ -53,13 +53,9 @@ export async function markSecondary(
   baseline: readonly BaselineEntry[],
 ): Promise<void> {
   const known = new Set(baseline.map(({ fingerprint }) => fingerprint));
-  const secondary = await findSecondary(causes, orderOf(log), async (order) => {
+  const secondary = await findSecondary(causes, log.order(), async (order) => {
     const { log: again } = await trials.runPage({ order, watch: true }, (each) => known.has(each));
     return again.isDone ? again.causes() : undefined;
   });
   for (const { finding } of secondary) finding.secondary = true;
-}
-
-function orderOf(log: PageLog): SpecId[] {
-  return log.toRun([]).results.map(({ spec }) => spec);
 }

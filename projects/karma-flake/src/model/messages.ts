@@ -1,5 +1,6 @@
 import type { Kind } from './kinds';
 import type { ConsoleMethod } from './options';
+import type { PackedStack } from './packed-stacks';
 import type { Stress } from './stress';
 import type { KarmaResult, KnownWrite, Trial } from './trial';
 
@@ -53,6 +54,9 @@ export interface Declaration {
   stack?: string;
 }
 
+/** As it travels from the page. */
+export type Packed<T> = Omit<T, 'stack'> & { stack?: PackedStack };
+
 /** Posted once all files have loaded, before the first spec. */
 export interface StartRequest {
   page: string;
@@ -61,7 +65,7 @@ export interface StartRequest {
   /** Equal for pages that declare the same specs. */
   signature: string;
   /** A trial leaves these out, and sends them only if the server answers `null`. */
-  declarations?: Declaration[];
+  declarations?: Packed<Declaration>[];
 }
 
 export type ModuleRef = { url: string } | { webpackId: string };
@@ -146,7 +150,7 @@ export type PageEvent =
       failure?: string;
       durationMs: number;
     }
-  | { type: 'observed'; id: number; observation: Observation }
+  | { type: 'observed'; id: number; observation: Packed<Observation> }
   | { type: 'reached'; ids: number[]; spec: NodeIndex }
   | { type: 'withdrawn'; id: number }
   | { type: 'users'; stub: string; specs: NodeIndex[] }
@@ -168,6 +172,9 @@ export interface PageMessage {
 /** A Karma `info` message of the plugin's. */
 export interface PageInfo {
   flake?: string;
-  /** A result for Karma, which is older than the events. */
-  flakeResult?: KarmaResult;
+  /** A `ForKarma[]` as JSON text. They are older than the events. */
+  flakeForKarma?: string;
 }
+
+/** What karma-jasmine would have sent in a message of its own. */
+export type ForKarma = { result: KarmaResult } | { info: object };

@@ -68,6 +68,8 @@ export function checkBaseline(
   report: Report,
   root: string,
 ): BaselineCheck {
+  const check: BaselineCheck = { fixed: [], unchecked: [] };
+  if (entries.length === 0) return check;
   const found = groupBy(
     report.runs.flatMap((run) => unfoldFindings(run.findings)),
     fingerprintOf,
@@ -102,7 +104,6 @@ export function checkBaseline(
 
   // With source maps off, every file would look deleted or left out.
   const knowsFiles = declared.some((spec) => spec.file !== undefined);
-  const check: BaselineCheck = { fixed: [], unchecked: [] };
   for (const entry of entries) {
     if (found[entry.fingerprint]?.some((finding) => scopesOverlap(entry, finding))) continue;
     const comparable = knowsFiles === entry.files.length > 0;

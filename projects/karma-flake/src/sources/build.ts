@@ -53,15 +53,17 @@ export class Build {
     await Promise.all([...this.scripts.values()].map((script) => this.loadMap(script)));
   }
 
-  /** Reads the scripts in these stacks that the page did not have at its start. */
-  async loadScriptsIn(stacks: readonly string[]): Promise<void> {
-    const lines = new Set([...new Set(stacks)].flatMap((stack) => stack.split('\n')));
-    const lazy = [...lines].filter((line) => {
-      const path = parseFrame(line)?.path;
-      return path?.endsWith('.js') && !path.includes('webpack:') && !this.scripts.has(path);
+  /** Reads the scripts in this stack that the page did not have at its start. */
+  async loadScriptsIn(stack: string): Promise<void> {
+    const lazy = stack.split('\n').flatMap((line) => {
+      const path = this.scriptIn(line);
+      return path === undefined || this.scripts.has(path) ? [] : [path];
     });
-    for (const line of lazy) this.frames.delete(line);
-    if (lazy.length > 0) await this.loadRest(lazy.map((line) => parseFrame(line)?.path ?? ''));
+    if (lazy.length === 0) return;
+    await this.loadRest(lazy);
+    for (const line of this.frames.keys()) {
+      if (lazy.includes(this.scriptIn(line) ?? '')) this.frames.delete(line);
+    }
   }
 
   async libraries(): Promise<Libraries> {
@@ -97,13 +99,18 @@ export class Build {
     return undefined;
   }
 
-  readonly linesOf: (file: string) => readonly string[] = memoize((file: string) => {
+  /** Of a source file. Empty if it cannot be read. */
+  readonly textOf: (file: string) => string = memoize((file: string) => {
     try {
-      return readFileSync(resolve(this.folders.root, file), 'utf8').split('\n');
+      return readFileSync(resolve(this.folders.root, file), 'utf8');
     } catch {
-      return [];
+      return '';
     }
   });
+
+  readonly linesOf: (file: string) => readonly string[] = memoize((file: string) =>
+    this.textOf(file).split('\n'),
+  );
 
   private async loadAll(paths: readonly string[]): Promise<void> {
     // Rounds, not recursion: chunks may import each other.
@@ -131,6 +138,11 @@ export class Build {
     this.loading.set(path, loading);
     return loading;
   }
+
+  private readonly scriptIn = memoize((line: string): string | undefined => {
+    const path = parseFrame(line)?.path;
+    return path?.endsWith('.js') && !path.includes('webpack:') ? path : undefined;
+  });
 
   private readonly loadMap = memoize((script: Script) => script.loadMap(this.files));
 

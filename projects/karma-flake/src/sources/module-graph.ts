@@ -22,19 +22,18 @@ export class ModuleGraph {
   /** By webpack id, or by chunk file name. */
   private readonly modules = new Map<string, BundleModule>();
 
-  private readonly scripts: number;
+  private readonly added = new Set<Script>();
 
-  constructor(private readonly build: Build) {
-    this.scripts = build.scripts.size;
-    for (const script of build.scripts.values()) {
+  constructor(private readonly build: Build) {}
+
+  /** Takes in the scripts that the build has read since. */
+  update(): void {
+    for (const script of this.build.scripts.values()) {
+      if (this.added.has(script)) continue;
+      this.added.add(script);
       if (isEsbuildScript(script.path)) this.addChunk(script);
       else this.addWebpackModules(script);
     }
-  }
-
-  /** False for another build, or when this one has read more scripts since. */
-  covers(build: Build): boolean {
-    return build === this.build && build.scripts.size === this.scripts;
   }
 
   /** Under webpack the page looks for it itself, among the factories. */
