@@ -62,6 +62,11 @@ export function formControlKeys(prototype: object): readonly string[] | undefine
   return 'setControl' in prototype ? ['controls'] : ['value'];
 }
 
+/** What the CDK adds to `<body>` and removes at once, in every spec, to detect high contrast. */
+export function isContrastProbe(node: Element): boolean {
+  return node instanceof HTMLDivElement && node.style.backgroundColor === 'rgb(1, 2, 3)';
+}
+
 /** The host that TestBed makes for a fixture, and removes before it makes the next. */
 export function isTestRoot(node: Node): boolean {
   return node instanceof Element && /^root\d+$/.test(node.id);

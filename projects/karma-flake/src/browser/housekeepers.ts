@@ -8,8 +8,9 @@ import { captureStack } from './stack';
 
 const { toString } = Function.prototype;
 const GO_BETWEENS = ['karma-flake', 'zone.js'];
-const CALLER_DEPTH = 16;
+const CALLER_DEPTH = 17;
 const PROJECT = '';
+const ZONE_TESTING = 'zone.js/testing';
 
 /** Shorter callbacks, such as `() => {}`, are too alike to tell whose they are. */
 const MIN_CALLBACK_LENGTH = 25;
@@ -29,7 +30,8 @@ export interface Starting {
 export class Housekeepers {
   /** Arrives while the first specs run. Until then nothing counts as housekeeping. */
   libraries: Libraries | undefined;
-  private readonly ofFramework = new Set<string>();
+  /** By the callback's text: the package that starts work with it. */
+  private readonly callers = new Map<string, string>();
   private readonly ofLayout = new Set<string>();
   private readonly frames = new Map<string, string>();
 
@@ -39,25 +41,38 @@ export class Housekeepers {
     const outer = textOf(callback);
     const handler = kind === 'listener' ? unwrapListener(callback, outer) : undefined;
     const text = handler ? textOf(handler) : outer;
-    if (this.ofFramework.has(text)) return true;
+    const caller = this.callers.get(text) ?? this.findCaller(kind, text, handler !== undefined);
+    if (FRAMEWORK.test(caller) || caller === ZONE_TESTING) return true;
     const mayBeLayout = kind === 'timer' && !isFollowUp && NEXT_TURN.test(subject);
-    if ((mayBeLayout && this.ofLayout.has(text)) || isZoneTestTimer(text)) return true;
+    return mayBeLayout && this.putsOffLayout(caller, text);
+  }
+
+  /** Remembers the caller if the callback is its own, and so tells it the next time. */
+  private findCaller(kind: Kind, text: string, isUnwrapped: boolean): string {
+    if (isZoneTestTimer(text)) return this.remember(text, ZONE_TESTING);
     // Where zone.js loads after the plugin, its frames alone would fill a short stack.
-    if (isZoneTimerWrapper(text)) return false;
+    if (isZoneTimerWrapper(text)) return this.remember(text, PROJECT);
 
     const callers = this.librariesIn(CALLER_DEPTH);
     const passesOn = (library: string): boolean =>
       GO_BETWEENS.includes(library) || isRenderer(library, kind);
     const caller = callers.find((library) => !passesOn(library)) ?? PROJECT;
     // A go-between passes on anyone's callback in a wrapper of its own.
-    const isCallers = handler !== undefined || callers.find((l) => l !== 'karma-flake') === caller;
+    const isCallers = isUnwrapped || callers.find((l) => l !== 'karma-flake') === caller;
     const isTelling =
       isCallers && text.length >= MIN_CALLBACK_LENGTH && !text.includes('[native code]');
-    if (FRAMEWORK.test(caller)) {
-      if (isTelling) this.ofFramework.add(text);
-      return true;
-    }
-    const isLibrarys = mayBeLayout && isTelling && caller !== PROJECT && !PLUMBING.has(caller);
+    return isTelling ? this.remember(text, caller) : caller;
+  }
+
+  private remember(text: string, caller: string): string {
+    this.callers.set(text, caller);
+    return caller;
+  }
+
+  /** A library's own callback, with no call of the project's behind it. */
+  private putsOffLayout(caller: string, text: string): boolean {
+    if (this.ofLayout.has(text)) return true;
+    const isLibrarys = this.callers.has(text) && caller !== PROJECT && !PLUMBING.has(caller);
     if (!isLibrarys || this.librariesIn().includes(PROJECT)) return false;
     this.ofLayout.add(text);
     return true;

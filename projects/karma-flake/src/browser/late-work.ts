@@ -1,26 +1,39 @@
-import type { Detectors } from './detector';
+import type { Detectors, Page } from './detector';
 import type { Owner } from './owner';
-import type { Ownership } from './ownership';
+import type { Sighting } from './sightings';
 
 /** Reading all state twice for each tick of a leaked interval would cost more than the spec. */
 const MAX_LOOKS_PER_SPEC = 3;
+/** A leak that has changed nothing in this many runs, such as a frame loop, is taken never to. */
+const MAX_IDLE_LOOKS = 20;
 
 /** Lets detectors look before and after late work, so that its changes go to its own owner. */
-export function relayLateWork(ownership: Ownership, detectors: Detectors): void {
+export function relayLateWork({ ownership, sightings }: Page, detectors: Detectors): void {
+  const looksLeft = new WeakMap<Sighting, number>();
+  const looksLeftFor = (leak: Sighting | undefined): number =>
+    (leak && looksLeft.get(leak)) ?? MAX_IDLE_LOOKS;
   let spec: Owner | undefined;
   let looks = 0;
-  let isLooking = false;
+  let watched: { sighting: Sighting | undefined } | undefined;
+
+  function lookAfter(leak: Sighting | undefined): void {
+    const before = sightings.count;
+    detectors.tell('lateWork', undefined);
+    if (leak) looksLeft.set(leak, sightings.count > before ? Infinity : looksLeftFor(leak) - 1);
+  }
+
   ownership.onLateWork = (work) => {
     if (!work) {
-      if (isLooking) detectors.tell('lateWork', undefined);
-      isLooking = false;
+      if (watched) lookAfter(watched.sighting);
+      watched = undefined;
       return;
     }
     // Angular's change detection scheduler leaves a timeout and a frame after most specs.
     if (work.isHousekeeping) return;
     detectors.tell('resuming', work);
     if (spec !== ownership.lastSpec) [spec, looks] = [ownership.lastSpec, 0];
-    isLooking = ++looks <= MAX_LOOKS_PER_SPEC;
-    if (isLooking) detectors.tell('lateWork', work);
+    const isDue = looksLeftFor(work.sighting) > 0 && ++looks <= MAX_LOOKS_PER_SPEC;
+    watched = isDue ? work : undefined;
+    if (watched) detectors.tell('lateWork', work);
   };
 }

@@ -8,6 +8,11 @@ import type { Seen, Sighting, Sightings } from './sightings';
 import { captureTrace } from './stack';
 import { Work } from './work';
 
+/** A poller that sets its own next timeout is one leak, not one a round. */
+function isNextRound(kind: Kind, cause: Work | undefined): cause is Work & { sighting: Sighting } {
+  return cause?.sighting !== undefined && cause.kind === kind;
+}
+
 /** Keeps each owner's open work, and reports what is still open when the owner ends. */
 export class Leftovers implements Detector {
   /** The work whose callback threw last. */
@@ -32,9 +37,11 @@ export class Leftovers implements Detector {
     const ownCause = cause?.owner === owner ? cause : undefined;
     const isFollowUp = ownCause?.isHousekeeping === false;
     const isTheirs = this.housekeepers.areStarting({ kind, subject, callback, isFollowUp });
-    const work = new Work(kind, subject, owner, cancel, isTheirs ? '' : captureTrace(), ownCause);
-
     const isOver = owner.ended && owner !== this.ownership.ending;
+    const lastRound = isOver && isNextRound(kind, ownCause) ? ownCause.stack : undefined;
+    const trace = isTheirs ? '' : (lastRound ?? captureTrace());
+    const work = new Work(kind, subject, owner, cancel, trace, ownCause);
+
     if (owner.ended && (isTheirs || work.isJasmines)) return undefined;
     if (isOver) this.startedLate(work, ownCause);
     else if (!isTheirs) this.open.set(owner, (this.open.get(owner) ?? new Set<Work>()).add(work));
@@ -95,8 +102,7 @@ export class Leftovers implements Detector {
 
   private startedLate(work: Work, cause: Work | undefined): void {
     this.report(work, (seen) => {
-      // A poller that sets its own next timeout is one leak, not one a round.
-      if (cause?.sighting && cause.kind === work.kind) return cause.sighting;
+      if (isNextRound(work.kind, cause)) return cause.sighting;
       const key = `${work.owner.index} ${work.subject} ${seen.stack}`;
       const sighting =
         this.reportedLate.get(key) ?? this.sightings.report({ ...seen, isLate: true });

@@ -1,48 +1,11 @@
-import type { Kind } from '../model/kinds';
 import { isSecretKey, MASK } from '../model/secrets';
 import { ABSENT, describe } from './describe';
 import type { Detector, Page } from './detector';
 import type { Work } from './work';
 import type { Owner, Phase, Step } from './owner';
+import { PRESENT, type Probe } from './probe';
 import type { Seen, Sighting } from './sightings';
-import { stackOf, type Trace } from './stack';
-
-/** The value of a key that is only there or not: a node, a class. */
-export const PRESENT: unique symbol = Symbol('there');
-
-/** One part of the page that every spec shares, as keys and values. A missing key is `ABSENT`. */
-export interface Probe<K> {
-  readonly kind: Kind;
-  /** The keys whose value differs from that at the last call, with the old and the new value. */
-  changes(): Iterable<[key: K, from: unknown, to: unknown]>;
-  get(key: K): unknown;
-  restore(key: K, value: unknown): void;
-  subject(key: K): string;
-  /** Default: old and new value, described. */
-  change?(key: K, from: unknown, to: unknown): Seen['change'];
-  /** Where keys were written since the last look, as far as the probe can see. */
-  readonly writes?: Map<K, Trace>;
-  /** For a probe too costly to run after every spec. It always runs when a top-level suite ends. */
-  isDue?(owner: Owner): boolean;
-}
-
-/** `changes()` for a probe that can afford to read everything each time. */
-export function diffing<K>(read: () => Map<K, unknown>): Probe<K>['changes'] {
-  let last: Map<K, unknown> | undefined;
-  return () => {
-    const now = read();
-    const before = last ?? now;
-    last = now;
-    const changes: [K, unknown, unknown][] = [];
-    if (now === before) return changes;
-    for (const [key, to] of now) {
-      const from = before.has(key) ? before.get(key) : ABSENT;
-      if (!Object.is(from, to)) changes.push([key, from, to]);
-    }
-    for (const [key, from] of before) if (!now.has(key)) changes.push([key, from, ABSENT]);
-    return changes;
-  };
-}
+import { stackOf } from './stack';
 
 interface Leak {
   /** The value before any spec changed it, and before this leak's owner did. */
@@ -53,6 +16,8 @@ interface Leak {
   /** Unset while the suite that did it may still clean up. */
   sighting?: Sighting;
 }
+
+const cleansUpAtItsEnd = (suite: Owner): boolean => suite.hasAfterAll && !suite.isRoot;
 
 /** Puts each change that a probe sees down to an owner, and follows what becomes of it. */
 export class PageState<K> implements Detector {
@@ -82,7 +47,7 @@ export class PageState<K> implements Detector {
     if (owner.isSpec && this.fresh.length > 0) this.followCommonSetUp(phase, declaredIn);
     if (phase !== 'body') return;
     // What a suite sets in `beforeEach` and clears in `afterAll` is the suite's until then.
-    const holder = owner.closest((suite) => suite.hasAfterAll && !suite.isRoot);
+    const holder = owner.closest(cleansUpAtItsEnd);
     if (holder) this.poll(holder);
     if (this.leaks.size === 0) return;
     for (const [key, { sighting, to }] of this.leaks) {
@@ -107,7 +72,7 @@ export class PageState<K> implements Detector {
 
   tornDownLate(spec: Owner, destroyed: boolean): void {
     if (!destroyed) for (const [, leak] of this.fresh.splice(0)) this.withdraw(leak);
-    else if (!this.probe.isDue || this.fresh.length > 0) this.poll(spec);
+    else if (!this.probe.isCostly || this.fresh.length > 0) this.poll(spec);
     this.close(spec);
   }
 
@@ -134,9 +99,7 @@ export class PageState<K> implements Detector {
   }
 
   private poll(author: Owner): void {
-    const endsTopLevel = author.ended && author.top === author;
-    if (!endsTopLevel && this.probe.isDue?.(author) === false) return;
-    for (const [key, from, to] of this.probe.changes()) {
+    for (const [key, from, to] of this.probe.changes(author)) {
       const earlier = this.leaks.get(key);
       const original = earlier ? earlier.original : from;
       const isOwn = earlier !== undefined && author.encloses(earlier.seen.owner);
@@ -155,6 +118,7 @@ export class PageState<K> implements Detector {
   }
 
   private close(owner: Owner): void {
+    if (this.leaks.size === 0) return;
     let undone = false;
     for (const [key, leak] of this.leaks) {
       if (leak.sighting || leak.seen.owner !== owner || owner.isRoot) continue;

@@ -54,7 +54,7 @@ for (const [name, { kinds, install }] of Object.entries(DETECTORS)) {
 if (config.kinds.length > 0) {
   detectors.add('async work', () => leftovers);
   detectors.add('TestBed', () => testBed);
-  relayLateWork(ownership, detectors);
+  relayLateWork(page, detectors);
 }
 
 const hooks: PageHooks = {

@@ -17,7 +17,8 @@ export interface Sighting {
 
 /** Where detectors report. */
 export class Sightings {
-  private nextId = 0;
+  /** How many have been reported. */
+  count: number = 0;
   private readonly reaching = new Set<Sighting>();
   private readonly allowances: Allowance[] = [];
   private readonly stacks = new StackPacker();
@@ -29,7 +30,7 @@ export class Sightings {
   ) {}
 
   report(seen: Seen): Sighting {
-    const id = this.nextId++;
+    const id = this.count++;
     const stack = seen.stack === undefined ? undefined : this.stacks.pack(seen.stack.split('\n'));
     const observation = { ...seen, owner: seen.owner.index, stack };
     this.link.send({ type: 'observed', id, observation });

@@ -43,7 +43,7 @@ export class SpecTree {
         isHooked: isSuite(node)
           ? node.beforeAllFns.length + node.afterAllFns.length > 0
           : undefined,
-        stack: trace && stacks.pack(callersOf(stackOf(trace))),
+        stack: trace ? stacks.pack(callersOf(stackOf(trace))) : undefined,
       };
     });
   }

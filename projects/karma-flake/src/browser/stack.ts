@@ -1,5 +1,5 @@
-/** A stack that is not text yet. It holds every receiver on it, so keep it only briefly. */
-export type Trace = Error;
+/** A stack. Until it is text it holds every receiver on it, so keep it only briefly. */
+export type Trace = Error | string;
 
 /** Enough to get through a chain of RxJS operators to the project's own code. */
 const DEEP = 60;
@@ -14,6 +14,7 @@ export function captureTrace(depth: number = DEEP): Trace {
 
 /** The raw frames. source-map-support would download and parse whole source maps to format them. */
 export function stackOf(trace: Trace): string {
+  if (typeof trace === 'string') return trace;
   const { prepareStackTrace } = Error;
   Reflect.set(Error, 'prepareStackTrace', undefined);
   const { stack } = trace;

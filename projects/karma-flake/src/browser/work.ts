@@ -23,7 +23,7 @@ export class Work {
     readonly owner: Owner,
     public cancel: (() => void) | undefined,
     /** Empty for known housekeeping. */
-    private trace: Trace | string,
+    private trace: Trace,
     /** The work whose callback started this. */
     private cause: Work | undefined,
   ) {

@@ -87,7 +87,7 @@ export class Pages {
     const indexes = (ids: readonly SpecId[] = []): number[] =>
       ids.flatMap((id) => catalogue.indexOf(id) ?? []);
     return {
-      ...(trial.watch ? known.modules : { exports: [], uses: {} }),
+      ...(trial.watch ? known.modules : { exports: [], files: {} }),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
       hollow: indexes(trial.hollow),
       known: trial.known?.flatMap((write) =>
@@ -136,7 +136,7 @@ export class Pages {
     const modules = {
       testBed: graph?.testBed(),
       exports: [],
-      uses: {},
+      files: {},
       ...graph?.usedBy(declarations),
     };
     // The answer goes out first, and the page runs its specs while the maps are read.

@@ -83,10 +83,18 @@ export interface StartResponse {
   /** The module that exports `getTestBed`, where the server can tell. */
   testBed?: ProjectExport;
   exports: ProjectExport[];
-  /** For each top-level suite, the `exports` that its file uses, nearest first. */
-  uses: Record<NodeIndex, number[]>;
-  /** Top-level suites whose file shows no assignment to a global. */
-  withoutGlobalWrites?: NodeIndex[];
+  /** By top-level suite. */
+  files: Record<NodeIndex, SpecFileFacts>;
+}
+
+/** What the bundles' text shows of one spec file. */
+export interface SpecFileFacts {
+  /** The `exports` that it uses, nearest first. */
+  uses: number[];
+  /** How many of those it imports itself. */
+  direct: number;
+  /** The global objects that it assigns to, by name; `prototype` stands for all prototypes. */
+  writes: string[];
 }
 
 /** For each script: the lines at which its packages start. The project's own code is ''. */

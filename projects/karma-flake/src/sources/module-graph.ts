@@ -9,13 +9,10 @@ import { ROOT, type Declaration, type ProjectExport, type StartResponse } from '
 import { parseFrame } from '../model/stack-frames';
 import type { Build } from './build';
 import { isProjectCode, type BundleModule } from './bundle';
+import { globalsWrittenIn } from './global-writes';
 import type { Script } from './script';
 
-const GLOBAL =
-  '(?:window|globalThis|self|global|navigator|document|console|prototype|Date|Math|JSON|URL)';
-const WRITES_A_GLOBAL = new RegExp(
-  `\\b${GLOBAL}(?:\\.[\\w$]+|\\[[^\\]]+\\]) = |\\b(?:defineProperty|assign)\\(\\s*[\\w.]*${GLOBAL}\\b|delete ${GLOBAL}|= ${GLOBAL};|__defineGetter__`,
-);
+type Export = BundleModule['exports'][number];
 
 /** Which of the project's exports each spec file uses, read from the bundles' text. */
 export class ModuleGraph {
@@ -46,30 +43,30 @@ export class ModuleGraph {
     return undefined;
   }
 
-  usedBy(
-    declarations: readonly Declaration[],
-  ): Pick<StartResponse, 'exports' | 'uses' | 'withoutGlobalWrites'> {
+  usedBy(declarations: readonly Declaration[]): Pick<StartResponse, 'exports' | 'files'> {
     const exports: ProjectExport[] = [];
-    const numbers = new Map<object, number>();
-    const uses: StartResponse['uses'] = {};
-    const withoutGlobalWrites: number[] = [];
+    const numbers = new Map<Export, number>();
+    const numberOf = ([entry, { ref }]: [Export, BundleModule]): number => {
+      if (!numbers.has(entry))
+        numbers.set(entry, exports.push({ module: ref, name: entry.name }) - 1);
+      return numbers.get(entry) as number;
+    };
+    const files: StartResponse['files'] = {};
     declarations.forEach(({ parent, stack }, index) => {
       const start = parent === ROOT && stack ? this.moduleOf(stack) : undefined;
       if (!start) return;
-      if (!WRITES_A_GLOBAL.test(start.projectText)) withoutGlobalWrites.push(index);
-      uses[index] = [...this.exportsUsedFrom(start)].map(([entry, { ref }]) => {
-        if (!numbers.has(entry))
-          numbers.set(entry, exports.push({ module: ref, name: entry.name }) - 1);
-        return numbers.get(entry) as number;
-      });
+      const { used, direct } = this.exportsUsedFrom(start);
+      const writes = globalsWrittenIn(start.projectText);
+      files[index] = { uses: Array.from(used, numberOf), direct, writes };
     });
-    return { exports, uses, withoutGlobalWrites };
+    return { exports, files };
   }
 
   /** Breadth first, so the nearest come first. */
-  private exportsUsedFrom(start: BundleModule): Map<BundleModule['exports'][number], BundleModule> {
-    const used = new Map<BundleModule['exports'][number], BundleModule>();
+  private exportsUsedFrom(start: BundleModule): { used: Map<Export, BundleModule>; direct: number } {
+    const used = new Map<Export, BundleModule>();
     const reached = new Set([start]);
+    let direct = 0;
     for (const module of reached) {
       for (const entry of module.exports) if (entry.isUsedInside) used.set(entry, module);
       for (const { from, names } of module.imports) {
@@ -78,8 +75,9 @@ export class ModuleGraph {
         reached.add(imported);
         for (const entry of imported.exports) if (names.has(entry.name)) used.set(entry, imported);
       }
+      if (module === start) direct = used.size;
     }
-    return used;
+    return { used, direct };
   }
 
   /** Reads raw frames: source maps are not loaded yet. */

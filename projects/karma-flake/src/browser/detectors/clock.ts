@@ -3,7 +3,8 @@ import { inFakeAsync } from '../../adapters/zone';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import type { Work } from '../work';
-import { diffing, PageState, PRESENT } from '../page-state';
+import { PageState } from '../page-state';
+import { allPresent, diffing, PRESENT } from '../probe';
 import { captureTrace, type Trace } from '../stack';
 import { watchFakeTimeouts } from './timers';
 
@@ -40,7 +41,7 @@ export function watchClock(page: Page): Detector {
 
   const state = new PageState<Fake>(page, {
     kind: 'clock',
-    changes: diffing(() => new Map([...installed].map((fake) => [fake, PRESENT]))),
+    changes: diffing(() => allPresent(installed)),
     get: (fake) => (installed.has(fake) ? PRESENT : ABSENT),
     restore: (_fake, value) => value === ABSENT && clock.uninstall(),
     subject: (fake) => fake,

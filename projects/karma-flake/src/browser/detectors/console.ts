@@ -19,23 +19,24 @@ export function watchConsole(page: Page): undefined {
   function onCall(method: ConsoleMethod, args: unknown[]): void {
     const owner = ownership.current();
     if (!owner || owner.isRoot) return;
+    const isUnexpected = config.console.includes(method) && !isSpy(console[method]);
+    const isLate = ownership.isLate(owner);
     const messages = reported.get(owner) ?? new Set<string>();
-    if (messages.size >= MAX_MESSAGES) return;
+    if (!(isUnexpected || isLate) || messages.size >= MAX_MESSAGES) return;
+    const message = textOf(args);
+    if (messages.has(message)) return;
+
     const stack = captureStack();
     const caught = method === 'error' ? caughtByFramework(args, stack) : undefined;
-    const isLateError = caught !== undefined && ownership.isLate(owner);
-    const isUnexpected = config.console.includes(method) && !isSpy(console[method]);
+    const isLateError = caught !== undefined && isLate;
     const kind = isLateError ? 'late-error' : 'console';
     if (!config.kinds.includes(kind) || !(isLateError || isUnexpected)) return;
-
-    const detail = shorten((caught ? [caught.thrown] : args).map(describeThrown).join(' '), 400);
-    if (messages.has(detail)) return;
-    reported.set(owner, messages.add(detail));
+    reported.set(owner, messages.add(message));
     reportLate(page, {
       kind,
       owner,
       subject: isLateError ? caught.subject : `console.${method}`,
-      detail,
+      detail: caught ? textOf([caught.thrown]) : message,
       work: isLateError ? ownership.late : undefined,
       stack: `${stack}\n${stackOfThrown(caught?.thrown) ?? ''}`,
     });
@@ -47,6 +48,10 @@ export function watchConsole(page: Page): undefined {
       proceed(...args);
     });
   }
+}
+
+function textOf(args: unknown[]): string {
+  return shorten(args.map(describeThrown).join(' '), 400);
 }
 
 /** zone.js and Angular's ErrorHandler print what they catch, instead of throwing it on. */

@@ -1,38 +1,42 @@
-import { isTestRoot } from '../../adapters/angular-objects';
+import { isContrastProbe, isTestRoot } from '../../adapters/angular-objects';
 import { ABSENT, describeNode } from '../describe';
 import type { Detector, Page } from '../detector';
-import { diffing, PageState, PRESENT, type Probe } from '../page-state';
-import { captureTrace, type Trace } from '../stack';
+import { PageState } from '../page-state';
+import { allPresent, cachedBy, diffing, PRESENT, type Probe } from '../probe';
+import { captureStack, captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
 const OVERLAY_CONTAINER = 'cdk-overlay-container';
 
-/** Material adds and removes a probe in every spec. This still gets through `dialog.open()`. */
+/** Enough to get through `dialog.open()`. */
 const NODE_DEPTH = 30;
 
 /** Some libraries set a class dozens of times a spec, so only the first few get a short stack. */
 const CALLER_DEPTH = 12;
-const TRACES_PER_CLASS = 2;
+const STACKS_PER_SPEC = 2;
+/** Later writes of a class are taken to come from where the last of these did. */
+const STACKS_PER_CLASS = 40;
 
 /** Nodes left in `<body>`. */
 export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
   const writes = new Map<Element, Trace>();
   onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
-    if (node instanceof Element && !isTestRoot(node)) writes.set(node, captureTrace(NODE_DEPTH));
+    if (!(node instanceof Element) || isTestRoot(node) || isContrastProbe(node)) return;
+    writes.set(node, captureTrace(NODE_DEPTH));
   });
   const scripts = new ScriptRun();
   const probe: Probe<Element> = {
     kind: 'dom',
     changes: diffing(() => {
-      const nodes = new Map<Element, unknown>();
+      const nodes = new Set<Element>();
       for (const node of scripts.otherChildrenOf(body)) {
-        if (node.classList.contains(OVERLAY_CONTAINER)) {
-          for (const overlay of node.children) nodes.set(overlay, PRESENT);
-        } else if (!isTestRoot(node)) nodes.set(node, PRESENT);
+        if (isTestRoot(node)) continue;
+        if (!node.classList.contains(OVERLAY_CONTAINER)) nodes.add(node);
+        else for (const overlay of node.children) nodes.add(overlay);
       }
-      return nodes;
+      return allPresent(nodes);
     }),
     get: (node) => (node.isConnected ? PRESENT : ABSENT),
     restore: (node, value) => (value === ABSENT ? node.remove() : body.append(node)),
@@ -49,14 +53,14 @@ export function watchBodyNodes(page: Page): Detector {
 export function watchRootAttributes(page: Page): Detector {
   const elements = { html: document.documentElement, body: document.body };
   const writes = new Map<string, Trace>();
-  const earlier = new WeakMap<Trace, number>();
+  const classes = new Map<string, { stack: string; inSpec: number; inAll: number }>();
   const traceClass = (key: string): void => {
-    const last = writes.get(key);
-    const taken = last ? (earlier.get(last) ?? 0) + 1 : 0;
-    if (taken >= TRACES_PER_CLASS) return;
-    const trace = captureTrace(CALLER_DEPTH);
-    earlier.set(trace, taken);
-    writes.set(key, trace);
+    const taken = classes.get(key) ?? { stack: '', inSpec: 0, inAll: 0 };
+    classes.set(key, taken);
+    if (!writes.has(key)) taken.inSpec = 0;
+    if (taken.inSpec++ < STACKS_PER_SPEC && taken.inAll++ < STACKS_PER_CLASS)
+      taken.stack = captureStack(CALLER_DEPTH);
+    writes.set(key, taken.stack);
   };
   for (const [tag, element] of Object.entries(elements)) {
     onCall(element, ['setAttribute'], ([name]) => writes.set(`${tag} ${name}`, captureTrace()));
@@ -68,10 +72,10 @@ export function watchRootAttributes(page: Page): Detector {
     const [tag, name = '', token] = key.split(' ');
     return { element: elements[tag as keyof typeof elements], name, token };
   };
-  const read = (): Map<string, unknown> => {
+  const stamp = (): string => `${attributesOf(elements.html)}<${attributesOf(elements.body)}`;
+  const read = cachedBy(stamp, () => {
     const values = new Map<string, unknown>();
     for (const [tag, element] of Object.entries(elements)) {
-      if (!element.hasAttributes()) continue;
       for (const token of element.classList) values.set(`${tag} class ${token}`, PRESENT);
       for (const { name, value } of element.attributes) {
         // Setting a style and taking it back leaves an empty attribute.
@@ -79,7 +83,7 @@ export function watchRootAttributes(page: Page): Detector {
       }
     }
     return values;
-  };
+  });
   const probe: Probe<string> = {
     kind: 'dom',
     changes: diffing(read),
@@ -99,15 +103,23 @@ export function watchRootAttributes(page: Page): Detector {
   return new PageState(page, probe);
 }
 
+function attributesOf(element: Element): string {
+  if (!element.hasAttributes()) return '';
+  const pairs = element.getAttributeNames().map((name) => `${name}=${element.getAttribute(name)}`);
+  return pairs.join('\0');
+}
+
 /** Karma puts a script in `<body>` for each spec file. Stepping over them keeps a look's cost flat. */
 class ScriptRun {
   private readonly ends = new WeakMap<Element, Element>();
 
-  *otherChildrenOf(parent: Element): Generator<Element> {
+  otherChildrenOf(parent: Element): Element[] {
+    const others: Element[] = [];
     for (let node = parent.firstElementChild; node; node = node.nextElementSibling) {
-      if (node.localName !== 'script') yield node;
+      if (node.localName !== 'script') others.push(node);
       else node = this.endOfRun(node);
     }
+    return others;
   }
 
   private endOfRun(first: Element): Element {

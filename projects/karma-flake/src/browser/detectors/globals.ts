@@ -1,8 +1,11 @@
 import { isZoneKey } from '../../adapters/zone';
-import type { NodeIndex, StartResponse } from '../../model/messages';
+import type { StartResponse } from '../../model/messages';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
-import { diffing, PageState } from '../page-state';
+import { mayWatchLoosely } from '../large-suite';
+import type { Owner } from '../owner';
+import { PageState } from '../page-state';
+import { cachedBy, diffing, type Change } from '../probe';
 import { isTimeFaked } from './clock';
 
 /** One own property of a global object. */
@@ -13,12 +16,6 @@ interface Member {
   /** Its value or getter at the last look. */
   value: unknown;
 }
-
-/**
- * A look takes a quarter of a millisecond. Past this many specs and suites, files whose text shows no
- * write to a global get one look per top-level suite.
- */
-const SMALL_SUITE = 300;
 
 const { getOwnPropertyDescriptor, getOwnPropertyNames } = Object;
 const FAKED_WITH_TIME = new Set([
@@ -72,60 +69,88 @@ function valueOf(target: object, key: string): unknown {
   return descriptor ? (descriptor.get ?? descriptor.value) : ABSENT;
 }
 
+/** One global object, and its members as they were at the last look. */
+class GlobalObject {
+  /** As a spec file's text would name it. */
+  readonly word: string;
+  private readonly members: Member[] = [];
+  private readonly known = new Set<string>();
+  private count = -1;
+
+  constructor(
+    private readonly name: string,
+    private readonly target: object,
+    private readonly onValue: (member: Member) => void,
+  ) {
+    this.word = name.replace(/.*\./, '');
+    this.findNewMembers(true);
+  }
+
+  addChanges(changes: Change<Member>[]): void {
+    const { target } = this;
+    this.findNewMembers(false);
+    for (const member of this.members) {
+      const value = valueOf(target, member.key);
+      if (Object.is(value, member.value)) continue;
+      if (target === window && isTimeFaked() && FAKED_WITH_TIME.has(member.key)) continue;
+      // `window.x = undefined` is how many specs take a global away.
+      if (value !== undefined || member.value !== ABSENT) {
+        changes.push([member, member.value ?? ABSENT, value ?? ABSENT]);
+      }
+      member.value = value;
+      this.onValue(member);
+    }
+  }
+
+  private findNewMembers(isFirstLook: boolean): void {
+    const { name, target, known } = this;
+    const keys = target === window ? Object.keys(window) : getOwnPropertyNames(target);
+    if (keys.length === this.count && known.has(keys.at(-1) ?? '')) return;
+    this.count = keys.length;
+    for (const key of target === window ? [...keys, ...WINDOW_CLASSES] : keys) {
+      if (known.has(key)) continue;
+      known.add(key);
+      // Frames show up on `window` by number, and its `on…` accessors are never replaced.
+      if (isZoneKey(key) || /^\d+$/.test(key) || (isFirstLook && /^on[a-z]+$/.test(key))) continue;
+      const member = { target, name, key, value: isFirstLook ? valueOf(target, key) : ABSENT };
+      this.members.push(member);
+      this.onValue(member);
+    }
+  }
+}
+
 /** New or replaced properties of `window`, `navigator`, `document` and built-in prototypes. */
 export function watchGlobals(page: Page): Detector {
-  const members: Member[] = [];
-  const targets: { name: string; target: object; known: Set<string>; count: number }[] = [];
+  let objects: GlobalObject[] | undefined;
+  let files: StartResponse['files'] = {};
   /** How each value that a member has had was defined, to put it back that way. */
   const descriptors = new Map<Member, Map<unknown, PropertyDescriptor>>();
 
   function remember(member: Member): void {
-    const descriptor = getOwnPropertyDescriptor(member.target, member.key);
-    if (!page.sightings.undoing || !descriptor || member.value === ABSENT) return;
+    const descriptor = page.sightings.undoing && getOwnPropertyDescriptor(member.target, member.key);
+    if (!descriptor || member.value === ABSENT) return;
     descriptors.set(member, (descriptors.get(member) ?? new Map()).set(member.value, descriptor));
   }
 
-  function findNewMembers(isFirstLook: boolean): void {
-    for (const entry of targets) {
-      const { name, target, known } = entry;
-      const keys = target === window ? Object.keys(window) : getOwnPropertyNames(target);
-      if (keys.length === entry.count && known.has(keys.at(-1) ?? '')) continue;
-      entry.count = keys.length;
-      for (const key of target === window ? [...keys, ...WINDOW_CLASSES] : keys) {
-        if (known.has(key)) continue;
-        known.add(key);
-        // Frames show up on `window` by number, and its `on…` accessors are never replaced.
-        if (isZoneKey(key) || /^\d+$/.test(key) || (isFirstLook && /^on[a-z]+$/.test(key)))
-          continue;
-        const member = { target, name, key, value: isFirstLook ? valueOf(target, key) : ABSENT };
-        members.push(member);
-        remember(member);
-      }
+  /** A look at all takes half a millisecond, so a large suite gets it as each top-level suite ends. */
+  function dueFor(author: Owner | undefined): readonly GlobalObject[] {
+    if (!objects) {
+      const all = Object.entries(globalObjects());
+      objects = all.map(([name, target]) => new GlobalObject(name, target, remember));
+      return [];
     }
+    const endsTopLevel = author?.ended && author.top === author;
+    const writes = author && !endsTopLevel ? files[author.top.index]?.writes : undefined;
+    if (!writes) return objects;
+    return writes.length === 0 ? [] : objects.filter(({ word }) => writes.includes(word));
   }
 
-  let unlikely = new Set<NodeIndex>();
   const state = new PageState<Member>(page, {
     kind: 'global',
-    isDue: ({ top }) => !unlikely.has(top.index),
-    changes: () => {
-      const isFirstLook = targets.length === 0;
-      for (const [name, target] of isFirstLook ? Object.entries(globalObjects()) : []) {
-        targets.push({ name, target, known: new Set(), count: -1 });
-      }
-      findNewMembers(isFirstLook);
-      const changes: [Member, unknown, unknown][] = [];
-      for (const member of members) {
-        const value = valueOf(member.target, member.key);
-        if (Object.is(value, member.value)) continue;
-        if (member.target === window && isTimeFaked() && FAKED_WITH_TIME.has(member.key)) continue;
-        // `window.x = undefined` is how many specs take a global away.
-        if (value !== undefined || member.value !== ABSENT) {
-          changes.push([member, member.value ?? ABSENT, value ?? ABSENT]);
-        }
-        member.value = value;
-        remember(member);
-      }
+    isCostly: true,
+    changes: (author) => {
+      const changes: Change<Member>[] = [];
+      for (const object of dueFor(author)) object.addChanges(changes);
       return changes;
     },
     get: ({ target, key }) => valueOf(target, key) ?? ABSENT,
@@ -137,10 +162,8 @@ export function watchGlobals(page: Page): Detector {
     subject: ({ name, key }) => `${name}.${key}`,
   });
   return Object.assign(state, {
-    prepare: async ({ withoutGlobalWrites }: StartResponse): Promise<void> => {
-      const isLarge = page.tree.nodes.size > SMALL_SUITE;
-      if (isLarge && !page.sightings.undoing && !page.isTrial)
-        unlikely = new Set(withoutGlobalWrites);
+    prepare: async (start: StartResponse): Promise<void> => {
+      if (mayWatchLoosely(page)) files = start.files;
     },
   });
 }
@@ -149,7 +172,7 @@ export function watchDefaultTimeout(page: Page): Detector {
   const get = (): number => jasmine.DEFAULT_TIMEOUT_INTERVAL;
   return new PageState<'timeout'>(page, {
     kind: 'global',
-    changes: diffing(() => new Map([['timeout' as const, get()]])),
+    changes: diffing(cachedBy(get, () => new Map([['timeout' as const, get()]]))),
     get,
     restore: (_key, value) => (jasmine.DEFAULT_TIMEOUT_INTERVAL = value as number),
     subject: () => 'jasmine.DEFAULT_TIMEOUT_INTERVAL',

@@ -1,7 +1,8 @@
 import { unpatched } from '../../adapters/zone';
 import { describe } from '../describe';
 import type { Detector, Page } from '../detector';
-import { diffing, PageState } from '../page-state';
+import { PageState } from '../page-state';
+import { diffing } from '../probe';
 import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
@@ -11,6 +12,8 @@ type Part = (typeof PARTS)[number];
 
 const { history } = window;
 const { replaceState } = History.prototype;
+// The same as `location.href`, which is several times slower to read.
+const urlOf = Object.getOwnPropertyDescriptor(Document.prototype, 'URL')?.get;
 const { parse, stringify } = JSON;
 
 /** The page's URL and `history.state`. */
@@ -36,7 +39,7 @@ export function watchLocation(page: Page): Detector {
   };
   const parts = (): Map<Part, string> => {
     const last = href;
-    href = location.href;
+    href = urlOf?.call(document) as string;
     if (!known || href !== last) known = new Map(PARTS.map((part) => [part, read(part)]));
     return known;
   };

@@ -4,7 +4,8 @@ import type { StartResponse } from '../../model/messages';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import { loadModule } from '../load-module';
-import { diffing, PageState, PRESENT } from '../page-state';
+import { PageState } from '../page-state';
+import { allPresent, diffing, PRESENT } from '../probe';
 import { captureTrace, type Trace } from '../stack';
 import { wrapMethod } from '../wrap';
 
@@ -28,7 +29,7 @@ export function watchSelectors(page: Page): Detector {
 
   const state = new PageState<SelectorFields>(page, {
     kind: 'selector',
-    changes: diffing(() => new Map([...overridden].map((selector) => [selector, PRESENT]))),
+    changes: diffing(() => allPresent(overridden)),
     get: (selector) => (overridden.has(selector) ? PRESENT : ABSENT),
     restore: (selector) => {
       selector.release();

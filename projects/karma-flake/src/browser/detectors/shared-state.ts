@@ -1,6 +1,7 @@
 import type { FoundProvider } from '../../adapters/angular-test-bed';
 import type { StartResponse } from '../../model/messages';
 import type { Detector, Page } from '../detector';
+import { mayWatchLoosely } from '../large-suite';
 import type { Work } from '../work';
 import type { Owner, Step } from '../owner';
 import { Ledger } from '../state/ledger';
@@ -40,7 +41,8 @@ export class SharedState implements Detector {
 
   async prepare(start: StartResponse): Promise<void> {
     this.ledger.known = start.known ?? [];
-    if (this.page.config.kinds.includes('module')) await this.modules.load(start);
+    if (this.page.config.kinds.includes('module'))
+      await this.modules.load(start, mayWatchLoosely(this.page));
   }
 
   provided(providers: readonly FoundProvider[]): void {

@@ -1,7 +1,8 @@
 import { readCookies, writeCookie } from '../cookies';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
-import { diffing, PageState } from '../page-state';
+import { PageState } from '../page-state';
+import { diffing } from '../probe';
 import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
@@ -17,14 +18,24 @@ export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'
     if (self === store) writes.set(String(key), captureTrace());
   });
   const get = (key: string): unknown => getItem.call(store, key) ?? ABSENT;
-  // `spyOn(localStorage, 'getItem')` stores an item of that name in some browsers.
-  const keys = (): string[] =>
-    lengthOf?.call(store) === 0
-      ? []
-      : Object.keys(store).filter((key) => !(key in Storage.prototype));
+  let length = 0;
+  let items = new Map<string, unknown>();
+  const hasChanged = (): boolean => {
+    if (lengthOf?.call(store) !== length) return true;
+    for (const [key, value] of items) if (get(key) !== value) return true;
+    return false;
+  };
+  // Listing the keys is the slow part.
+  const read = (): Map<string, unknown> => {
+    if (!hasChanged()) return items;
+    length = lengthOf?.call(store) as number;
+    // `spyOn(localStorage, 'getItem')` stores an item of that name in some browsers.
+    const keys = Object.keys(store).filter((key) => !(key in Storage.prototype));
+    return (items = new Map(keys.map((key) => [key, get(key)])));
+  };
   return new PageState<string>(page, {
     kind: 'storage',
-    changes: diffing(() => new Map(keys().map((key) => [key, get(key)]))),
+    changes: diffing(read),
     get,
     restore: (key, value) =>
       value === ABSENT ? removeItem.call(store, key) : setItem.call(store, key, String(value)),

@@ -13,14 +13,19 @@ export class History {
   /** The top-level suite that last gave it to TestBed. */
   providedIn: Owner | undefined;
 
+  /** The suite that has last given it all the users that a suite may. */
+  private fullFrom: Owner | undefined;
+
   get isShared(): boolean {
     return this.users.length > 1;
   }
 
   addUser(spec: Owner): void {
+    if (spec.parent === this.fullFrom) return;
     if (this.users.length >= MAX_USERS || this.users.at(-1) === spec) return;
     let siblings = 0;
     for (const user of this.users) if (user.parent === spec.parent) siblings++;
     if (siblings < USERS_PER_SUITE) this.users.push(spec);
+    else this.fullFrom = spec.parent;
   }
 }

@@ -11,6 +11,12 @@ const CLOSE_WATCH_BUDGET = 300;
 const NEAREST = 5;
 const STATELESS = 2;
 
+/**
+ * In a large suite, an export that has stayed as it was through this many top-level suites is
+ * watched closely only for the files that import it themselves.
+ */
+const QUIET_SUITES = 3;
+
 /** The exports of the project's own modules that each spec file uses. */
 export class ModuleRoots {
   /** Of the current top-level suite: all that it uses, and the part that is watched closely. */
@@ -19,12 +25,16 @@ export class ModuleRoots {
   /** What the last reading of `close` met. */
   visits: readonly Visit[] = [];
   private exports: (Root | undefined)[] = [];
-  private uses: StartResponse['uses'] = {};
+  private files: StartResponse['files'] = {};
+  private direct = new Set<Root | undefined>();
+  private quietSuites = Infinity;
+  private readonly suitesWatched = new Map<Root, number>();
   private readonly weights = new Map<Root, number>();
   private readonly everChanged = new Set<Root>();
 
-  async load({ exports, uses }: StartResponse): Promise<void> {
-    this.uses = uses;
+  async load({ exports, files }: StartResponse, isLoose: boolean): Promise<void> {
+    this.files = files;
+    if (isLoose) this.quietSuites = QUIET_SUITES;
     this.exports = await Promise.all(
       exports.map(async ({ module, name }) => {
         const value = (await loadModule(module))[name];
@@ -35,7 +45,10 @@ export class ModuleRoots {
 
   /** Returns the exports that no earlier suite has used, which still need a first reading. */
   enter(suite: Owner): Root[] {
-    this.all = (this.uses[suite.index] ?? []).flatMap((index) => this.exports[index] ?? []);
+    const { uses = [], direct = 0 } = this.files[suite.index] ?? {};
+    const roots = uses.map((index) => this.exports[index]);
+    this.all = roots.filter((root) => root !== undefined);
+    this.direct = new Set(roots.slice(0, direct));
     return this.all.filter((root) => !this.weights.has(root));
   }
 
@@ -54,6 +67,9 @@ export class ModuleRoots {
       if (this.everChanged.has(root)) return true;
       const isBare = weight === STATELESS && typeof root.value === 'function';
       if (weight > budget || (isBare && distance >= NEAREST)) return false;
+      const suites = this.suitesWatched.get(root) ?? 0;
+      if (suites >= this.quietSuites && !this.direct.has(root)) return false;
+      this.suitesWatched.set(root, suites + 1);
       budget -= weight;
       return true;
     });

@@ -125,7 +125,7 @@ function heldBy(getter: object): unknown {
 const functionReaders = new WeakMap<object, FunctionReader>();
 
 function readFunction(value: object, isTop: boolean, last: Reading): Reading | undefined {
-  if (isSpy(value)) return readSpy(value);
+  if (isSpy(value)) return readSpy(value, last);
   let reader = functionReaders.get(value);
   if (!reader) functionReaders.set(value, (reader = chooseFunctionReader(value)));
   return reader(isTop, last);
@@ -151,12 +151,19 @@ function chooseFunctionReader(value: object): FunctionReader {
   };
 }
 
-function readSpy({ calls, and }: SpyFields): Reading {
+function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
   const made = calls.all();
-  const [first] = made;
+  const first = made[0];
   const counted = first ? [idOf(first), made.length] : NONE;
-  const returned = and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
+  const isSamePlan = last[3] === and.plan;
+  if (isSamePlan && sameItems(counted, last[1] as unknown[])) return last;
+  const returned = isSamePlan ? last[5] : and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
   return [facets.CALLS, counted, facets.STRATEGY, and.plan, facets.RETURNED, returned];
+}
+
+function readItems(list: unknown[], last: Reading): Reading {
+  const isSame = last[0] === facets.ITEMS && sameItems(list, last[1] as unknown[]);
+  return isSame ? last : [facets.ITEMS, slice.call(list, 0, MAX_LIST)];
 }
 
 function readSubject(subject: SubjectFields): Reading {
@@ -182,7 +189,7 @@ function firstOf(items: Iterable<unknown>): unknown[] {
 
 function chooseReader(value: object, prototype: object): Reader {
   if (Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value)) {
-    return (list: unknown[]) => [facets.ITEMS, slice.call(list, 0, MAX_LIST)];
+    return readItems;
   }
   if (value instanceof Map) return (map: Map<unknown, unknown>) => [facets.ENTRIES, entriesIn(map)];
   if (value instanceof Set) return (set: Set<unknown>) => [facets.MEMBERS, firstOf(set)];
