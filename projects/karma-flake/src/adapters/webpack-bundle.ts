@@ -14,6 +14,11 @@ export function isWebpackVendorScript(url: string): boolean {
   return /\/_karma_webpack_\/(vendor|polyfills|runtime|scripts)\.js$/.test(url);
 }
 
+/** Empties every line but those of the banners and the one that names the source map. */
+export function withoutCode(lines: string): string {
+  return lines.replace(/^(?!\/\*\*\*\/ |\/\*!\*| {2}!\*\*\* |\/\/# )[^\n]+/gm, '');
+}
+
 export function webpackSections(text: string): Section[] {
   return [...text.matchAll(BANNER)].map((match) => ({
     offset: match.index,

@@ -55,10 +55,15 @@ export interface DetectorEntry {
 
 type Moment = Exclude<keyof Detector, 'prepare'>;
 
+interface Listener {
+  name: string;
+  hear(first: unknown, second: unknown): void;
+}
+
 /** All installed detectors. One that throws is noted once and hears nothing more. */
 export class Detectors {
   private readonly working = new Map<string, Detector>();
-  private readonly listening = new Map<Moment, { name: string; detector: Detector }[]>();
+  private readonly listening = new Map<Moment, Listener[]>();
 
   constructor(private readonly link: Link) {}
 
@@ -74,22 +79,23 @@ export class Detectors {
     }
   }
 
-  tell<M extends Moment>(moment: M, ...args: Parameters<NonNullable<Detector[M]>>): void {
-    for (const { name, detector } of this.listenersOf(moment)) {
+  tell<M extends Moment>(moment: M, ...args: Parameters<NonNullable<Detector[M]>>): void;
+  tell(moment: Moment, first?: unknown, second?: unknown): void {
+    for (const { name, hear } of this.listening.get(moment) ?? this.findListeners(moment)) {
       try {
-        Reflect.apply(detector[moment] as () => void, detector, args);
+        hear(first, second);
       } catch (error) {
         this.drop(name, error);
       }
     }
   }
 
-  private listenersOf(moment: Moment): { name: string; detector: Detector }[] {
-    let listeners = this.listening.get(moment);
-    if (!listeners) {
-      const all = [...this.working].map(([name, detector]) => ({ name, detector }));
-      this.listening.set(moment, (listeners = all.filter(({ detector }) => detector[moment])));
-    }
+  private findListeners(moment: Moment): Listener[] {
+    const listeners = [...this.working].flatMap(([name, detector]) => {
+      const hear = (detector[moment] as Listener['hear'] | undefined)?.bind(detector);
+      return hear ? [{ name, hear }] : [];
+    });
+    this.listening.set(moment, listeners);
     return listeners;
   }
 

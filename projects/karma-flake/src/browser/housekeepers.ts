@@ -8,12 +8,16 @@ import { captureStack } from './stack';
 
 const { toString } = Function.prototype;
 const GO_BETWEENS = ['karma-flake', 'zone.js'];
-const CALLER_DEPTH = 17;
+const CALLER_DEPTH = 16;
 const PROJECT = '';
+const JASMINE = 'jasmine-core';
 const ZONE_TESTING = 'zone.js/testing';
 
 /** Shorter callbacks, such as `() => {}`, are too alike to tell whose they are. */
 const MIN_CALLBACK_LENGTH = 25;
+
+/** Jasmine's time limits run none of the project's code. For `anyone`, the server reads the stack. */
+export type Starter = 'jasmine' | 'housekeeper' | 'anyone';
 
 export interface Starting {
   kind: Kind;
@@ -35,16 +39,24 @@ export class Housekeepers {
   private readonly ofLayout = new Set<string>();
   private readonly frames = new Map<string, string>();
 
-  /** Whether it is they who are now starting this work. A request is always the project's. */
-  areStarting({ kind, subject, callback, isFollowUp }: Starting): boolean {
-    if (kind === 'request' || !this.libraries) return false;
+  /** Who is now starting this work. A request is always the project's. */
+  starterOf({ kind, subject, callback, isFollowUp }: Starting): Starter {
+    if (kind === 'request' || !this.libraries) return 'anyone';
     const outer = textOf(callback);
     const handler = kind === 'listener' ? unwrapListener(callback, outer) : undefined;
     const text = handler ? textOf(handler) : outer;
     const caller = this.callers.get(text) ?? this.findCaller(kind, text, handler !== undefined);
-    if (FRAMEWORK.test(caller) || caller === ZONE_TESTING) return true;
+    if (caller === JASMINE && kind === 'timer') return 'jasmine';
+    if (FRAMEWORK.test(caller) || caller === ZONE_TESTING) return 'housekeeper';
     const mayBeLayout = kind === 'timer' && !isFollowUp && NEXT_TURN.test(subject);
-    return mayBeLayout && this.putsOffLayout(caller, text);
+    return mayBeLayout && this.putsOffLayout(caller, text) ? 'housekeeper' : 'anyone';
+  }
+
+  /** Whether Angular or Jasmine made the call that this stack was taken in. */
+  isFrameworks(stack: string): boolean {
+    return FRAMEWORK.test(
+      this.librariesIn(stack).find((each) => !GO_BETWEENS.includes(each)) ?? '',
+    );
   }
 
   /** Remembers the caller if the callback is its own, and so tells it the next time. */
@@ -53,7 +65,7 @@ export class Housekeepers {
     // Where zone.js loads after the plugin, its frames alone would fill a short stack.
     if (isZoneTimerWrapper(text)) return this.remember(text, PROJECT);
 
-    const callers = this.librariesIn(CALLER_DEPTH);
+    const callers = this.librariesIn(captureStack(CALLER_DEPTH));
     const passesOn = (library: string): boolean =>
       GO_BETWEENS.includes(library) || isRenderer(library, kind);
     const caller = callers.find((library) => !passesOn(library)) ?? PROJECT;
@@ -73,19 +85,17 @@ export class Housekeepers {
   private putsOffLayout(caller: string, text: string): boolean {
     if (this.ofLayout.has(text)) return true;
     const isLibrarys = this.callers.has(text) && caller !== PROJECT && !PLUMBING.has(caller);
-    if (!isLibrarys || this.librariesIn().includes(PROJECT)) return false;
+    if (!isLibrarys || this.librariesIn(captureStack()).includes(PROJECT)) return false;
     this.ofLayout.add(text);
     return true;
   }
 
-  private librariesIn(depth?: number): string[] {
-    return captureStack(depth)
-      .split('\n')
-      .map((line) => {
-        let library = this.frames.get(line);
-        if (library === undefined) this.frames.set(line, (library = this.libraryOf(line)));
-        return library;
-      });
+  private librariesIn(stack: string): string[] {
+    return stack.split('\n').map((line) => {
+      let library = this.frames.get(line);
+      if (library === undefined) this.frames.set(line, (library = this.libraryOf(line)));
+      return library;
+    });
   }
 
   private libraryOf(text: string): string {

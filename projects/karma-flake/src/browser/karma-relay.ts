@@ -1,4 +1,9 @@
-import { isSuiteInfo, karmaClientWindow, RELOAD_ERROR, type KarmaContext } from '../adapters/karma-context';
+import {
+  isSuiteInfo,
+  karmaClientWindow,
+  RELOAD_ERROR,
+  type KarmaContext,
+} from '../adapters/karma-context';
 import type { Plan } from '../model/messages';
 import type { Detectors, Page } from './detector';
 import type { Link } from './link';

@@ -4,8 +4,8 @@ import type { Page } from './detector';
 const SMALL_SUITE = 300;
 
 /**
- * Whether state that a spec file is unlikely to change may be read once per top-level suite, and
- * not after each spec. Trials and clean-up need to know the very spec.
+ * Whether some things may be looked at once per top-level suite, and not once per spec. Trials and
+ * clean-up need to know the very spec.
  */
 export function mayWatchLoosely({ tree, sightings, isTrial }: Page): boolean {
   return tree.nodes.size > SMALL_SUITE && !sightings.undoing && !isTrial;

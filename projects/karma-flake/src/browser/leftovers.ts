@@ -36,7 +36,9 @@ export class Leftovers implements Detector {
     const cause = this.ownership.calling ?? this.ownership.late;
     const ownCause = cause?.owner === owner ? cause : undefined;
     const isFollowUp = ownCause?.isHousekeeping === false;
-    const isTheirs = this.housekeepers.areStarting({ kind, subject, callback, isFollowUp });
+    const starter = this.housekeepers.starterOf({ kind, subject, callback, isFollowUp });
+    if (starter === 'jasmine') return undefined;
+    const isTheirs = starter === 'housekeeper';
     const isOver = owner.ended && owner !== this.ownership.ending;
     const lastRound = isOver && isNextRound(kind, ownCause) ? ownCause.stack : undefined;
     const trace = isTheirs ? '' : (lastRound ?? captureTrace());

@@ -124,3 +124,6 @@ karma.loaded = () => {
   if (!isLoaded && !isIdle) void start(loaded);
   isLoaded = true;
 };
+
+// Without an export, esbuild takes this for CommonJS and wraps every module in a lazy loader.
+export {};

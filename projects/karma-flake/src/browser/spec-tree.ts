@@ -115,6 +115,8 @@ function hashOf(text: string, start: number): number {
 }
 
 function callersOf(stack: string): string[] {
-  const callers = stack.split('\n').filter((line) => line !== 'Error' && !OWN_OR_JASMINES.test(line));
+  const callers = stack
+    .split('\n')
+    .filter((line) => line !== 'Error' && !OWN_OR_JASMINES.test(line));
   return callers.slice(0, MAX_CALLERS);
 }

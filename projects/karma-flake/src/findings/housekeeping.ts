@@ -98,8 +98,8 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   },
   {
     kinds: ['console'],
-    why: "Jasmine's deprecation notices are about the set-up, not about a spec.",
-    matches: (_, { starter }) => /^jasmine/.test(starter?.library ?? ''),
+    why: "Jasmine's deprecation notices, and its HTML reporter's about specs with no expectations, come from no code of the project's.",
+    matches: startedBy(/^(karma-)?jasmine/),
   },
 ];
 

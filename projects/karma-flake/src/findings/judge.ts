@@ -63,7 +63,11 @@ export class Judge {
       return undefined;
     const origin = originOf(observation, this.build.framesOf(stack));
     if (isHousekeeping(observation, origin) || this.isOnTime(observation, origin)) return undefined;
-    return { observation, origin, wording: this.wordingOf(observation, origin, this.fileOf(owner)) };
+    return {
+      observation,
+      origin,
+      wording: this.wordingOf(observation, origin, this.fileOf(owner)),
+    };
   }
 
   private fileOf(owner: NodeIndex): string | undefined {

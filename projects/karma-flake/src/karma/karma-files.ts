@@ -1,7 +1,9 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
 import type { KarmaConfig, KarmaInjector } from '../adapters/karma-server';
+import { condensed } from '../sources/condensed';
 import type { ServedFiles } from '../sources/served-files';
 
 const LOOPBACK: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
@@ -25,17 +27,20 @@ export class KarmaFiles implements ServedFiles {
     return area === 'absolute' ? resolve(file) : resolve(this.config.basePath, file);
   }
 
-  async read(path: string, encoding?: 'latin1'): Promise<string | undefined> {
+  async read(path: string, condense?: (lines: string) => string): Promise<string | undefined> {
     const file = this.fileOf(path);
-    // Webpack's output exists only in its middleware.
-    const content =
-      file === undefined
-        ? await this.download(path).catch(() => undefined)
-        : this.contents.get(file);
-    return content?.toString(encoding);
+    if (file !== undefined) return this.contents.get(file)?.toString();
+    try {
+      // Webpack's output exists only in its middleware.
+      const response = await this.request(path);
+      if (response.statusCode !== 200) return void response.resume();
+      return await (condense ? condensed(response, condense) : text(response));
+    } catch {
+      return undefined;
+    }
   }
 
-  private download(path: string): Promise<Buffer | undefined> {
+  private request(path: string): Promise<http.IncomingMessage> {
     const { protocol, listenAddress, port, upstreamProxy } = this.config;
     const options = {
       host: LOOPBACK[listenAddress] ?? listenAddress,
@@ -46,14 +51,7 @@ export class KarmaFiles implements ServedFiles {
       agent: false,
     };
     return new Promise((done, fail) => {
-      const request = (protocol === 'https:' ? https : http).get(options, (response) => {
-        const chunks: Buffer[] = [];
-        response.on('data', (chunk: Buffer) => chunks.push(chunk)).on('error', fail);
-        response.on('end', () =>
-          done(response.statusCode === 200 ? Buffer.concat(chunks) : undefined),
-        );
-      });
-      request.on('error', fail);
+      (protocol === 'https:' ? https : http).get(options, done).on('error', fail);
     });
   }
 }

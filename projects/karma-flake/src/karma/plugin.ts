@@ -53,7 +53,8 @@ export class Plugin {
 
     emitter.on('run_start', () => this.pages.forget());
     // A single run starts before Karma has its files, and the browser only once Karma listens.
-    if (!this.driver) emitter.on(config.singleRun ? 'listening' : 'run_start', () => this.readAhead());
+    if (!this.driver)
+      emitter.on(config.singleRun ? 'listening' : 'run_start', () => this.readAhead());
     emitter.on('browser_register', (browser: KarmaBrowser) => this.watch(browser));
     emitter.on('browser_info', (browser: KarmaBrowser, info: object) => this.onInfo(browser, info));
     emitter.on('browser_error', (browser: KarmaBrowser, error: unknown) =>

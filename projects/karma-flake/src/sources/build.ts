@@ -3,7 +3,7 @@ import { dirname, relative, resolve, sep } from 'node:path';
 import { memoize } from 'lodash';
 import { parse } from 'stacktrace-parser';
 import { esbuildImports, isEsbuildScript } from '../adapters/esbuild-bundle';
-import { isWebpackVendorScript } from '../adapters/webpack-bundle';
+import { isWebpackVendorScript, withoutCode } from '../adapters/webpack-bundle';
 import type { Libraries } from '../model/messages';
 import { parseFrame } from '../model/stack-frames';
 import type { Location } from '../model/report';
@@ -128,12 +128,12 @@ export class Build {
   }
 
   private loadScript(path: string): Promise<void> {
-    // Only the packages' names and lines matter there, and decoding 20 MB is slow.
-    const encoding = isWebpackVendorScript(path) ? 'latin1' : undefined;
+    // Only the packages' names and lines matter there, of some 20 MB.
+    const condense = isWebpackVendorScript(path) ? withoutCode : undefined;
     const loading =
       this.loading.get(path) ??
       this.files
-        .read(path, encoding)
+        .read(path, condense)
         .then((text) => void this.scripts.set(path, new Script(path, text ?? '')));
     this.loading.set(path, loading);
     return loading;

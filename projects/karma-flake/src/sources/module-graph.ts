@@ -63,7 +63,10 @@ export class ModuleGraph {
   }
 
   /** Breadth first, so the nearest come first. */
-  private exportsUsedFrom(start: BundleModule): { used: Map<Export, BundleModule>; direct: number } {
+  private exportsUsedFrom(start: BundleModule): {
+    used: Map<Export, BundleModule>;
+    direct: number;
+  } {
     const used = new Map<Export, BundleModule>();
     const reached = new Set([start]);
     let direct = 0;

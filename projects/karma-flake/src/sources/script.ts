@@ -1,9 +1,9 @@
-import { AnyMap, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
 import { sortedLastIndex } from 'lodash';
 import { esbuildSections, isEsbuildScript } from '../adapters/esbuild-bundle';
 import { webpackSections } from '../adapters/webpack-bundle';
 import { isProjectCode, packageOf, type Section } from './bundle';
 import type { ServedFiles } from './served-files';
+import { SourceMap } from './source-map';
 
 export interface Origin {
   /** Unset when the script is no bundle and has no map: it is its own source. */
@@ -17,7 +17,7 @@ export class Script {
   readonly sections: readonly Section[];
   private firstLines: number[] | undefined;
   private mapText: string | undefined;
-  private map: TraceMap | undefined;
+  private map: SourceMap | undefined;
 
   constructor(
     readonly path: string,
@@ -69,16 +69,12 @@ export class Script {
       const text = this.mapText;
       this.mapText = undefined;
       try {
-        this.map = AnyMap(text);
+        this.map = new SourceMap(text);
       } catch {
         // Without a readable map there is still the file.
       }
     }
-    const found =
-      this.map && originalPositionFor(this.map, { line, column: Math.max(column - 1, 0) });
-    return found?.source
-      ? { source: found.source, line: found.line, column: found.column + 1 }
-      : undefined;
+    return this.map?.originOf(line, column);
   }
 
   private findFirstLines(): number[] {

@@ -127,7 +127,8 @@ export function watchGlobals(page: Page): Detector {
   const descriptors = new Map<Member, Map<unknown, PropertyDescriptor>>();
 
   function remember(member: Member): void {
-    const descriptor = page.sightings.undoing && getOwnPropertyDescriptor(member.target, member.key);
+    const descriptor =
+      page.sightings.undoing && getOwnPropertyDescriptor(member.target, member.key);
     if (!descriptor || member.value === ABSENT) return;
     descriptors.set(member, (descriptors.get(member) ?? new Map()).set(member.value, descriptor));
   }

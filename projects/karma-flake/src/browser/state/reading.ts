@@ -157,7 +157,11 @@ function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
   const counted = first ? [idOf(first), made.length] : NONE;
   const isSamePlan = last[3] === and.plan;
   if (isSamePlan && sameItems(counted, last[1] as unknown[])) return last;
-  const returned = isSamePlan ? last[5] : and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
+  const returned = isSamePlan
+    ? last[5]
+    : and.isConfigured()
+      ? fixedResultOf(and.plan)?.value
+      : undefined;
   return [facets.CALLS, counted, facets.STRATEGY, and.plan, facets.RETURNED, returned];
 }
 
