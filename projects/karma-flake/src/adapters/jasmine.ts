@@ -48,6 +48,11 @@ function internals(): Internals {
   return namespace.private?.Suite ? namespace.private : namespace;
 }
 
+/** By its callback's text: the timeout with which Jasmine limits a hook or a spec. */
+export function isTimeLimit(text: string): boolean {
+  return text.includes('Timeout - Async function did not complete');
+}
+
 export function isSuite(node: JasmineNode): node is JasmineSuite {
   return 'children' in node;
 }

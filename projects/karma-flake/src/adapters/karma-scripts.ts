@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { KarmaConfig, KarmaInjector } from './karma-server';
 
 /** Angular's webpack builder names its bundles in a context page of its own. */
-const RELATIVE_SCRIPT = /<script src="([\w/.-]+\.js)"/g;
+const RELATIVE_SCRIPT = /<script src="(\w[\w/.-]*\.js)"/g;
 
 /** The URL paths of the scripts that Karma's page is going to load, as far as Karma has them. */
 export function expectedScripts(config: KarmaConfig, injector: KarmaInjector): string[] {

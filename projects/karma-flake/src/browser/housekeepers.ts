@@ -1,4 +1,5 @@
 import { unwrapListener } from '../adapters/angular-listeners';
+import { isTimeLimit } from '../adapters/jasmine';
 import { isZoneTestTimer, isZoneTimerWrapper } from '../adapters/zone';
 import { FRAMEWORK, isRenderer, NEXT_TURN, PLUMBING } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
@@ -10,8 +11,8 @@ const { toString } = Function.prototype;
 const GO_BETWEENS = ['karma-flake', 'zone.js'];
 const CALLER_DEPTH = 16;
 const PROJECT = '';
-const JASMINE = 'jasmine-core';
 const ZONE_TESTING = 'zone.js/testing';
+const TIME_LIMIT = 'a time limit';
 
 /** Shorter callbacks, such as `() => {}`, are too alike to tell whose they are. */
 const MIN_CALLBACK_LENGTH = 25;
@@ -46,7 +47,7 @@ export class Housekeepers {
     const handler = kind === 'listener' ? unwrapListener(callback, outer) : undefined;
     const text = handler ? textOf(handler) : outer;
     const caller = this.callers.get(text) ?? this.findCaller(kind, text, handler !== undefined);
-    if (caller === JASMINE && kind === 'timer') return 'jasmine';
+    if (caller === TIME_LIMIT) return 'jasmine';
     if (FRAMEWORK.test(caller) || caller === ZONE_TESTING) return 'housekeeper';
     const mayBeLayout = kind === 'timer' && !isFollowUp && NEXT_TURN.test(subject);
     return mayBeLayout && this.putsOffLayout(caller, text) ? 'housekeeper' : 'anyone';
@@ -59,8 +60,13 @@ export class Housekeepers {
     );
   }
 
+  hasProjectFrame(stack: string): boolean {
+    return this.librariesIn(stack).includes(PROJECT);
+  }
+
   /** Remembers the caller if the callback is its own, and so tells it the next time. */
   private findCaller(kind: Kind, text: string, isUnwrapped: boolean): string {
+    if (isTimeLimit(text)) return this.remember(text, TIME_LIMIT);
     if (isZoneTestTimer(text)) return this.remember(text, ZONE_TESTING);
     // Where zone.js loads after the plugin, its frames alone would fill a short stack.
     if (isZoneTimerWrapper(text)) return this.remember(text, PROJECT);
@@ -85,7 +91,7 @@ export class Housekeepers {
   private putsOffLayout(caller: string, text: string): boolean {
     if (this.ofLayout.has(text)) return true;
     const isLibrarys = this.callers.has(text) && caller !== PROJECT && !PLUMBING.has(caller);
-    if (!isLibrarys || this.librariesIn(captureStack()).includes(PROJECT)) return false;
+    if (!isLibrarys || this.hasProjectFrame(captureStack())) return false;
     this.ofLayout.add(text);
     return true;
   }

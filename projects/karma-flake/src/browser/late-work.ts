@@ -1,25 +1,29 @@
 import type { Detectors, Page } from './detector';
+import { mayWatchLoosely } from './large-suite';
 import type { Owner } from './owner';
 import type { Sighting } from './sightings';
+import type { Work } from './work';
 
 /** Reading all state twice for each tick of a leaked interval would cost more than the spec. */
 const MAX_LOOKS_PER_SPEC = 3;
-/** A leak that has changed nothing in this many runs, such as a frame loop, is taken never to. */
+/** In a large suite, a leak that has changed nothing this often is taken never to: a frame loop. */
 const MAX_IDLE_LOOKS = 20;
 
 /** Lets detectors look before and after late work, so that its changes go to its own owner. */
-export function relayLateWork({ ownership, sightings }: Page, detectors: Detectors): void {
+export function relayLateWork(page: Page, detectors: Detectors): void {
+  const { ownership, sightings } = page;
   const looksLeft = new WeakMap<Sighting, number>();
   const looksLeftFor = (leak: Sighting | undefined): number =>
     (leak && looksLeft.get(leak)) ?? MAX_IDLE_LOOKS;
   let spec: Owner | undefined;
   let looks = 0;
-  let watched: { sighting: Sighting | undefined } | undefined;
+  let watched: Work | undefined;
 
   function lookAfter(leak: Sighting | undefined): void {
     const before = sightings.count;
     detectors.tell('lateWork', undefined);
-    if (leak) looksLeft.set(leak, sightings.count > before ? Infinity : looksLeftFor(leak) - 1);
+    if (!leak || !mayWatchLoosely(page)) return;
+    looksLeft.set(leak, sightings.count > before ? Infinity : looksLeftFor(leak) - 1);
   }
 
   ownership.onLateWork = (work) => {

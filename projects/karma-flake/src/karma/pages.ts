@@ -61,7 +61,9 @@ export class Pages {
   /** Reads ahead what a page with these scripts will wait for. If that fails, so will its start. */
   expect(scripts: string[]): void {
     this.expected = scripts;
-    this.read(scripts).catch(() => undefined);
+    this.read(scripts)
+      .then(({ graph }) => graph?.prepare())
+      .catch(() => undefined);
   }
 
   /** Null asks for the declarations. */

@@ -5,7 +5,13 @@ import {
   isEsbuildScript,
 } from '../adapters/esbuild-bundle';
 import { readWebpackModule } from '../adapters/webpack-bundle';
-import { ROOT, type Declaration, type ProjectExport, type StartResponse } from '../model/messages';
+import {
+  ROOT,
+  type Declaration,
+  type ProjectExport,
+  type SpecFileFacts,
+  type StartResponse,
+} from '../model/messages';
 import { parseFrame } from '../model/stack-frames';
 import type { Build } from './build';
 import { isProjectCode, type BundleModule } from './bundle';
@@ -14,22 +20,37 @@ import type { Script } from './script';
 
 type Export = BundleModule['exports'][number];
 
+interface Facts extends Omit<SpecFileFacts, 'uses'> {
+  used: Map<Export, BundleModule>;
+}
+
+const DECLARES_SPECS = /\bf?describe\(/;
+
 /** Which of the project's exports each spec file uses, read from the bundles' text. */
 export class ModuleGraph {
   /** By webpack id, or by chunk file name. */
   private readonly modules = new Map<string, BundleModule>();
-
   private readonly added = new Set<Script>();
+  private readonly facts = new Map<BundleModule, Facts>();
 
   constructor(private readonly build: Build) {}
 
   /** Takes in the scripts that the build has read since. */
   update(): void {
+    const known = this.modules.size;
     for (const script of this.build.scripts.values()) {
       if (this.added.has(script)) continue;
       this.added.add(script);
       if (isEsbuildScript(script.path)) this.addChunk(script);
       else this.addWebpackModules(script);
+    }
+    if (this.modules.size > known) this.facts.clear();
+  }
+
+  /** Works out now what the page would otherwise wait for. */
+  prepare(): void {
+    for (const module of this.modules.values()) {
+      if (DECLARES_SPECS.test(module.projectText)) this.factsOf(module);
     }
   }
 
@@ -55,18 +76,23 @@ export class ModuleGraph {
     declarations.forEach(({ parent, stack }, index) => {
       const start = parent === ROOT && stack ? this.moduleOf(stack) : undefined;
       if (!start) return;
-      const { used, direct } = this.exportsUsedFrom(start);
-      const writes = globalsWrittenIn(start.projectText);
-      files[index] = { uses: Array.from(used, numberOf), direct, writes };
+      const { used, ...facts } = this.factsOf(start);
+      files[index] = { uses: Array.from(used, numberOf), ...facts };
     });
     return { exports, files };
   }
 
+  private factsOf(module: BundleModule): Facts {
+    const facts = this.facts.get(module) ?? {
+      ...this.exportsUsedFrom(module),
+      writes: globalsWrittenIn(module.projectText),
+    };
+    this.facts.set(module, facts);
+    return facts;
+  }
+
   /** Breadth first, so the nearest come first. */
-  private exportsUsedFrom(start: BundleModule): {
-    used: Map<Export, BundleModule>;
-    direct: number;
-  } {
+  private exportsUsedFrom(start: BundleModule): Omit<Facts, 'writes'> {
     const used = new Map<Export, BundleModule>();
     const reached = new Set([start]);
     let direct = 0;

@@ -55,6 +55,40 @@ describe('the seed', () => {
   });
 });
 
+it("gives Karma's reporters the same events, in the same order, as they get without it", async () => {
+  const workspace = open('plain-rules');
+  workspace.write(
+    'src/rules.js',
+    `describe('outer', () => {
+      beforeAll(() => console.log('setting up'));
+      it('passes', () => expect(console.log('logged')).toBeUndefined());
+      describe('inner', () => it('fails', () => expect(1).toBe(2)));
+      xit('is skipped');
+    });`,
+  );
+  workspace.write('base.conf.js', workspace.read('karma.conf.js'));
+  workspace.write(
+    'karma.conf.js',
+    `const say = (...words) => console.log('heard', ...words);
+    const reporter = {
+      adapters: [],
+      onBrowserInfo: (_, { event, result }) => event && say(event, result.description),
+      onBrowserLog: (_, text) => say(text),
+      onSpecComplete: (_, { description, success, suite }) => say(suite, description, success),
+    };
+    module.exports = (config) => {
+      require('./base.conf.js')(config);
+      config.plugins.push({ 'reporter:ear': ['value', reporter] });
+      config.reporters = ['ear'];
+    };`,
+  );
+  const heard = async (plugin: boolean) =>
+    (await workspace.karmaStart({ plugin })).output.match(/^heard .*/gm);
+  const plain = await heard(false);
+  expect(plain).toHaveLength(9);
+  expect(await heard(true)).toEqual(plain);
+});
+
 describe('options', () => {
   it('ignore by kind, spec, path, stack and message, and fail for the rest', async () => {
     const ignore = [

@@ -15,8 +15,8 @@ const NODE_DEPTH = 30;
 /** Some libraries set a class dozens of times a spec, so only the first few get a short stack. */
 const CALLER_DEPTH = 12;
 const STACKS_PER_SPEC = 2;
-/** Later writes of a class are taken to come from where the last of these did. */
-const STACKS_PER_CLASS = 40;
+/** A class that a library has set by itself this many times in a row is taken to be its own. */
+const LIBRARY_STACKS = 40;
 
 /** Nodes left in `<body>`. */
 export function watchBodyNodes(page: Page): Detector {
@@ -53,13 +53,16 @@ export function watchBodyNodes(page: Page): Detector {
 export function watchRootAttributes(page: Page): Detector {
   const elements = { html: document.documentElement, body: document.body };
   const writes = new Map<string, Trace>();
-  const classes = new Map<string, { stack: string; inSpec: number; inAll: number }>();
+  const classes = new Map<string, { stack: string; inSpec: number; byLibrary: number }>();
   const traceClass = (key: string): void => {
-    const taken = classes.get(key) ?? { stack: '', inSpec: 0, inAll: 0 };
+    const taken = classes.get(key) ?? { stack: '', inSpec: 0, byLibrary: 0 };
     classes.set(key, taken);
     if (!writes.has(key)) taken.inSpec = 0;
-    if (taken.inSpec++ < STACKS_PER_SPEC && taken.inAll++ < STACKS_PER_CLASS)
+    if (taken.inSpec++ < STACKS_PER_SPEC && taken.byLibrary < LIBRARY_STACKS) {
       taken.stack = captureStack(CALLER_DEPTH);
+      const isProjects = page.leftovers.housekeepers.hasProjectFrame(taken.stack);
+      taken.byLibrary = isProjects ? 0 : taken.byLibrary + 1;
+    }
     writes.set(key, taken.stack);
   };
   for (const [tag, element] of Object.entries(elements)) {

@@ -122,15 +122,14 @@ export class SharedState implements Detector {
 
   private check(author: Author): Visit[] {
     if (this.mayPassOverModules(author)) {
-      return [...this.ledger.check(this.providers.roots, author), ...this.modules.visits];
+      return this.ledger.check(this.providers.roots, author).concat(this.modules.visits);
     }
     const recent = author.owner.isSpec ? [] : this.recentRoots();
     const visits = this.ledger.check(
       [...this.providers.roots, ...recent, ...this.modules.close],
       author,
     );
-    this.modules.noteChanges(visits);
-    this.modules.visits = visits.filter(({ root }) => !root.isProvided);
+    this.modules.keep(visits.filter(({ root }) => !root.isProvided));
     return visits;
   }
 
@@ -140,7 +139,7 @@ export class SharedState implements Detector {
    */
   private mayPassOverModules({ owner, role, hook }: Author): boolean {
     if (role !== 'setUp' || !hook || !owner.isSpec || this.interrupted) return false;
-    if (this.setUpsRead.has(hook)) return !this.ledger.hasChangedAgain(this.modules.visits);
+    if (this.setUpsRead.has(hook)) return !this.ledger.hasChanged(this.modules.changedBefore);
     this.setUpsRead.add(hook);
     return false;
   }

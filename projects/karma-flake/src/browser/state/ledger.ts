@@ -47,20 +47,14 @@ export class Ledger {
       }
     }
     for (const visit of changed) this.walker.keep(visit.watched, visit.changed ?? []);
-    for (const write of this.known.filter(({ spec }) => spec === author.owner.index)) {
-      for (const visit of visits.filter(({ watched }) => !watched.history?.users.length)) {
-        const change = knownChange(visit, write);
-        if (change && !visit.watched.history?.slots?.has(change.key))
-          this.record(visit, change, author);
-      }
-    }
+    if (this.known.length > 0) this.recordKnown(visits, author);
     if (this.page.traced.length > 0) visits.forEach((visit) => this.trap(visit));
     return visits;
   }
 
-  /** Whether one of these objects that has changed before has done so again. */
-  hasChangedAgain(visits: readonly Visit[]): boolean {
-    return visits.some((visit) => visit.watched.history?.slots && !this.walker.isUnchanged(visit));
+  /** Whether one of these objects differs from its last reading. */
+  hasChanged(visits: readonly Visit[]): boolean {
+    return visits.some((visit) => !this.walker.isUnchanged(visit));
   }
 
   /** The spec uses these objects, and starts with them as they are now. */
@@ -122,6 +116,16 @@ export class Ledger {
     this.touched.set(author.owner, touched);
     if (!touched.has(slot)) touched.set(slot, { visit, restore, dirt: slot.dirt });
     slot.record(write, author);
+  }
+
+  private recordKnown(visits: readonly Visit[], author: Author): void {
+    for (const write of this.known.filter(({ spec }) => spec === author.owner.index)) {
+      for (const visit of visits.filter(({ watched }) => !watched.history?.users.length)) {
+        const change = knownChange(visit, write);
+        if (change && !visit.watched.history?.slots?.has(change.key))
+          this.record(visit, change, author);
+      }
+    }
   }
 
   private sight(slot: Slot, dirt: Dirt, witnesses?: number[]): Sighting {

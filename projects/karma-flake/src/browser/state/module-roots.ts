@@ -22,8 +22,9 @@ export class ModuleRoots {
   /** Of the current top-level suite: all that it uses, and the part that is watched closely. */
   all: Root[] = [];
   close: Root[] = [];
-  /** What the last reading of `close` met. */
+  /** What the last reading of `close` met, and those of them that have ever changed. */
   visits: readonly Visit[] = [];
+  changedBefore: readonly Visit[] = [];
   private exports: (Root | undefined)[] = [];
   private files: StartResponse['files'] = {};
   private direct = new Set<Root | undefined>();
@@ -75,9 +76,16 @@ export class ModuleRoots {
     });
   }
 
+  /** Takes a reading of `close`. */
+  keep(visits: readonly Visit[]): void {
+    this.noteChanges(visits);
+    this.visits = visits;
+    this.changedBefore = visits.filter(({ watched }) => watched.history?.slots);
+  }
+
   noteChanges(visits: readonly Visit[]): void {
     for (const { root, changed } of visits) {
-      if (changed && !root.isProvided) this.everChanged.add(root);
+      if (changed) this.everChanged.add(root);
     }
   }
 }

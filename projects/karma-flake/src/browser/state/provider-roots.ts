@@ -15,6 +15,21 @@ const ONLY_RETURNS_A_NAME = /^\(\) => (?:[\w$]+__WEBPACK_IMPORTED_MODULE_\d+__\.
 
 type Factory = NonNullable<ProviderFields['useFactory']>;
 
+type Shape = 'name' | 'service' | 'other';
+
+const shapes = new WeakMap<Factory, Shape>();
+
+function shapeOf(factory: Factory): Shape {
+  let shape = shapes.get(factory);
+  if (!shape) {
+    const text = String(factory);
+    const buildsAService = factory.length > 0 || BUILDS_A_SERVICE.test(text);
+    shape = ONLY_RETURNS_A_NAME.test(text) ? 'name' : buildsAService ? 'service' : 'other';
+    shapes.set(factory, shape);
+  }
+  return shape;
+}
+
 /** The values that TestBed has been given for the current spec. */
 export class ProviderRoots {
   private readonly byValue = new Map<object, Root>();
@@ -40,7 +55,7 @@ export class ProviderRoots {
       const factory = this.factories.get(provider) ?? provider.useFactory;
       if (typeof factory !== 'function') continue;
       // A spec may change the stub before anything injects it.
-      if (ONLY_RETURNS_A_NAME.test(String(factory)))
+      if (shapeOf(factory) === 'name')
         added.push(...this.addValue(provider.provide, resultOf(factory)));
       this.follow(provider, maybeLibrary);
     }
@@ -64,7 +79,7 @@ export class ProviderRoots {
   private follow(provider: ProviderFields, maybeLibrary: boolean): void {
     const factory = provider.useFactory as Factory;
     if (this.factories.has(provider) || Object.isFrozen(provider)) return;
-    if (maybeLibrary && (factory.length > 0 || BUILDS_A_SERVICE.test(String(factory)))) return;
+    if (maybeLibrary && shapeOf(factory) === 'service') return;
     this.factories.set(provider, factory);
     provider.useFactory = (...args) => {
       const value = factory.apply(provider, args);

@@ -25,7 +25,7 @@ type Reader = (value: never, last: Reading) => Reading | undefined;
 type FunctionReader = (isTop: boolean, last: Reading) => Reading | undefined;
 
 /** Items read from one array, Map or Set. */
-export const MAX_LIST: number = 10_000;
+const MAX_LIST = 10_000;
 
 const NONE: readonly unknown[] = [];
 const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf } = Object;
@@ -64,6 +64,11 @@ export function mayHaveState(value: unknown): value is object {
 
 export function isList(key: Key): boolean {
   return typeof key !== 'string' && key.isList === true;
+}
+
+/** Whether the object may hold more than this list of a reading. */
+export function isCutShort(key: Key, list: readonly unknown[]): boolean {
+  return list.length >= (key === facets.ENTRIES ? 2 * MAX_LIST : MAX_LIST);
 }
 
 export function sameValue(key: Key, a: unknown, b: unknown): boolean {
@@ -181,7 +186,10 @@ function readSubject(subject: SubjectFields): Reading {
 
 function entriesIn(map: Map<unknown, unknown>): unknown[] {
   const flat: unknown[] = [];
-  for (const [key, value] of map) if (flat.push(key, value) >= 2 * MAX_LIST) break;
+  for (const [key, value] of map) {
+    flat.push(key, value);
+    if (isCutShort(facets.ENTRIES, flat)) break;
+  }
   return flat;
 }
 

@@ -2,8 +2,8 @@ import { ENTRIES, MEMBERS, type Facet } from './facets';
 import type { History } from './history';
 import { isReference } from './identity';
 import {
+  isCutShort,
   isList,
-  MAX_LIST,
   mayHaveState,
   read,
   sameReading,
@@ -116,7 +116,7 @@ export class Walker {
         continue;
       }
       const list = reading[at + 1] as unknown[];
-      if (list.length >= (key === ENTRIES ? 2 * MAX_LIST : MAX_LIST)) this.isWhole = false;
+      if (isCutShort(key, list)) this.isWhole = false;
       for (let index = 0; index < list.length; index++) add(list[index], key, index);
     }
     return children;

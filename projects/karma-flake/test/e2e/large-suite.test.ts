@@ -1,0 +1,48 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { namedFindings, namesWith } from '../support/findings';
+import { Workspace, type Finished } from '../support/workspace';
+
+const workspace = new Workspace('large');
+let run: Finished;
+beforeAll(async () => void (run = await workspace.ngTest()));
+afterAll(() => workspace.remove());
+
+const found = (text: string) =>
+  namedFindings(run.report).filter(({ message }) => message.includes(text));
+
+it('names the spec that changes what its file imports, however long that was quiet', () => {
+  expect(found('settings.theme')).toMatchObject([{ specs: ['an import is changed'] }]);
+});
+
+it('names the suite for a first change further away, and the spec from then on', () => {
+  expect(found('cache.hits')).toMatchObject([{ suite: 'state behind an import' }]);
+  expect(found('cache.misses')).toMatchObject([
+    { specs: ['state that has changed before is changed'] },
+  ]);
+});
+
+it('names the spec for a global that its file writes to, and the suite for any other', () => {
+  expect(found('console.table')).toMatchObject([{ specs: ['globals are written by the file'] }]);
+  expect(found('window.tracker')).toMatchObject([{ suite: 'globals' }]);
+  expect(found('console.info')).toEqual([]);
+});
+
+it("lists each spec of a repeated warning, and keeps the app's like messages apart", () => {
+  expect(found('NG0955')).toMatchObject([
+    { specs: ['logs by Angular once', 'logs by Angular twice'] },
+  ]);
+  expect(found('Offline')).toMatchObject([
+    { specs: ['logs on saving'], site: { line: 15 } },
+    { specs: ['logs on loading'], site: { line: 19 } },
+  ]);
+});
+
+it('goes on blaming a leak that has changed something, not the specs that it runs during', () => {
+  expect(found('sessionStorage')).toMatchObject([{ specs: ['a busy interval is left'] }]);
+});
+
+it('finds nothing in the quiet suites, and fails no spec', () => {
+  const culprits = namedFindings(run.report).flatMap(({ specs }) => specs);
+  expect(culprits.filter((name) => name.startsWith('quiet'))).toEqual([]);
+  expect(namesWith('failed', run.report)).toEqual([]);
+});
