@@ -61,7 +61,10 @@ function heapOf(suite, side) {
   return JSON.parse(suite.read(`${side}/result.json`));
 }
 
-/** Each side's milliseconds. Each round has its own seed, and which side goes first alternates. */
+/**
+ * Each side's milliseconds from the browser's connection, and from Karma's start. Each round has its
+ * own seed, and which side goes first alternates.
+ */
 async function timeRound(suite, size, round) {
   const sides = round % 2 ? ['plain', 'flake'] : ['flake', 'plain'];
   const runners = await runInTurns(sides.map((side) => commandOf(suite, 'time', side, round)));
@@ -72,7 +75,7 @@ async function timeRound(suite, size, round) {
     if (passed !== size) fail(`Only ${passed} of ${size} specs passed`);
     const report = SIDES[sides[at]].plugin && JSON.parse(suite.read('.karma-flake/report.json'));
     if (report && report.runs[0].findings.length > 0) fail('The healthy suite has findings');
-    return [sides[at], runner.timeBetween(start, end)];
+    return [sides[at], { run: runner.timeBetween(start, end), whole: runner.timeBetween(0, end) }];
   });
   return Object.fromEntries(times);
 }
@@ -91,17 +94,21 @@ for (const size of sizes) {
   for (let round = 1; round <= rounds; round++) {
     const { plain, flake } = await timeRound(suite, size, round);
     times.push({ plain, flake });
-    const seconds = [plain, flake].map((ms) => `${(ms / 1000).toFixed(2)} s`);
+    const seconds = [plain, flake].map(({ run }) => `${(run / 1000).toFixed(2)} s`);
     console.log(`${size} specs, round ${round}: plain ${seconds[0]}, plugin ${seconds[1]}`);
   }
-  const [plain, flake] = ['plain', 'flake'].map((side) => median(times.map((each) => each[side])));
-  const ratios = times.map((each) => each.flake / each.plain);
+  const medians = (span) =>
+    ['plain', 'flake'].map((side) => median(times.map((each) => each[side][span])));
+  const [plain, flake] = medians('run');
+  const [wholePlain, wholeFlake] = medians('whole');
+  const ratios = times.map((each) => each.flake.run / each.plain.run);
   const [plainHeap, flakeHeap] = [heapOf(suite, 'plain'), heapOf(suite, 'flake')];
   rows[`${size} specs`] = {
     'plain s': +(plain / 1000).toFixed(2),
     'plugin s': +(flake / 1000).toFixed(2),
     ratio: +(flake / plain).toFixed(3),
     rounds: [Math.min(...ratios), Math.max(...ratios)].map((each) => each.toFixed(2)).join('–'),
+    'with start-up': +(wholeFlake / wholePlain).toFixed(3),
     'extra ms a spec': +((flake - plain) / size).toFixed(2),
     'peak heap MB': `${plainHeap.peakMb.toFixed(1)} → ${flakeHeap.peakMb.toFixed(1)}`,
     'components alive': `${plainHeap.alive} → ${flakeHeap.alive}`,
