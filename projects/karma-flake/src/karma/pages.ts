@@ -66,6 +66,11 @@ export class Pages {
       .catch(() => undefined);
   }
 
+  /** Karma's files have changed. A page that has started keeps those that it was served. */
+  forgetExpected(): void {
+    if (this.expected.length > 0) this.forgetBuild();
+  }
+
   /** Null asks for the declarations. */
   async start({
     page,

@@ -55,6 +55,7 @@ export class Plugin {
     // A single run starts before Karma has its files, and the browser only once Karma listens.
     if (!this.driver)
       emitter.on(config.singleRun ? 'listening' : 'run_start', () => this.readAhead());
+    emitter.on('file_list_modified', () => this.pages.forgetExpected());
     emitter.on('browser_register', (browser: KarmaBrowser) => this.watch(browser));
     emitter.on('browser_info', (browser: KarmaBrowser, info: object) => this.onInfo(browser, info));
     emitter.on('browser_error', (browser: KarmaBrowser, error: unknown) =>
