@@ -43,3 +43,11 @@ export function describeStrategy(plan: Plan, describe: (value: unknown) => strin
   const result = fixedResultOf(plan);
   return result ? `returns ${describe(result.value)}` : 'runs a function';
 }
+
+/** From a spy's strategy out to the function that stands in for the original. */
+const SPY_FRAMES = /^.*SpyStrategy.*\/jasmine\.js.*\n(?:.*\/jasmine\.js.*(?:\n|$)){0,4}/gm;
+
+/** A spy that calls through is not the caller: the code that called the spy is. */
+export function withoutSpyFrames(stack: string): string {
+  return stack.includes('SpyStrategy') ? stack.replace(SPY_FRAMES, '') : stack;
+}

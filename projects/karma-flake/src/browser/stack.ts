@@ -1,3 +1,5 @@
+import { withoutSpyFrames } from '../adapters/jasmine-spies';
+
 /** A stack. Until it is text it holds every receiver on it, so keep it only briefly. */
 export type Trace = Error | string;
 
@@ -19,7 +21,7 @@ export function stackOf(trace: Trace): string {
   Reflect.set(Error, 'prepareStackTrace', undefined);
   const { stack } = trace;
   Error.prepareStackTrace = prepareStackTrace;
-  return stack ?? '';
+  return withoutSpyFrames(stack ?? '');
 }
 
 export function captureStack(depth?: number): string {

@@ -9,6 +9,8 @@ const LEAKS: Record<string, string[]> = {
   'a debounce': ['timer RxJS timer 80000 ms'],
   'a timeout after an await': ['timer setTimeout 70000 ms'],
   'a timeout after its end': ['timer setTimeout 75000 ms'],
+  'a timeout through a spy': ['timer setTimeout 65000 ms'],
+  'a listener through a spy': ['listener document "spied"'],
   'a frame': ['timer requestAnimationFrame'],
   'an idle callback': ['timer requestIdleCallback'],
   'a fetch': ['request fetch GET /context.js?token=***'],
@@ -30,6 +32,8 @@ const LEAKS: Record<string, string[]> = {
   'an attribute': ["dom attribute dir on <html>: (none) → 'rtl'"],
   'local storage': [`storage localStorage "cart": (none) → '3'`],
   'session storage': ['storage sessionStorage "authToken": (none) → ***'],
+  'an item named like a method': [`storage localStorage "key": (none) → 'value'`],
+  "an item in that spy's place": [`storage sessionStorage "step": (none) → '2'`],
   'a cookie': [`storage cookie "lang": (none) → 'de'`],
   history: [
     'location URL: /context.html → /context.html#checkout',

@@ -6,6 +6,10 @@ import { allPresent, cachedBy, diffing, PRESENT, type Probe } from '../probe';
 import { captureStack, captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
+// Taken now: specs spy on these.
+const { getAttribute, getAttributeNames } = Element.prototype;
+const { contains } = DOMTokenList.prototype;
+
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
 const OVERLAY_CONTAINER = 'cdk-overlay-container';
 
@@ -33,7 +37,7 @@ export function watchBodyNodes(page: Page): Detector {
       const nodes = new Set<Element>();
       for (const node of scripts.otherChildrenOf(body)) {
         if (isTestRoot(node)) continue;
-        if (!node.classList.contains(OVERLAY_CONTAINER)) nodes.add(node);
+        if (!isOverlayContainer(node)) nodes.add(node);
         else for (const overlay of node.children) nodes.add(overlay);
       }
       return allPresent(nodes);
@@ -41,7 +45,7 @@ export function watchBodyNodes(page: Page): Detector {
     get: (node) => (node.isConnected ? PRESENT : ABSENT),
     restore: (node, value) => (value === ABSENT ? node.remove() : body.append(node)),
     subject: (node) => {
-      const isOverlay = node.parentElement?.classList.contains(OVERLAY_CONTAINER);
+      const isOverlay = node.parentElement && isOverlayContainer(node.parentElement);
       return isOverlay ? 'a CDK overlay' : `${describeNode(node)} in <body>`;
     },
     writes,
@@ -106,10 +110,13 @@ export function watchRootAttributes(page: Page): Detector {
   return new PageState(page, probe);
 }
 
+function isOverlayContainer(node: Element): boolean {
+  return contains.call(node.classList, OVERLAY_CONTAINER);
+}
+
 function attributesOf(element: Element): string {
-  if (!element.hasAttributes()) return '';
-  const pairs = element.getAttributeNames().map((name) => `${name}=${element.getAttribute(name)}`);
-  return pairs.join('\0');
+  const names = getAttributeNames.call(element);
+  return names.map((name) => `${name}=${getAttribute.call(element, name)}`).join('\0');
 }
 
 /** Karma puts a script in `<body>` for each spec file. Stepping over them keeps a look's cost flat. */

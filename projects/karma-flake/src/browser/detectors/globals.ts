@@ -17,7 +17,7 @@ interface Member {
   value: unknown;
 }
 
-const { getOwnPropertyDescriptor, getOwnPropertyNames } = Object;
+const { getOwnPropertyDescriptor, getOwnPropertyNames, keys: enumerableKeys } = Object;
 const FAKED_WITH_TIME = new Set([
   'setTimeout',
   'clearTimeout',
@@ -104,7 +104,7 @@ class GlobalObject {
 
   private findNewMembers(isFirstLook: boolean): void {
     const { name, target, known } = this;
-    const keys = target === window ? Object.keys(window) : getOwnPropertyNames(target);
+    const keys = target === window ? enumerableKeys(window) : getOwnPropertyNames(target);
     if (keys.length === this.count && known.has(keys.at(-1) ?? '')) return;
     this.count = keys.length;
     for (const key of target === window ? [...keys, ...WINDOW_CLASSES] : keys) {

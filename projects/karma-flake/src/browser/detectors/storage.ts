@@ -7,7 +7,7 @@ import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
 // Taken now: specs spy on these.
-const { getItem, setItem, removeItem } = Storage.prototype;
+const { getItem, setItem, removeItem, key: keyAt } = Storage.prototype;
 const lengthOf = Object.getOwnPropertyDescriptor(Storage.prototype, 'length')?.get;
 
 /** `localStorage` or `sessionStorage`. */
@@ -18,20 +18,16 @@ export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'
     if (self === store) writes.set(String(key), captureTrace());
   });
   const get = (key: string): unknown => getItem.call(store, key) ?? ABSENT;
-  let length = 0;
+  const count = (): number => lengthOf?.call(store) as number;
+  let stored: [key: string, value: unknown][] = [];
   let items = new Map<string, unknown>();
-  const hasChanged = (): boolean => {
-    if (lengthOf?.call(store) !== length) return true;
-    for (const [key, value] of items) if (get(key) !== value) return true;
-    return false;
-  };
   // Listing the keys is the slow part.
   const read = (): Map<string, unknown> => {
-    if (!hasChanged()) return items;
-    length = lengthOf?.call(store) as number;
-    // `spyOn(localStorage, 'getItem')` stores an item of that name in some browsers.
-    const keys = Object.keys(store).filter((key) => !(key in Storage.prototype));
-    return (items = new Map(keys.map((key) => [key, get(key)])));
+    if (count() === stored.length && stored.every(([key, value]) => get(key) === value))
+      return items;
+    const keys = Array.from({ length: count() }, (_, at) => keyAt.call(store, at) ?? '');
+    stored = keys.map((key) => [key, get(key)]);
+    return (items = new Map(stored.filter((item) => !isStoredSpy(...item))));
   };
   return new PageState<string>(page, {
     kind: 'storage',
@@ -42,6 +38,11 @@ export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'
     subject: (key) => `${name} "${key}"`,
     writes,
   });
+}
+
+/** In some browsers, `spyOn(localStorage, 'getItem')` stores the spy's text under that name. */
+function isStoredSpy(key: string, value: unknown): boolean {
+  return key in Storage.prototype && /^function\b/.test(String(value));
 }
 
 /** Reading cookies is a call to another process, so it is done only after a script has written one. */
