@@ -31,7 +31,7 @@ export class Sightings {
 
   report(seen: Seen): Sighting {
     const id = this.count++;
-    const stack = seen.stack === undefined ? undefined : this.stacks.pack(seen.stack.split('\n'));
+    const stack = seen.stack === undefined ? undefined : this.stacks.pack(seen.stack);
     const observation = { ...seen, owner: seen.owner.index, stack };
     this.link.send({ type: 'observed', id, observation });
     return { id, owner: seen.owner, reached: 0 };

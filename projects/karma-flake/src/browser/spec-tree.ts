@@ -1,6 +1,6 @@
 import { isSuite, onDeclared, type JasmineNode, type JasmineSuite } from '../adapters/jasmine';
-import { ROOT, type Declaration, type NodeIndex, type Packed } from '../model/messages';
-import { StackPacker } from '../model/packed-stacks';
+import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
+import { StackPacker, type Packed } from '../model/packed-stacks';
 import { Owner } from './owner';
 import { captureTrace, stackOf, type Trace } from './stack';
 
@@ -114,9 +114,9 @@ function hashOf(text: string, start: number): number {
   return hash;
 }
 
-function callersOf(stack: string): string[] {
+function callersOf(stack: string): string {
   const callers = stack
     .split('\n')
     .filter((line) => line !== 'Error' && !OWN_OR_JASMINES.test(line));
-  return callers.slice(0, MAX_CALLERS);
+  return callers.slice(0, MAX_CALLERS).join('\n');
 }

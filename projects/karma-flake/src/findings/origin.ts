@@ -6,7 +6,7 @@ import { isSpecFile } from '../sources/bundle';
 
 /** Who started a piece of work, read from its stack. */
 export interface Origin {
-  frames: Frame[];
+  frames: readonly Frame[];
   /** The first frame that is no plumbing: the code that asked for it. */
   starter: Frame | undefined;
   /** The first frame of the project's own. */
@@ -15,7 +15,7 @@ export interface Origin {
   viaRxjs: boolean;
 }
 
-export function originOf({ kind }: Pick<Observation, 'kind'>, frames: Frame[]): Origin {
+export function originOf({ kind }: Pick<Observation, 'kind'>, frames: readonly Frame[]): Origin {
   const caller = frames.find(({ library }) => library !== 'karma-flake' && library !== 'zone.js');
   const viaRxjs = caller?.library === 'rxjs';
   const passesOn = ({ library = '', name }: Frame): boolean =>

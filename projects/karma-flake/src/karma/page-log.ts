@@ -1,8 +1,8 @@
 import { groupIntoCauses, type Cause, type Sighted } from '../findings/causes';
 import type { Judge } from '../findings/judge';
 import type { Claim } from '../findings/settle';
-import type { Allowance, NodeIndex, Observation, Packed, PageEvent } from '../model/messages';
-import { StackUnpacker } from '../model/packed-stacks';
+import type { Allowance, NodeIndex, Observation, PageEvent } from '../model/messages';
+import { StackUnpacker, type Packed } from '../model/packed-stacks';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import type { KarmaResult, Trial } from '../model/trial';
@@ -192,7 +192,7 @@ export class PageLog {
 
   /** It is traced now, while the specs run, and not while the user waits for the summary. */
   private observe(id: number, packed: Packed<Observation>): void {
-    const observation = { ...packed, stack: packed.stack && this.stacks.unpack(packed.stack) };
+    const observation = this.stacks.unpack(packed);
     this.observed.set(id, { observation, reached: [] });
     const trace = async (): Promise<void> => {
       await this.ready;

@@ -4,13 +4,12 @@ import { Judge } from '../findings/judge';
 import type {
   Declaration,
   Libraries,
-  Packed,
   StartRequest,
   StartResponse,
   UndoRequest,
 } from '../model/messages';
 import type { Settings } from '../model/options';
-import { StackUnpacker } from '../model/packed-stacks';
+import { StackUnpacker, type Packed } from '../model/packed-stacks';
 import type { SpecId } from '../model/report';
 import type { Build } from '../sources/build';
 import { Catalogue } from '../sources/catalogue';
@@ -132,10 +131,7 @@ export class Pages {
 
   private async learn(scripts: string[], packed: Packed<Declaration>[]): Promise<Known> {
     const stacks = new StackUnpacker();
-    const declarations = packed.map((each) => ({
-      ...each,
-      stack: each.stack && stacks.unpack(each.stack),
-    }));
+    const declarations = packed.map((each) => stacks.unpack(each));
     // Under a URL that is not the page's own, a module would be imported a second time.
     if (difference(this.expected, scripts).length > 0) this.forgetBuild();
     this.expected = [];

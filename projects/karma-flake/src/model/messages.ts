@@ -1,6 +1,6 @@
 import type { Kind } from './kinds';
 import type { ConsoleMethod } from './options';
-import type { PackedStack } from './packed-stacks';
+import type { Packed } from './packed-stacks';
 import type { Stress } from './stress';
 import type { KarmaResult, KnownWrite, Trial } from './trial';
 
@@ -53,9 +53,6 @@ export interface Declaration {
   /** Of specs and of top-level suites. */
   stack?: string;
 }
-
-/** As it travels from the page. */
-export type Packed<T> = Omit<T, 'stack'> & { stack?: PackedStack };
 
 /** Posted once all files have loaded, before the first spec. */
 export interface StartRequest {

@@ -34,7 +34,8 @@ export class Build {
   private paths: readonly string[] = [];
   private readonly loading = new Map<string, Promise<void>>();
   private readonly exists = memoize(existsSync);
-  private readonly frames = new Map<string, Frame[]>();
+  /** By stack, and by line of a stack. */
+  private readonly frames = new Map<string, readonly Frame[]>();
 
   constructor(
     private readonly files: ServedFiles,
@@ -55,15 +56,9 @@ export class Build {
 
   /** Reads the scripts in this stack that the page did not have at its start. */
   async loadScriptsIn(stack: string): Promise<void> {
-    const lazy = stack.split('\n').flatMap((line) => {
-      const path = this.scriptIn(line);
-      return path === undefined || this.scripts.has(path) ? [] : [path];
-    });
-    if (lazy.length === 0) return;
-    await this.loadRest(lazy);
-    for (const line of this.frames.keys()) {
-      if (lazy.includes(this.scriptIn(line) ?? '')) this.frames.delete(line);
-    }
+    if (this.frames.has(stack)) return;
+    const lazy = stack.split('\n').flatMap((line) => this.unreadScriptIn(line) ?? []);
+    if (lazy.length > 0) await this.loadRest(lazy);
   }
 
   async libraries(): Promise<Libraries> {
@@ -82,12 +77,15 @@ export class Build {
   }
 
   /** Frames with no file, such as `Array.forEach`, are left out. */
-  framesOf(stack: string): Frame[] {
-    return stack.split('\n').flatMap((line) => {
-      let frames = this.frames.get(line);
-      if (!frames) this.frames.set(line, (frames = this.frameOf(line)));
-      return frames;
-    });
+  framesOf(stack: string): readonly Frame[] {
+    const known = this.frames.get(stack);
+    if (known) return known;
+    const lines = stack.split('\n');
+    const frames =
+      lines.length > 1 ? lines.flatMap((line) => this.framesOf(line)) : this.frameOf(stack);
+    // A line is traced for good only once its script has been read.
+    if (!lines.some((line) => this.unreadScriptIn(line))) this.frames.set(stack, frames);
+    return frames;
   }
 
   /** The first frame in the project's own code. */
@@ -139,10 +137,11 @@ export class Build {
     return loading;
   }
 
-  private readonly scriptIn = memoize((line: string): string | undefined => {
-    const path = parseFrame(line)?.path;
-    return path?.endsWith('.js') && !path.includes('webpack:') ? path : undefined;
-  });
+  private unreadScriptIn(line: string): string | undefined {
+    const path = this.frames.has(line) ? undefined : parseFrame(line)?.path;
+    const isScript = path?.endsWith('.js') && !path.includes('webpack:');
+    return path && isScript && !this.scripts.has(path) ? path : undefined;
+  }
 
   private readonly loadMap = memoize((script: Script) => script.loadMap(this.files));
 

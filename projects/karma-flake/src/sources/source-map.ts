@@ -21,7 +21,7 @@ interface Slice {
 
 /**
  * A source map that is decoded a slice at a time. Decoded whole, that of a large suite is millions
- * of arrays, and collecting them takes Karma's process longer than all else that the plugin does.
+ * of arrays, which Karma's process would hold and collect while the specs run.
  */
 export class SourceMap {
   private readonly sources: readonly string[];
