@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { KarmaConfig, KarmaInjector } from './karma-server';
+import { urlOfFile } from './karma-urls';
 
 /** Angular's webpack builder names its bundles in a context page of its own. */
 const RELATIVE_SCRIPT = /<script src="(\w[\w/.-]*\.js)"/g;
@@ -10,9 +11,7 @@ export function expectedScripts(config: KarmaConfig, injector: KarmaInjector): s
   const included = injector
     .get('fileList')
     .files.included.filter(({ path, isUrl }) => !isUrl && path.endsWith('.js'))
-    .map(({ path }) =>
-      path.startsWith(basePath) ? `base${path.slice(basePath.length)}` : `absolute${path}`,
-    );
+    .map(({ path }) => urlOfFile(path, basePath));
   const page = customContextFile ? readFileSync(customContextFile, 'utf8') : '';
   const named = [...page.matchAll(RELATIVE_SCRIPT)].map(([, path = '']) => path);
   const root = `http://karma${upstreamProxy?.path ?? '/'}${urlRoot.slice(1)}`;

@@ -7,14 +7,14 @@ import type { Trace } from './stack';
 /** The value of a key that is only there or not: a node, a class. */
 export const PRESENT: unique symbol = Symbol('there');
 
-export type Change<K> = [key: K, from: unknown, to: unknown];
-export type Values<K> = ReadonlyMap<K, unknown>;
+export type ProbeChange<K> = [key: K, from: unknown, to: unknown];
+type Values<K> = ReadonlyMap<K, unknown>;
 
 /** One part of the page that every spec shares, as keys and values. A missing key is `ABSENT`. */
 export interface Probe<K> {
   readonly kind: Kind;
   /** What differs from the last call. `author` is who would have done it. */
-  changes(author?: Owner): readonly Change<K>[];
+  changes(author?: Owner): readonly ProbeChange<K>[];
   get(key: K): unknown;
   restore(key: K, value: unknown): void;
   subject(key: K): string;
@@ -27,7 +27,7 @@ export interface Probe<K> {
 }
 
 const NO_CHANGES: readonly never[] = [];
-export const NO_VALUES: Values<never> = new Map<never, never>();
+const NO_VALUES: Values<never> = new Map<never, never>();
 
 /** `changes()` for a probe that reads all its values. The same Map twice is no change. */
 export function diffing<K>(read: () => Values<K>): Probe<K>['changes'] {
@@ -37,7 +37,7 @@ export function diffing<K>(read: () => Values<K>): Probe<K>['changes'] {
     const before = last ?? now;
     last = now;
     if (now === before) return NO_CHANGES;
-    const changes: Change<K>[] = [];
+    const changes: ProbeChange<K>[] = [];
     for (const [key, to] of now) {
       const from = before.has(key) ? before.get(key) : ABSENT;
       if (!Object.is(from, to)) changes.push([key, from, to]);

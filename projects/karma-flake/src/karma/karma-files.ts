@@ -1,8 +1,10 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { resolve } from 'node:path';
+import { unescape } from 'node:querystring';
 import { text } from 'node:stream/consumers';
 import type { KarmaConfig, KarmaInjector } from '../adapters/karma-server';
+import { fileOfUrl } from '../adapters/karma-urls';
 import { condensed } from '../sources/condensed';
 import type { ServedFiles } from '../sources/served-files';
 
@@ -21,10 +23,7 @@ export class KarmaFiles implements ServedFiles {
   }
 
   fileOf(path: string): string | undefined {
-    const [, area, rest = ''] = /\/(base\/|absolute)(.*)$/.exec(path) ?? [];
-    if (area === undefined) return undefined;
-    const file = decodeURIComponent(rest);
-    return area === 'absolute' ? resolve(file) : resolve(this.config.basePath, file);
+    return fileOfUrl(unescape(path), this.config.basePath);
   }
 
   async read(path: string, condense?: (lines: string) => string): Promise<string | undefined> {

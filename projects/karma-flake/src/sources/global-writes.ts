@@ -1,6 +1,8 @@
-const WINDOW = ['window', 'globalThis', 'self', 'global'];
-const OTHERS = ['navigator', 'document', 'console', 'prototype', 'Date', 'Math', 'JSON', 'URL'];
-const GLOBAL = `(?:${[...WINDOW, ...OTHERS].join('|')})`;
+import { GLOBAL_OBJECTS } from '../model/globals';
+
+const WINDOW_ALIASES = ['globalThis', 'self', 'global'];
+const WATCHED = [...GLOBAL_OBJECTS, 'prototype'];
+const GLOBAL = `(?:${[...WATCHED, ...WINDOW_ALIASES].join('|')})`;
 const NAME = new RegExp(`\\b${GLOBAL}\\b`, 'g');
 const WRITE = new RegExp(
   [
@@ -15,7 +17,7 @@ const WRITE = new RegExp(
 
 /** The global objects that this code seems to write to. It errs towards naming too many. */
 export function globalsWrittenIn(code: string): string[] {
-  if (code.includes('__defineGetter__')) return ['window', ...OTHERS];
+  if (code.includes('__defineGetter__')) return WATCHED;
   const names = (code.match(WRITE) ?? []).flatMap((write) => write.match(NAME) ?? []);
-  return [...new Set(names.map((name) => (WINDOW.includes(name) ? 'window' : name)))];
+  return [...new Set(names.map((name) => (WINDOW_ALIASES.includes(name) ? 'window' : name)))];
 }

@@ -1,11 +1,12 @@
 import { isZoneKey } from '../../adapters/zone';
+import { GLOBAL_CLASSES, GLOBAL_OBJECTS } from '../../model/globals';
 import type { StartResponse } from '../../model/messages';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import { mayWatchLoosely } from '../large-suite';
 import type { Owner } from '../owner';
 import { PageState } from '../page-state';
-import { cachedBy, diffing, type Change } from '../probe';
+import { cachedBy, diffing, type ProbeChange } from '../probe';
 import { isTimeFaked } from './clock';
 
 /** One own property of a global object. */
@@ -33,35 +34,14 @@ const WINDOW_CLASSES = (
   'IntersectionObserver BroadcastChannel'
 ).split(' ');
 
-function globalObjects(): Record<string, object> {
-  const classes = {
-    Object,
-    Function,
-    Array,
-    String,
-    Number,
-    Date,
-    RegExp,
-    Promise,
-    Map,
-    Set,
-    Storage,
-  };
-  const domClasses = { EventTarget, Node, Element, HTMLElement, HTMLCanvasElement, Navigator };
-  const prototypes = Object.entries({ ...classes, ...domClasses }).map(
-    ([name, { prototype }]): [string, object] => [`${name}.prototype`, prototype as object],
-  );
-  return {
-    window,
-    navigator,
-    document,
-    console,
-    Math,
-    JSON,
-    Date,
-    URL,
-    ...Object.fromEntries(prototypes),
-  };
+function globalObjects(): [name: string, target: object][] {
+  return [
+    ...GLOBAL_OBJECTS.map((name): [string, object] => [name, window[name]]),
+    ...GLOBAL_CLASSES.map((name): [string, object] => [
+      `${name}.prototype`,
+      window[name].prototype,
+    ]),
+  ];
 }
 
 function valueOf(target: object, key: string): unknown {
@@ -86,7 +66,7 @@ class GlobalObject {
     this.findNewMembers(true);
   }
 
-  addChanges(changes: Change<Member>[]): void {
+  addChanges(changes: ProbeChange<Member>[]): void {
     const { target } = this;
     this.findNewMembers(false);
     for (const member of this.members) {
@@ -134,24 +114,20 @@ export function watchGlobals(page: Page): Detector {
   }
 
   /** A look at all takes half a millisecond, so a large suite gets it as each top-level suite ends. */
-  function dueFor(author: Owner | undefined): readonly GlobalObject[] {
-    if (!objects) {
-      const all = Object.entries(globalObjects());
-      objects = all.map(([name, target]) => new GlobalObject(name, target, remember));
-      return [];
-    }
+  function dueFor(author: Owner | undefined, all: GlobalObject[]): GlobalObject[] {
     const endsTopLevel = author?.ended && author.top === author;
     const writes = author && !endsTopLevel ? files[author.top.index]?.writes : undefined;
-    if (!writes) return objects;
-    return writes.length === 0 ? [] : objects.filter(({ word }) => writes.includes(word));
+    if (!writes) return all;
+    return writes.length === 0 ? [] : all.filter(({ word }) => writes.includes(word));
   }
 
   const state = new PageState<Member>(page, {
     kind: 'global',
     isCostly: true,
     changes: (author) => {
-      const changes: Change<Member>[] = [];
-      for (const object of dueFor(author)) object.addChanges(changes);
+      const changes: ProbeChange<Member>[] = [];
+      objects ??= globalObjects().map(([name, target]) => new GlobalObject(name, target, remember));
+      for (const object of dueFor(author, objects)) object.addChanges(changes);
       return changes;
     },
     get: ({ target, key }) => valueOf(target, key) ?? ABSENT,

@@ -2,7 +2,7 @@ import { unpatched } from '../../adapters/zone';
 import { describe } from '../describe';
 import type { Detector, Page } from '../detector';
 import { PageState } from '../page-state';
-import { diffing } from '../probe';
+import { cachedBy, diffing } from '../probe';
 import { captureTrace, type Trace } from '../stack';
 import { onCall } from '../wrap';
 
@@ -12,7 +12,7 @@ type Part = (typeof PARTS)[number];
 
 const { history } = window;
 const { replaceState } = History.prototype;
-// The same as `location.href`, which is several times slower to read.
+// The same as `location.href`, without that object's cross-origin checks.
 const urlOf = Object.getOwnPropertyDescriptor(Document.prototype, 'URL')?.get;
 const { parse, stringify } = JSON;
 
@@ -20,9 +20,8 @@ const { parse, stringify } = JSON;
 export function watchLocation(page: Page): Detector {
   const writes = new Map<Part, Trace>();
   // Reading these is slow, so it waits for a new URL, a history call or a `popstate` event.
-  let href = '';
-  let known: Map<Part, string> | undefined;
-  const forget = (): void => void (known = undefined);
+  let navigations = 0;
+  const forget = (): void => void navigations++;
   unpatched(EventTarget.prototype, 'addEventListener').call(window, 'popstate', forget, true);
   onCall(History.prototype, ['pushState', 'replaceState'], () => {
     forget();
@@ -37,12 +36,10 @@ export function watchLocation(page: Page): Detector {
       return stringify('[cyclic]');
     }
   };
-  const parts = (): Map<Part, string> => {
-    const last = href;
-    href = urlOf?.call(document) as string;
-    if (!known || href !== last) known = new Map(PARTS.map((part) => [part, read(part)]));
-    return known;
-  };
+  const parts = cachedBy(
+    () => `${navigations} ${urlOf?.call(document)}`,
+    () => new Map(PARTS.map((part) => [part, read(part)])),
+  );
   const show = (part: Part, value: unknown): string =>
     part === 'URL' ? String(value) : describe(parse(String(value)));
   return new PageState<Part>(page, {

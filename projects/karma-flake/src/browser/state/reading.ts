@@ -55,7 +55,7 @@ export function read(value: object, isTop: boolean, last: Reading = NONE): Readi
 export function mayHaveState(value: unknown): value is object {
   if (typeof value !== 'function') return typeof value === 'object' && value !== null;
   try {
-    return isSpy(value) || readFunction(value, false, NONE) !== undefined;
+    return isSpy(value) || sourceNodeOf(value) !== undefined;
   } catch {
     // A revoked proxy throws at any touch.
     return false;
@@ -160,13 +160,9 @@ function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
   const made = calls.all();
   const first = made[0];
   const counted = first ? [idOf(first), made.length] : NONE;
-  const isSamePlan = last[3] === and.plan;
-  if (isSamePlan && sameItems(counted, last[1] as unknown[])) return last;
-  const returned = isSamePlan
-    ? last[5]
-    : and.isConfigured()
-      ? fixedResultOf(and.plan)?.value
-      : undefined;
+  const [, lastCounted, , lastPlan] = last;
+  if (lastPlan === and.plan && sameItems(counted, lastCounted as unknown[])) return last;
+  const returned = and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
   return [facets.CALLS, counted, facets.STRATEGY, and.plan, facets.RETURNED, returned];
 }
 

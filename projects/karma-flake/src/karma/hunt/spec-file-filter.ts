@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { basename, join, relative, resolve, sep } from 'node:path';
+import { basename, relative, resolve, sep } from 'node:path';
 import { memoize } from 'lodash';
+import { fileOfUrl } from '../../adapters/karma-urls';
 import { sourcesOfEsbuildScript, withOptionalWebpackEntries } from '../../adapters/spec-bundles';
 import { LEFT_OUT_KEY } from '../../model/page-hooks';
 import { rewrite } from './rewrite';
 
-/** Karma serves a file under `base/` if it lies in `basePath`, and otherwise under `absolute`. */
-const SCRIPT_TAG = /<script [^>]*src="[^"]*?\/(base(?=\/)|absolute)([^"?]+)[^>]*><\/script>/g;
+const SCRIPT_TAG = /<script [^>]*src="([^"?]+)[^>]*><\/script>/g;
 
 /** Keeps chosen spec files from loading in the next pages, with no rebuild. */
 export class SpecFileFilter {
@@ -43,9 +43,9 @@ export class SpecFileFilter {
     );
     const list = JSON.stringify(names).replaceAll('<', '\\u003c');
     return html
-      .replace(SCRIPT_TAG, (tag, root: string, file: string) => {
-        const script = root === 'base' ? join(this.config.basePath, file) : file;
-        return this.sourcesOf(script).some(isLeftOut) ? '' : tag;
+      .replace(SCRIPT_TAG, (tag, path: string) => {
+        const script = fileOfUrl(path, this.config.basePath);
+        return script && this.sourcesOf(script).some(isLeftOut) ? '' : tag;
       })
       .replace(/<script\b/, (tag) => `<script>window.${LEFT_OUT_KEY} = ${list}</script>${tag}`);
   }
