@@ -6,6 +6,7 @@ interface ZoneFields {
 interface ZoneClass {
   readonly current: ZoneFields;
   assertZonePatched(): void;
+  AsyncTestZoneSpec?: { prototype: { _finishCallbackIfDone?(): void } };
 }
 
 /** Looked up each time: some projects import zone.js only after Jasmine has loaded. */
@@ -43,9 +44,29 @@ export function acceptWrappedPromise(): void {
   if (zone) zone.assertZonePatched = () => undefined;
 }
 
-/** By its callback's text: the timeout with which `waitForAsync` looks whether its spec is done. */
-export function isZoneTestTimer(text: string): boolean {
-  return text.includes('this._alreadyErrored');
+let isCheckingAsyncTest = false;
+
+/**
+ * `waitForAsync` sets a timeout whenever its spec may be done. Where zone.js loads after the plugin,
+ * its callback is hidden, so it is known by this caller.
+ */
+export function followAsyncTests(): void {
+  const prototype = zoneClass()?.AsyncTestZoneSpec?.prototype;
+  const check = prototype?._finishCallbackIfDone;
+  if (!check) return;
+  prototype._finishCallbackIfDone = function () {
+    isCheckingAsyncTest = true;
+    try {
+      check.call(this);
+    } finally {
+      isCheckingAsyncTest = false;
+    }
+  };
+}
+
+/** Whether a timer that starts now is one that zone.js/testing looks after. */
+export function isZoneTestTimer(): boolean {
+  return isCheckingAsyncTest || inFakeAsync();
 }
 
 /** By its text: what zone.js hands on in the place of anyone's timer callback. */

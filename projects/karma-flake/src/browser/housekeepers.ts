@@ -1,6 +1,6 @@
 import { unwrapListener } from '../adapters/angular-listeners';
 import { isTimeLimit } from '../adapters/jasmine';
-import { isZoneTestTimer, isZoneTimerWrapper } from '../adapters/zone';
+import { isZoneTimerWrapper } from '../adapters/zone';
 import { FRAMEWORK, isRenderer, NEXT_TURN, PLUMBING } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
 import type { Libraries } from '../model/messages';
@@ -11,14 +11,15 @@ const { toString } = Function.prototype;
 const GO_BETWEENS = ['karma-flake', 'zone.js'];
 const CALLER_DEPTH = 16;
 const PROJECT = '';
-const ZONE_TESTING = 'zone.js/testing';
-const TIME_LIMIT = 'a time limit';
 
 /** Shorter callbacks, such as `() => {}`, are too alike to tell whose they are. */
 const MIN_CALLBACK_LENGTH = 25;
 
 /** Jasmine's time limits run none of the project's code. For `anyone`, the server reads the stack. */
 export type Starter = 'jasmine' | 'housekeeper' | 'anyone';
+
+/** A library's own callback is housekeeping only once it has been seen to put off `layout`. */
+type Caller = Starter | 'library' | 'layout';
 
 export interface Starting {
   kind: Kind;
@@ -35,9 +36,8 @@ export interface Starting {
 export class Housekeepers {
   /** Arrives while the first specs run. Until then nothing counts as housekeeping. */
   libraries: Libraries | undefined;
-  /** By the callback's text: the package that starts work with it. */
-  private readonly callers = new Map<string, string>();
-  private readonly ofLayout = new Set<string>();
+  /** By the callback's text: who starts work with it. */
+  private readonly callers = new Map<string, Caller>();
   private readonly frames = new Map<string, string>();
 
   /** Who is now starting this work. A request is always the project's. */
@@ -47,10 +47,13 @@ export class Housekeepers {
     const handler = kind === 'listener' ? unwrapListener(callback, outer) : undefined;
     const text = handler ? textOf(handler) : outer;
     const caller = this.callers.get(text) ?? this.findCaller(kind, text, handler !== undefined);
-    if (caller === TIME_LIMIT) return 'jasmine';
-    if (FRAMEWORK.test(caller) || caller === ZONE_TESTING) return 'housekeeper';
-    const mayBeLayout = kind === 'timer' && !isFollowUp && NEXT_TURN.test(subject);
-    return mayBeLayout && this.putsOffLayout(caller, text) ? 'housekeeper' : 'anyone';
+    if (caller !== 'library' && caller !== 'layout') return caller;
+    if (kind !== 'timer' || isFollowUp || !NEXT_TURN.test(subject)) return 'anyone';
+    if (caller === 'library') {
+      if (this.hasProjectFrame(captureStack())) return 'anyone';
+      this.remember(text, 'layout');
+    }
+    return 'housekeeper';
   }
 
   /** Whether Angular or Jasmine made the call that this stack was taken in. */
@@ -65,35 +68,27 @@ export class Housekeepers {
   }
 
   /** Remembers the caller if the callback is its own, and so tells it the next time. */
-  private findCaller(kind: Kind, text: string, isUnwrapped: boolean): string {
-    if (isTimeLimit(text)) return this.remember(text, TIME_LIMIT);
-    if (isZoneTestTimer(text)) return this.remember(text, ZONE_TESTING);
+  private findCaller(kind: Kind, text: string, isUnwrapped: boolean): Caller {
+    if (isTimeLimit(text)) return this.remember(text, 'jasmine');
     // Where zone.js loads after the plugin, its frames alone would fill a short stack.
-    if (isZoneTimerWrapper(text)) return this.remember(text, PROJECT);
+    if (isZoneTimerWrapper(text)) return this.remember(text, 'anyone');
 
-    const callers = this.librariesIn(captureStack(CALLER_DEPTH));
+    const libraries = this.librariesIn(captureStack(CALLER_DEPTH));
     const passesOn = (library: string): boolean =>
       GO_BETWEENS.includes(library) || isRenderer(library, kind);
-    const caller = callers.find((library) => !passesOn(library)) ?? PROJECT;
+    const library = libraries.find((each) => !passesOn(each)) ?? PROJECT;
     // A go-between passes on anyone's callback in a wrapper of its own.
-    const isCallers = isUnwrapped || callers.find((l) => l !== 'karma-flake') === caller;
+    const isOwn = isUnwrapped || libraries.find((each) => each !== 'karma-flake') === library;
     const isTelling =
-      isCallers && text.length >= MIN_CALLBACK_LENGTH && !text.includes('[native code]');
+      isOwn && text.length >= MIN_CALLBACK_LENGTH && !text.includes('[native code]');
+    const isLibrarys = isTelling && library !== PROJECT && !PLUMBING.has(library);
+    const caller = FRAMEWORK.test(library) ? 'housekeeper' : isLibrarys ? 'library' : 'anyone';
     return isTelling ? this.remember(text, caller) : caller;
   }
 
-  private remember(text: string, caller: string): string {
+  private remember(text: string, caller: Caller): Caller {
     this.callers.set(text, caller);
     return caller;
-  }
-
-  /** A library's own callback, with no call of the project's behind it. */
-  private putsOffLayout(caller: string, text: string): boolean {
-    if (this.ofLayout.has(text)) return true;
-    const isLibrarys = this.callers.has(text) && caller !== PROJECT && !PLUMBING.has(caller);
-    if (!isLibrarys || this.hasProjectFrame(captureStack())) return false;
-    this.ofLayout.add(text);
-    return true;
   }
 
   private librariesIn(stack: string): string[] {

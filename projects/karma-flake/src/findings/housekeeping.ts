@@ -1,4 +1,4 @@
-import { FRAMEWORK, NEXT_TURN } from '../model/housekeeping';
+import { CDK_HELPER, FRAMEWORK, NEXT_TURN } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
 import type { Observation } from '../model/messages';
 import { isCalledDirectly, type Origin } from './origin';
@@ -68,9 +68,7 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   {
     kinds: ['dom'],
     why: 'The CDK keeps these hidden helpers for screen readers and measuring, and reuses or replaces them.',
-    matches: named(
-      /[.#"]cdk-(describedby-message-container|live-announcer|visually-hidden|high-contrast|text-field-autofill)/,
-    ),
+    matches: named(CDK_HELPER),
   },
   {
     kinds: ['dom'],

@@ -25,3 +25,7 @@ export const NEXT_TURN: RegExp = /^requestAnimationFrame$| 0 ms$/;
 export function isRenderer(library: string, kind: Kind): boolean {
   return (kind === 'listener' || kind === 'dom') && RENDERERS.includes(library);
 }
+
+/** The classes of the hidden helpers that the CDK keeps in the page. */
+export const CDK_HELPER: RegExp =
+  /(?:^|[.#" ])cdk-(describedby-message-container|live-announcer|visually-hidden|high-contrast|text-field-autofill)/;

@@ -1,4 +1,5 @@
 import { isContrastProbe, isTestRoot } from '../../adapters/angular-objects';
+import { CDK_HELPER } from '../../model/housekeeping';
 import { ABSENT, describeNode } from '../describe';
 import type { Detector, Page } from '../detector';
 import { PageState } from '../page-state';
@@ -27,7 +28,7 @@ export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
   const writes = new Map<Element, Trace>();
   onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
-    if (!(node instanceof Element) || isTestRoot(node) || isContrastProbe(node)) return;
+    if (!(node instanceof Element) || isFurniture(node) || isContrastProbe(node)) return;
     writes.set(node, captureTrace(NODE_DEPTH));
   });
   const scripts = new ScriptRun();
@@ -36,7 +37,7 @@ export function watchBodyNodes(page: Page): Detector {
     changes: diffing(() => {
       const nodes = new Set<Element>();
       for (const node of scripts.otherChildrenOf(body)) {
-        if (isTestRoot(node)) continue;
+        if (isFurniture(node)) continue;
         if (!isOverlayContainer(node)) nodes.add(node);
         else for (const overlay of node.children) nodes.add(overlay);
       }
@@ -108,6 +109,11 @@ export function watchRootAttributes(page: Page): Detector {
     },
   };
   return new PageState(page, probe);
+}
+
+/** The server would ignore the CDK's helpers, which come anew in most specs. */
+function isFurniture(node: Element): boolean {
+  return isTestRoot(node) || CDK_HELPER.test(node.className);
 }
 
 function isOverlayContainer(node: Element): boolean {

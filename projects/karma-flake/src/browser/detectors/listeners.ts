@@ -33,15 +33,14 @@ export function watchListeners({ leftovers }: Page): undefined {
   ): void {
     const { once, signal, capture = false } = optionsOf(options);
     if (!isReference(listener) || signal?.aborted) return;
-    const byListener = registrations.get(target) ?? new WeakMap<object, Map<string, Forget>>();
-    const byKey = byListener.get(listener) ?? new Map<string, Forget>();
     const key = keyOf(type, options);
+    if (registrations.get(target)?.get(listener)?.has(key)) return;
     const remove = (): void => target.removeEventListener(type, listener as EventListener, capture);
-    const work = byKey.has(key)
-      ? undefined
-      : leftovers.start('listener', `${name} "${type}"`, remove, listener);
+    const work = leftovers.start('listener', `${name} "${type}"`, remove, listener);
     if (!work || work.isHousekeeping) return;
 
+    const byListener = registrations.get(target) ?? new WeakMap<object, Map<string, Forget>>();
+    const byKey = byListener.get(listener) ?? new Map<string, Forget>();
     let done: AbortController | undefined;
     const end: Forget = () => {
       byKey.delete(key);

@@ -1,6 +1,6 @@
-import { inFakeAsync } from '../../adapters/zone';
+import { followAsyncTests, isZoneTestTimer } from '../../adapters/zone';
 import type { Kind } from '../../model/kinds';
-import type { Page } from '../detector';
+import type { Detector, Page } from '../detector';
 import type { Work } from '../work';
 import { wrapMethod } from '../wrap';
 
@@ -12,8 +12,9 @@ const FRAMES = { requestAnimationFrame: 'cancelAnimationFrame' };
 const IDLE_CALLBACKS = { requestIdleCallback: 'cancelIdleCallback' };
 
 /** Timeouts, intervals, animation frames and idle callbacks, with or without zone.js. */
-export function watchTimers(page: Page): undefined {
+export function watchTimers(page: Page): Detector {
   for (const family of [TIMEOUTS, FRAMES, IDLE_CALLBACKS]) watchFamily(page, family, 'timer');
+  return { runStarting: followAsyncTests };
 }
 
 /** Watches the timeouts of a fake clock that has just been installed. Returns those queued. */
@@ -32,14 +33,13 @@ function watchFamily(page: Page, family: Record<string, string>, kind: Kind): Ma
 
   for (const [start, cancel] of Object.entries(family)) {
     wrapMethod(timers, cancel, (proceed, args) => {
-      if (!inFakeAsync()) finish(args[0]);
+      if (!isZoneTestTimer()) finish(args[0]);
       return proceed(...args);
     });
     const cancelTimer = timers[cancel];
 
     wrapMethod(timers, start, (proceed, [callback, ...rest]) => {
-      // fakeAsync keeps, flushes and drops its own timers.
-      if (typeof callback !== 'function' || inFakeAsync()) return proceed(callback, ...rest);
+      if (typeof callback !== 'function' || isZoneTestTimer()) return proceed(callback, ...rest);
       const delay = family === TIMEOUTS ? ` ${Number(rest[0]) || 0} ms` : '';
       const subject = `${kind === 'clock' ? 'fake ' : ''}${start}${delay}`;
       const work = leftovers.start(
