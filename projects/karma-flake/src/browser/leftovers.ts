@@ -56,6 +56,10 @@ export class Leftovers implements Detector {
     if (this.lastReported.has(work)) this.lastReported.set(work, 'closed');
   }
 
+  isOpenFor(owner: Owner): boolean {
+    return Boolean(this.open.get(owner)?.size);
+  }
+
   /** The work is doing something now, perhaps during another spec. */
   touch(work: Work): void {
     if (work.sighting && this.ownership.spec) this.sightings.reach(work.sighting);

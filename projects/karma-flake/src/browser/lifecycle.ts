@@ -30,7 +30,10 @@ export class Lifecycle implements jasmine.CustomReporter {
       }
       if (isSuite(node)) {
         owner.hasSetUp = node.beforeFns.length > 0;
+        owner.hasBeforeAll = node.beforeAllFns.length > 0;
         owner.hasAfterAll = node.afterAllFns.length > 0;
+      } else if (!node.markedPending) {
+        for (let suite = owner.parent; suite; suite = suite.parent) suite.specCount++;
       }
     }
   }

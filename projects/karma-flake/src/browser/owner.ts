@@ -7,7 +7,10 @@ export class Owner {
   ended: boolean = false;
   /** Whether this suite has such hooks of the project's. */
   hasSetUp: boolean = false;
+  hasBeforeAll: boolean = false;
   hasAfterAll: boolean = false;
+  /** The specs in this suite, at any depth, that are not skipped with `xit`. */
+  specCount: number = 0;
 
   constructor(
     readonly index: NodeIndex,

@@ -1,4 +1,4 @@
-import { uniq, uniqBy } from 'lodash';
+import { difference, uniq, uniqBy } from 'lodash';
 import type { SpecId } from '../model/report';
 import { isUnsettled, type Cause } from './causes';
 
@@ -25,7 +25,8 @@ interface Doubt {
 /**
  * One order cannot always tell a leak from a stub that set-up resets:
  * - a change that reached nobody is a leak if it reaches an earlier user once that runs after it;
- * - a change that seemed to reach a spec is none if that spec's own set-up writes the same value.
+ * - a change that seemed to reach a spec is none if that spec's own set-up writes the same value;
+ * - nor is it one if the culprit only put a value back, which shows once that spec runs before it.
  * Returns the causes that are no leak, and marks those that are as reached.
  */
 export async function settle(
@@ -49,9 +50,10 @@ export async function settle(
   for (let round = 0; round < MAX_ROUNDS && unreached.length + reached.length > 0; round++) {
     const ranEarlier = ({ claim }: Doubt, spec: SpecId): boolean =>
       isBefore(spec, claim.culprits[0] ?? spec);
-    const reverse = unreached.some((doubt) =>
-      doubt.witnesses.some((spec) => ranEarlier(doubt, spec)),
-    );
+    const reverse =
+      (round === 0 || reached.length === 0) &&
+      (reached.some(mayRestore) ||
+        unreached.some((doubt) => doubt.witnesses.some((spec) => ranEarlier(doubt, spec))));
     const tried = (doubt: Doubt): SpecId[] =>
       doubt.witnesses.filter((spec) => ranEarlier(doubt, spec) === reverse);
     const specs = uniq([
@@ -68,8 +70,10 @@ export async function settle(
     if (!again) break;
     const twinOf = ({ claim }: Doubt): Claim | undefined =>
       again.find((other) => isSameCause(claim, other));
-    for (const doubt of reached) if (!twinOf(doubt)) cleared.add(doubt.claim.cause);
-    reached = [];
+    const unseen = reached.filter((doubt) => !twinOf(doubt));
+    // A stub that the culprit's hook builds is not there for a witness that runs first.
+    reached = unseen.filter((doubt) => reverse && !mayRestore(doubt));
+    for (const { claim } of difference(unseen, reached)) cleared.add(claim.cause);
 
     unreached = unreached.filter((doubt) => {
       const twin = twinOf(doubt);
@@ -104,8 +108,14 @@ function seemsReached({ finding, sightings }: Cause, mustBeSure: boolean): boole
       ({ observation }) =>
         observation.stub !== undefined &&
         !observation.pilesUp &&
-        (mustBeSure || observation.inSetUp),
+        (mustBeSure || observation.inSetUp || observation.mayRestore),
     )
+  );
+}
+
+function mayRestore({ claim }: Doubt): boolean {
+  return claim.cause.sightings.every(
+    ({ observation, reached }) => observation.mayRestore || reached.length === 0,
   );
 }
 

@@ -114,6 +114,8 @@ export interface Observation {
   stub?: string;
   /** A set-up hook wrote it, so a spec that it seems to reach may write the same value itself. */
   inSetUp?: boolean;
+  /** The stub was first read in this spec's body, which may have put back what it wrote before. */
+  mayRestore?: boolean;
   /** For a property that holds no object: its old and new value, comparable across pages. */
   values?: [was: string, now: string];
   /** The next spec's set-up added to it, which leaves no such doubt. */

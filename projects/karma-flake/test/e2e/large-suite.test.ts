@@ -41,6 +41,23 @@ it('goes on blaming a leak that has changed something, not the specs that it run
   expect(found('sessionStorage')).toMatchObject([{ specs: ['a busy interval is left'] }]);
 });
 
+it('stops watching a leak that has changed nothing for long', () => {
+  expect(found('localStorage')).toMatchObject([{ specs: ['an idle interval runs during 24'] }]);
+});
+
+it('sees what outlives a spec, however often its hook has run', () => {
+  expect(found('shop.open')).toMatchObject([{ specs: ['a routine hook runs before a change'] }]);
+  expect(found('draft.loaded')).toMatchObject([
+    { specs: ['a routine hook runs last'], affects: ['the next suite inherits the last stub'] },
+  ]);
+});
+
+it('gives the line of a class that the project sets again and again', () => {
+  expect(found('class "busy"')).toMatchObject([
+    { specs: ['a class of the project is left'], site: { line: 8 } },
+  ]);
+});
+
 it('finds nothing in the quiet suites, and fails no spec', () => {
   const culprits = namedFindings(run.report).flatMap(({ specs }) => specs);
   expect(culprits.filter((name) => name.startsWith('quiet'))).toEqual([]);

@@ -33,7 +33,11 @@ const CHANGES = [
   ['early as admin', "early.role: 'guest' → 'admin'"],
   ['uninjected', 'uninjected.on: false → true'],
   ['large', 'products[399].id: 399 → -1'],
+  ['afterEach', "after.role: 'guest' → 'nobody'"],
+  ['in the body', "body.tier: 'free' → 'paid'"],
   ['late', 'late.saved: false → true'],
+  ['between', 'between.saved: false → true'],
+  ['elsewhere first', 'elsewhere.saved: false → true'],
 ];
 
 describe('shared stubs', () => {
@@ -54,6 +58,8 @@ describe('shared stubs', () => {
     expect(others.map(({ subject }) => subject)).toEqual([
       'Session.user.isAdmin',
       'setInterval 30 ms',
+      'setInterval 31 ms',
+      'setInterval 32 ms',
     ]);
   });
 

@@ -6,20 +6,24 @@ import type { Work } from '../work';
 import type { Owner, Step } from '../owner';
 import { Ledger } from '../state/ledger';
 import { ModuleRoots } from '../state/module-roots';
+import { PastStubs } from '../state/past-stubs';
 import { ProviderRoots } from '../state/provider-roots';
 import type { Author } from '../state/slot';
 import type { Root, Visit } from '../state/walk';
+
+/** In two runs, a `beforeEach` has shown which objects it shares, and what it resets in them. */
+const ROUTINE_RUNS = 2;
 
 /** Changes to provider stubs and to the project's module state: when to look, and at what. */
 export class SharedState implements Detector {
   private readonly ledger: Ledger;
   private readonly providers: ProviderRoots;
+  private readonly past = new PastStubs();
   private readonly modules = new ModuleRoots();
   /** Whose doing any change is that the next check finds. */
   private author: Author | undefined;
-  private interrupted: Author | undefined;
-  /** The last spec's stubs, for the suite hooks that follow it. */
-  private recent: { label: string; ref: WeakRef<object> }[] = [];
+  /** Stands in for `author` while another's late work runs. */
+  private late: Author | undefined;
   /** Stubs provided in a spec's body count as its start once TestBed is asked for something. */
   private providedInBody: Root[] = [];
   /** The suite whose `beforeAll` gave TestBed its providers. */
@@ -27,7 +31,8 @@ export class SharedState implements Detector {
   /** The current top-level suite, and its first spec. */
   private modulesOf: Owner | undefined;
   private firstSpec: Owner | undefined;
-  private readonly setUpsRead = new Set<Owner>();
+  /** How often each suite's `beforeEach` hooks have run. */
+  private readonly setUpRuns = new Map<Owner, number>();
 
   constructor(private readonly page: Page) {
     this.ledger = new Ledger(page);
@@ -72,38 +77,48 @@ export class SharedState implements Detector {
   }
 
   lateWork(work: Work | undefined): void {
-    const { spec } = this.page.ownership;
-    if (work && this.author && spec) {
-      this.interrupted = this.author;
-      this.check(this.author);
-      this.author = { owner: work.owner, role: 'other' };
-    } else if (!work && this.interrupted && this.author) {
-      const changed = this.check(this.author).filter((visit) => visit.changed);
-      if (spec) this.ledger.arrive(changed, spec);
-      if (this.author.owner.ended) this.ledger.close(this.author.owner);
-      this.author = this.interrupted;
-      this.interrupted = undefined;
-    }
+    if (work) this.beforeLateWork(work.owner);
+    else if (this.late) this.afterLateWork(this.late);
   }
 
   ownerEnded(owner: Owner): void {
-    if (this.author) this.check(this.author);
+    if (this.author) this.check(this.late ?? this.author);
     this.author = undefined;
     if (owner === this.modulesOf) this.sweep(owner);
     this.ledger.close(owner);
+    if (this.page.leftovers.isOpenFor(owner)) this.past.keepFor(owner, this.providers.roots);
     this.providedInBody = [];
     // Providers given in a `beforeAll` serve all of that suite's specs.
     if (this.providedBy === owner) this.providedBy = undefined;
     if (this.providedBy || (!owner.isSpec && this.providers.isEmpty)) return;
-    this.recent = [...this.providers.roots].map(({ label, value }) => ({
-      label,
-      ref: new WeakRef(value),
-    }));
+    this.past.replaceLatest(this.providers.roots);
     this.providers.clear();
   }
 
   runEnded(): void {
     this.ledger.finish();
+  }
+
+  /** Between specs, what has changed so far is the last one's doing. */
+  private beforeLateWork(owner: Owner): void {
+    this.late = { owner, role: 'other' };
+    const author = this.author ?? { owner: this.page.ownership.lastSpec ?? owner, role: 'other' };
+    this.check(author);
+    this.checkStubsOf(owner, author);
+  }
+
+  private afterLateWork(late: Author): void {
+    const { spec } = this.page.ownership;
+    const changed = this.check(late).filter((visit) => visit.changed);
+    if (spec) this.ledger.arrive(changed, spec);
+    this.checkStubsOf(late.owner, late);
+    this.late = undefined;
+  }
+
+  /** Late work may change its owner's stubs, which the running spec need not have. */
+  private checkStubsOf(owner: Owner, author: Author): void {
+    this.ledger.check(this.past.of(owner), author);
+    if (author.owner.ended) this.ledger.close(author.owner);
   }
 
   private meet(roots: Root[]): void {
@@ -113,18 +128,27 @@ export class SharedState implements Detector {
     if (phase === 'beforeAll') this.providedBy ??= owner;
     if (phase === 'body') this.providedInBody.push(...roots);
     // A stub that differs from its last reading was changed by this set-up, as far as anyone knows.
-    const isSetUp = this.author?.role === 'setUp';
-    this.ledger.check(
-      roots,
-      isSetUp && this.author ? this.author : { owner, role: 'setUp', hook: owner },
-    );
+    const author: Author =
+      this.author?.role === 'setUp' ? this.author : { owner, role: 'setUp', hook: owner };
+    const due = this.isRoutine(author) ? roots.filter((root) => this.ledger.knows(root)) : roots;
+    this.ledger.check(due, author);
+  }
+
+  /**
+   * A new stub of such a hook's is made for one spec, so its first reading can wait for the hook's
+   * end. That of the hook's last run may serve the next suite too.
+   */
+  private isRoutine({ hook }: Author): boolean {
+    if (!hook || !mayWatchLoosely(this.page)) return false;
+    const runs = this.setUpRuns.get(hook) ?? 0;
+    return runs >= ROUTINE_RUNS && runs < hook.specCount - 1;
   }
 
   private check(author: Author): Visit[] {
     if (this.mayPassOverModules(author)) {
       return this.ledger.check(this.providers.roots, author).concat(this.modules.visits);
     }
-    const recent = author.owner.isSpec ? [] : this.recentRoots();
+    const recent = (this.late ? this.author : author)?.owner.isSpec ? [] : this.past.last();
     const visits = this.ledger.check(
       [...this.providers.roots, ...recent, ...this.modules.close],
       author,
@@ -138,23 +162,16 @@ export class SharedState implements Detector {
    * changed before is read for it; a change to the rest shows when the same spec's body has ended.
    */
   private mayPassOverModules({ owner, role, hook }: Author): boolean {
-    if (role !== 'setUp' || !hook || !owner.isSpec || this.interrupted) return false;
-    if (this.setUpsRead.has(hook)) return !this.ledger.hasChanged(this.modules.changedBefore);
-    this.setUpsRead.add(hook);
-    return false;
-  }
-
-  private recentRoots(): Root[] {
-    return this.recent.flatMap(({ label, ref }) => {
-      const value = ref.deref();
-      return value ? { label, value, isProvided: true } : [];
-    });
+    if (role !== 'setUp' || !hook || !owner.isSpec || this.late) return false;
+    const runs = this.setUpRuns.get(hook) ?? 0;
+    this.setUpRuns.set(hook, runs + 1);
+    return runs > 0 && !this.ledger.hasChanged(this.modules.changedBefore);
   }
 
   private enterTop(top: Owner): void {
     this.modulesOf = top;
     this.firstSpec = undefined;
-    this.setUpsRead.clear();
+    this.setUpRuns.clear();
     this.modules.choose(this.ledger.check(this.modules.enter(top), { owner: top, role: 'other' }));
   }
 

@@ -38,7 +38,7 @@ export class Ledger {
 
   /** Puts down to `author` whatever has changed under these roots since they were last read. */
   check(roots: Iterable<Root>, author: Author): Visit[] {
-    const visits = this.walker.walk(roots);
+    const visits = this.walker.walk(roots, this.setUpBefore(author));
     const changed = visits.filter((visit) => visit.changed);
     // All old values are digested before any reading is replaced.
     for (const visit of changed) {
@@ -50,6 +50,10 @@ export class Ledger {
     if (this.known.length > 0) this.recordKnown(visits, author);
     if (this.page.traced.length > 0) visits.forEach((visit) => this.trap(visit));
     return visits;
+  }
+
+  knows({ value }: Root): boolean {
+    return this.walker.lastReading(value) !== undefined;
   }
 
   /** Whether one of these objects differs from its last reading. */
@@ -80,7 +84,7 @@ export class Ledger {
       const { dirt } = slot;
       if (dirt?.seen.owner !== owner) continue;
       slot.left.push(dirt);
-      if (!this.page.sightings.shouldUndo(dirt.seen)) continue;
+      if (dirt.within || !this.page.sightings.shouldUndo(dirt.seen)) continue;
       const { value, watched, parent } = touch.visit;
       touch.restore();
       this.walker.keep(watched, read(value, parent === undefined) ?? watched.reading);
@@ -105,10 +109,19 @@ export class Ledger {
     }
   }
 
+  /**
+   * The innermost owner whose set-up has begun. A trial goes by first readings: it starts at its
+   * culprit, and tests what it finds.
+   */
+  private setUpBefore({ owner, role, hook }: Author): Owner | undefined {
+    if (role !== 'setUp' || this.page.isTrial) return undefined;
+    return owner.closest((each) => each === hook || each.hasBeforeAll);
+  }
+
   private record(visit: Visit, { key, write, restore }: Change, author: Author): void {
     const history = (visit.watched.history ??= new History());
     history.slots ??= new Map();
-    const slot = history.slots.get(key) ?? new Slot(write.was);
+    const slot = history.slots.get(key) ?? new Slot(write.was, visit.watched.setUpBy);
     history.slots.set(key, slot);
     if (history.isShared) this.shared.add(history);
 

@@ -31,6 +31,8 @@ export interface Dirt {
   readonly digest: string;
   /** Specs in this suite run the hook that wrote it, so they start with it in any order. */
   hook: Owner | undefined;
+  /** It may be the original, put back. Only specs in here are known to start with another value. */
+  within?: Owner;
   sighting?: Sighting;
 }
 
@@ -48,7 +50,11 @@ export class Slot {
 
   private lastStep: number | undefined;
 
-  constructor(private original: string) {}
+  constructor(
+    private original: string,
+    /** Whose set-up may have written `original`, until a tear-down has shown what it puts back. */
+    private setUpBy?: Owner,
+  ) {}
 
   record(write: Write, author: Author): void {
     if (author.role === 'setUp' && author.hook) this.recordSetUp(write, author.owner, author.hook);
@@ -58,7 +64,7 @@ export class Slot {
   /** The dirt that this spec starts with through another's doing. */
   dirtReaching(spec: Owner): Dirt | undefined {
     const { dirt } = this;
-    if (!dirt || dirt.seen.owner.encloses(spec) || dirt.hook?.encloses(spec)) return undefined;
+    if (!dirt || !isForeign(dirt, spec)) return undefined;
     // A hook that writes the very value that it finds leaves no trace, but has been seen before.
     const writesItToo = spec.closest((suite) => this.setUps.get(suite) === dirt.digest);
     return writesItToo ? undefined : dirt;
@@ -67,7 +73,7 @@ export class Slot {
   /** Whether this dirt might reach the spec in another order. */
   mightReach(dirt: Dirt, spec: Owner): boolean {
     const isReset = spec.closest((suite) => this.setUps.has(suite)) !== undefined;
-    return !isReset && !dirt.seen.owner.encloses(spec) && !dirt.hook?.encloses(spec);
+    return !isReset && isForeign(dirt, spec);
   }
 
   private recordSetUp(write: Write, owner: Owner, hook: Owner): void {
@@ -91,15 +97,34 @@ export class Slot {
 
   private recordChange(write: Write, { owner, role, hook }: Author): void {
     if (this.found?.owner !== owner) this.found = { owner, digest: write.was, dirt: this.dirt };
-    const isHooksValue = role === 'tearDown' && !write.isResidue && !write.carries;
+    const isValue = !write.isResidue && !write.carries;
+    const isHooksValue = isValue && role === 'tearDown';
     // `afterEach(() => (stub.items$ = of([])))` is a reset, though no two streams are equal.
     if (isHooksValue && !isComparable(write.now)) this.original = write.now;
     if (write.now === this.found.digest) this.dirt = this.found.dirt;
-    else this.leave(write, owner, isHooksValue && !owner.isSpec ? hook : undefined, false);
+    else {
+      this.leave(write, owner, isHooksValue && !owner.isSpec ? hook : undefined, false);
+      if (isHooksValue) this.doubtOriginal(owner);
+      else if (this.dirt && isValue && owner === this.setUpBy) this.dirt.seen.mayRestore = true;
+    }
+  }
+
+  /** The tear-down after the first reading may undo what the set-up before that reading wrote. */
+  private doubtOriginal(owner: Owner): void {
+    const { setUpBy, dirt } = this;
+    this.setUpBy = undefined;
+    if (!dirt || !setUpBy || !(setUpBy.encloses(owner) || owner.encloses(setUpBy))) return;
+    this.original = dirt.digest;
+    dirt.within = setUpBy;
   }
 
   private leave(write: Write, owner: Owner, hook: Owner | undefined, inSetUp: boolean): void {
     const seen = { ...write.seen, owner, inSetUp };
     this.dirt = write.now === this.original ? undefined : { seen, digest: write.now, hook };
   }
+}
+
+/** Whether the spec would start without this dirt, had its owner not run. */
+function isForeign({ seen, hook, within }: Dirt, spec: Owner): boolean {
+  return !seen.owner.encloses(spec) && !hook?.encloses(spec) && (within?.encloses(spec) ?? true);
 }

@@ -1,3 +1,4 @@
+import type { Owner } from '../owner';
 import { ENTRIES, MEMBERS, type Facet } from './facets';
 import type { History } from './history';
 import { isReference } from './identity';
@@ -26,6 +27,8 @@ export interface Watched {
   /** The last walk that met it. */
   walk: number;
   history: History | undefined;
+  /** Whose set-up had run, and may have changed it, before its first reading. */
+  readonly setUpBy: Owner | undefined;
 }
 
 interface Child {
@@ -54,6 +57,7 @@ export class Walker {
   private walks = 0;
   /** Whether all of the root that is being walked has been read so far. */
   private isWhole = true;
+  private setUpBy: Owner | undefined;
 
   constructor(
     private readonly maxObjects: number,
@@ -74,8 +78,9 @@ export class Walker {
   }
 
   /** Breadth first, so each object gets its shortest path. Changes are left to the caller to keep. */
-  walk(roots: Iterable<Root>): Visit[] {
+  walk(roots: Iterable<Root>, setUpBy?: Owner): Visit[] {
     const visits: Visit[] = [];
+    this.setUpBy = setUpBy;
     this.walks++;
     for (const root of roots) {
       const first = visits.length;
@@ -130,7 +135,14 @@ export class Walker {
     if (!reading) return;
     const changed = watched && !sameReading(watched.reading, reading) ? reading : undefined;
     if (!watched) {
-      watched = child.watched = { reading, children: undefined, walk: 0, history: undefined };
+      const { setUpBy } = this;
+      watched = child.watched = {
+        reading,
+        children: undefined,
+        walk: 0,
+        history: undefined,
+        setUpBy,
+      };
       this.watched.set(value, watched);
     }
     watched.walk = this.walks;

@@ -55,3 +55,28 @@ it('leaves a doubt as it is when the rerun breaks off', async () => {
   ).toEqual(new Set());
   expect(claims[0]!.cause.finding.evidence).toBe('left');
 });
+
+it.each([
+  ['keeps a change that reaches', true],
+  ['clears one that only seems to reach', false],
+])('%s a later spec, while another doubt needs the order reversed', async (_name, isLeak) => {
+  // The maker's hook builds this stub, so the heir has it only when it runs later.
+  const handedOn = (order: string[]): Claim[] => {
+    if (!order.includes('heir') || order.indexOf('heir') < order.indexOf('maker')) return [];
+    const finding = { evidence: 'reached', affects: ['heir'], fingerprint: 'g' };
+    const sighting = { observation: { stub: '1' }, reached: ['heir'], wording: finding };
+    const cause = { finding, sightings: [sighting] } as any;
+    return [{ cause, culprits: ['maker'], witnesses: [{ spec: 'heir', suite: 0 }] }];
+  };
+  const order = ['reader', CULPRIT, 'maker', 'heir'];
+  const ofReader = (specs: string[]) => page(specs.filter((spec) => order.indexOf(spec) < 2));
+  const claims = [...ofReader(order), ...handedOn(order)];
+  const cleared = await settle(
+    claims,
+    order,
+    () => true,
+    async (again) => [...ofReader(again), ...(isLeak ? handedOn(again) : [])],
+  );
+  expect([...cleared]).toEqual(isLeak ? [] : [claims[1]!.cause]);
+  expect(claims[0]!.cause.finding.affects).toEqual(['reader']);
+});
