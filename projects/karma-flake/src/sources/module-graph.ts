@@ -24,6 +24,12 @@ interface Facts extends Omit<SpecFileFacts, 'uses'> {
   used: Map<Export, BundleModule>;
 }
 
+/** One module's step in the graph, which hundreds of spec files may each take. */
+interface Links {
+  imported: BundleModule[];
+  uses: [Export, BundleModule][];
+}
+
 const DECLARES_SPECS = /\bf?describe\(/;
 
 /** Which of the project's exports each spec file uses, read from the bundles' text. */
@@ -32,6 +38,7 @@ export class ModuleGraph {
   private readonly modules = new Map<string, BundleModule>();
   private readonly added = new Set<Script>();
   private readonly facts = new Map<BundleModule, Facts>();
+  private readonly links = new Map<BundleModule, Links>();
 
   constructor(private readonly build: Build) {}
 
@@ -44,7 +51,9 @@ export class ModuleGraph {
       if (isEsbuildScript(script.path)) this.addChunk(script);
       else this.addWebpackModules(script);
     }
-    if (this.modules.size > known) this.facts.clear();
+    if (this.modules.size === known) return;
+    this.facts.clear();
+    this.links.clear();
   }
 
   /** Works out now what the page would otherwise wait for. */
@@ -97,16 +106,28 @@ export class ModuleGraph {
     const reached = new Set([start]);
     let direct = 0;
     for (const module of reached) {
-      for (const entry of module.exports) if (entry.isUsedInside) used.set(entry, module);
-      for (const { from, names } of module.imports) {
-        const imported = this.modules.get(from);
-        if (!imported) continue;
-        reached.add(imported);
-        for (const entry of imported.exports) if (names.has(entry.name)) used.set(entry, imported);
-      }
+      const { imported, uses } = this.linksOf(module);
+      for (const each of imported) reached.add(each);
+      for (const [entry, from] of uses) used.set(entry, from);
       if (module === start) direct = used.size;
     }
     return { used, direct };
+  }
+
+  private linksOf(module: BundleModule): Links {
+    const known = this.links.get(module);
+    if (known) return known;
+    const inside = module.exports.filter(({ isUsedInside }) => isUsedInside);
+    const links: Links = { imported: [], uses: inside.map((entry) => [entry, module]) };
+    for (const { from, names } of module.imports) {
+      const imported = this.modules.get(from);
+      if (!imported) continue;
+      links.imported.push(imported);
+      for (const entry of imported.exports)
+        if (names.has(entry.name)) links.uses.push([entry, imported]);
+    }
+    this.links.set(module, links);
+    return links;
   }
 
   /** Reads raw frames: source maps are not loaded yet. */
