@@ -2,6 +2,7 @@ import type { DetectorEntry } from '../detector';
 import { Animations } from './animations';
 import { watchClock } from './clock';
 import { watchConsole } from './console';
+import { watchCookies } from './cookies';
 import { watchBodyNodes, watchRootAttributes } from './dom';
 import { watchDefaultTimeout, watchGlobals } from './globals';
 import { watchLateErrors } from './late-errors';
@@ -14,7 +15,7 @@ import { watchReloads } from './reloads';
 import { watchRequests } from './requests';
 import { watchSelectors } from './selectors';
 import { SharedState } from './shared-state';
-import { watchCookies, watchStorage } from './storage';
+import { watchStorage } from './storage';
 import { watchTimers } from './timers';
 
 /** Late failures find their owner through timers and requests, so those are followed for them too. */

@@ -1,4 +1,3 @@
-import { readCookies, writeCookie } from '../cookies';
 import { ABSENT } from '../describe';
 import type { Detector, Page } from '../detector';
 import { PageState } from '../page-state';
@@ -43,35 +42,4 @@ export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'
 /** In some browsers, `spyOn(localStorage, 'getItem')` stores the spy's text under that name. */
 function isStoredSpy(key: string, value: unknown): boolean {
   return key in Storage.prototype && /^function\b/.test(String(value));
-}
-
-/** Reading cookies is a call to another process, so it is done only after a script has written one. */
-export function watchCookies(page: Page): Detector {
-  const writes = new Map<string, Trace>();
-  let known: Map<string, string> | undefined;
-  const cookies = (): Map<string, string> => (known ??= readCookies());
-  const { set, ...descriptor } =
-    Object.getOwnPropertyDescriptor(Document.prototype, 'cookie') ?? {};
-  Object.defineProperty(Document.prototype, 'cookie', {
-    ...descriptor,
-    set(this: Document, text: unknown): void {
-      writes.set(String(text).split('=')[0]?.trim() ?? '', captureTrace());
-      known = undefined;
-      set?.call(this, text);
-    },
-  });
-  const cookieStore = Reflect.get(window, 'cookieStore') as object | undefined;
-  if (cookieStore) onCall(cookieStore, ['set', 'delete'], () => (known = undefined));
-
-  return new PageState<string>(page, {
-    kind: 'storage',
-    changes: diffing(cookies),
-    get: (name) => cookies().get(name) ?? ABSENT,
-    restore: (name, value) => {
-      writeCookie(name, value === ABSENT ? undefined : String(value));
-      known = undefined;
-    },
-    subject: (name) => `cookie "${name}"`,
-    writes,
-  });
 }
