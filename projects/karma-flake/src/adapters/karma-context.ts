@@ -27,6 +27,11 @@ export function isSuiteInfo(info: { event?: unknown } | undefined): boolean {
   return info?.event === 'suiteStarted' || info?.event === 'suiteDone';
 }
 
+/** The text of a call to the console, which Karma sends as an info with each argument quoted. */
+export function logIn(info: { log?: unknown } | undefined): string | undefined {
+  return typeof info?.log === 'string' ? info.log : undefined;
+}
+
 export function karmaContext(): KarmaContext {
   return Reflect.get(window, '__karma__') as KarmaContext;
 }

@@ -1,12 +1,13 @@
+import { isAngularLog } from '../adapters/angular-objects';
 import {
   isSuiteInfo,
   karmaClientWindow,
+  logIn,
   RELOAD_ERROR,
   type KarmaContext,
 } from '../adapters/karma-context';
 import type { Plan } from '../model/messages';
 import type { Detectors, Page } from './detector';
-import type { Link } from './link';
 
 /**
  * Karma ends a run at its first error, so everything known must go out before that. A trial's page
@@ -32,7 +33,7 @@ export function relayToServer(
     // Karma's handler cancels nothing by returning false, but from `onbeforeunload` it would ask.
     return isHidden ? (undefined as unknown as boolean) : error(...args);
   };
-  if (!isHidden) return carryResults(karma, link);
+  if (!isHidden) return carryResults(karma, page);
 
   karma.info = () => undefined;
   karma.result = (result) => {
@@ -45,15 +46,25 @@ export function relayToServer(
 }
 
 /**
- * What Karma hears of specs and suites travels with the plugin's news. Logs do not wait, since a
- * spec may hang after one. The debug page prints its own results, and has no server.
+ * What Karma hears of specs and suites travels with the plugin's news. A log does not wait, since
+ * its spec may hang, unless it only repeats one of Angular's. The debug page prints its own results,
+ * and has no server.
  */
-function carryResults(karma: KarmaContext, link: Link): void {
+function carryResults(karma: KarmaContext, { link, ownership }: Page): void {
   if (!karmaClientWindow()) return;
   const send = karma.info.bind(karma);
   const complete = karma.complete.bind(karma);
+  const angularLogs = new Set<string>();
+  const isRepeat = (log: string): boolean =>
+    isAngularLog(log) && angularLogs.size === angularLogs.add(log).size;
+
   karma.result = (result) => link.sendToKarma({ result });
-  karma.info = (info) => (isSuiteInfo(info) ? link.sendToKarma({ info }) : send(info));
+  karma.info = (info) => {
+    const log = ownership.firstSpec && logIn(info);
+    if (log === undefined && !isSuiteInfo(info)) return send(info);
+    link.sendToKarma({ info });
+    if (log !== undefined && !(isRepeat(log) && ownership.spec)) link.flush();
+  };
   karma.complete = (...args) => {
     link.flush();
     complete(...args);

@@ -63,6 +63,10 @@ it("gives Karma's reporters the same events, in the same order, as they get with
       beforeAll(() => console.log('setting up'));
       it('passes', () => expect(console.log('logged')).toBeUndefined());
       describe('inner', () => it('fails', () => expect(1).toBe(2)));
+      it('repeats a warning', () => {
+        for (const text of ['NG0303: a', 'NG0303: a', 'other', 'NG0303: a']) console.warn(text);
+        expect().nothing();
+      });
       xit('is skipped');
     });`,
   );
@@ -85,7 +89,7 @@ it("gives Karma's reporters the same events, in the same order, as they get with
   const heard = async (plugin: boolean) =>
     (await workspace.karmaStart({ plugin })).output.match(/^heard .*/gm);
   const plain = await heard(false);
-  expect(plain).toHaveLength(9);
+  expect(plain).toHaveLength(14);
   expect(await heard(true)).toEqual(plain);
 });
 
@@ -148,6 +152,39 @@ describe('what is left on the page', () => {
     );
     const { report } = await workspace.karmaStart();
     expect(namedFindings(report)).toMatchObject([{ subject: 'localStorage "nearby"' }]);
+  });
+
+  it('is each cookie that the browser has kept, and none that it refused or removed', async () => {
+    const past = 'expires=Thu, 01 Jan 1970 00:00:00 GMT';
+    const writes = {
+      plain: ['a=1'],
+      lasting: ['b=2; path=/; max-age=86400; SameSite=Lax'],
+      quoted: ['c="3"'],
+      'with a twin': ['d=4; secure; partitioned', 'd=4', 'd=; max-age=0'],
+      removed: ['e=5', `e=; ${past}`],
+      expired: [`f=6; ${past}`],
+      'for another host': ['g=7; domain=example.test'],
+      'for another path': ['h=8; path=/shop'],
+      'for the server only': ['i=9; HttpOnly'],
+      'with a reserved name': ['__Host-j=10'],
+    };
+    const workspace = open('plain-rules');
+    const specs = Object.entries(writes).map(([name, texts]) =>
+      spec(name, `for (const text of ${JSON.stringify(texts)}) document.cookie = text`),
+    );
+    const last = spec('shows them', "console.log('kept', document.cookie)");
+    workspace.write('src/rules.js', [...specs, last].join('\n'));
+    const { report, output } = await workspace.karmaStart();
+    expect(output).toContain(`'kept', 'a=1; b=2; c="3"; d=4'`);
+    const found = namedFindings(report)
+      .flatMap((finding) => finding.parts ?? finding)
+      .map(({ subject, change }) => `${subject} ${change?.to}`);
+    expect(found.sort()).toEqual([
+      `cookie "a" '1'`,
+      `cookie "b" '2'`,
+      `cookie "c" '"3"'`,
+      `cookie "d" '4'`,
+    ]);
   });
 
   it('is one finding when one call of the app starts it all', async () => {
@@ -245,5 +282,6 @@ describe('a run that ends early', () => {
     const { run, running, output } = await end('hang', { browserNoActivityTimeout: 5000 });
     expect([run.complete, run.abort?.reason, running]).toEqual([false, 'hang', 'ending culprit']);
     expect(output).toContain('running  ending › culprit   src/abort.js:19');
+    expect(output).toMatch(/NG0103: endless[^]*(Still here[^]*){2}/);
   });
 });
