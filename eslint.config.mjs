@@ -2,6 +2,42 @@ import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
+const SOURCE = 'projects/karma-flake/src';
+
+/** Each folder of the source imports only from the rows below its own. */
+const LAYERS = [
+  ['cli', 'schematics'],
+  ['karma'],
+  ['run', 'fix'],
+  ['hunt', 'report', 'store', 'workspace'],
+  ['findings'],
+  ['sources'],
+  ['page', 'testing'],
+  ['model'],
+];
+
+const importRules = LAYERS.flatMap((row, depth) =>
+  row.map((folder) => {
+    const barred = LAYERS.slice(0, depth + 1)
+      .flat()
+      .filter((other) => other !== folder);
+    const isInBrowser = folder === 'page' || folder === 'testing';
+    const patterns = [
+      {
+        regex: `^(\\.\\./)+(${barred.join('|')})/${folder === 'testing' ? '(?!libraries/)' : ''}`,
+        message: `${folder}/ imports only from the folders below it: see docs/contributing.md.`,
+      },
+      ...(isInBrowser
+        ? [{ regex: '^lodash$', message: 'Import the one function: lodash/cloneDeep.' }]
+        : [{ regex: '^(\\.\\./)+(page|testing)/', message: 'That code runs in the browser.' }]),
+    ];
+    return {
+      files: [`${SOURCE}/${folder}/**/*.ts`],
+      rules: { 'no-restricted-imports': ['error', { patterns }] },
+    };
+  }),
+);
+
 export default tseslint.config(
   { ignores: ['dist', 'coverage', '.angular', '.scratch', '.karma-flake'] },
   js.configs.recommended,
@@ -12,13 +48,14 @@ export default tseslint.config(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
-    files: ['projects/karma-flake/src/**/*.ts'],
+    files: [`${SOURCE}/**/*.ts`],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
     },
   },
+  importRules,
   {
     files: [
       'projects/karma-flake/test/**',

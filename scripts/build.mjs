@@ -1,6 +1,6 @@
 // Builds dist/. `--no-types` skips the declarations, which take most of the time.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
@@ -13,18 +13,18 @@ const forSpecs = { ...forPage, external: ['@angular/*', 'rxjs'] };
 
 const bundles = [
   { entry: 'karma/index', ...forNode },
-  { entry: 'karma/hunt-config', ...forNode },
+  { entry: 'karma/launcher/config', ...forNode, outfile: 'dist/karma/hunt-config.js' },
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
   { entry: 'schematics/ng-add', ...forNode },
-  { entry: 'browser/page', ...forPage },
-  { entry: 'browser/attach', ...forPage },
-  { entry: 'browser/host', ...forPage },
-  { entry: 'browser/final-results', ...forPage },
+  { entry: 'page/main', ...forPage, outfile: 'dist/browser/page.js' },
+  { entry: 'page/attach', ...forPage, outfile: 'dist/browser/attach.js' },
+  { entry: 'page/trials/host', ...forPage, outfile: 'dist/browser/host.js' },
+  { entry: 'page/trials/final-results', ...forPage, outfile: 'dist/browser/final-results.js' },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
   { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },
   { entry: 'report/html/viewer', ...forPage, minify: true },
-  { entry: 'report/json-schema', ...forNode },
-].filter(({ entry }) => existsSync(`${src}/${entry}.ts`));
+  { entry: 'store/json-schema', ...forNode },
+];
 
 if (withTypes) rmSync('dist', { recursive: true, force: true });
 await Promise.all(
@@ -43,9 +43,9 @@ for (const file of ['collection.json', 'ng-add.schema.json']) {
 }
 writeFileSync('dist/testing/index.d.mts', "export * from '../types/testing/index.js';\n");
 
-const { reportJsonSchema } = createRequire(import.meta.url)('../dist/report/json-schema.js');
+const { reportJsonSchema } = createRequire(import.meta.url)('../dist/store/json-schema.js');
 writeFileSync('dist/report.schema.json', `${JSON.stringify(reportJsonSchema, null, 2)}\n`);
-rmSync('dist/report/json-schema.js');
+rmSync('dist/store', { recursive: true });
 
 if (withTypes) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

@@ -19,7 +19,7 @@ mkdirSync('.scratch', { recursive: true });
 const scratch = resolve(mkdtempSync('.scratch/bench-history-'));
 const outfile = join(scratch, 'store.cjs');
 buildSync({
-  entryPoints: ['projects/karma-flake/src/report/history/store.ts'],
+  entryPoints: ['projects/karma-flake/src/store/history.ts'],
   ...{ outfile, bundle: true, platform: 'node', packages: 'external' },
 });
 const { appendHistory } = createRequire(import.meta.url)(outfile);

@@ -4,14 +4,15 @@ import type { Command } from 'commander';
 import { difference, isEqual } from 'lodash';
 import { DEFAULT_BASELINE, REPORT_FILE } from '../model/options';
 import type { Report } from '../model/report';
-import { addFindings, checkBaseline, readBaseline, writeBaseline } from '../report/baseline';
-import { formatBaselineUpdate } from '../report/baseline-wording';
-import { mergeReports } from '../report/merge';
-import { hasComments } from '../report/read-json';
-import { readReport } from '../report/read-report';
-import { dirOption, reportFiles } from './report-files';
-import { runTests } from './run-tests';
-import { splitAtDashes } from './test-arguments';
+import { addFindings, checkBaseline } from '../findings/baseline';
+import { formatBaselineUpdate } from '../report/baseline-lines';
+import { mergeReports } from '../findings/merge';
+import { hasComments } from '../store/read-json';
+import { dirOption, reportFiles } from './support/report-files';
+import { runTests } from './support/run-tests';
+import { readBaseline, writeBaseline } from '../store/baseline';
+import { readReport } from '../store/reports';
+import { splitAtDashes } from './support/arguments';
 
 interface BaselineOptions {
   dir: string;

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { analyseHistory } from '../report/history/analyse';
-import { formatHistory, formatNoHistory, historyAsJson } from '../report/history/format';
-import { readHistory } from '../report/history/store';
-import { dirOption } from './report-files';
+import { analyseHistory } from '../findings/history';
+import { formatHistory, formatNoHistory, historyAsJson } from '../report/history';
+import { readHistory } from '../store/history';
+import { dirOption } from './support/report-files';
 
 interface HistoryOptions {
   dir: string;

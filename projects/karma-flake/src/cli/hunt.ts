@@ -1,25 +1,31 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { uniqBy } from 'lodash';
-import { failuresOf } from '../hunt/failures';
+import { failuresOf } from '../findings/failures';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
-import { planOrders, type Plan } from '../hunt/orders';
+import { planOrders, type OrderPlan } from '../hunt/orders';
 import { completeOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import { REPORT_FILE } from '../model/options';
 import type { Report, Run } from '../model/report';
 import { needsDevTools, type Stress } from '../model/stress';
-import { HUNT_ERRORS } from '../report/hunt-errors';
+import { HUNT_ERRORS } from '../workspace/hunt-errors';
 import { formatHunt } from '../report/hunt-result';
-import { maskReport } from '../report/mask-report';
-import { shortPath } from '../report/read-json';
-import { readReport } from '../report/read-report';
-import { writeReport } from '../report/write-report';
-import { conditions, durationMs, newSeed, positiveInteger, splitArguments } from './hunt/arguments';
-import { drawsRandomValues } from './hunt/chance-in-source';
-import { mostTellingRun, targetOfRun, windowFor } from './hunt/recording';
-import { EXIT, hangAfterOption, Session, type Build } from './hunt/session';
-import { findTargets, type Target } from './hunt/targets';
+import { maskReport } from '../findings/mask-report';
+import { writeReport, readReport } from '../store/reports';
+import {
+  conditions,
+  durationMs,
+  newSeed,
+  positiveInteger,
+  splitArguments,
+} from './support/arguments';
+import { drawsRandomValues } from '../sources/random-draws';
+import { targetOfRun, windowFor } from './support/recording';
+import { EXIT, hangAfterOption, Session, type ServedSuite } from './support/session';
+import { findTargets, type Target } from '../workspace/targets';
+import { shortPath } from '../model/shell';
+import { mostTellingRun } from '../hunt/selection';
 
 const DEFAULT_ORDERS = 4;
 /** The next test run replaces report.json, and the commands to paste must outlive that. */
@@ -78,7 +84,7 @@ async function hunt(
   const { report } = session;
   report.command = targets.length > 1 ? ['ng', 'test', ...testArgs] : targets[0]?.command;
   let triedProjects = 0;
-  const huntIn = async (build: Build, project: string | undefined): Promise<void> => {
+  const huntIn = async (build: ServedSuite, project: string | undefined): Promise<void> => {
     const search = new Hunt(build.runTrial, build.declared, build.suite, session.progress.onEvent);
     try {
       await search.run(planHunt(options, recorded, stress, build, session));
@@ -126,11 +132,11 @@ function planHunt(
   }: HuntOptions,
   recorded: Run[],
   stress: Stress[],
-  { suite, declared, canThrottle }: Build,
+  { suite, declared, canThrottle }: ServedSuite,
   session: Session,
 ): HuntPlan {
   const replays = uniqBy(
-    recorded.map((run): Plan => ({
+    recorded.map((run): OrderPlan => ({
       seed: run.seed,
       recorded: completeOrder(run, suite, declared),
     })),

@@ -3,7 +3,7 @@ import { FlakeError } from '../model/flake-error';
 import { addBaselineCommand } from './baseline';
 import { addHistoryCommand } from './history';
 import { addHuntCommand } from './hunt';
-import { EXIT } from './hunt/session';
+import { EXIT } from './support/session';
 import { addReplayCommand } from './replay';
 import { addReportCommand } from './report';
 

@@ -2,22 +2,21 @@ import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
 import { difference } from 'lodash';
-import { failuresOf, outcomeOf } from '../hunt/failures';
+import { failuresOf, outcomeOf } from '../findings/failures';
 import { Orders } from '../hunt/orders';
 import { fitOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Report, SpecId } from '../model/report';
 import { needsDevTools, type Stress } from '../model/stress';
-import { HUNT_ERRORS } from '../report/hunt-errors';
+import { HUNT_ERRORS } from '../workspace/hunt-errors';
 import { formatChanges, formatReplay, otherTimeZone, STAYING_OPEN } from '../report/hunt-replay';
-import { maskReport } from '../report/mask-report';
-import { readReport } from '../report/read-report';
-import { writeReport } from '../report/write-report';
-import { conditions, LONGEST_WAIT_MS, positiveInteger, splitArguments } from './hunt/arguments';
-import { targetOfRun, windowFor } from './hunt/recording';
-import { select, type Selection } from './hunt/selection';
-import { EXIT, hangAfterOption, Session, type Build } from './hunt/session';
+import { maskReport } from '../findings/mask-report';
+import { writeReport, readReport } from '../store/reports';
+import { conditions, LONGEST_WAIT_MS, positiveInteger, splitArguments } from './support/arguments';
+import { targetOfRun, windowFor } from './support/recording';
+import { select, type Selection } from '../hunt/selection';
+import { EXIT, hangAfterOption, Session, type ServedSuite } from './support/session';
 
 /** Where the result goes when report.json is the recording itself. */
 const OTHER_FILE = 'replay.json';
@@ -116,7 +115,12 @@ function oneCondition(text: string | undefined): Stress | undefined {
 }
 
 /** The order as today's build can run it. Says what changed. */
-function fit(selection: Selection, recording: Report, build: Build, session: Session): SpecId[] {
+function fit(
+  selection: Selection,
+  recording: Report,
+  build: ServedSuite,
+  session: Session,
+): SpecId[] {
   const { order, removed, regrouped } = fitOrder(selection.order, build.suite);
   const { spec } = selection;
   if (spec !== undefined && removed.includes(spec)) throw goneError(spec, recording);
@@ -140,7 +144,11 @@ function goneError(spec: SpecId, { specs }: Report): FlakeError {
   return new FlakeError(HUNT_ERRORS.specGone(specs[spec]?.name ?? spec));
 }
 
-async function stayOpen(session: Session, build: Build, again: () => Promise<void>): Promise<void> {
+async function stayOpen(
+  session: Session,
+  build: ServedSuite,
+  again: () => Promise<void>,
+): Promise<void> {
   session.progress.line(STAYING_OPEN);
   const input = createInterface({ input: process.stdin, terminal: false });
   const stopped = new Promise((resolve) => session.signal.addEventListener('abort', resolve));

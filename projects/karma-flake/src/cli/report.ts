@@ -7,12 +7,12 @@ import { formatAnnotations } from '../report/formats/github';
 import { formatHtml } from '../report/formats/html';
 import { formatMarkdown } from '../report/formats/markdown';
 import { formatSummary } from '../report/formats/summary';
-import { readHistory } from '../report/history/store';
-import { maskReport } from '../report/mask-report';
-import { mergeReports } from '../report/merge';
+import { readHistory } from '../store/history';
+import { maskReport } from '../findings/mask-report';
+import { mergeReports } from '../findings/merge';
 import { overview } from '../report/overview';
-import { readReport } from '../report/read-report';
-import { dirOption, reportFiles } from './report-files';
+import { dirOption, reportFiles } from './support/report-files';
+import { readReport } from '../store/reports';
 
 const FORMATS = ['html', 'junit', 'markdown', 'json'] as const;
 const STANDARD_OUTPUT = '-';

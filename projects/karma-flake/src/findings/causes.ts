@@ -1,9 +1,9 @@
 import { groupBy, sortBy, uniq } from 'lodash';
-import type { NodeIndex } from '../model/messages';
 import type { Finding, SpecId } from '../model/report';
 import type { Catalogue } from '../sources/catalogue';
 import { isLibraryFingerprint } from './fingerprint';
 import type { Judged } from './judge';
+import type { NodeIndex } from '../model/observations';
 
 /** A judged observation, with the specs that it went on to reach. */
 export interface Sighted extends Judged {

@@ -1,6 +1,6 @@
-import type { Observation } from '../model/messages';
 import { isSpecFile } from '../sources/bundle';
 import { isCalledDirectly, type Origin } from './origin';
+import type { Observation } from '../model/observations';
 
 interface Context {
   /** The trimmed source text at the origin's site. */

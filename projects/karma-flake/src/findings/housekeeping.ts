@@ -1,7 +1,7 @@
 import { CDK_HELPER, FRAMEWORK, NEXT_TURN } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
-import type { Observation } from '../model/messages';
 import { isCalledDirectly, type Origin } from './origin';
+import type { Observation } from '../model/observations';
 
 interface BuiltInIgnore {
   kinds: readonly Kind[];

@@ -1,16 +1,16 @@
 import { escapeRegExp } from 'lodash';
-import { ROOT, type Allowance, type NodeIndex, type Observation } from '../model/messages';
 import type { Settings } from '../model/options';
 import type { Finding, Location } from '../model/report';
 import { maskSecrets } from '../model/secrets';
-import { fixFor, messageOf, subjectOf, tokenOf } from '../report/wording';
+import { fixFor, messageOf, subjectOf, tokenOf } from './wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 import { fingerprintOf } from './fingerprint';
 import { isHousekeeping } from './housekeeping';
 import { originOf, outermostCall, type Origin } from './origin';
-import { lastLineOfBlock, setUpResets } from './source-blocks';
+import { lastLineOfBlock, setUpResets } from '../sources/source-blocks';
 import { matchesRule, ruleOf, type RuleTarget } from './rules';
+import { type Allowance, type Observation, ROOT, type NodeIndex } from '../model/observations';
 
 /** An observation that counts, put into words. */
 export interface Judged {

@@ -1,8 +1,8 @@
 import { takeWhile } from 'lodash';
 import { isRenderer, PLUMBING } from '../model/housekeeping';
-import type { Observation } from '../model/messages';
 import type { Frame } from '../sources/build';
 import { isSpecFile } from '../sources/bundle';
+import type { Observation } from '../model/observations';
 
 /** Who started a piece of work, read from its stack. */
 export interface Origin {

@@ -1,5 +1,5 @@
-import type { Allowance } from '../model/messages';
 import type { IgnoreRule, Pattern } from '../model/options';
+import type { Allowance } from '../model/observations';
 
 /** The texts that each field of a rule is matched against. */
 export interface RuleTarget {

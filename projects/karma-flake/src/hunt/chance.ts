@@ -1,10 +1,9 @@
 import { clamp, min } from 'lodash';
-import type { Run } from '../model/report';
-import { hasFailed } from '../model/results';
-import { Varies, type Inquiry, type Tally } from './inquiry';
-import { LONG_ORDER } from './lab';
-import { suspectsOf } from './suspects';
-import type { Outcome } from './types';
+import { type Run, hasFailed } from '../model/report';
+import { Varies, type FailureSearch, type Tally } from './failure-search';
+import { LONG_ORDER } from './trial-runner';
+import type { Outcome } from '../model/hunt';
+import { suspectsOf } from '../findings/failures';
 
 const MAX_ENCORE = 19;
 const TELLING_ENCORE = 6;
@@ -13,7 +12,10 @@ const RATE_RUNS = 12;
 const LONG_ORDER_RUNS = 3;
 
 /** Runs the step. If the spec varies in one order, that becomes its verdict. */
-export async function unlessItVaries(inquiry: Inquiry, step: () => Promise<void>): Promise<void> {
+export async function unlessItVaries(
+  inquiry: FailureSearch,
+  step: () => Promise<void>,
+): Promise<void> {
   try {
     await step();
   } catch (error) {
@@ -26,7 +28,10 @@ export async function unlessItVaries(inquiry: Inquiry, step: () => Promise<void>
  * A trial gives one bit, too little to tell a coin flip from a victim. So the spec also runs
  * many times over in its page, and fresh pages are spent only if those runs differ.
  */
-export async function tryAlone(inquiry: Inquiry, lean: boolean = inquiry.isLean): Promise<Outcome> {
+export async function tryAlone(
+  inquiry: FailureSearch,
+  lean: boolean = inquiry.isLean,
+): Promise<Outcome> {
   inquiry.tries('alone');
   const alone = [inquiry.spec];
   const encore = encoreFor(inquiry);
@@ -43,19 +48,26 @@ export async function tryAlone(inquiry: Inquiry, lean: boolean = inquiry.isLean)
   return inquiry.outcomeIn(run);
 }
 
-function encoreFor(inquiry: Inquiry): number {
+function encoreFor(inquiry: FailureSearch): number {
   return inquiry.failure.aborts ? 0 : runsWithin(ENCORE_TIME_MS, MAX_ENCORE, inquiry);
 }
 
 /** How often the spec can run in that time. */
-export function runsWithin(ms: number, most: number, { failure, runs, spec }: Inquiry): number {
+export function runsWithin(
+  ms: number,
+  most: number,
+  { failure, runs, spec }: FailureSearch,
+): number {
   const durationIn = (run: Run): number | undefined =>
     run.results.find((result) => result.spec === spec)?.durationMs;
   const quickest = min([failure.run, ...runs].map(durationIn)) ?? 0;
   return clamp(Math.floor(ms / quickest), 0, most);
 }
 
-async function measureRate(inquiry: Inquiry, { order, lean, outcomes }: Tally): Promise<void> {
+async function measureRate(
+  inquiry: FailureSearch,
+  { order, lean, outcomes }: Tally,
+): Promise<void> {
   inquiry.tries('repeat');
   const costly = order.length > LONG_ORDER || inquiry.failure.aborts === 'hang';
   // What a detector saw is worth a hint only if the spec needs company to vary.

@@ -1,17 +1,17 @@
 import { chunk, difference, groupBy, isEqual, max, min, range } from 'lodash';
 import type { SpecId, Verdict } from '../model/report';
 import { unlessItVaries } from './chance';
-import type { Inquiry } from './inquiry';
+import type { FailureSearch } from './failure-search';
 import { together } from './tasks';
-import type { Outcome } from './types';
+import type { Outcome } from '../model/hunt';
 
 /** Specs of one describe with the same culprits, which one page can test. */
-export interface Group {
-  inquiries: [Inquiry, ...Inquiry[]];
+export interface CulpritGroup {
+  inquiries: [FailureSearch, ...FailureSearch[]];
   order: SpecId[];
 }
 
-export function groupByCulprits(inquiries: readonly Inquiry[]): Group[] {
+export function groupByCulprits(inquiries: readonly FailureSearch[]): CulpritGroup[] {
   const groups = groupBy(inquiries, ({ verdict, spec, lab, isLean }) =>
     JSON.stringify([
       isLean,
@@ -21,24 +21,27 @@ export function groupByCulprits(inquiries: readonly Inquiry[]): Group[] {
       verdict.aborts ? spec : lab.suite.describeOf(spec),
     ]),
   );
-  return (Object.values(groups) as Group['inquiries'][]).map((members) => ({
+  return (Object.values(groups) as CulpritGroup['inquiries'][]).map((members) => ({
     inquiries: members,
     order: members[0].lab.suite.keepTogether(members.flatMap(({ verdict }) => verdict.order ?? [])),
   }));
 }
 
 /** How many repeats an answer should have had in all. */
-export type Repeats = (inquiry: Inquiry) => number;
+export type Repeats = (inquiry: FailureSearch) => number;
 
 /** Repeats each answer. One that does not hold turns into `nondeterministic`, or is unconfirmed. */
-export async function confirm(inquiries: readonly Inquiry[], repeatsFor: Repeats): Promise<void> {
+export async function confirm(
+  inquiries: readonly FailureSearch[],
+  repeatsFor: Repeats,
+): Promise<void> {
   const open = inquiries.filter((each) => isAnswered(each) && each.repeats < repeatsFor(each));
   await together(
     groupByCulprits(open).map((group) => confirmGroup(group, max(group.inquiries.map(repeatsFor)))),
   );
 }
 
-function isAnswered({ verdict: { verdict, reason } }: Inquiry): boolean {
+function isAnswered({ verdict: { verdict, reason } }: FailureSearch): boolean {
   return verdict !== 'nondeterministic' && (verdict !== 'unexplained' || reason === 'load');
 }
 
@@ -48,9 +51,9 @@ interface Round {
   lean: boolean;
 }
 
-async function confirmGroup(group: Group, repeats = 1): Promise<void> {
+async function confirmGroup(group: CulpritGroup, repeats = 1): Promise<void> {
   const { needed, further } = roundsOf(group, repeats);
-  let standing: Inquiry[] = group.inquiries;
+  let standing: FailureSearch[] = group.inquiries;
   for (const [done, round] of [...needed, ...further].entries()) {
     const shaken = await repeatRound(round, standing, group.order);
     for (const inquiry of standing) inquiry.repeats++;
@@ -65,7 +68,10 @@ async function confirmGroup(group: Group, repeats = 1): Promise<void> {
  * An answer from lean pages first has to hold with all files loaded, each culprit being needed.
  * Then every other repeat leaves the culprits out, which exposes a coin that mostly falls one way.
  */
-function roundsOf({ inquiries }: Group, repeats: number): Record<'needed' | 'further', Round[]> {
+function roundsOf(
+  { inquiries }: CulpritGroup,
+  repeats: number,
+): Record<'needed' | 'further', Round[]> {
   const [{ isLean, verdict }] = inquiries;
   const { culprits } = verdict;
   const hasHeld = (without: SpecId[]): boolean =>
@@ -87,15 +93,15 @@ function roundsOf({ inquiries }: Group, repeats: number): Record<'needed' | 'fur
 /** Returns the inquiries whose answer did not hold. */
 async function repeatRound(
   { without, lean }: Round,
-  inquiries: readonly Inquiry[],
+  inquiries: readonly FailureSearch[],
   order: SpecId[],
-): Promise<Inquiry[]> {
-  const [{ lab, verdict }] = inquiries as Group['inquiries'];
+): Promise<FailureSearch[]> {
+  const [{ lab, verdict }] = inquiries as CulpritGroup['inquiries'];
   const expected = outcomeWithout(without, verdict);
   const page = difference(order, without);
   const shares = !verdict.aborts && inquiries.some(({ needsOwnPage }) => !needsOwnPage);
   const answer = shares ? await lab.share(page, lean) : undefined;
-  const shaken: Inquiry[] = [];
+  const shaken: FailureSearch[] = [];
   for (const inquiry of inquiries) {
     const own = difference(inquiry.verdict.order, without);
     await unlessItVaries(inquiry, async () => {

@@ -1,12 +1,10 @@
 import { difference } from 'lodash';
 import type { Run, SpecId } from '../model/report';
 import { tryAlone } from './chance';
-import { orderUpTo } from './failures';
-import type { Inquiry } from './inquiry';
+import { orderUpTo, suspectsOf } from '../findings/failures';
+import type { FailureSearch } from './failure-search';
 import { bisect, minimise } from './minimise';
-import { findLateCulprit, type CulpritSearch, type Lead } from './search';
-import { suspectsOf } from './suspects';
-
+import { findLateCulprit, type CulpritSearch, type Lead } from './culprit-search';
 const REPEATS_WITHOUT_AN_ANSWER = 3;
 
 export interface Tools {
@@ -18,7 +16,7 @@ export interface Tools {
 }
 
 /** Gives a verdict that still has to be confirmed; in lean pages, perhaps none. Throws `Varies`. */
-export async function explain(inquiry: Inquiry, tools: Tools): Promise<void> {
+export async function explain(inquiry: FailureSearch, tools: Tools): Promise<void> {
   const { run } = inquiry.failure;
   const isReproduced = inquiry.runs.includes(run);
   const startsLean = inquiry.isLean && tools.isCrowded && isReproduced;
@@ -40,7 +38,7 @@ export async function explain(inquiry: Inquiry, tools: Tools): Promise<void> {
   await follow({ before, outcome: 'failed', run }, inquiry, tools);
 }
 
-async function follow(lead: Lead, inquiry: Inquiry, { search }: Tools): Promise<void> {
+async function follow(lead: Lead, inquiry: FailureSearch, { search }: Tools): Promise<void> {
   const culprits = await search.find(inquiry, lead);
   if (culprits) {
     const verdict = lead.outcome === 'failed' ? 'victim' : 'brittle';
@@ -54,14 +52,14 @@ async function follow(lead: Lead, inquiry: Inquiry, { search }: Tools): Promise<
 }
 
 /** It failed in a recorded run, and passed when that order ran here. */
-async function tryToReproduce(inquiry: Inquiry): Promise<void> {
+async function tryToReproduce(inquiry: FailureSearch): Promise<void> {
   const { order = [] } = inquiry.verdict;
   inquiry.tries('repeat');
   for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) await inquiry.repeat(order);
   inquiry.conclude('unexplained', { reason: 'not-reproduced', order });
 }
 
-async function explainFailingAlone(inquiry: Inquiry, tools: Tools): Promise<void> {
+async function explainFailingAlone(inquiry: FailureSearch, tools: Tools): Promise<void> {
   const alone = [inquiry.spec];
   const { aborts } = inquiry.failure;
   // Each try of a hang costs half a minute and a browser. And a whole order, which does not wait
@@ -82,7 +80,7 @@ async function explainFailingAlone(inquiry: Inquiry, tools: Tools): Promise<void
   inquiry.conclude('broken', { order: alone });
 }
 
-async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | undefined> {
+async function findPassingOrder(inquiry: FailureSearch, tools: Tools): Promise<Lead | undefined> {
   const { spec } = inquiry;
   const leadIn = (runs: readonly Run[]): Lead | undefined => {
     const run = runs.find((each) => inquiry.outcomeIn(each) === 'passed');
@@ -101,7 +99,7 @@ async function findPassingOrder(inquiry: Inquiry, tools: Tools): Promise<Lead | 
   return undefined;
 }
 
-async function findPassingRelatives(inquiry: Inquiry): Promise<Lead | undefined> {
+async function findPassingRelatives(inquiry: FailureSearch): Promise<Lead | undefined> {
   const { spec, lab } = inquiry;
   const relatives = lab.suite.relativesOf(spec);
   const declared = relatives.slice(0, relatives.indexOf(spec) + 1);
@@ -115,7 +113,7 @@ async function findPassingRelatives(inquiry: Inquiry): Promise<Lead | undefined>
 }
 
 /** Code outside `it` and the hooks runs when its file loads, whichever specs are chosen. */
-async function findPollutingFiles(inquiry: Inquiry): Promise<string[] | undefined> {
+async function findPollutingFiles(inquiry: FailureSearch): Promise<string[] | undefined> {
   const { spec, lab } = inquiry;
   const others = lab.suite.filesBeside([spec]);
   if (lab.suite.get(spec)?.file === undefined || others.length === 0) return undefined;

@@ -5,17 +5,17 @@ import type { Trial } from '../model/trial';
 import { unlessItVaries } from './chance';
 import { confirm, groupByCulprits, type Repeats } from './confirm';
 import { explain, type Tools } from './explain';
-import { failuresOf, orderUpTo, outcomeOf, type Failure } from './failures';
-import { Inquiry } from './inquiry';
-import { Lab } from './lab';
-import { Orders, type Plan } from './orders';
+import { failuresOf, orderUpTo, outcomeOf, type Failure } from '../findings/failures';
+import { FailureSearch } from './failure-search';
+import { TrialRunner } from './trial-runner';
+import { Orders, type OrderPlan } from './orders';
 import { prove, publishProofs } from './prove';
 import { finalRepeats, firstRepeats } from './repeats';
-import { CulpritSearch } from './search';
+import { CulpritSearch } from './culprit-search';
 import { explainStress } from './stress';
 import type { Suite } from './suite';
 import { oneAtATime, together } from './tasks';
-import type { Emit, Phase, RunTrial } from './types';
+import type { Emit, HuntPhase, RunTrial } from '../model/hunt';
 
 /** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
 const DESCRIBES_AT_ONCE = 24;
@@ -23,7 +23,7 @@ const DESCRIBES_AT_ONCE = 24;
 const CROWD = 4;
 
 export interface HuntPlan {
-  orders: Plan[];
+  orders: OrderPlan[];
   /** How often each order runs. */
   repeat?: number;
   /** How often each answer is repeated. By default that depends on how sure it is. */
@@ -42,9 +42,9 @@ export class Hunt {
   readonly runs: Run[] = [];
   /** Whether at least one order ran to its last spec. */
   triedAnOrder = false;
-  private readonly inquiries = new Map<SpecId, Inquiry>();
+  private readonly inquiries = new Map<SpecId, FailureSearch>();
   private readonly runsByPlan = new Map<string, Run[]>();
-  private readonly lab: Lab;
+  private readonly lab: TrialRunner;
   private readonly orders: Orders;
 
   constructor(
@@ -56,7 +56,7 @@ export class Hunt {
     // An inquiry may call for a whole order while the others still have trials to run.
     const inTurn = oneAtATime();
     const runInTurn: RunTrial = (trial) => inTurn(() => runTrial(trial));
-    this.lab = new Lab(runInTurn, suite);
+    this.lab = new TrialRunner(runInTurn, suite);
     this.orders = new Orders(runInTurn, declared);
   }
 
@@ -90,7 +90,7 @@ export class Hunt {
   }
 
   private async find({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
-    const plans = orders.flatMap((plan) => Array<Plan>(repeat).fill(plan));
+    const plans = orders.flatMap((plan) => Array<OrderPlan>(repeat).fill(plan));
     await this.inSteps('find', plans, async (plan) => {
       if (isTimeShort?.() && this.runs.some((run) => failuresOf(run).length > 0)) return;
       const runs = await this.runOrder(plan);
@@ -99,7 +99,7 @@ export class Hunt {
     });
   }
 
-  private async runOrder(plan: Plan, stress?: Stress): Promise<Run[]> {
+  private async runOrder(plan: OrderPlan, stress?: Stress): Promise<Run[]> {
     const conditions: Omit<Trial, 'order'> = stress ? { stress, watch: false } : {};
     const runs: Run[] = [];
     for await (const run of this.orders.run(plan, conditions)) {
@@ -122,13 +122,13 @@ export class Hunt {
     }
   }
 
-  private open(failure: Failure, runs: Run[]): Inquiry {
-    const inquiry = new Inquiry(failure, runs, this.lab);
+  private open(failure: Failure, runs: Run[]): FailureSearch {
+    const inquiry = new FailureSearch(failure, runs, this.lab);
     this.inquiries.set(failure.spec, inquiry);
     return inquiry;
   }
 
-  private toolsFor(all: readonly Inquiry[]): Tools {
+  private toolsFor(all: readonly FailureSearch[]): Tools {
     const coveringRuns = [{ seed: null }, { seed: null, reversed: true }].map((plan) =>
       once(async () => this.runsByPlan.get(keyOf(plan)) ?? this.runOrder(plan)),
     );
@@ -136,7 +136,7 @@ export class Hunt {
   }
 
   /** Describes go side by side and share pages. Within one, each spec learns from the last. */
-  private async explainAll(all: Inquiry[], tools: Tools, repeats: Repeats): Promise<void> {
+  private async explainAll(all: FailureSearch[], tools: Tools, repeats: Repeats): Promise<void> {
     for (const inquiry of all) inquiry.isLean = this.lab.hasLeanPages;
     const describes = Object.values(groupBy(all, ({ spec }) => this.suite.describeOf(spec)));
     let done = 0;
@@ -159,7 +159,7 @@ export class Hunt {
     await together(times(DESCRIBES_AT_ONCE, work));
   }
 
-  private async shake(plan: Plan, stress: Stress): Promise<void> {
+  private async shake(plan: OrderPlan, stress: Stress): Promise<void> {
     const calm = this.runsByPlan.get(keyOf(plan)) ?? [];
     const failures = (await this.runOrder(plan, stress))
       .flatMap(failuresOf)
@@ -178,7 +178,7 @@ export class Hunt {
   }
 
   private async inSteps<T>(
-    phase: Phase,
+    phase: HuntPhase,
     items: T[],
     step: (item: T) => Promise<void>,
   ): Promise<void> {
@@ -191,7 +191,7 @@ export class Hunt {
 
 /** An answer from lean pages that does not hold is sought again, with all files loaded. */
 async function confirmOrStartOver(
-  inquiries: readonly Inquiry[],
+  inquiries: readonly FailureSearch[],
   tools: Tools,
   repeats: Repeats,
   repeatsOfNewAnswer: Repeats = repeats,
@@ -205,6 +205,6 @@ async function confirmOrStartOver(
   await confirm(misled, repeatsOfNewAnswer);
 }
 
-function keyOf({ seed, reversed = false, recorded = [] }: Plan): string {
+function keyOf({ seed, reversed = false, recorded = [] }: OrderPlan): string {
   return JSON.stringify([seed, reversed, recorded]);
 }

@@ -1,11 +1,11 @@
 import { difference, memoize } from 'lodash';
 import type { Run, SpecId } from '../model/report';
 import type { Trial } from '../model/trial';
-import { orderOf } from './failures';
-import type { RunTrial } from './types';
+import { orderOf } from '../findings/failures';
+import type { RunTrial } from '../model/hunt';
 
 /** A whole order: Jasmine's for the seed (null is the declared one), or a recorded one. */
-export interface Plan {
+export interface OrderPlan {
   seed: string | null;
   reversed?: boolean;
   recorded?: SpecId[];
@@ -15,7 +15,7 @@ export interface Plan {
  * An order and its reverse put every spec before and after every other, so orders come in such
  * pairs. Later pairs change which specs stand between the two.
  */
-export function planOrders(count: number, first: Plan[], newSeed: () => string): Plan[] {
+export function planOrders(count: number, first: OrderPlan[], newSeed: () => string): OrderPlan[] {
   const plans = [...first];
   while (plans.length < count) {
     const last = plans.at(-1);
@@ -37,7 +37,7 @@ export class Orders {
   ) {}
 
   /** After an abort, the specs that it never reached get another page, and so another run. */
-  async *run(plan: Plan, conditions: Omit<Trial, 'order'> = {}): AsyncGenerator<Run> {
+  async *run(plan: OrderPlan, conditions: Omit<Trial, 'order'> = {}): AsyncGenerator<Run> {
     const { seed, reversed, recorded } = plan;
     const forward = recorded ?? (await this.forSeed(seed));
     let left = reversed ? forward.toReversed() : forward;

@@ -1,14 +1,14 @@
 import { compact, intersection, isEqual, memoize, sortBy, union, uniqBy } from 'lodash';
 import type { Finding, Run } from '../model/report';
-import type { Group } from './confirm';
-import type { Inquiry } from './inquiry';
+import type { CulpritGroup } from './confirm';
+import type { FailureSearch } from './failure-search';
 import { minimise } from './minimise';
 
 /** Undoing these changes nothing that a later spec can see. */
 const NOT_STATE = ['console', 'late-error', 'late-expect', 'reload'];
 
 /** Shows what the culprits left that fails their victims, and whether a suite's hook did it. */
-export async function prove(group: Group): Promise<void> {
+export async function prove(group: CulpritGroup): Promise<void> {
   await blameSuiteHooks(group);
   const { inquiries, order } = group;
   const [{ lab, failure, isLean }] = inquiries;
@@ -48,7 +48,7 @@ export async function prove(group: Group): Promise<void> {
   }
 }
 
-function findingsOfCulprits(inquiry: Inquiry): Finding[] {
+function findingsOfCulprits(inquiry: FailureSearch): Finding[] {
   const { culprits, order = [] } = inquiry.verdict;
   return [...(inquiry.tallyOf(order)?.findings ?? []), ...inquiry.failure.run.findings].filter(
     ({ fingerprint, kind, specs }) =>
@@ -56,7 +56,7 @@ function findingsOfCulprits(inquiry: Inquiry): Finding[] {
   );
 }
 
-function markProven({ verdict, spec }: Inquiry, proofs: Finding[], traced: Run): void {
+function markProven({ verdict, spec }: FailureSearch, proofs: Finding[], traced: Run): void {
   verdict.proofs = proofs.map((finding) => {
     const specs = intersection(finding.specs, verdict.culprits);
     const isSame = ({ fingerprint }: Finding): boolean => fingerprint === finding.fingerprint;
@@ -66,7 +66,7 @@ function markProven({ verdict, spec }: Inquiry, proofs: Finding[], traced: Run):
 }
 
 /** Marks the proofs in the run that failed. Only at the end, as a repeat may overturn an answer. */
-export function publishProofs({ verdict, failure: { run }, spec }: Inquiry): void {
+export function publishProofs({ verdict, failure: { run }, spec }: FailureSearch): void {
   for (const proof of verdict.proofs ?? []) {
     const { fingerprint, specs, evidence, site } = proof;
     const listed = run.findings.find(
@@ -78,7 +78,7 @@ export function publishProofs({ verdict, failure: { run }, spec }: Inquiry): voi
 }
 
 /** If the victim fails even with the culprit's own code skipped, a `beforeAll` above it did it. */
-async function blameSuiteHooks({ inquiries }: Group): Promise<void> {
+async function blameSuiteHooks({ inquiries }: CulpritGroup): Promise<void> {
   for (const inquiry of inquiries) {
     const { verdict, lab } = inquiry;
     const [culprit, ...others] = verdict.culprits;

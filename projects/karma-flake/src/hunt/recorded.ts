@@ -1,6 +1,6 @@
 import { difference, partition } from 'lodash';
 import type { Run, SpecId } from '../model/report';
-import { orderOf } from './failures';
+import { orderOf } from '../findings/failures';
 import type { Suite } from './suite';
 
 /** A recorded order, as far as today's build can run it. */

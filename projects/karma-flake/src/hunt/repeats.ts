@@ -1,9 +1,7 @@
 // How often an answer is repeated: more, the less there is to vouch for it.
 import { clamp, difference } from 'lodash';
-import { orderUpTo } from './failures';
-import type { Inquiry } from './inquiry';
-import { suspectsOf } from './suspects';
-
+import { orderUpTo, suspectsOf } from '../findings/failures';
+import type { FailureSearch } from './failure-search';
 const SMALL_SUITE_REPEATS = 16;
 const DOUBTFUL_REPEATS = 10;
 /** From this size on a page loads slowly, so an answer that nothing casts doubt on gets fewer. */
@@ -14,7 +12,7 @@ const TRIALS_PER_SPEC = 16;
 const ABORT_REPEATS = 2;
 
 /** Before any proof. In a large suite, the other specs' answers come before further repeats. */
-export function firstRepeats(inquiry: Inquiry): number {
+export function firstRepeats(inquiry: FailureSearch): number {
   const { failure, verdict } = inquiry;
   if (failure.aborts) return failure.aborts === 'hang' ? 1 : ABORT_REPEATS;
   if (!isLarge(inquiry)) return SMALL_SUITE_REPEATS;
@@ -22,7 +20,7 @@ export function firstRepeats(inquiry: Inquiry): number {
 }
 
 /** In all, once the proofs have been tried. */
-export function finalRepeats(inquiry: Inquiry): number {
+export function finalRepeats(inquiry: FailureSearch): number {
   const { repeats, trials, resistedProof, failure } = inquiry;
   if (failure.aborts || !isThrifty(inquiry)) return repeats;
   // A finding vouched for the answer, unless undoing it then changed nothing.
@@ -30,20 +28,20 @@ export function finalRepeats(inquiry: Inquiry): number {
   return clamp(repeats + TRIALS_PER_SPEC - trials, 1, DOUBTFUL_REPEATS);
 }
 
-function isThrifty(inquiry: Inquiry): boolean {
+function isThrifty(inquiry: FailureSearch): boolean {
   return isLarge(inquiry) && !inquiry.doubtful && !isContradicted(inquiry);
 }
 
-function isLarge({ lab }: Inquiry): boolean {
+function isLarge({ lab }: FailureSearch): boolean {
   return lab.suite.specs.length >= LARGE_SUITE;
 }
 
-function wasSuspected({ failure, spec, verdict }: Inquiry): boolean {
+function wasSuspected({ failure, spec, verdict }: FailureSearch): boolean {
   return difference(verdict.culprits, suspectsOf(failure.run, spec)).length === 0;
 }
 
 /** Whether a whole order went otherwise than the verdict predicts, and no finding says why. */
-function isContradicted(inquiry: Inquiry): boolean {
+function isContradicted(inquiry: FailureSearch): boolean {
   const { spec, verdict } = inquiry;
   const effect = verdict.verdict === 'victim' ? 'failed' : 'passed';
   return inquiry.runs.some((run) => {

@@ -1,9 +1,9 @@
 import { intersection, uniqBy } from 'lodash';
 import { stressName, type Stress } from '../model/stress';
 import { tryAlone } from './chance';
-import { orderUpTo, type Failure } from './failures';
-import type { Inquiry } from './inquiry';
-import { LONG_ORDER } from './lab';
+import { orderUpTo, type Failure } from '../findings/failures';
+import type { FailureSearch } from './failure-search';
+import { LONG_ORDER } from './trial-runner';
 
 const RUNS = 4;
 
@@ -12,7 +12,7 @@ const RUNS = 4;
  * if the failure comes back with it and stays away without it. Throws `Varies`.
  */
 export async function explainStress(
-  inquiry: Inquiry,
+  inquiry: FailureSearch,
   stress: Stress,
   { run }: Failure,
 ): Promise<void> {

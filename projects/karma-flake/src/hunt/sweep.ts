@@ -1,9 +1,8 @@
 import { chunk, groupBy } from 'lodash';
-import type { SpecId } from '../model/report';
-import { hasFailed } from '../model/results';
+import { type SpecId, hasFailed } from '../model/report';
 import { runsWithin } from './chance';
-import type { Inquiry } from './inquiry';
-import type { Outcome } from './types';
+import type { FailureSearch } from './failure-search';
+import type { Outcome } from '../model/hunt';
 
 /** Fewer specs than this are as quick to bisect. */
 const MIN_SPECS = 50;
@@ -17,7 +16,7 @@ const MIN_PROBES = 4;
  * over a dozen pages. It is only a guide, since the spec's own runs may change what follows.
  */
 export async function sweep(
-  inquiry: Inquiry,
+  inquiry: FailureSearch,
   before: SpecId[],
   outcome: Outcome,
 ): Promise<SpecId[] | undefined> {

@@ -1,16 +1,15 @@
-import type { KarmaBrowser, KarmaConfig } from '../adapters/karma-server';
-import { shardOf } from '../adapters/karma-shards';
+import { type KarmaBrowser, type KarmaConfig, shardOf } from './karma-server';
 import type { PageMessage } from '../model/messages';
 import type { Run } from '../model/report';
-import type { DeclaredSpec } from '../model/trial';
-import { mayBeQuarantined } from '../report/quarantine';
-import { noteText } from '../report/wording';
-import { finishRun, runOf } from './finish-run';
-import { KarmaGate, type Withheld } from './karma-gate';
-import type { PageLog } from './page-log';
-import type { Pages } from './pages';
-import type { RunContext } from './run-context';
-import type { TrialRunner } from './trial-runner';
+import type { DeclaredSpec, Withheld } from '../model/trial';
+import { mayBeQuarantined } from '../findings/quarantine';
+import { noteText } from '../findings/wording';
+import { finishRun, runOf } from '../run/finish-run';
+import { KarmaGate } from './karma-gate';
+import type { PageLog } from '../run/page-log';
+import type { Pages } from '../run/pages';
+import type { RunContext } from '../run/run-context';
+import type { BrowserTrials } from './browser-trials';
 
 export interface FinishedRun {
   run: Run;
@@ -33,7 +32,7 @@ export class BrowserWatch {
 
   constructor(
     private readonly browser: KarmaBrowser,
-    readonly trials: TrialRunner,
+    readonly trials: BrowserTrials,
     private readonly pages: Pages,
     private readonly config: KarmaConfig,
     private readonly context: RunContext,

@@ -1,11 +1,10 @@
 import type { EventEmitter } from 'node:events';
 import type {} from 'karma';
-import { NEWEST_JASMINE, servedJasmineVersion } from '../adapters/jasmine-version';
-import type { KarmaConfig, KarmaInjector } from '../adapters/karma-server';
+import { NEWEST_JASMINE, servedJasmineVersion, jasmineTooNew } from './jasmine-version';
+import type { KarmaConfig, KarmaInjector } from './karma-server';
 import { FlakeError } from '../model/flake-error';
 import type { FlakeOptions } from '../model/options';
-import { jasmineTooNew } from '../report/setup-wording';
-import { createMiddleware } from './middleware';
+import { createMiddleware } from './serving/middleware';
 import { middlewarePrefix, setUpPage } from './page-setup';
 import { Plugin } from './plugin';
 import { readOptions } from './read-options';
@@ -30,7 +29,7 @@ function createPlugin(config: KarmaConfig, injector: KarmaInjector, emitter: Eve
       throw new FlakeError(jasmineTooNew(version, NEWEST_JASMINE));
     }
     setUpPage(config, settings);
-    config.beforeMiddleware = ['flake', ...(config.beforeMiddleware ?? [])];
+    config.beforeMiddleware = ['flake', 'flake-trials', ...(config.beforeMiddleware ?? [])];
     config.reporters = [...config.reporters.filter((name) => name !== 'flake'), 'flake'];
     return new Plugin(config, settings, injector, emitter);
   } catch (error) {
@@ -50,6 +49,10 @@ const karmaFlake: Record<string, ['factory', () => unknown]> = {
     ['framework:flake', 'config'],
     (plugin: Plugin, config: KarmaConfig) =>
       createMiddleware(plugin.pages, middlewarePrefix(config)),
+  ),
+  'middleware:flake-trials': factory(
+    ['framework:flake'],
+    (plugin: Plugin) => plugin.trialFiles.middleware,
   ),
   'reporter:flake': factory(['framework:flake'], (plugin: Plugin) => ({
     adapters: [],

@@ -1,17 +1,13 @@
-import type { KarmaBrowser } from '../adapters/karma-server';
-import { CORRECTIONS_EVENT, type Correction, type CoverageInfo } from '../model/corrections';
-import type { ForKarma, PageInfo } from '../model/messages';
-import type { KarmaResult } from '../model/trial';
-import { mergeCoverage } from '../adapters/istanbul';
-
-/** What a run has said that Karma has not heard yet. Trials may still change it. */
-export interface Withheld {
-  /** By position in the run. */
-  results: Map<number, KarmaResult>;
-  errors: unknown[];
-  /** Of the pages other than one that completes Karma's run. */
-  coverage: unknown[];
-}
+import type { KarmaBrowser } from './karma-server';
+import {
+  type ForKarma,
+  type PageInfo,
+  CORRECTIONS_EVENT,
+  type Correction,
+  type CoverageInfo,
+} from '../model/messages';
+import type { KarmaResult, Withheld } from '../model/trial';
+import { mergeCoverage } from './coverage';
 
 export interface GatePolicy {
   withholdsFailure(result: KarmaResult): boolean;

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { FilePattern, KarmaConfig } from '../adapters/karma-server';
+import type { FilePattern, KarmaConfig } from './karma-server';
 import { KINDS } from '../model/kinds';
 import type { PageConfig } from '../model/messages';
 import type { Settings } from '../model/options';

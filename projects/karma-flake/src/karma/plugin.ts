@@ -1,29 +1,25 @@
 import type { EventEmitter } from 'node:events';
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { once } from 'lodash';
-import { expectedScripts } from '../adapters/karma-scripts';
-import type {
-  KarmaBrowser,
-  KarmaConfig,
-  KarmaInjector,
-  RunResults,
-} from '../adapters/karma-server';
+import type { KarmaBrowser, KarmaConfig, KarmaInjector, RunResults } from './karma-server';
 import type { PageInfo, PageMessage } from '../model/messages';
 import type { Settings } from '../model/options';
 import type { Driver } from '../model/trial';
 import { Build } from '../sources/build';
+import { workspaceAround } from '../workspace/folders';
+import { TrialFiles } from './serving/trial-files';
 import { BrowserWatch } from './browser-watch';
-import { KarmaFiles } from './karma-files';
+import { KarmaFiles } from './serving/karma-files';
 import { DIST } from './page-setup';
-import { Pages } from './pages';
+import { Pages } from '../run/pages';
 import { FlakeReporter } from './reporter';
-import { RunContext } from './run-context';
-import { TrialRunner } from './trial-runner';
+import { RunContext } from '../run/run-context';
+import { BrowserTrials } from './browser-trials';
+import { expectedScripts } from './serving/urls';
 
 /** Connects Karma's events to the pages, the browsers and the reporter. */
 export class Plugin {
   readonly pages: Pages;
+  readonly trialFiles: TrialFiles;
   private readonly reporter: FlakeReporter;
   private readonly context: RunContext;
   private readonly watches = new Map<KarmaBrowser, BrowserWatch>();
@@ -41,6 +37,7 @@ export class Plugin {
       plugin: DIST,
     };
     this.pages = new Pages(settings, () => new Build(new KarmaFiles(config, injector), folders));
+    this.trialFiles = new TrialFiles(config, folders.workspace);
     this.context = new RunContext(settings);
     this.reporter = new FlakeReporter(config, this.context);
     this.driver = config.flakeDriver as Driver | undefined;
@@ -97,7 +94,7 @@ export class Plugin {
       return;
     }
     const restart = this.driver && (() => void this.injector.get('launcher').restart(browser.id));
-    const trials = new TrialRunner(browser, this.pages, restart);
+    const trials = new BrowserTrials(browser, this.pages, this.trialFiles, restart);
     this.watches.set(
       browser,
       new BrowserWatch(browser, trials, this.pages, this.config, this.context, this.reporter),
@@ -113,15 +110,10 @@ export class Plugin {
   }
 
   /** The first browser that is ready gets the driver. */
-  private readonly drive = once((trials: TrialRunner): void => {
+  private readonly drive = once((trials: BrowserTrials): void => {
     const end = (): void => {
       for (const browser of this.watches.keys()) browser.onComplete({});
     };
     this.driver?.(trials).then(end, end);
   });
-}
-
-function workspaceAround(folder: string): string | undefined {
-  if (['angular.json', 'nx.json'].some((name) => existsSync(join(folder, name)))) return folder;
-  return dirname(folder) === folder ? undefined : workspaceAround(dirname(folder));
 }

@@ -1,23 +1,23 @@
 import { relative, sep } from 'node:path';
 import { once } from 'lodash';
-import type { KarmaConfig, RunResults } from '../adapters/karma-server';
+import type { KarmaConfig, RunResults } from './karma-server';
 import type { Report, Run } from '../model/report';
-import { checkBaseline } from '../report/baseline';
-import { baselineLines } from '../report/baseline-wording';
-import { foldFindings } from '../report/fold-findings';
-import { passesInARow } from '../report/history/analyse';
-import { appendHistory, readHistory } from '../report/history/store';
-import { maskReport } from '../report/mask-report';
+import { checkBaseline } from '../findings/baseline';
+import { baselineLines } from '../report/baseline-lines';
+import { foldFindings } from '../findings/fold';
+import { passesInARow } from '../findings/history';
+import { appendHistory, readHistory } from '../store/history';
+import { maskReport } from '../findings/mask-report';
 import { failsByOptions, statusOf } from '../report/overview';
-import { reviewQuarantine } from '../report/quarantine';
-import { firstFew, retryLines, staleEntryLines } from '../report/retry-wording';
+import { reviewQuarantine } from '../findings/quarantine';
+import { firstFew, retryLines, staleEntryLines } from '../report/retries';
 import { seedLine, summaryLines, type TerminalOptions } from '../report/terminal';
-import { printable } from '../report/text';
-import { writeReport } from '../report/write-report';
+import { printable } from '../model/text';
+import { writeReport } from '../store/reports';
 import { specInfos } from '../sources/catalogue';
 import type { FinishedRun, RunListener } from './browser-watch';
-import type { RunContext } from './run-context';
-import { testCommand } from './test-command';
+import type { RunContext } from '../run/run-context';
+import { testCommand } from '../workspace/test-command';
 
 const SCREEN_LINES = 45;
 

@@ -1,14 +1,8 @@
 import type { Kind } from './kinds';
 import type { ConsoleMethod } from './options';
-import type { Packed } from './packed-stacks';
 import type { Stress } from './stress';
 import type { KarmaResult, KnownWrite, Trial } from './trial';
-
-/** Specs and suites are numbered as they are declared. The number holds within one build. */
-export type NodeIndex = number;
-
-/** Jasmine's top suite. */
-export const ROOT: NodeIndex = -1;
+import { type Observation, type Allowance, type Note, type NodeIndex } from './observations';
 
 /** Given to every page as `__karma__.config.flake`. */
 export interface PageConfig {
@@ -23,7 +17,7 @@ export interface PageConfig {
 }
 
 /** What a trial's page is to do. */
-export interface Plan {
+export interface PagePlan {
   page: string;
   /** Unset when the server gives the order itself, once it knows the page's specs. */
   shuffle: { seed: string | null } | undefined;
@@ -62,7 +56,7 @@ export interface StartRequest {
   /** Equal for pages that declare the same specs. */
   signature: string;
   /** A trial leaves these out, and sends them only if the server answers `null`. */
-  declarations?: Packed<Declaration>[];
+  declarations?: Declaration[];
 }
 
 export type ModuleRef = { url: string } | { webpackId: string };
@@ -97,54 +91,12 @@ export interface SpecFileFacts {
 /** For each script: the lines at which its packages start. The project's own code is ''. */
 export type Libraries = Record<string, [line: number, library: string][]>;
 
-/** One thing that one owner left behind. The server groups these into findings. */
-export interface Observation {
-  kind: Kind;
-  owner: NodeIndex;
-  subject: string;
-  change?: { from: string; to: string };
-  /** Logged text, or what was thrown. */
-  detail?: string;
-  stack?: string;
-  /** It happened after its owner had ended. */
-  isLate?: boolean;
-  /** For what came late: the spec that was running. */
-  during?: NodeIndex;
-  /** Tells apart changes with one subject that were made to different objects. */
-  stub?: string;
-  /** A set-up hook wrote it, so a spec that it seems to reach may write the same value itself. */
-  inSetUp?: boolean;
-  /** The stub was first read in this spec's body, which may have put back what it wrote before. */
-  mayRestore?: boolean;
-  /** For a property that holds no object: its old and new value, comparable across pages. */
-  values?: [was: string, now: string];
-  /** The next spec's set-up added to it, which leaves no such doubt. */
-  pilesUp?: boolean;
-  /** Specs that it might have reached, had they run later. Unsettled until one does. */
-  witnesses?: NodeIndex[];
-}
-
-/** An `allowLeak` rule. A regular expression travels as its source and flags. */
-export interface Allowance {
-  owner: NodeIndex;
-  /** Given outside any suite, a rule holds for the file that this stack points to. */
-  stack?: string;
-  kinds?: string[];
-  patterns: Partial<Record<'path' | 'stack' | 'message', string | [string, string]>>;
-}
-
 /** Asks whether to undo something. Answered with a boolean. */
 export interface UndoRequest {
   page: string;
   observation: Observation;
   allowances: Allowance[];
 }
-
-/** Something that the user should know about what was watched. */
-export type Note =
-  | { about: 'fault'; part: string; error: string }
-  | { about: 'no-test-bed' }
-  | { about: 'large-stub'; subject: string; limit: number };
 
 export type PageEvent =
   | { type: 'started'; seed: string | null; timeZone: string }
@@ -157,7 +109,7 @@ export type PageEvent =
       failure?: string;
       durationMs: number;
     }
-  | { type: 'observed'; id: number; observation: Packed<Observation> }
+  | { type: 'observed'; id: number; observation: Observation }
   | { type: 'reached'; ids: number[]; spec: NodeIndex }
   | { type: 'withdrawn'; id: number }
   | { type: 'users'; stub: string; specs: NodeIndex[] }
@@ -185,3 +137,17 @@ export interface PageInfo {
 
 /** What karma-jasmine would have sent in a message of its own. */
 export type ForKarma = { result: KarmaResult } | { info: object };
+
+/** The socket event that tells Karma's own page which of its failures no longer count. */
+export const CORRECTIONS_EVENT = 'karma-flake:corrections';
+
+export interface Correction {
+  /** Jasmine's id, such as `spec12`. */
+  id: string;
+  status: 'flaky' | 'quarantined';
+}
+
+/** A Karma `info` message from a page that breaks off, and so never hands in its coverage. */
+export interface CoverageInfo {
+  flakeCoverage: unknown;
+}

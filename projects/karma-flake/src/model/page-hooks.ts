@@ -1,4 +1,4 @@
-import type { Allowance } from './messages';
+import type { Allowance } from './observations';
 
 /** The global through which `karma-flake/testing` and the attach script reach the page's plugin. */
 export const HOOKS_KEY = '__karmaFlake';

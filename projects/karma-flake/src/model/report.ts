@@ -159,3 +159,13 @@ export type Run = z.infer<typeof run>;
 export type Abort = NonNullable<Run['abort']>;
 export type Report = z.infer<typeof reportSchema>;
 export type Verdict = Report['verdicts'][number];
+
+/** A flaky spec failed too, in the run itself. */
+export function hasFailed({ status }: Pick<Result, 'status'>): boolean {
+  return status === 'failed' || status === 'flaky';
+}
+
+/** karma-jasmine puts the same line above every error outside a spec. */
+export function withoutAfterAllHeading(error: string): string {
+  return error.replace(/^An error was thrown in afterAll\s+/, '');
+}

@@ -8,6 +8,8 @@ export interface Trial {
    * order). Jasmine enters a suite once, so a list must keep each suite's specs together.
    */
   order: SpecId[] | { seed: string | null };
+  /** Spec files that the page does not load. */
+  withoutFiles?: string[];
   /** Skip every hook and body: gives the specs, their order and which are skipped. */
   dryRun?: boolean;
   /** These specs run no body, `beforeEach` or `afterEach`; their suites' other hooks do run. */
@@ -86,3 +88,12 @@ export interface FreshPages {
  * the plugin prints and writes nothing, and the Karma run ends when the promise settles.
  */
 export type Driver = (pages: FreshPages) => Promise<void>;
+
+/** What a run has said that Karma has not heard yet. Trials may still change it. */
+export interface Withheld {
+  /** By position in the run. */
+  results: Map<number, KarmaResult>;
+  errors: unknown[];
+  /** Of the pages other than one that completes Karma's run. */
+  coverage: unknown[];
+}

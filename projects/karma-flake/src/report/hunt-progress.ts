@@ -1,12 +1,12 @@
-import type { HuntEvent, Phase } from '../hunt/types';
 import type { Run, SpecInfo, Verdict } from '../model/report';
-import { shellCommand } from './shell';
-import { count, printable, specTitle } from './text';
+import { shellCommand } from '../model/shell';
+import { count, printable, specTitle } from '../model/text';
+import type { HuntEvent, HuntPhase } from '../model/hunt';
 
 const REDRAW_MS = 500;
 const CLEAR_LINE = '\r\u001b[K';
 
-const PHASES: Record<Phase, string> = {
+const PHASES: Record<HuntPhase, string> = {
   find: 'Trying orders',
   explain: 'Explaining failures',
   prove: 'Proving causes',

@@ -1,9 +1,9 @@
 import { groupBy } from 'lodash';
 import colors from 'picocolors';
-import { failuresOf } from '../hunt/failures';
+import { failuresOf } from '../findings/failures';
 import type { Report, SpecId } from '../model/report';
 import { describeSpec, firstLine, listed } from './hunt-result';
-import { count, printable } from './text';
+import { count, printable } from '../model/text';
 
 const LISTED_FAILURES = 50;
 

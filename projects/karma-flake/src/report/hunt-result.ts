@@ -2,8 +2,8 @@ import { compact, countBy, groupBy, sortBy, uniq, uniqBy } from 'lodash';
 import colors from 'picocolors';
 import type { Abort, Report, SpecId, Verdict } from '../model/report';
 import { duration } from './hunt-progress';
-import { shellCommand } from './shell';
-import { count, place, printable, specTitle } from './text';
+import { shellCommand } from '../model/shell';
+import { count, place, printable, specTitle } from '../model/text';
 
 const LISTED_SPECS = 6;
 const MESSAGE_LENGTH = 160;
@@ -53,7 +53,7 @@ export interface HuntSummary {
   stopped?: StopCause;
 }
 
-type Row = [label: string, text: string];
+type VerdictRow = [label: string, text: string];
 
 /** The verdicts grouped by culprit, each group with a command to paste. */
 export function formatHunt(report: Report, summary: HuntSummary): string {
@@ -107,7 +107,7 @@ function formatGroup(group: [Verdict, ...Verdict[]], report: Report, file: strin
   const specLabel = { victim: 'breaks', brittle: 'needed by' }[first.verdict as string] ?? 'spec';
   const note = ({ confirmed, verdict }: Verdict): string =>
     confirmed || verdict === 'unexplained' ? '' : '   (not confirmed)';
-  const rows: Row[] = [
+  const rows: VerdictRow[] = [
     ...labelled(first.verdict === 'victim' ? 'culprit' : 'set up by', culpritLines(first, report)),
     ...labelled('file', (first.files ?? []).map(printable)),
     ...labelled(
@@ -140,7 +140,7 @@ function formatGroup(group: [Verdict, ...Verdict[]], report: Report, file: strin
   return [`${colors.red('✖')} ${colors.bold(heading(group))}`, ...lines].join('\n');
 }
 
-function labelled(label: string, lines: string[]): Row[] {
+function labelled(label: string, lines: string[]): VerdictRow[] {
   return lines.map((line, index) => [index === 0 ? label : '', line]);
 }
 

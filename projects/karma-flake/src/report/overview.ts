@@ -1,15 +1,24 @@
 import { compact, countBy, maxBy, sortBy, uniq } from 'lodash';
-import type { Finding, Location, Report, Result, Run, SpecId, SpecInfo } from '../model/report';
-import { hasFailed, withoutAfterAllHeading } from '../model/results';
-import { mergeFindings, missingShards } from './merge';
-import { rankFindings } from './ranking';
-import { count, specTitle } from './text';
+import {
+  type Finding,
+  type Location,
+  type Report,
+  type Result,
+  type Run,
+  type SpecId,
+  type SpecInfo,
+  hasFailed,
+  withoutAfterAllHeading,
+} from '../model/report';
+import { mergeFindings, missingShards } from '../findings/merge';
+import { rankFindings } from '../findings/ranking';
+import { count, specTitle } from '../model/text';
 
 export type Status = Result['status'] | 'quarantined';
 
 const MILDEST_FIRST: Status[] = ['skipped', 'passed', 'quarantined', 'flaky', 'failed'];
 
-export interface SpecOutcome extends SpecInfo {
+export interface SpecSummary extends SpecInfo {
   id: SpecId;
   status: Status;
   /** The result that gave it this status. Undefined for a spec that no run reached. */
@@ -23,7 +32,7 @@ export interface Overview {
   /** Such as "2 failed, 1 flaky, 640 passed; 3 findings". */
   totals: string;
   /** Gravest first. */
-  specs: SpecOutcome[];
+  specs: SpecSummary[];
   /** Ranked, each cause once. */
   findings: Finding[];
   /** Faults of whole runs. Each makes the result a failure. */
@@ -73,7 +82,7 @@ function hasFailure(run: Run): boolean {
 }
 
 /** Each spec's gravest result, so a spec that one shard ran and the others skipped has run. */
-export function specOutcomes(report: Report, results: readonly Result[]): SpecOutcome[] {
+export function specOutcomes(report: Report, results: readonly Result[]): SpecSummary[] {
   const gravest = new Map<SpecId, Result | undefined>();
   for (const result of results) {
     const both = compact([gravest.get(result.spec), result]);
@@ -100,7 +109,7 @@ export function specOutcomes(report: Report, results: readonly Result[]): SpecOu
   });
 }
 
-export function titleOf(report: Report, id: SpecId): string {
+export function titleOfSpec(report: Report, id: SpecId): string {
   return specTitle(report.specs[id] ?? { name: id });
 }
 
@@ -121,7 +130,7 @@ export function runLabel({ project, shard, browser, seed, reversed, stress }: Ru
   ]).join(', ');
 }
 
-function totalsOf(specs: readonly SpecOutcome[], findings: readonly Finding[]): string {
+function totalsOf(specs: readonly SpecSummary[], findings: readonly Finding[]): string {
   const statuses = countBy(specs, ({ result, status }) => (result ? status : 'not run'));
   const parts = Object.entries(statuses).map(
     ([status, n]) => `${n.toLocaleString('en-US')} ${status}`,
@@ -146,7 +155,7 @@ function problemsOf(report: Report): string[] {
 }
 
 /** karma-jasmine shards by position, and two builds may declare their specs in different orders. */
-function leftOutByShards(runs: readonly Run[], specs: readonly SpecOutcome[]): string[] {
+function leftOutByShards(runs: readonly Run[], specs: readonly SpecSummary[]): string[] {
   const leftOut = specs.filter(({ result }) => result?.excluded).length;
   if (leftOut === 0 || !runs.some(({ shard }) => shard) || missingShards(runs).length > 0)
     return [];
@@ -157,7 +166,8 @@ function leftOutByShards(runs: readonly Run[], specs: readonly SpecOutcome[]): s
 
 function troubleOf(run: Run, report: Report): string[] {
   const { abort, errors = [], complete, recovered } = run;
-  const during = abort?.running === undefined ? '' : ` during ${titleOf(report, abort.running)}`;
+  const during =
+    abort?.running === undefined ? '' : ` during ${titleOfSpec(report, abort.running)}`;
   const ended = `ended early${during}${recovered ? ' and went on in a fresh page' : ''}`;
   return [
     ...(complete && !abort

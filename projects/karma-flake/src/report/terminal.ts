@@ -1,11 +1,10 @@
 import { createColors } from 'picocolors';
 import { countBy, uniq } from 'lodash';
-import type { Finding, Report, Run, SpecId } from '../model/report';
-import { hasFailed } from '../model/results';
-import { rankFindings } from './ranking';
-import { seedCommand } from './shell';
-import { count, place, printable, specTitle } from './text';
-import { titleOf, tokenOf } from './wording';
+import { type Finding, type Report, type Run, type SpecId, hasFailed } from '../model/report';
+import { rankFindings } from '../findings/ranking';
+import { seedCommand } from '../model/shell';
+import { count, place, printable, specTitle } from '../model/text';
+import { titleOf, tokenOf } from '../findings/wording';
 
 /** The summary fits one screen: findings in full, then one a line, then only their number. */
 const FULL_LINES = 27;
@@ -116,16 +115,16 @@ function headline({ kind, message, evidence }: Finding, colors: Colors): string 
   return `${mark} ${colors.bold(printable(title))}   ${fit(message.replace(`${title}: `, ''))}`;
 }
 
-type Group = [Finding, ...Finding[]];
+type FindingGroup = [Finding, ...Finding[]];
 
 /** One stub changed in thirty places must not fill the screen. */
-function foldByStub(ranked: readonly Finding[]): Group[] {
+function foldByStub(ranked: readonly Finding[]): FindingGroup[] {
   const groups = new Map<Finding | string, Finding[]>();
   for (const finding of ranked) {
     const key = finding.scope ? tokenOf(finding.subject ?? '') : finding;
     groups.set(key, [...(groups.get(key) ?? []), finding]);
   }
-  return [...groups.values()] as Group[];
+  return [...groups.values()] as FindingGroup[];
 }
 
 function alsoLine(alike: readonly Finding[], colors: Colors): string[] {
@@ -136,7 +135,11 @@ function alsoLine(alike: readonly Finding[], colors: Colors): string[] {
   ];
 }
 
-function shortLine([finding, ...alike]: Group, specs: Report['specs'], colors: Colors): string {
+function shortLine(
+  [finding, ...alike]: FindingGroup,
+  specs: Report['specs'],
+  colors: Colors,
+): string {
   const where = place(finding.site ?? specs[finding.specs[0] ?? ''] ?? {}).replace(/^.*\//, '');
   const short = { ...finding, message: fit(finding.message, 110) };
   return `${headline(short, colors)}   ${colors.cyan(printable(where))}${more(alike.length)}`;

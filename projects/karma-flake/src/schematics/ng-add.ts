@@ -3,7 +3,7 @@ import type { Rule, SchematicContext } from '@angular-devkit/schematics';
 import { posix } from 'node:path';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR } from '../model/options';
-import * as words from '../report/setup-wording';
+import * as words from './messages';
 import { newKarmaConfig } from './new-karma-config';
 import { testTargetsOf, type KarmaTarget, type Project } from './test-targets';
 import { wireKarmaConfig } from './wire-karma-config';

@@ -1,17 +1,17 @@
 import { posix } from 'node:path';
 
-type Options = Record<string, unknown>;
+type TargetOptions = Record<string, unknown>;
 
-interface Target {
+interface BuilderTarget {
   builder?: string;
-  options?: Options;
-  configurations?: Record<string, Options>;
+  options?: TargetOptions;
+  configurations?: Record<string, TargetOptions>;
 }
 
 export interface Project {
   root?: string;
-  architect?: Record<string, Target>;
-  targets?: Record<string, Target>;
+  architect?: Record<string, BuilderTarget>;
+  targets?: Record<string, BuilderTarget>;
 }
 
 export interface KarmaTarget {
@@ -44,7 +44,7 @@ export function testTargetsOf(project: string, definition: Project): (KarmaTarge
 
     const isUnitTest = builder.endsWith(':unit-test');
     const option = isUnitTest ? 'runnerConfig' : 'karmaConfig';
-    const fileIn = (given: Options): string[] => {
+    const fileIn = (given: TargetOptions): string[] => {
       const file = given[option];
       return typeof file === 'string' && file ? [posix.normalize(file.replaceAll('\\', '/'))] : [];
     };
@@ -60,7 +60,7 @@ export function testTargetsOf(project: string, definition: Project): (KarmaTarge
   });
 }
 
-function runnerOf(builder: string, options: Options): string | undefined {
+function runnerOf(builder: string, options: TargetOptions): string | undefined {
   if (builder.endsWith(':unit-test')) return options['runner'] === 'karma' ? 'Karma' : 'Vitest';
   if (builder.endsWith(':karma')) return 'Karma';
   if (builder.includes('vitest')) return 'Vitest';

@@ -1,6 +1,6 @@
 import MagicString from 'magic-string';
 import ts from 'typescript';
-import type { Uneditable } from '../report/setup-wording';
+import type { Uneditable } from './messages';
 import { descendantsOf, findListSetting } from './karma-settings';
 
 export type Wired = { text: string } | { uneditable: Uneditable };

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Tree } from '@angular-devkit/schematics';
 import * as jsonc from 'jsonc-parser';
 import { FlakeError } from '../model/flake-error';
-import { unreadableWorkspace } from '../report/setup-wording';
+import { unreadableWorkspace } from './messages';
 import type { Project } from './test-targets';
 
 const WORKSPACE_FILE = 'angular.json';

@@ -2,14 +2,13 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { memoize } from 'lodash';
 import { parse } from 'stacktrace-parser';
-import { esbuildImports, isEsbuildScript } from '../adapters/esbuild-bundle';
-import { isWebpackVendorScript, withoutCode } from '../adapters/webpack-bundle';
+import { esbuildImports, isEsbuildScript } from './esbuild-bundle';
+import { isWebpackVendorScript, withoutCode } from './webpack-bundle';
 import type { Libraries } from '../model/messages';
 import { parseFrame } from '../model/stack-frames';
 import type { Location } from '../model/report';
-import { packageOf } from './bundle';
+import { packageOf, type ServedFiles } from './bundle';
 import { Script } from './script';
-import type { ServedFiles } from './served-files';
 
 /** One line of a stack, traced back to its source. */
 export interface Frame extends Location {

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { memoize } from 'lodash';
-import { ROOT, type Declaration, type NodeIndex } from '../model/messages';
+import { type Declaration } from '../model/messages';
 import type { SpecId, SpecInfo } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
 import type { Build } from './build';
 import { isSpecFile } from './bundle';
+import { ROOT, type NodeIndex } from '../model/observations';
 
 /** A page's specs and suites, with the ids that hold from one build to the next. */
 export class Catalogue {

@@ -3,10 +3,9 @@ import {
   esbuildExports,
   esbuildImports,
   isEsbuildScript,
-} from '../adapters/esbuild-bundle';
-import { readWebpackModule } from '../adapters/webpack-bundle';
+} from './esbuild-bundle';
+import { readWebpackModule } from './webpack-bundle';
 import {
-  ROOT,
   type Declaration,
   type ProjectExport,
   type SpecFileFacts,
@@ -17,6 +16,7 @@ import type { Build } from './build';
 import { isProjectCode, type BundleModule } from './bundle';
 import { globalsWrittenIn } from './global-writes';
 import type { Script } from './script';
+import { ROOT } from '../model/observations';
 
 type Export = BundleModule['exports'][number];
 

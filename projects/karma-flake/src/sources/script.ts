@@ -1,11 +1,10 @@
 import { sortedLastIndex } from 'lodash';
-import { esbuildSections, isEsbuildScript } from '../adapters/esbuild-bundle';
-import { webpackSections } from '../adapters/webpack-bundle';
-import { isProjectCode, packageOf, type Section } from './bundle';
-import type { ServedFiles } from './served-files';
+import { esbuildSections, isEsbuildScript } from './esbuild-bundle';
+import { webpackSections } from './webpack-bundle';
+import { isProjectCode, packageOf, type Section, type ServedFiles } from './bundle';
 import { SourceMap } from './source-map';
 
-export interface Origin {
+export interface SourcePosition {
   /** Unset when the script is no bundle and has no map: it is its own source. */
   source: string | undefined;
   line?: number;
@@ -54,7 +53,7 @@ export class Script {
     return this.sections.map((section, index) => [this.firstLines?.[index] ?? 0, section]);
   }
 
-  originOf(line: number, column: number): Origin {
+  originOf(line: number, column: number): SourcePosition {
     const section = this.sectionAt(line);
     if (section && !isProjectCode(section.source)) return { source: section.source };
     const mapped = this.mapped(line, column);
@@ -64,7 +63,7 @@ export class Script {
     return { source: undefined, line, column };
   }
 
-  private mapped(line: number, column: number): Origin | undefined {
+  private mapped(line: number, column: number): SourcePosition | undefined {
     if (this.mapText !== undefined) {
       const text = this.mapText;
       this.mapText = undefined;

@@ -1,7 +1,7 @@
 import { KINDS, type Kind } from '../model/kinds';
-import type { Allowance } from '../model/messages';
 import type { IgnoreRule } from '../model/options';
 import { pageHooks } from '../model/page-hooks';
+import type { Allowance } from '../model/observations';
 
 /** An ignore rule for the spec or suite that it is given in. */
 export type LeakRule = Omit<IgnoreRule, 'spec'>;

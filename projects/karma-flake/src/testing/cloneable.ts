@@ -1,6 +1,6 @@
 import { DestroyRef, EnvironmentInjector, InjectionToken, NgZone } from '@angular/core';
-import { isRxjsBookkeeping } from '../adapters/rxjs';
-import type { Obstacle } from '../report/testing-wording';
+import { isRxjsBookkeeping } from '../page/libraries/rxjs';
+import type { Obstacle } from './messages';
 
 /** Their identity is their meaning, or a copy would take in the whole application. */
 const ANGULAR_RUNTIME = [InjectionToken, EnvironmentInjector, NgZone, DestroyRef];

@@ -7,10 +7,10 @@ import {
   type ProviderToken,
   type ValueProvider,
 } from '@angular/core';
-import { tokenName } from '../adapters/angular-test-bed';
+import { tokenName } from '../page/libraries/test-bed';
 import { FlakeError } from '../model/flake-error';
 import { ORIGINAL_STUB } from '../model/page-hooks';
-import { missingStub, missingToken, notAProviderList } from '../report/testing-wording';
+import { missingStub, missingToken, notAProviderList } from './messages';
 import { Cloner, type Copies } from './cloner';
 import type { Stub, WithoutUnknownKeys } from './stub-type';
 

@@ -1,14 +1,14 @@
 import { signal, type WritableSignal } from '@angular/core';
 import cloneDeep from 'lodash/cloneDeep';
 import { from } from 'rxjs';
-import { isSignal, sourceNodeOf, type SignalNode } from '../adapters/angular-signals';
-import { isSpy, type SpyFields } from '../adapters/jasmine-spies';
-import { blankSpyLike, copyStrategies } from '../adapters/jasmine-spy-copy';
-import { isObservable, isSubject } from '../adapters/rxjs';
-import { fixedValuesOf, withoutSubscribers } from '../adapters/rxjs-copy';
+import { isSpy, type SpyFields } from '../page/libraries/jasmine-spies';
+import { blankSpyLike, copyStrategies } from '../page/libraries/jasmine-spy-copy';
+import { isObservable, isSubject } from '../page/libraries/rxjs';
+import { fixedValuesOf, withoutSubscribers } from '../page/libraries/rxjs-copy';
 import { FlakeError } from '../model/flake-error';
-import { cannotClone, type Obstacle } from '../report/testing-wording';
+import { cannotClone, type Obstacle } from './messages';
 import * as cloneable from './cloneable';
+import { isSignal, sourceNodeOf, type SignalNode } from '../page/libraries/angular';
 
 /** Each original with its copy. Clones that use one such map keep the aliases between them. */
 export type Copies = Map<object, unknown>;

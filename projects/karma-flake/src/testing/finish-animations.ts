@@ -1,8 +1,8 @@
 import { FlakeError } from '../model/flake-error';
-import { endlessAnimations, notAnElement } from '../report/testing-wording';
+import { endlessAnimations, notAnElement } from './messages';
 import { now, pauseUntil } from './real-time';
 
-type Root = Element | Document | ShadowRoot;
+type AnimationRoot = Element | Document | ShadowRoot;
 
 const MAX_ROUNDS = 20;
 
@@ -21,7 +21,7 @@ export function finishAnimations(element: Element | Document | ShadowRoot): Prom
   return finishRoundByRound(element);
 }
 
-async function finishRoundByRound(element: Root): Promise<void> {
+async function finishRoundByRound(element: AnimationRoot): Promise<void> {
   let unfinished = unfinishedIn(element);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     for (const animation of unfinished) finish(animation);
@@ -32,7 +32,7 @@ async function finishRoundByRound(element: Root): Promise<void> {
   throw new FlakeError(endlessAnimations(MAX_ROUNDS));
 }
 
-function unfinishedIn(root: Root): Animation[] {
+function unfinishedIn(root: AnimationRoot): Animation[] {
   const hosts = [root, ...root.querySelectorAll('*')];
   const shadows = hosts.flatMap((host) => ('shadowRoot' in host && host.shadowRoot) || []);
   // This also applies pending style changes, which is what starts a transition.

@@ -3,9 +3,9 @@ import {
   isFakeClockInstalled,
   release,
   type HeldResult,
-} from '../adapters/jasmine-held-expectations';
+} from '../page/libraries/jasmine-held-expectations';
 import { FlakeError } from '../model/flake-error';
-import * as words from '../report/testing-wording';
+import * as words from './messages';
 import { now, pause, pauseUntil } from './real-time';
 
 export interface WaitOptions {
@@ -17,7 +17,7 @@ export interface WaitOptions {
   interval?: number;
 }
 
-type Outcome = { value: unknown } | { error: unknown };
+type Attempt = { value: unknown } | { error: unknown };
 
 /** An attempt that starts near the deadline still gets this long to settle. */
 const GRACE_MS = 100;
@@ -63,9 +63,9 @@ async function retry(
   }
 }
 
-async function attempt(assertion: () => unknown, deadline: number): Promise<Outcome> {
+async function attempt(assertion: () => unknown, deadline: number): Promise<Attempt> {
   const results: HeldResult[] = [];
-  let outcome: Outcome;
+  let outcome: Attempt;
   try {
     const value = holdExpectations(results, assertion);
     outcome = isThenable(value) ? await settled(value, deadline) : { value };
@@ -85,8 +85,8 @@ async function attempt(assertion: () => unknown, deadline: number): Promise<Outc
   return outcome;
 }
 
-async function settled(promise: PromiseLike<unknown>, deadline: number): Promise<Outcome> {
-  let outcome: Outcome | undefined;
+async function settled(promise: PromiseLike<unknown>, deadline: number): Promise<Attempt> {
+  let outcome: Attempt | undefined;
   promise.then(
     (value) => (outcome = { value }),
     (error: unknown) => (outcome = { error }),

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, onTestFinished } from 'vitest';
-import { appendHistory } from '../../src/report/history/store';
+import { appendHistory } from '../../src/store/history';
 import { Workspace } from '../support/workspace';
 
 let workspace: Workspace;

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { appendHistory } from '../../src/report/history/store';
+import { appendHistory } from '../../src/store/history';
 import { aFinding, aReport, aRun } from '../support/reports';
 import { Workspace } from '../support/workspace';
 

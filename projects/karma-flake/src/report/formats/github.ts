@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Location } from '../../model/report';
 import { culpritLine, type Overview } from '../overview';
-import { printable, specTitle } from '../text';
+import { printable, specTitle } from '../../model/text';
 import { findingRows, isTroubled, namedSpecs, specRows, type Row } from './rows';
 
 interface Annotation {

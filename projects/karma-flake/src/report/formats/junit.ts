@@ -1,9 +1,8 @@
 import { compact, countBy, groupBy, sumBy, uniq } from 'lodash';
 import { create } from 'xmlbuilder2';
 import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces';
-import { browserFamily } from '../browser-family';
-import { culpritLine, firstLine, specOutcomes, type Overview, type SpecOutcome } from '../overview';
-import { printable } from '../text';
+import { culpritLine, firstLine, specOutcomes, type Overview, type SpecSummary } from '../overview';
+import { printable, browserFamily } from '../../model/text';
 import { findingRows, specRows, type Row } from './rows';
 
 interface Element {
@@ -69,7 +68,7 @@ function specCases({ report }: Overview): TestCase[] {
 }
 
 function elementsOf(
-  { status, result }: SpecOutcome,
+  { status, result }: SpecSummary,
   text: string,
   failOnFlaky: boolean,
 ): Element[] {

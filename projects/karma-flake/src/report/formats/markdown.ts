@@ -1,6 +1,6 @@
 import { truncate } from 'lodash';
 import { firstLine, runLabel, type Overview } from '../overview';
-import { place, printable, specTitle } from '../text';
+import { place, printable, specTitle } from '../../model/text';
 import { findingRows, isTroubled, specRows, type Row } from './rows';
 
 /** GitHub drops a job summary of more than 1 MiB. */

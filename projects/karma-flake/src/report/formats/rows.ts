@@ -1,6 +1,6 @@
 import type { Finding, Report, SpecId, Verdict } from '../../model/report';
-import { titleOf, type SpecOutcome } from '../overview';
-import { place } from '../text';
+import { titleOfSpec, type SpecSummary } from '../overview';
+import { place } from '../../model/text';
 
 /** A label and its text. */
 export type Row = [label: string, text: string];
@@ -10,7 +10,7 @@ const NAMED_SPECS = 3;
 export function namedSpecs(report: Report, ids: readonly SpecId[]): string {
   const named = ids.slice(0, NAMED_SPECS).map((id) => {
     const where = place(report.specs[id] ?? {});
-    return titleOf(report, id) + (where && ` (${where})`);
+    return titleOfSpec(report, id) + (where && ` (${where})`);
   });
   const more = ids.length - named.length;
   return named.join(', ') + (more > 0 ? ` and ${more} more` : '');
@@ -27,7 +27,7 @@ export function findingRows(report: Report, finding: Finding): Row[] {
   ]);
 }
 
-export function specRows(report: Report, { id, result }: SpecOutcome): Row[] {
+export function specRows(report: Report, { id, result }: SpecSummary): Row[] {
   const verdict: Verdict | undefined = report.verdicts.find(({ spec }) => spec === id);
   return filled([
     [result?.status === 'flaky' ? 'first failure' : 'failure', result?.failure ?? ''],
@@ -45,6 +45,6 @@ function filled(rows: Row[]): Row[] {
   return rows.filter(([, text]) => text !== '');
 }
 
-export function isTroubled({ status }: Pick<SpecOutcome, 'status'>): boolean {
+export function isTroubled({ status }: Pick<SpecSummary, 'status'>): boolean {
   return status !== 'passed' && status !== 'skipped';
 }

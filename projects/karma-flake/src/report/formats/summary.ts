@@ -1,6 +1,6 @@
 import pc from 'picocolors';
 import { firstLine, type Overview } from '../overview';
-import { count, place, printable, specTitle } from '../text';
+import { count, place, printable, specTitle } from '../../model/text';
 import { isTroubled } from './rows';
 
 const LISTED = 10;

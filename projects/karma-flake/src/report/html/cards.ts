@@ -1,4 +1,4 @@
-import { badge, copyable, html, pagedList, rows, type Child } from './dom';
+import { badge, copyable, html, pagedList, rows, type DomChild } from './dom';
 import type { PageCause, PageSpec } from './page-data';
 
 const EVIDENCE_MEANINGS = {
@@ -13,7 +13,7 @@ export function causeCard(
   open: boolean,
 ): HTMLElement {
   const { change, frame, culprits, reached } = cause;
-  const named = (indexes: number[]): Child =>
+  const named = (indexes: number[]): DomChild =>
     indexes.length > 0 &&
     pagedList(
       indexes.flatMap((index) => specs[index] ?? []),
@@ -48,7 +48,7 @@ export function specCard(spec: PageSpec): HTMLElement {
       recent.map((outcome) => html('i', { 'data-is': outcome })),
     );
   return card([specLine(spec, true), dots], false, [
-    ...spec.rows.map(([label, text]): [string, Child] => [
+    ...spec.rows.map(([label, text]): [string, DomChild] => [
       label,
       html('span', { class: 'text' }, text),
     ]),
@@ -56,7 +56,7 @@ export function specCard(spec: PageSpec): HTMLElement {
   ]);
 }
 
-function specLine({ status, title, place }: PageSpec, withStatus: boolean): Child {
+function specLine({ status, title, place }: PageSpec, withStatus: boolean): DomChild {
   return [withStatus && badge(status), ' ', html('span', {}, title), ' ', html('small', {}, place)];
 }
 
@@ -67,6 +67,6 @@ function codeFrame(code: string): HTMLElement {
   return html('pre', { tabindex: 0 }, lines);
 }
 
-function card(head: Child, open: boolean, entries: [string, Child][]): HTMLElement {
+function card(head: DomChild, open: boolean, entries: [string, DomChild][]): HTMLElement {
   return html('details', open ? { open: '' } : {}, html('summary', {}, head), rows(entries));
 }

@@ -1,16 +1,16 @@
 import { compact, groupBy, keyBy, sortBy, uniq } from 'lodash';
 import type { Finding, Report, Run, SpecId } from '../../model/report';
 import { isTroubled, specRows } from '../formats/rows';
-import { analyseHistory, type SpecHistory } from '../history/analyse';
-import { explainDiagnosis, replayLastFailure } from '../history/format';
-import type { StoredRun } from '../history/store';
-import { culpritLine, runLabel, statusOf, titleOf } from '../overview';
-import type { Overview, SpecOutcome } from '../overview';
-import { seedCommand, shellCommand } from '../shell';
-import { count, place, printable, specTitle } from '../text';
-import { titleOf as titleOfKind } from '../wording';
+import { analyseHistory, type SpecHistory } from '../../findings/history';
+import { explainDiagnosis, replayLastFailure } from '../history';
+import { culpritLine, runLabel, statusOf, titleOfSpec } from '../overview';
+import type { Overview, SpecSummary } from '../overview';
+import { seedCommand, shellCommand } from '../../model/shell';
+import { count, place, printable, specTitle } from '../../model/text';
+import { titleOf as titleOfKind } from '../../findings/wording';
 import { codeFramer } from './code-frame';
 import type { PageCause, PageData, PageRun, PageSpec, TrendPoint } from './page-data';
+import type { StoredRun } from '../../model/history';
 
 const RECENT_OUTCOMES = 30;
 const TREND_POINTS = 100;
@@ -79,13 +79,13 @@ function verdictsAsFindings(report: Report): Finding[] {
   const victims = report.verdicts.filter((v) => v.verdict === 'victim' && !v.proofs?.length);
   return Object.values(groupBy(victims, ({ culprits }) => culprits.join('\n'))).map((group) => {
     const specs = group[0]?.culprits ?? [];
-    const names = specs.map((id) => titleOf(report, id)).join(' with ');
+    const names = specs.map((id) => titleOfSpec(report, id)).join(' with ');
     const message = `${names} breaks ${count(group.length, 'spec')}`;
     return { kind: 'order', evidence: 'proven', message, specs, affects: group.map((v) => v.spec) };
   });
 }
 
-function describeSpec(report: Report, spec: SpecOutcome, past: SpecHistory | undefined): PageSpec {
+function describeSpec(report: Report, spec: SpecSummary, past: SpecHistory | undefined): PageSpec {
   const rows = isTroubled(spec) || spec.result?.quarantined ? specRows(report, spec) : [];
   if (past) {
     const failed = `failed in ${past.failures} of ${count(past.outcomes.length, 'run')}`;
@@ -120,7 +120,7 @@ function replay(file: string, ...flags: string[]): string {
 }
 
 function replaySpec(
-  spec: SpecOutcome,
+  spec: SpecSummary,
   past: SpecHistory | undefined,
   { sources }: PageContext,
 ): string | undefined {

@@ -1,9 +1,9 @@
-export type Child = Node | string | false | undefined | Child[];
+export type DomChild = Node | string | false | undefined | DomChild[];
 
 type Attributes = Record<string, string | number>;
 
 /** Strings become text nodes, never markup. */
-function fill<E extends Element>(element: E, attributes: Attributes, children: Child[]): E {
+function fill<E extends Element>(element: E, attributes: Attributes, children: DomChild[]): E {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
   for (const child of children) {
     if (Array.isArray(child)) fill(element, {}, child);
@@ -15,12 +15,12 @@ function fill<E extends Element>(element: E, attributes: Attributes, children: C
 export function html<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Attributes = {},
-  ...children: Child[]
+  ...children: DomChild[]
 ): HTMLElementTagNameMap[Tag] {
   return fill(document.createElement(tag), attributes, children);
 }
 
-export function svg(tag: string, attributes: Attributes = {}, ...children: Child[]): SVGElement {
+export function svg(tag: string, attributes: Attributes = {}, ...children: DomChild[]): SVGElement {
   return fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 }
 
@@ -29,7 +29,7 @@ export function badge(text: string): HTMLElement {
 }
 
 /** Labelled rows. Those with no content are left out. */
-export function rows(entries: [string, Child][]): HTMLElement {
+export function rows(entries: [string, DomChild][]): HTMLElement {
   const filled = entries.filter(([, content]) => content);
   return html(
     'dl',

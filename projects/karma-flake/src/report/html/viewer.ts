@@ -2,7 +2,7 @@
 import './viewer.css';
 import { causeCard, specCard } from './cards';
 import { timeline, trendChart } from './charts';
-import { badge, html, pagedList, type Child } from './dom';
+import { badge, html, pagedList, type DomChild } from './dom';
 import type { PageCause, PageData, PageSpec } from './page-data';
 
 const CAUSES_PER_PAGE = 10;
@@ -79,7 +79,7 @@ function showCause(index: number): void {
   draw(data.causes[index])?.querySelector('summary')?.focus();
 }
 
-function section(id: string, title: string, ...content: Child[]): HTMLElement {
+function section(id: string, title: string, ...content: DomChild[]): HTMLElement {
   return html('section', { id }, html('h2', {}, title), content);
 }
 

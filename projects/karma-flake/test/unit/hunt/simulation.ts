@@ -1,7 +1,7 @@
 import { Hunt, type HuntPlan } from '../../../src/hunt/hunt';
 import { Suite } from '../../../src/hunt/suite';
-import { Stopped } from '../../../src/hunt/types';
-import type { HuntTrial } from '../../../src/model/hunt-messages';
+import { Stopped } from '../../../src/model/hunt';
+import type { Trial } from '../../../src/model/trial';
 import type { Finding, Run } from '../../../src/model/report';
 
 export interface Page {
@@ -36,7 +36,7 @@ const indexOf = (spec: string) => Number(spec.slice(1));
 
 /** A suite of `size` specs, `perDescribe` to a describe and a file, that runs without a browser. */
 export class Simulation {
-  readonly trials: HuntTrial[] = [];
+  readonly trials: Trial[] = [];
   readonly suite: Suite;
   readonly declared: string[];
   stopAfter = Infinity;
@@ -59,7 +59,7 @@ export class Simulation {
 
   async hunt(plan: Partial<HuntPlan> = {}) {
     let isBusy = false;
-    const runTrial = async (trial: HuntTrial) => {
+    const runTrial = async (trial: Trial) => {
       if (this.trials.length >= this.stopAfter) throw new Stopped();
       if (isBusy) throw new Error('A browser runs one trial at a time.');
       isBusy = true;
@@ -81,7 +81,7 @@ export class Simulation {
     return this.run({ order }).results.at(-1)?.status;
   }
 
-  run({ order, encore = 0, until, hollow, undo, withoutFiles, stress }: HuntTrial): Run {
+  run({ order, encore = 0, until, hollow, undo, withoutFiles, stress }: Trial): Run {
     if (!Array.isArray(order)) throw new Error('Simulated orders are explicit.');
     const last = order.at(-1)!;
     const once = until ? order.filter((spec) => spec !== last) : order;

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { chooseLauncher } from '../../../src/karma/hunt/launcher';
+import { chooseLauncher } from '../../../src/karma/launcher/browser';
 
 const customLaunchers = {
   Ci: {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { maskSecrets } from '../../../src/model/secrets';
-import { maskReport } from '../../../src/report/mask-report';
+import { maskReport } from '../../../src/findings/mask-report';
 import { aFinding, aReport, aRun } from '../../support/reports';
 
 it.each([

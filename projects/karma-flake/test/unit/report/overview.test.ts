@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { mergeReports } from '../../../src/report/merge';
+import { mergeReports } from '../../../src/findings/merge';
 import { overview } from '../../../src/report/overview';
 import { aFinding, aReport, aRun } from '../../support/reports';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { withoutCode } from '../../../src/adapters/webpack-bundle';
+import { withoutCode } from '../../../src/sources/webpack-bundle';
 import { condensed } from '../../../src/sources/condensed';
 import { Script } from '../../../src/sources/script';
 

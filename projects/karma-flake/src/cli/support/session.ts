@@ -1,0 +1,131 @@
+import { resolve } from 'node:path';
+import { Option } from 'commander';
+import { Suite } from '../../hunt/suite';
+import { FlakeError } from '../../model/flake-error';
+import { DEFAULT_DIR } from '../../model/options';
+import type { Report, SpecId } from '../../model/report';
+import { HUNT_ERRORS } from '../../workspace/hunt-errors';
+import { Progress } from '../../report/hunt-progress';
+import type { StopCause } from '../../report/hunt-result';
+import { specInfos } from '../../sources/catalogue';
+import { durationMs } from './arguments';
+import { KarmaProcess, type Launch } from '../../karma/launcher/karma-process';
+import type { Target } from '../../workspace/targets';
+import { Stopped, type RunTrial } from '../../model/hunt';
+
+export const EXIT = { clean: 0, flaky: 1, couldNotRun: 2 };
+
+/** The first page also loads the source maps. */
+const FIRST_PAGE_MS = 120_000;
+
+/** So many pages in a row that start no spec mean that the browser is lost. */
+const MAX_DEAD_PAGES = 3;
+
+export function hangAfterOption(): Option {
+  return new Option('--hang-after <time>', 'a page that is silent for this long has hung')
+    .argParser(durationMs)
+    .default(30_000, '30s');
+}
+
+/** A suite that is built and served, with a browser waiting for trials. */
+export interface ServedSuite {
+  runTrial: RunTrial;
+  suite: Suite;
+  /** The specs that are not skipped. */
+  declared: SpecId[];
+  canThrottle: boolean;
+  ended: Promise<void>;
+}
+
+/** What `hunt` and `replay` share: the report so far, progress, and stopping in good order. */
+export class Session {
+  readonly report: Report = { version: 1, specs: {}, runs: [], verdicts: [] };
+  readonly progress: Progress = new Progress(process.stdout, this.report.specs);
+  readonly startedAt: number = Date.now();
+  stopped: StopCause | undefined;
+  private readonly stopper = new AbortController();
+  private configuredDir: string | undefined;
+
+  constructor(
+    private readonly silenceMs: number,
+    budgetMs?: number,
+  ) {
+    // Not `once`: npx passes on the Ctrl-C that the terminal has already sent to the whole group.
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+      process.on(signal, () => this.stop('interrupt'));
+    }
+    process.stdout.on('error', () => this.stop('interrupt'));
+    if (budgetMs) setTimeout(() => this.stop('budget'), budgetMs).unref();
+  }
+
+  get signal(): AbortSignal {
+    return this.stopper.signal;
+  }
+
+  get dir(): string {
+    return resolve(process.env['KARMA_FLAKE_DIR'] || this.configuredDir || DEFAULT_DIR);
+  }
+
+  /** Builds the target and does the work, or as much of it as comes before a stop. */
+  async withBuild(
+    target: Target,
+    launch: Launch,
+    work: (build: ServedSuite) => Promise<void>,
+  ): Promise<void> {
+    if (this.stopped) return;
+    this.progress.building(target.command);
+    const karma = new KarmaProcess(target, launch, this.signal);
+    try {
+      await work(await this.connect(karma));
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+    } finally {
+      this.progress.pause();
+      await karma.close();
+    }
+  }
+
+  private async connect(karma: KarmaProcess): Promise<ServedSuite> {
+    const { devTools, dir } = await karma.ready();
+    this.configuredDir = dir;
+    const { silenceMs } = this;
+    const listing = {
+      order: { seed: null },
+      dryRun: true,
+      silenceMs: Math.max(silenceMs, FIRST_PAGE_MS),
+    };
+    const { run, specs = [] } = await karma.ask({ type: 'trial', trial: listing });
+    // No spec or hook has run, so any error comes from loading the files.
+    const loadError = run.errors?.[0] ?? run.abort;
+    if (loadError) throw new FlakeError(HUNT_ERRORS.loadFailed(loadError.message));
+    const declared = run.results
+      .filter(({ status }) => status !== 'skipped')
+      .map(({ spec }) => spec);
+    if (declared.length === 0) throw new FlakeError(HUNT_ERRORS.noSpecs);
+    Object.assign(this.report.specs, specInfos(specs));
+
+    let deadPages = 0;
+    const runTrial: RunTrial = async (trial) => {
+      const outcome = await karma.ask({ type: 'trial', trial: { silenceMs, ...trial } });
+      this.progress.onEvent({ type: 'trial' });
+      const { abort, results } = outcome.run;
+      deadPages = abort && !abort.running && results.length === 0 ? deadPages + 1 : 0;
+      if (abort && deadPages === MAX_DEAD_PAGES) {
+        throw new FlakeError(HUNT_ERRORS.pagesDoNotStart(abort.message));
+      }
+      return outcome.run;
+    };
+    return {
+      runTrial,
+      suite: new Suite(specs),
+      declared,
+      canThrottle: devTools,
+      ended: karma.exited,
+    };
+  }
+
+  private stop(cause: StopCause): void {
+    this.stopped ??= cause;
+    this.stopper.abort();
+  }
+}

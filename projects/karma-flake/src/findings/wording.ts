@@ -1,0 +1,108 @@
+import type { Origin } from './origin';
+import type { Kind } from '../model/kinds';
+import type { Abort } from '../model/report';
+import type { Note, Observation } from '../model/observations';
+
+const TITLES: Record<Kind, string> = {
+  mutation: 'Shared stub changed',
+  spy: 'Shared spy not reset',
+  module: 'Module state changed',
+  selector: 'Selector left overridden',
+  timer: 'Timer left running',
+  request: 'Request left open',
+  animation: 'Animation left running',
+  observer: 'Observer left connected',
+  promise: 'Promise never settled',
+  clock: 'Fake time left behind',
+  listener: 'Listener left attached',
+  dom: 'Page left changed',
+  storage: 'Storage left changed',
+  location: 'Location left changed',
+  global: 'Global left changed',
+  console: 'Unexpected console output',
+  'late-error': 'Error after its spec ended',
+  'late-expect': 'Expectation after its spec ended',
+  reload: 'Full page reload',
+};
+
+const FIXES: Record<Exclude<Kind, 'mutation' | 'spy'>, string> = {
+  module: 'change a copy, cloneMock(value), or put it back in afterEach',
+  selector: 'afterEach(() => store.resetSelectors())',
+  timer: 'cancel it in ngOnDestroy or afterEach, or let it finish: await waitFor(…) or fakeAsync',
+  request: 'stub the service or use provideHttpClientTesting(); otherwise await or close it',
+  animation: 'await finishAnimations(element) before the spec ends',
+  observer: 'call disconnect() in ngOnDestroy or afterEach',
+  promise: 'resolve or reject it before the spec ends',
+  clock: 'afterEach(() => jasmine.clock().uninstall())',
+  listener: 'remove it in ngOnDestroy or afterEach, or add it with an AbortSignal',
+  dom: 'close, remove or restore it in ngOnDestroy or afterEach',
+  storage: 'remove it in afterEach',
+  location: 'use provideLocationMocks(), or history.replaceState(…) in afterEach',
+  global: 'use spyOn or spyOnProperty, which Jasmine undoes, or put it back in afterEach',
+  console: 'mend what it reports, or expect it with spyOn(console, …)',
+  'late-error': 'await the work in the spec, e.g. await waitFor(…), or cancel it on destroy',
+  'late-expect': 'make the spec wait for it: await waitFor(() => expect(…))',
+  reload: 'stub the code that navigates, or call preventDefault() on the event',
+};
+
+const ABORTS: Record<Abort['reason'], string> = {
+  error: 'an error outside any spec ended the run',
+  load: 'an error was thrown while the files loaded',
+  reload: 'the page was reloaded or left',
+  hang: 'the browser stopped answering',
+  disconnect: 'the browser crashed or disconnected',
+  stopped: 'the run was stopped',
+};
+
+/** Also for kinds that a later version wrote into a report. */
+export function titleOf(kind: string): string {
+  return TITLES[kind as Kind] ?? kind;
+}
+
+/** The first part of a stub's path: its provider token, or the name that it is exported by. */
+export function tokenOf(subject: string): string {
+  return /^[^.[(\s]*/.exec(subject)?.[0] ?? '';
+}
+
+export function subjectOf({ kind, subject }: Observation, { viaRxjs, starter }: Origin): string {
+  const isWork = kind === 'timer' || kind === 'listener' || kind === 'observer';
+  const what = kind === 'timer' && viaRxjs ? subject.replace(/^set\w+/, 'RxJS timer') : subject;
+  return isWork && starter?.library ? `${what} (${starter.library})` : what;
+}
+
+export function messageOf({ kind, subject, change, detail }: Observation): string {
+  const rest = change ? `: ${change.from} → ${change.to}` : detail ? `: ${detail}` : '';
+  return `${titleOf(kind)}: ${subject}${rest}`;
+}
+
+export function fixFor(
+  { kind, subject }: Observation,
+  { starter }: Origin,
+  stubName: string | undefined,
+): string {
+  if (kind === 'mutation' || kind === 'spy') {
+    // An InjectionToken is known only by its description, which need not be its name in the code.
+    const token = /^[\w$]+$/.test(tokenOf(subject)) ? tokenOf(subject) : 'token';
+    return `provideClonedMock(${token}, ${stubName ?? 'stub'}) and change TestBed.inject(${token}), or build it in beforeEach`;
+  }
+  if (kind === 'clock' && subject.startsWith('fake '))
+    return 'tick() until it has run, or clear it, before the spec ends';
+  if (kind === 'timer' && starter?.library)
+    return `stub or shut down ${starter.library} in this spec, or let it finish`;
+  return FIXES[kind];
+}
+
+export function abortMessage(reason: Abort['reason'], detail?: string): string {
+  return detail ? `${ABORTS[reason]}: ${detail}` : ABORTS[reason];
+}
+
+export function noteText(note: Note): string {
+  switch (note.about) {
+    case 'fault':
+      return `The "${note.part}" part of karma-flake could not work here and was left out (${note.error}). The specs are not affected.`;
+    case 'no-test-bed':
+      return "TestBed was not found, so provider stubs were not watched. Call watchTestBed(getTestBed()) from 'karma-flake/testing' in the test set-up file.";
+    case 'large-stub':
+      return `${note.subject} was watched only in part: it has more than ${note.limit} objects (flake.maxObjects), or a list of 10,000 items.`;
+  }
+}

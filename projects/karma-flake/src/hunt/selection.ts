@@ -1,0 +1,82 @@
+import { max, uniq } from 'lodash';
+import { failuresOf, orderOf, orderUpTo } from '../findings/failures';
+import { FlakeError } from '../model/flake-error';
+import type { Report, Run, SpecId } from '../model/report';
+import { HUNT_ERRORS } from '../workspace/hunt-errors';
+import { specTitle } from '../model/text';
+
+/** The part of a report that is replayed. */
+export interface Selection {
+  run: Run;
+  order: SpecId[];
+  spec?: SpecId;
+  condition?: string;
+  lingerMs?: number;
+}
+
+export function select(
+  report: Report,
+  file: string,
+  wanted: { run?: number; spec?: string },
+): Selection {
+  const runs = wanted.run ? report.runs.slice(wanted.run - 1, wanted.run) : report.runs;
+  if (wanted.run && runs.length === 0)
+    throw new FlakeError(HUNT_ERRORS.noSuchRun(file, report.runs.length));
+  if (wanted.spec === undefined) {
+    const run = mostTellingRun({ ...report, runs }, file);
+    const lingerMs = max(failuresOf(run).map((failure) => failure.lingerMs));
+    return { run, order: orderOf(run), condition: run.stress, lingerMs };
+  }
+
+  const spec = findSpec(wanted.spec, report, file);
+  const failure = runs.flatMap(failuresOf).find((each) => each.spec === spec);
+  const run = failure?.run ?? runs.find((each) => orderOf(each).includes(spec));
+  if (!run) throw new FlakeError(HUNT_ERRORS.noSuchSpec(wanted.spec, file));
+  const verdict = report.verdicts.find((each) => each.spec === spec);
+  if (!verdict || wanted.run) {
+    return {
+      run,
+      spec,
+      order: orderUpTo(run, spec),
+      condition: run.stress,
+      lingerMs: failure?.lingerMs,
+    };
+  }
+  // A brittle spec passes after the specs that it needs. What there is to see is it failing alone.
+  const order =
+    verdict.verdict === 'brittle' ? [spec] : (verdict.order ?? [...verdict.culprits, spec]);
+  return {
+    run,
+    spec,
+    order,
+    condition: verdict.stress?.[0]?.condition,
+    lingerMs: verdict.lingerMs,
+  };
+}
+
+/** By id, by whole name, or by a part of the name; failed specs go before the others. */
+function findSpec(text: string, { specs, runs, verdicts }: Report, file: string): SpecId {
+  if (Object.hasOwn(specs, text)) return text;
+  const namesOf = (id: SpecId): string[] =>
+    specs[id] ? [specs[id].name, specTitle(specs[id])] : [];
+  const all = Object.keys(specs);
+  const failed = uniq([...verdicts, ...runs.flatMap(failuresOf)].map(({ spec }) => spec));
+  const isWhole = (id: SpecId): boolean => namesOf(id).includes(text);
+  const isPart = (id: SpecId): boolean => namesOf(id).some((name) => name.includes(text));
+  const [match, ...others] =
+    [failed.filter(isWhole), all.filter(isWhole), failed.filter(isPart), all.filter(isPart)].find(
+      ({ length }) => length > 0,
+    ) ?? [];
+  if (match === undefined) throw new FlakeError(HUNT_ERRORS.noSuchSpec(text, file));
+  if (others.length === 0) return match;
+  const lines = [match, ...others].map((id) => `${id}  ${specs[id]?.name}`);
+  throw new FlakeError(HUNT_ERRORS.manySpecs(text, lines));
+}
+
+/** The first run with a failure, or else the first in which a spec ran. */
+export function mostTellingRun({ runs }: Report, file: string): Run {
+  const ran = runs.filter((run) => orderOf(run).length > 0);
+  const run = ran.find((each) => failuresOf(each).length > 0) ?? ran[0];
+  if (!run) throw new FlakeError(HUNT_ERRORS.noRuns(file));
+  return run;
+}

@@ -1,0 +1,93 @@
+import type { EventEmitter } from 'node:events';
+import type { KarmaResult } from '../model/trial';
+import type { Run } from '../model/report';
+
+export interface FilePattern {
+  pattern: string;
+  included: boolean;
+  served: boolean;
+  watched: boolean;
+}
+
+/** The parts of Karma's parsed config that the plugin reads or adds to. */
+export interface KarmaConfig {
+  basePath: string;
+  urlRoot: string;
+  customContextFile?: string | null;
+  upstreamProxy?: { path: string };
+  protocol: string;
+  listenAddress: string;
+  port: number;
+  colors: boolean;
+  singleRun: boolean;
+  browsers: string[];
+  browserNoActivityTimeout: number;
+  pingTimeout: number;
+  frameworks: string[];
+  files: FilePattern[];
+  reporters: string[];
+  beforeMiddleware?: string[];
+  client: {
+    jasmine?: { random?: boolean; seed?: string | number };
+    shardIndex?: number | string;
+    totalShards?: number | string;
+    flake?: unknown;
+  };
+  flake?: unknown;
+  flakeDriver?: unknown;
+  failOnSkippedTests?: boolean;
+  /** karma-parallel's options, to which it adds each browser's shard by browser id. */
+  parallelOptions?: { executors?: number; shardIndexMap?: Record<string, number> };
+}
+
+/** A captured browser. Its socket's events call its `on…` methods, looked up each time. */
+export interface KarmaBrowser {
+  id: string;
+  name: string;
+  activeSockets: EventEmitter[];
+  lastResult: { disconnected: boolean; error: boolean };
+  onResult(result: KarmaResult | KarmaResult[]): void;
+  onKarmaError(error: unknown): void;
+  onComplete(result?: { coverage?: unknown }): void;
+  onStart(info: object): void;
+  /** Has the browser load Karma's page. */
+  execute(): void;
+  onInfo(info: object): void;
+  /** Despite its name: whether a run is under way. */
+  isNotConnected(): boolean;
+  disconnect(reason: string): void;
+  clearNoActivityTimeout(): void;
+}
+
+interface KarmaFile {
+  path: string;
+  isUrl: boolean;
+  content?: string | Buffer;
+}
+
+export interface KarmaInjector {
+  get(name: 'launcher'): { restart(browserId: string): boolean };
+  get(name: 'fileList'): { files: { served: KarmaFile[]; included: KarmaFile[] } };
+  get(name: string): unknown;
+}
+
+export interface RunResults {
+  exitCode: number;
+  skipped: number;
+  failed: number;
+  error: boolean;
+  disconnected: boolean;
+}
+
+/** Which part of the suite a browser runs. karma-parallel may divide a CI machine's shard further. */
+export function shardOf({ client, parallelOptions }: KarmaConfig, browserId: string): Run['shard'] {
+  const isSharded = client.shardIndex != null && client.totalShards != null;
+  const machine = isSharded
+    ? { index: Number(client.shardIndex), total: Number(client.totalShards) }
+    : undefined;
+  const { executors = 1, shardIndexMap } = parallelOptions ?? {};
+  const executor = shardIndexMap?.[browserId];
+  if (executor === undefined || executors < 2) return machine;
+  const { index = 0, total = 1 } = machine ?? {};
+  return { index: index * executors + executor, total: total * executors };
+}

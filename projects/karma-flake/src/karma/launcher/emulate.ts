@@ -1,0 +1,69 @@
+import { on, once } from 'node:events';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { WebSocket } from 'ws';
+import { FlakeError } from '../../model/flake-error';
+import { needsDevTools, stressName, type Stress } from '../../model/stress';
+import { HUNT_ERRORS } from '../../workspace/hunt-errors';
+
+const ANSWER_TIMEOUT_MS = 30_000;
+
+interface Command {
+  method: string;
+  params: object;
+}
+
+/** Runs the trial under the time zone or CPU throttling, which only DevTools can set. */
+export async function emulate<T>(
+  stress: Stress | undefined,
+  profile: string | undefined,
+  trial: () => Promise<T>,
+): Promise<T> {
+  if (!profile || !stress || !needsDevTools(stress)) return trial();
+  const command = (active: boolean): Command =>
+    stress.kind === 'tz'
+      ? {
+          method: 'Emulation.setTimezoneOverride',
+          params: { timezoneId: active ? stress.value : '' },
+        }
+      : {
+          method: 'Emulation.setCPUThrottlingRate',
+          params: { rate: active ? Number(stress.value) : 1 },
+        };
+
+  const socket = await connectToKarmaTab(profile);
+  try {
+    const refusal = await send(socket, command(true));
+    if (refusal) throw new FlakeError(HUNT_ERRORS.refusedCondition(stressName(stress), refusal));
+    const outcome = await trial();
+    // After a hang or a crash this browser is gone, and the condition with it.
+    if (socket.readyState === WebSocket.OPEN) await send(socket, command(false));
+    return outcome;
+  } finally {
+    socket.terminate();
+  }
+}
+
+async function connectToKarmaTab(profile: string): Promise<WebSocket> {
+  const [port] = (await readFile(join(profile, 'DevToolsActivePort'), 'utf8')).split('\n');
+  const response = await fetch(`http://127.0.0.1:${port}/json/list`);
+  const tabs = (await response.json()) as { url: string; webSocketDebuggerUrl: string }[];
+  const tab = tabs.find(({ url }) => /^https?:.*\?id=/.test(url));
+  if (!tab) throw new FlakeError(HUNT_ERRORS.noKarmaTab);
+  const socket = new WebSocket(tab.webSocketDebuggerUrl);
+  await once(socket, 'open');
+  // A browser that is restarted resets the connection; `emulate` sees that in `readyState`.
+  return socket.on('error', () => undefined);
+}
+
+/** Resolves with the browser's objection, if it has one. */
+async function send(socket: WebSocket, command: Command): Promise<string | undefined> {
+  const options = { signal: AbortSignal.timeout(ANSWER_TIMEOUT_MS), close: ['close'] };
+  const answers = on(socket, 'message', options);
+  socket.send(JSON.stringify({ id: 1, ...command }));
+  for await (const [data] of answers) {
+    const answer = JSON.parse(String(data)) as { id?: number; error?: { message: string } };
+    if (answer.id === 1) return answer.error?.message;
+  }
+  return undefined;
+}

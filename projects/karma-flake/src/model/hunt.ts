@@ -1,0 +1,43 @@
+import type { Run, Verdict } from './report';
+import type { DeclaredSpec, Trial } from './trial';
+
+/** Holds the `KarmaSetup`, as JSON, for the Karma config that `hunt` and `replay` run with. */
+export const SETUP_VARIABLE = 'KARMA_FLAKE_HUNT';
+
+export interface KarmaSetup {
+  /** The project's own Karma config, if it has one. */
+  config?: string;
+  /** Where the project's packages resolve from. */
+  workspace: string;
+  window: 'headless' | 'visible' | 'as-configured';
+  /** An empty folder for the browser's profile. Given when a trial may need DevTools. */
+  profile?: string;
+}
+
+export type ToKarma = { type: 'trial'; trial: Trial } | { type: 'end' };
+
+export type FromKarma =
+  | { type: 'configured' }
+  /** `dir` is the output folder that the project's config asks for. */
+  | { type: 'ready'; devTools: boolean; dir?: string }
+  /** `specs` comes with the first outcome only. */
+  | { type: 'outcome'; run: Run; specs?: readonly DeclaredSpec[] }
+  | { type: 'error'; message: string };
+
+/** Rejects with `Stopped` once the user or the budget has ended the hunt. */
+export type RunTrial = (trial: Trial) => Promise<Run>;
+
+export class Stopped extends Error {}
+
+export type HuntPhase = 'find' | 'explain' | 'prove' | 'stress' | 'replay';
+
+export type HuntEvent =
+  | { type: 'progress'; phase: HuntPhase; done: number; total: number }
+  | { type: 'trial' }
+  | { type: 'run'; run: Run; failed: number }
+  | { type: 'verdict'; verdict: Verdict };
+
+export type Emit = (event: HuntEvent) => void;
+
+/** `unknown`: the spec was skipped, or the trial ended before it. */
+export type Outcome = 'passed' | 'failed' | 'unknown';

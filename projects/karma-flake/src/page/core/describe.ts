@@ -1,0 +1,81 @@
+import { formControlKeys, isSignal } from '../libraries/angular';
+import { isSpy } from '../libraries/jasmine-spies';
+import { isPlainObject } from '../libraries/javascript';
+import { isObservable } from '../libraries/rxjs';
+import { isSecretKey, MASK } from '../../model/secrets';
+
+const MAX_ITEMS = 5;
+const MAX_TEXT = 60;
+const NativeDate = Date;
+
+/** Stands for a key that is not there. */
+export const ABSENT: unique symbol = Symbol('(none)');
+
+/** A short text for any value. Runs none of the value's own code. */
+export function describe(value: unknown, depth: number = 2): string {
+  try {
+    return describeUnsafely(value, depth);
+  } catch {
+    // A revoked proxy throws at any touch.
+    return '[unreadable]';
+  }
+}
+
+export function describeList(items: readonly unknown[], show: (item: unknown) => string): string {
+  const shown = items.slice(0, MAX_ITEMS).map(show);
+  if (items.length > MAX_ITEMS) shown.push(`… ${items.length - MAX_ITEMS} more`);
+  return shown.join(', ');
+}
+
+export function describeEntry(key: unknown, value: unknown, depth: number): string {
+  const isSecret = typeof key === 'string' && isSecretKey(key);
+  return `${typeof key === 'string' ? key : describe(key, 0)}: ${isSecret ? MASK : describe(value, depth)}`;
+}
+
+export function className(value: object): string {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  const constructor: unknown =
+    prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return typeof constructor === 'function' ? constructor.name : 'Object';
+}
+
+export function shorten(text: string, length: number = MAX_TEXT): string {
+  return text.length > length ? `${text.slice(0, length)}…` : text;
+}
+
+export function describeNode(node: Node): string {
+  if (!(node instanceof Element)) return node.nodeName;
+  const classes = [...node.classList].map((name) => `.${name}`).join('');
+  return `<${node.localName}${node.id ? `#${node.id}` : ''}${classes}>`;
+}
+
+function describeUnsafely(value: unknown, depth: number): string {
+  if (value === ABSENT) return '(none)';
+  if (typeof value === 'string') return `'${shorten(value)}'`;
+  if (typeof value === 'function') {
+    return isSpy(value) ? '[spy]' : isSignal(value) ? '[signal]' : '[function]';
+  }
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof NativeDate) {
+    return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
+  }
+  if (value instanceof Node) return describeNode(value);
+  if (isObservable(value)) return `[${className(value)}]`;
+  const inner = (item: unknown): string => describe(item, depth - 1);
+  if (Array.isArray(value)) {
+    return depth > 0 || value.length === 0 ? `[${describeList(value, inner)}]` : '[…]';
+  }
+  const name = isPlainObject(value) ? '' : `${className(value).replace(/^_/, '')} `;
+  if (depth <= 0) return `${name}{…}`;
+  if (value instanceof Set) return `${name}{${describeList([...value], inner)}}`;
+  const entries =
+    value instanceof Map
+      ? [...value]
+      : (formControlKeys(value) ?? Object.keys(value)).map((key) => {
+          const descriptor = Object.getOwnPropertyDescriptor(value, key);
+          return [key, descriptor?.get ?? descriptor?.value];
+        });
+  const show = (entry: unknown): string =>
+    describeEntry(...(entry as [unknown, unknown]), depth - 1);
+  return `${name}{${describeList(entries, show)}}`;
+}

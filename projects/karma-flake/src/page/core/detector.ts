@@ -1,0 +1,107 @@
+import type { FoundProvider } from '../libraries/test-bed';
+import type { Kind } from '../../model/kinds';
+import type { PageConfig, StartResponse } from '../../model/messages';
+import type { PendingWork } from './pending-work';
+import type { Work } from './work';
+import type { Link } from './link';
+import type { Owner, Step } from './owner';
+import type { Ownership } from './ownership';
+import type { Observations } from './observations';
+import type { SpecTree } from './spec-tree';
+
+/** The moments of a run that a detector can listen to. */
+export interface Detector {
+  /** All files have loaded. The run waits for the promise. */
+  prepare?(start: StartResponse): Promise<void>;
+  runStarting?(): void;
+  /** Before each hook and body. */
+  stepStarting?(step: Step): void;
+  /** TestBed was given these. */
+  provided?(providers: readonly FoundProvider[]): void;
+  /** TestBed is about to hand out an instance. */
+  injecting?(): void;
+  /** Work is about to run outside its owner's time. */
+  resuming?(work: Work): void;
+  /** Before and (with none) after late work that may change state; a few times a spec at most. */
+  lateWork?(work: Work | undefined): void;
+  /** For a spec: after all `afterEach` hooks and after Jasmine has removed its spies. */
+  ownerEnded?(owner: Owner): void;
+  /** TestBed has only now destroyed this spec's fixtures, or (at the run's end) never will. */
+  tornDownLate?(spec: Owner, destroyed: boolean): void;
+  /** The page is being left. */
+  unloading?(): void;
+  runEnded?(): void;
+}
+
+/** What detectors work with. */
+export interface Page {
+  readonly config: PageConfig;
+  readonly isTrial: boolean;
+  /** Subjects whose writes are to be traced to a line. */
+  readonly traced: readonly string[];
+  readonly link: Link;
+  readonly tree: SpecTree;
+  readonly ownership: Ownership;
+  readonly observations: Observations;
+  readonly pendingWork: PendingWork;
+}
+
+export interface DetectorEntry {
+  /** It is installed if any of these is on. */
+  kinds: readonly Kind[];
+  /** Called before Jasmine loads. */
+  install(page: Page): Detector | undefined;
+}
+
+type Moment = Exclude<keyof Detector, 'prepare'>;
+
+interface Listener {
+  name: string;
+  hear(first: unknown, second: unknown): void;
+}
+
+/** All installed detectors. One that throws is noted once and hears nothing more. */
+export class Detectors {
+  private readonly working = new Map<string, Detector>();
+  private readonly listening = new Map<Moment, Listener[]>();
+
+  constructor(private readonly link: Link) {}
+
+  add(name: string, install: () => Detector | undefined): void {
+    const detector = this.link.guard(name, install);
+    if (detector) this.working.set(name, detector);
+    this.listening.clear();
+  }
+
+  async prepare(start: StartResponse): Promise<void> {
+    for (const [name, detector] of this.working) {
+      await detector.prepare?.(start).catch((error: unknown) => this.drop(name, error));
+    }
+  }
+
+  tell<M extends Moment>(moment: M, ...args: Parameters<NonNullable<Detector[M]>>): void;
+  tell(moment: Moment, first?: unknown, second?: unknown): void {
+    for (const { name, hear } of this.listening.get(moment) ?? this.findListeners(moment)) {
+      try {
+        hear(first, second);
+      } catch (error) {
+        this.drop(name, error);
+      }
+    }
+  }
+
+  private findListeners(moment: Moment): Listener[] {
+    const listeners = [...this.working].flatMap(([name, detector]) => {
+      const hear = (detector[moment] as Listener['hear'] | undefined)?.bind(detector);
+      return hear ? [{ name, hear }] : [];
+    });
+    this.listening.set(moment, listeners);
+    return listeners;
+  }
+
+  private drop(name: string, error: unknown): void {
+    this.working.delete(name);
+    this.listening.clear();
+    this.link.note({ about: 'fault', part: name, error: String(error) });
+  }
+}

@@ -1,0 +1,68 @@
+import type { Link } from './link';
+import type { Owner } from './owner';
+import type { Allowance, Observation } from '../../model/observations';
+
+/** Passing specs listed per reported. A leaked interval would otherwise list the whole suite. */
+const MAX_REACHED = 25;
+
+export type Seen = Omit<Observation, 'owner'> & { owner: Owner };
+
+/** An observation that the server has been told of. */
+export interface Reported {
+  readonly id: number;
+  readonly owner: Owner;
+  reached: number;
+}
+
+/** Where detectors report. */
+export class Observations {
+  /** How many have been reported. */
+  count: number = 0;
+  private readonly reaching = new Set<Reported>();
+  private readonly allowances: Allowance[] = [];
+
+  constructor(
+    private readonly link: Link,
+    /** Whether anything may be undone in this page. */
+    readonly undoing: boolean,
+  ) {}
+
+  report(seen: Seen): Reported {
+    const id = this.count++;
+    const observation = { ...seen, owner: seen.owner.index };
+    this.link.send({ type: 'observed', id, observation });
+    return { id, owner: seen.owner, reached: 0 };
+  }
+
+  /** The running spec has met it. */
+  reach(reported: Reported): void {
+    this.reaching.add(reported);
+  }
+
+  /** A later hook or teardown turned out to clean it up. */
+  withdraw(reported: Reported): void {
+    this.reaching.delete(reported);
+    this.link.send({ type: 'withdrawn', id: reported.id });
+  }
+
+  /** Sends what the spec has met. One that did not pass is always listed. */
+  sendReached(spec: Owner, passed: boolean): void {
+    if (this.reaching.size === 0) return;
+    const ids = [...this.reaching]
+      .filter((reported) => reported.reached++ < MAX_REACHED || !passed)
+      .map(({ id }) => id);
+    this.reaching.clear();
+    if (ids.length > 0) this.link.send({ type: 'reached', ids, spec: spec.index });
+  }
+
+  allow(allowance: Allowance): void {
+    this.allowances.push(allowance);
+    this.link.send({ type: 'allowed', allowance });
+  }
+
+  shouldUndo(seen: Seen): boolean {
+    if (!this.undoing) return false;
+    const observation = { ...seen, owner: seen.owner.index };
+    return this.link.shouldUndo({ observation, allowances: this.allowances });
+  }
+}

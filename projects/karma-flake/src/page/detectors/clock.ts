@@ -1,0 +1,70 @@
+import { replaceMember } from '../libraries/jasmine';
+import { inFakeAsync } from '../libraries/zone';
+import { ABSENT } from '../core/describe';
+import type { Detector, Page } from '../core/detector';
+import type { Work } from '../core/work';
+import { PageState } from '../state/page-state';
+import { allPresent, diffing, PRESENT } from '../state/probe';
+import { captureTrace, type Trace } from '../core/stack';
+import { watchFakeTimeouts } from './timers';
+
+type Fake = 'jasmine.clock().install()' | 'jasmine.clock().mockDate()';
+
+const installed = new Set<Fake>();
+
+/** While it is, the timers and `Date` on `window` are Jasmine's, and no changed globals. */
+export function isTimeFaked(): boolean {
+  return installed.size > 0;
+}
+
+/** Jasmine's clock left installed, and fake timers left queued on it. */
+export function watchClock(page: Page): Detector {
+  let clock: jasmine.Clock;
+  let queued = new Map<unknown, Work>();
+
+  const writes = new Map<Fake, Trace>();
+
+  function fake(what: Fake): void {
+    installed.add(what);
+    writes.set(what, captureTrace());
+  }
+
+  function after(name: 'install' | 'mockDate' | 'uninstall', action: () => void): void {
+    const original = clock[name] as (...args: unknown[]) => unknown;
+    function wrapper(this: unknown, ...args: unknown[]): unknown {
+      const result = original.apply(this, args);
+      page.link.guard('clock', action);
+      return result;
+    }
+    replaceMember(clock, name, wrapper as never);
+  }
+
+  const state = new PageState<Fake>(page, {
+    kind: 'clock',
+    changes: diffing(() => allPresent(installed)),
+    get: (fake) => (installed.has(fake) ? PRESENT : ABSENT),
+    restore: (_fake, value) => value === ABSENT && clock.uninstall(),
+    subject: (fake) => fake,
+    writes,
+  });
+
+  return Object.assign(state, {
+    prepare: async (): Promise<void> => {
+      clock = jasmine.clock();
+      const RealDate = Date;
+      after('install', () => {
+        fake('jasmine.clock().install()');
+        queued = watchFakeTimeouts(page);
+      });
+      after('mockDate', () => {
+        // Inside fakeAsync, zone.js takes the call and cleans up after it.
+        if (Date !== RealDate && !inFakeAsync()) fake('jasmine.clock().mockDate()');
+      });
+      after('uninstall', () => {
+        installed.clear();
+        for (const work of queued.values()) page.pendingWork.finish(work);
+        queued.clear();
+      });
+    },
+  });
+}

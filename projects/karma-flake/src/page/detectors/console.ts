@@ -1,0 +1,79 @@
+import { isSpy } from '../libraries/jasmine-spies';
+import { rejectionLoggedByZone } from '../libraries/zone';
+import type { ConsoleMethod } from '../../model/options';
+import { shorten } from '../core/describe';
+import type { Page } from '../core/detector';
+import { mayWatchLoosely } from '../core/large-suite';
+import { describeThrown, reportLate, stackOfThrown } from '../core/late-failure';
+import type { Owner } from '../core/owner';
+import { captureStack } from '../core/stack';
+import { wrapMethod } from '../core/wrap';
+
+/** Different messages reported per owner. */
+const MAX_MESSAGES = 10;
+
+/** Console output that no spy expected. */
+export function watchConsole(page: Page): undefined {
+  const { config, ownership, link } = page;
+  const reported = new WeakMap<Owner, Set<string>>();
+  let repeats: { top: Owner; stacks: Map<string, string> } | undefined;
+
+  /** Angular repeats a warning in every spec of a file. The first one's stack stands for the rest. */
+  function stackFor(message: string, top: Owner): string {
+    if (repeats?.top !== top) repeats = { top, stacks: new Map() };
+    const known = repeats.stacks.get(message);
+    if (known) return known;
+    const stack = captureStack();
+    if (mayWatchLoosely(page) && page.pendingWork.frameworkCallbacks.isFrameworks(stack))
+      repeats.stacks.set(message, stack);
+    return stack;
+  }
+
+  function onCall(method: ConsoleMethod, args: unknown[]): void {
+    const owner = ownership.current();
+    if (!owner || owner.isRoot) return;
+    const isUnexpected = config.console.includes(method) && !isSpy(console[method]);
+    const isLate = ownership.isLate(owner);
+    const messages = reported.get(owner) ?? new Set<string>();
+    if (!(isUnexpected || isLate) || messages.size >= MAX_MESSAGES) return;
+    const message = textOf(args);
+    if (messages.has(message)) return;
+
+    const stack = isLate ? captureStack() : stackFor(message, owner.top);
+    const caught = method === 'error' ? caughtByFramework(args, stack) : undefined;
+    const isLateError = caught !== undefined && isLate;
+    const kind = isLateError ? 'late-error' : 'console';
+    if (!config.kinds.includes(kind) || !(isLateError || isUnexpected)) return;
+    reported.set(owner, messages.add(message));
+    reportLate(page, {
+      kind,
+      owner,
+      subject: isLateError ? caught.subject : `console.${method}`,
+      detail: caught ? textOf([caught.thrown]) : message,
+      work: isLateError ? ownership.late : undefined,
+      stack: `${stack}\n${stackOfThrown(caught?.thrown) ?? ''}`,
+    });
+  }
+
+  for (const method of new Set<ConsoleMethod>(['error', ...config.console])) {
+    wrapMethod(console, method, (proceed, args) => {
+      link.guard('console', () => onCall(method, args));
+      proceed(...args);
+    });
+  }
+}
+
+function textOf(args: unknown[]): string {
+  return shorten(args.map(describeThrown).join(' '), 400);
+}
+
+/** zone.js and Angular's ErrorHandler print what they catch, instead of throwing it on. */
+function caughtByFramework(
+  args: unknown[],
+  stack: string,
+): { subject: string; thrown: unknown } | undefined {
+  if (args[0] === 'ERROR' && stack.includes('handleError'))
+    return { subject: 'error', thrown: args[1] };
+  const rejection = rejectionLoggedByZone(args, stack);
+  return rejection && { subject: 'unhandled rejection', thrown: rejection.reason };
+}

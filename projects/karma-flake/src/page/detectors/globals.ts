@@ -1,0 +1,157 @@
+import { isZoneKey } from '../libraries/zone';
+import { GLOBAL_CLASSES, GLOBAL_OBJECTS } from '../../model/globals';
+import type { StartResponse } from '../../model/messages';
+import { ABSENT } from '../core/describe';
+import type { Detector, Page } from '../core/detector';
+import { mayWatchLoosely } from '../core/large-suite';
+import type { Owner } from '../core/owner';
+import { PageState } from '../state/page-state';
+import { cachedBy, diffing, type ProbeChange } from '../state/probe';
+import { isTimeFaked } from './clock';
+
+/** One own property of a global object. */
+interface Member {
+  readonly target: object;
+  readonly name: string;
+  readonly key: string;
+  /** Its value or getter at the last look. */
+  value: unknown;
+}
+
+const { getOwnPropertyDescriptor, getOwnPropertyNames, keys: enumerableKeys } = Object;
+const FAKED_WITH_TIME = new Set([
+  'setTimeout',
+  'clearTimeout',
+  'setInterval',
+  'clearInterval',
+  'Date',
+]);
+
+/** Of the thousand classes on `window`, which are not enumerable, those that specs replace. */
+const WINDOW_CLASSES = (
+  'Date Promise JSON Math Intl console XMLHttpRequest WebSocket EventSource Worker URL Blob File ' +
+  'FileReader FormData Image Audio Notification MutationObserver ResizeObserver ' +
+  'IntersectionObserver BroadcastChannel'
+).split(' ');
+
+function globalObjects(): [name: string, target: object][] {
+  return [
+    ...GLOBAL_OBJECTS.map((name): [string, object] => [name, window[name]]),
+    ...GLOBAL_CLASSES.map((name): [string, object] => [
+      `${name}.prototype`,
+      window[name].prototype,
+    ]),
+  ];
+}
+
+function valueOf(target: object, key: string): unknown {
+  const descriptor = getOwnPropertyDescriptor(target, key);
+  return descriptor ? (descriptor.get ?? descriptor.value) : ABSENT;
+}
+
+/** One global object, and its members as they were at the last look. */
+class GlobalObject {
+  /** As a spec file's text would name it. */
+  readonly word: string;
+  private readonly members: Member[] = [];
+  private readonly known = new Set<string>();
+  private count = -1;
+
+  constructor(
+    private readonly name: string,
+    private readonly target: object,
+    private readonly onValue: (member: Member) => void,
+  ) {
+    this.word = name.replace(/.*\./, '');
+    this.findNewMembers(true);
+  }
+
+  addChanges(changes: ProbeChange<Member>[]): void {
+    const { target } = this;
+    this.findNewMembers(false);
+    for (const member of this.members) {
+      const value = valueOf(target, member.key);
+      if (Object.is(value, member.value)) continue;
+      if (target === window && isTimeFaked() && FAKED_WITH_TIME.has(member.key)) continue;
+      // `window.x = undefined` is how many specs take a global away.
+      if (value !== undefined || member.value !== ABSENT) {
+        changes.push([member, member.value ?? ABSENT, value ?? ABSENT]);
+      }
+      member.value = value;
+      this.onValue(member);
+    }
+  }
+
+  private findNewMembers(isFirstLook: boolean): void {
+    const { name, target, known } = this;
+    const keys = target === window ? enumerableKeys(window) : getOwnPropertyNames(target);
+    if (keys.length === this.count && known.has(keys.at(-1) ?? '')) return;
+    this.count = keys.length;
+    for (const key of target === window ? [...keys, ...WINDOW_CLASSES] : keys) {
+      if (known.has(key)) continue;
+      known.add(key);
+      // Frames show up on `window` by number, and its `on…` accessors are never replaced.
+      if (isZoneKey(key) || /^\d+$/.test(key) || (isFirstLook && /^on[a-z]+$/.test(key))) continue;
+      const member = { target, name, key, value: isFirstLook ? valueOf(target, key) : ABSENT };
+      this.members.push(member);
+      this.onValue(member);
+    }
+  }
+}
+
+/** New or replaced properties of `window`, `navigator`, `document` and built-in prototypes. */
+export function watchGlobals(page: Page): Detector {
+  let objects: GlobalObject[] | undefined;
+  let files: StartResponse['files'] = {};
+  /** How each value that a member has had was defined, to put it back that way. */
+  const descriptors = new Map<Member, Map<unknown, PropertyDescriptor>>();
+
+  function remember(member: Member): void {
+    const descriptor =
+      page.observations.undoing && getOwnPropertyDescriptor(member.target, member.key);
+    if (!descriptor || member.value === ABSENT) return;
+    descriptors.set(member, (descriptors.get(member) ?? new Map()).set(member.value, descriptor));
+  }
+
+  /** A look at all takes half a millisecond, so a large suite gets it as each top-level suite ends. */
+  function dueFor(author: Owner | undefined, all: GlobalObject[]): GlobalObject[] {
+    const endsTopLevel = author?.ended && author.top === author;
+    const writes = author && !endsTopLevel ? files[author.top.index]?.writes : undefined;
+    if (!writes) return all;
+    return writes.length === 0 ? [] : all.filter(({ word }) => writes.includes(word));
+  }
+
+  const state = new PageState<Member>(page, {
+    kind: 'global',
+    isCostly: true,
+    changes: (author) => {
+      const changes: ProbeChange<Member>[] = [];
+      objects ??= globalObjects().map(([name, target]) => new GlobalObject(name, target, remember));
+      for (const object of dueFor(author, objects)) object.addChanges(changes);
+      return changes;
+    },
+    get: ({ target, key }) => valueOf(target, key) ?? ABSENT,
+    restore: (member, value) => {
+      const descriptor = descriptors.get(member)?.get(value);
+      if (descriptor) Reflect.defineProperty(member.target, member.key, descriptor);
+      else Reflect.deleteProperty(member.target, member.key);
+    },
+    subject: ({ name, key }) => `${name}.${key}`,
+  });
+  return Object.assign(state, {
+    prepare: async (start: StartResponse): Promise<void> => {
+      if (mayWatchLoosely(page)) files = start.files;
+    },
+  });
+}
+
+export function watchDefaultTimeout(page: Page): Detector {
+  const get = (): number => jasmine.DEFAULT_TIMEOUT_INTERVAL;
+  return new PageState<'timeout'>(page, {
+    kind: 'global',
+    changes: diffing(cachedBy(get, () => new Map([['timeout' as const, get()]]))),
+    get,
+    restore: (_key, value) => (jasmine.DEFAULT_TIMEOUT_INTERVAL = value as number),
+    subject: () => 'jasmine.DEFAULT_TIMEOUT_INTERVAL',
+  });
+}

@@ -1,0 +1,61 @@
+import type { FoundProvider } from '../libraries/test-bed';
+import { isMemoizedSelector, mockStorePrototypeOf, type SelectorFields } from '../libraries/ngrx';
+import type { StartResponse } from '../../model/messages';
+import { ABSENT } from '../core/describe';
+import type { Detector, Page } from '../core/detector';
+import { PageState } from '../state/page-state';
+import { allPresent, diffing, PRESENT } from '../state/probe';
+import { captureTrace, type Trace } from '../core/stack';
+import { wrapMethod } from '../core/wrap';
+import { loadModule } from '../libraries/bundlers';
+
+/** NgRx selectors that `MockStore.overrideSelector` changed and nothing reset. */
+export function watchSelectors(page: Page): Detector {
+  const wrapped = new WeakSet<object>();
+  const names = new WeakMap<object, string>();
+  const overridden = new Set<SelectorFields>();
+  const writes = new Map<SelectorFields, Trace>();
+
+  function follow(selector: SelectorFields): void {
+    overridden.add(selector);
+    writes.set(selector, captureTrace());
+    if (wrapped.has(selector)) return;
+    wrapped.add(selector);
+    wrapMethod(selector, 'clearResult', (proceed) => {
+      overridden.delete(selector);
+      proceed();
+    });
+  }
+
+  const state = new PageState<SelectorFields>(page, {
+    kind: 'selector',
+    changes: diffing(() => allPresent(overridden)),
+    get: (selector) => (overridden.has(selector) ? PRESENT : ABSENT),
+    restore: (selector) => {
+      selector.release();
+      selector.clearResult();
+    },
+    subject: (selector) => names.get(selector) ?? 'a selector',
+    writes,
+  });
+
+  return Object.assign(state, {
+    prepare: async ({ exports }: StartResponse): Promise<void> => {
+      for (const { module, name } of exports) {
+        const value = (await loadModule(module))[name];
+        if (isMemoizedSelector(value)) names.set(value, name);
+      }
+    },
+    provided: (providers: readonly FoundProvider[]): void => {
+      for (const { provider } of providers) {
+        const prototype = mockStorePrototypeOf(provider.provide);
+        if (!prototype || wrapped.has(prototype)) continue;
+        wrapped.add(prototype);
+        wrapMethod(prototype, 'overrideSelector', (proceed, [selector, value]) => {
+          if (isMemoizedSelector(selector)) follow(selector);
+          return proceed(selector, value);
+        });
+      }
+    },
+  });
+}

@@ -1,0 +1,129 @@
+// The plugin's entry in Karma's context page. It loads before Jasmine, which must find the timers
+// already wrapped or `jasmine.clock().install()` throws.
+import { karmaContext } from './libraries/karma';
+import type { PagePlan, StartResponse } from '../model/messages';
+import { HOOKS_KEY, LEFT_OUT_KEY, type PageHooks } from '../model/page-hooks';
+import { Detectors, type Page } from './core/detector';
+import { DETECTORS } from './detectors/index';
+import { installHost, planOfThisPage, stopLoading } from './trials/frames';
+import { relayToServer } from './core/karma-relay';
+import { relayLateWork } from './core/late-work';
+import { PendingWork } from './core/pending-work';
+import { Lifecycle } from './core/lifecycle';
+import { Link } from './core/link';
+import { Ownership } from './core/ownership';
+import { Observations } from './core/observations';
+import { SpecTree } from './core/spec-tree';
+import { captureStack } from './core/stack';
+import { TestBedWatch } from './core/test-bed';
+import { followPlan, prepareTrialPage } from './trials/trial-page';
+
+const karma = karmaContext();
+const plan: PagePlan | undefined = planOfThisPage();
+const isIdle = karma.config.flake.idle && !plan;
+const isWatching = plan ? plan.watch : !isIdle;
+const config = { ...karma.config.flake, kinds: isWatching ? karma.config.flake.kinds : [] };
+
+const link = new Link(plan?.page ?? crypto.getRandomValues(new Uint32Array(2)).join('-'), karma);
+const tree = new SpecTree();
+const ownership = new Ownership();
+const observations = new Observations(link, plan ? plan.undo : config.cleanup);
+const pendingWork = new PendingWork(ownership, observations, config.kinds);
+const page: Page = {
+  config,
+  isTrial: plan !== undefined,
+  traced: plan?.trace ?? [],
+  link,
+  tree,
+  ownership,
+  observations,
+  pendingWork,
+};
+const detectors = new Detectors(link);
+const testBed = new TestBedWatch(page, detectors);
+const lifecycle = new Lifecycle(page, detectors);
+
+relayToServer(karma, page, detectors, plan);
+if (plan) prepareTrialPage(plan);
+const hostLoaded = plan ? undefined : link.guard('fresh pages', () => installHost(config.endpoint));
+if (isIdle) stopLoading();
+
+for (const [name, { kinds, install }] of Object.entries(DETECTORS)) {
+  if (kinds.some((kind) => config.kinds.includes(kind))) detectors.add(name, () => install(page));
+}
+if (config.kinds.length > 0) {
+  detectors.add('async work', () => pendingWork);
+  detectors.add('TestBed', () => testBed);
+  relayLateWork(page, detectors);
+}
+
+const hooks: PageHooks = {
+  attach: () =>
+    link.guard('Jasmine', () => {
+      jasmine.getEnv().addReporter(lifecycle);
+      if (plan?.encore || plan?.until) jasmine.getEnv().configure({ autoCleanClosures: false });
+      tree.record();
+    }),
+  allow: (rule) => {
+    const stack = captureStack();
+    const allow = (): void => {
+      const owner = ownership.current() ?? tree.root;
+      observations.allow({ ...rule, owner: owner.index, stack: owner.isRoot ? stack : undefined });
+    };
+    // While specs are being declared, a `beforeAll` is how to learn which suite is meant.
+    if (ownership.current()) allow();
+    else beforeAll(allow);
+  },
+  watchTestBed: (instance) => {
+    if (config.kinds.length > 0) testBed.watch(instance);
+  },
+};
+Object.defineProperty(window, HOOKS_KEY, { value: hooks });
+
+function servedScripts(): string[] {
+  const prefix = `${location.origin}/`;
+  return Array.from(document.scripts, ({ src }) => src)
+    .filter((src) => src.startsWith(prefix))
+    .map((src) => src.slice(prefix.length - 1).replace(/[?#].*/, ''));
+}
+
+async function announce(): Promise<StartResponse | null> {
+  const scripts = servedScripts();
+  // Two files may declare specs of the same names.
+  const request = { scripts, signature: tree.signature(String(Reflect.get(window, LEFT_OUT_KEY))) };
+  const known = plan ? await link.start(request) : null;
+  return known ?? link.start({ ...request, declarations: tree.declarations() });
+}
+
+async function start(startJasmine: () => void): Promise<void> {
+  const response = await announce().catch((error: unknown) => {
+    link.note({ about: 'fault', part: 'start', error: String(error) });
+    return null;
+  });
+  tree.forgetStacks();
+  // The host notes the storage that trials start with, so no spec may have touched it yet.
+  await hostLoaded;
+  if (response) await detectors.prepare(response);
+  if (response && config.kinds.length > 0) {
+    link.libraries().then(
+      (libraries) => (pendingWork.frameworkCallbacks.libraries = libraries),
+      () => undefined,
+    );
+  }
+  link.guard('Jasmine', () => {
+    const hollow = new Set(response?.hollow);
+    lifecycle.wrapSteps((owner) => plan?.dryRun === true || hollow.has(owner.index));
+    if (plan) followPlan(plan, response?.order ?? [], karma, tree);
+  });
+  startJasmine();
+}
+
+const loaded = karma.loaded.bind(karma);
+let isLoaded = false;
+karma.loaded = () => {
+  if (!isLoaded && !isIdle) void start(loaded);
+  isLoaded = true;
+};
+
+// Without an export, esbuild takes this for CommonJS and wraps every module in a lazy loader.
+export {};

@@ -1,0 +1,158 @@
+import { describeStrategy, type SpyFields } from '../libraries/jasmine-spies';
+import type { SubjectFields } from '../libraries/rxjs';
+import { describe, describeEntry, describeList } from '../core/describe';
+import { sourceNodeOf, type WritableSignalLike } from '../libraries/angular';
+import { idOf } from '../libraries/javascript';
+
+/** A piece of an object's state that is not a property: an array's items, a spy's calls. */
+export interface Facet {
+  /** Added to the object's path. */
+  readonly label: string;
+  /** Its value is a list, made anew at each reading. */
+  readonly isList?: boolean;
+  /** Only ever a side effect, so a hook that writes it is not setting it up. */
+  readonly isResidue?: boolean;
+  /** Methods of the object that change it. */
+  readonly writers?: readonly string[];
+  /** Whether `after` still holds all of `before`, with more on top. */
+  carries?(before: never, after: never): boolean;
+  describe(value: never): string;
+  restore?(target: never, value: never): void;
+}
+
+/** Names one value of an object: a property, or a facet. */
+export type Key = string | Facet;
+
+type List = readonly unknown[];
+
+const startsWith = (before: List, after: List): boolean =>
+  before.length > 0 &&
+  after.length > before.length &&
+  before.every((item, index) => Object.is(item, after[index]));
+const plural = (amount: number, noun: string): string =>
+  `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+const items = (list: List): string => describeList(list, (item) => describe(item, 1));
+const pairs = (flat: List): [unknown, unknown][] =>
+  Array.from({ length: flat.length / 2 }, (_, index) => [flat[2 * index], flat[2 * index + 1]]);
+
+export const ITEMS: Facet = {
+  label: '',
+  isList: true,
+  writers: ['push', 'pop', 'shift', 'unshift', 'splice', 'sort', 'reverse', 'fill', 'copyWithin'],
+  carries: startsWith,
+  describe: (list: List) => `[${items(list)}]`,
+  restore: (target: unknown[], list: List) => {
+    if (Array.isArray(target)) target.length = list.length;
+    list.forEach((item, index) => (target[index] = item));
+  },
+};
+
+/** A Map's keys and values, in turn. */
+export const ENTRIES: Facet = {
+  label: '',
+  isList: true,
+  writers: ['set', 'delete', 'clear'],
+  carries: startsWith,
+  describe: (flat: List) =>
+    `Map {${describeList(pairs(flat), (pair) => describeEntry(...(pair as [unknown, unknown]), 1))}}`,
+  restore: (target: Map<unknown, unknown>, flat: List) => {
+    target.clear();
+    for (const [key, value] of pairs(flat)) target.set(key, value);
+  },
+};
+
+export const MEMBERS: Facet = {
+  label: '',
+  isList: true,
+  writers: ['add', 'delete', 'clear'],
+  carries: startsWith,
+  describe: (list: List) => `Set {${items(list)}}`,
+  restore: (target: Set<unknown>, list: List) => {
+    target.clear();
+    for (const member of list) target.add(member);
+  },
+};
+
+export const TIME: Facet = {
+  label: '',
+  writers: Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith('set')),
+  describe: (time: number) => describe(new Date(time)),
+  restore: (target: Date, time: number) => target.setTime(time),
+};
+
+export const SIGNAL_VALUE: Facet = {
+  label: '()',
+  writers: ['set', 'update'],
+  describe: (value: unknown) => describe(value),
+  restore: (target: Partial<WritableSignalLike>, value: unknown) => {
+    const node = sourceNodeOf(target);
+    if (target.set) target.set(value);
+    else if (node) node.value = value;
+  },
+};
+
+/** What `asObservable()` or `pipe()` hides. It is followed, and never changes. */
+export const SOURCE: Facet = { label: '', describe: (value: unknown) => describe(value) };
+
+export const SUBJECT_VALUE: Facet = {
+  label: '.value',
+  writers: ['next'],
+  describe: (value: unknown) => describe(value),
+  restore: (target: SubjectFields, value: unknown) => (target._value = value),
+};
+
+export const REPLAYED: Facet = {
+  label: ' (replayed values)',
+  isList: true,
+  writers: ['next'],
+  carries: startsWith,
+  describe: (list: List) => `[${items(list)}]`,
+  restore: (target: SubjectFields, list: List) => {
+    (target._buffer ?? target._events)?.splice(0, Infinity, ...list);
+  },
+};
+
+export const SUBJECT_STATE: Facet = {
+  label: ' (stream)',
+  isResidue: true,
+  writers: ['complete', 'error', 'unsubscribe'],
+  describe: (state: string) => state,
+  restore: (target: SubjectFields, state: string) => {
+    if (state !== 'open') return;
+    const observers = target.observers ?? [];
+    Object.assign(target, { closed: false, isStopped: false, hasError: false, observers });
+  },
+};
+
+/** Subscribers by number, as they lead to components. */
+export const SUBSCRIBERS: Facet = {
+  label: ' (subscribers)',
+  isList: true,
+  isResidue: true,
+  writers: ['subscribe'],
+  carries: (before: List, after: List) => before.some((id) => after.includes(id)),
+  describe: (ids: List) => String(ids.length),
+  restore: (target: SubjectFields, ids: List) => {
+    target.observers = target.observers?.filter((each) => ids.includes(idOf(each))) ?? null;
+    if ('currentObservers' in target) target.currentObservers = null;
+  },
+};
+
+/** The first call by number, and the count. A spy with no calls has an empty list. */
+export const CALLS: Facet = {
+  label: ' (calls)',
+  isList: true,
+  isResidue: true,
+  carries: (before: List, after: List) => before.length > 0 && before[0] === after[0],
+  describe: ([, amount = 0]: number[]) => plural(amount, 'call'),
+  restore: (spy: SpyFields, [, amount = 0]: number[]) => spy.calls.all().splice(amount),
+};
+
+export const STRATEGY: Facet = {
+  label: ' (strategy)',
+  describe: (plan: SpyFields['and']['plan']) => describeStrategy(plan, describe),
+  restore: (spy: SpyFields, plan: SpyFields['and']['plan']) => (spy.and.plan = plan),
+};
+
+/** What `and.returnValue()` was given. It is followed; a new one shows as a new strategy. */
+export const RETURNED: Facet = { label: '()', describe: (value: unknown) => describe(value) };

@@ -1,0 +1,226 @@
+import {
+  formControlKeys,
+  isBookkeepingKey,
+  isClassKey,
+  isMachinery,
+  isRendered,
+  isSignal,
+  sourceNodeOf,
+} from '../libraries/angular';
+import { fixedResultOf, isSpy, type SpyFields } from '../libraries/jasmine-spies';
+import { momentKeys } from '../libraries/moment';
+import { isMemoizedSelector } from '../libraries/ngrx';
+import { isObservable, isRxjsBookkeeping, isSubject } from '../libraries/rxjs';
+import type { ObservableFields, SubjectFields } from '../libraries/rxjs';
+import { ABSENT, className } from '../core/describe';
+import * as facets from './facets';
+import type { Key } from './facets';
+
+export type { Key };
+import { trappedValue } from './write-traps';
+import { idOf } from '../libraries/javascript';
+
+/** One object's own state, one level deep: keys and their values, in turn. */
+export type Reading = readonly unknown[];
+
+type Reader = (value: never, last: Reading) => Reading | undefined;
+type FunctionReader = (isTop: boolean, last: Reading) => Reading | undefined;
+
+/** Items read from one array, Map or Set. */
+const MAX_LIST = 10_000;
+
+const NONE: readonly unknown[] = [];
+const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf } = Object;
+const { slice } = Array.prototype;
+const { getTime } = Date.prototype;
+const readers = new WeakMap<object, Reader>();
+
+/**
+ * Calls no getter, subscribes to nothing and computes no signal. Undefined for what is not looked
+ * into: DOM nodes, Angular's machinery, revoked proxies, and functions below the top of a stub.
+ * It may return the `last` reading itself if that still holds.
+ */
+export function read(value: object, isTop: boolean, last: Reading = NONE): Reading | undefined {
+  try {
+    if (typeof value === 'function') return readFunction(value, isTop, last);
+    const prototype = getPrototypeOf(value) as object | null;
+    if (prototype === Object.prototype || prototype === null) return readProperties(value, last);
+    let reader = readers.get(prototype);
+    if (!reader) readers.set(prototype, (reader = chooseReader(value, prototype)));
+    return reader(value as never, last);
+  } catch {
+    return undefined;
+  }
+}
+
+/** False for what `read` never looks into below the top of a stub. */
+export function mayHaveState(value: unknown): value is object {
+  if (typeof value !== 'function') return typeof value === 'object' && value !== null;
+  try {
+    return isSpy(value) || sourceNodeOf(value) !== undefined;
+  } catch {
+    // A revoked proxy throws at any touch.
+    return false;
+  }
+}
+
+export function isList(key: Key): boolean {
+  return typeof key !== 'string' && key.isList === true;
+}
+
+/** Whether the object may hold more than this list of a reading. */
+export function isCutShort(key: Key, list: readonly unknown[]): boolean {
+  return list.length >= (key === facets.ENTRIES ? 2 * MAX_LIST : MAX_LIST);
+}
+
+export function sameValue(key: Key, a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (!isList(key) || a === ABSENT || b === ABSENT) return false;
+  return sameItems(a as unknown[], b as unknown[]);
+}
+
+function sameItems(first: readonly unknown[], second: readonly unknown[]): boolean {
+  if (first.length !== second.length) return false;
+  for (let at = 0; at < first.length; at++) if (!Object.is(first[at], second[at])) return false;
+  return true;
+}
+
+export function sameReading(a: Reading, b: Reading): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at += 2) {
+    if (a[at] !== b[at] || !sameValue(a[at] as Key, a[at + 1], b[at + 1])) return false;
+  }
+  return true;
+}
+
+export function entriesOf(reading: Reading): Map<Key, unknown> {
+  const entries = new Map<Key, unknown>();
+  for (let at = 0; at < reading.length; at += 2) entries.set(reading[at] as Key, reading[at + 1]);
+  return entries;
+}
+
+/** Getters met in readings, which stand there in the place of a value. */
+export const getters: WeakSet<object> = new WeakSet();
+
+function readProperties(
+  value: object,
+  last: Reading,
+  keys: readonly string[] = getOwnPropertyNames(value),
+): Reading {
+  // Made only at the first difference from the last reading, of which `same` items hold so far.
+  let reading: unknown[] | undefined;
+  let same = 0;
+  for (const key of keys) {
+    if (key !== last[same] && isBookkeepingKey(key)) continue;
+    const descriptor = getOwnPropertyDescriptor(value, key);
+    const held: unknown = descriptor?.get ? heldBy(descriptor.get) : descriptor?.value;
+    if (held === ABSENT) continue;
+    if (!reading && key === last[same] && Object.is(held, last[same + 1])) same += 2;
+    else (reading ??= last.slice(0, same)).push(key, held);
+  }
+  return reading ?? (same === last.length ? last : last.slice(0, same));
+}
+
+function heldBy(getter: object): unknown {
+  getters.add(getter);
+  const trapped = trappedValue(getter);
+  return trapped ? trapped.value : getter;
+}
+
+/** Telling what a function is takes longer than reading it. */
+const functionReaders = new WeakMap<object, FunctionReader>();
+
+function readFunction(value: object, isTop: boolean, last: Reading): Reading | undefined {
+  if (isSpy(value)) return readSpy(value, last);
+  let reader = functionReaders.get(value);
+  if (!reader) functionReaders.set(value, (reader = chooseFunctionReader(value)));
+  return reader(isTop, last);
+}
+
+function chooseFunctionReader(value: object): FunctionReader {
+  if (isSignal(value)) {
+    const node = sourceNodeOf(value);
+    return () => node && [facets.SIGNAL_VALUE, node.value];
+  }
+  // A selector's own functions are NgRx's, and overrides of it have a detector of their own.
+  if (isMemoizedSelector(value)) return () => undefined;
+  let all = NONE;
+  let own: string[] = [];
+  return (isTop, last) => {
+    if (!isTop) return undefined;
+    const keys = getOwnPropertyNames(value);
+    if (!sameItems(keys, all)) {
+      all = keys;
+      own = keys.filter((key) => !isClassKey(key) && !isBookkeepingKey(key));
+    }
+    return readProperties(value, last, own);
+  };
+}
+
+function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
+  const made = calls.all();
+  const first = made[0];
+  const counted = first ? [idOf(first), made.length] : NONE;
+  const [, lastCounted, , lastPlan] = last;
+  if (lastPlan === and.plan && sameItems(counted, lastCounted as unknown[])) return last;
+  const returned = and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
+  return [facets.CALLS, counted, facets.STRATEGY, and.plan, facets.RETURNED, returned];
+}
+
+function readItems(list: unknown[], last: Reading): Reading {
+  const isSame = last[0] === facets.ITEMS && sameItems(list, last[1] as unknown[]);
+  return isSame ? last : [facets.ITEMS, slice.call(list, 0, MAX_LIST)];
+}
+
+function readSubject(subject: SubjectFields): Reading {
+  const { closed, hasError, isStopped, observers } = subject;
+  const state = closed ? 'unsubscribed' : hasError ? 'errored' : isStopped ? 'completed' : 'open';
+  const reading = [facets.SUBJECT_STATE, state, facets.SUBSCRIBERS, observers?.map(idOf) ?? NONE];
+  const replayed = subject._buffer ?? subject._events;
+  if (replayed) return [...reading, facets.REPLAYED, replayed.slice(0, MAX_LIST)];
+  return '_value' in subject ? [...reading, facets.SUBJECT_VALUE, subject._value] : reading;
+}
+
+function entriesIn(map: Map<unknown, unknown>): unknown[] {
+  const flat: unknown[] = [];
+  for (const [key, value] of map) {
+    flat.push(key, value);
+    if (isCutShort(facets.ENTRIES, flat)) break;
+  }
+  return flat;
+}
+
+function firstOf(items: Iterable<unknown>): unknown[] {
+  const list: unknown[] = [];
+  for (const item of items) if (list.push(item) >= MAX_LIST) break;
+  return list;
+}
+
+function chooseReader(value: object, prototype: object): Reader {
+  if (Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value)) {
+    return readItems;
+  }
+  if (value instanceof Map) return (map: Map<unknown, unknown>) => [facets.ENTRIES, entriesIn(map)];
+  if (value instanceof Set) return (set: Set<unknown>) => [facets.MEMBERS, firstOf(set)];
+  if (Object.prototype.isPrototypeOf.call(Date.prototype, value)) {
+    return (date: Date) => [facets.TIME, getTime.call(date)];
+  }
+  if (isSubject(value)) return readSubject;
+  if (isObservable(value)) return ({ source }: ObservableFields) => [facets.SOURCE, source];
+  if (isOpaque(value, prototype)) return () => undefined;
+  const keys = formControlKeys(prototype) ?? momentKeys(value);
+  return (instance: object, last) =>
+    isRendered(instance) ? undefined : readProperties(instance, last, keys);
+}
+
+function isOpaque(value: object, prototype: object): boolean {
+  const constructor: unknown = getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return (
+    value instanceof EventTarget ||
+    value instanceof Error ||
+    isRxjsBookkeeping(value) ||
+    isMachinery(className(value)) ||
+    (typeof constructor === 'function' && String(constructor).includes('[native code]'))
+  );
+}

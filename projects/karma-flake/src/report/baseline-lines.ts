@@ -1,0 +1,66 @@
+import { compact } from 'lodash';
+import type { Report } from '../model/report';
+import type { BaselineCheck } from '../findings/baseline';
+import { unfoldFindings } from '../findings/fold';
+import { mergeFindings, missingShards } from '../findings/merge';
+import { shellCommand } from '../model/shell';
+import { count, printable } from '../model/text';
+import type { BaselineEntry } from '../model/baseline';
+
+interface BaselineUpdate extends BaselineCheck {
+  file: string;
+  total: number;
+  added: number;
+  report: Report;
+  droppedComments: boolean;
+}
+
+export function runningText(command: readonly string[]): string {
+  return `karma-flake: running ${printable(shellCommand(command))} to get today's findings.`;
+}
+
+export function noReportText(command: readonly string[]): string {
+  return (
+    `${printable(shellCommand(command))} wrote no report. Mend any error above, and check that the ` +
+    'Karma config loads the plugin (ng add karma-flake).'
+  );
+}
+
+export function formatBaselineUpdate(update: BaselineUpdate): string {
+  const { file, total, added, fixed, unchecked, report } = update;
+  const partial = report.runs.some((run) => !run.complete) || missingShards(report.runs).length > 0;
+  return compact([
+    `karma-flake: ${file} lists ${count(total, 'finding')}: ${added} added, ${fixed.length} removed.`,
+    ...fixedLines(fixed, fixed.length),
+    unchecked.length > 0 &&
+      `Kept ${count(unchecked.length, 'finding')} that this run could not check: not all of their specs ran.`,
+    update.droppedComments &&
+      'Its comments were dropped. To keep a remark, put it in an entry\'s "note".',
+    report.runs.every(({ watched }) => watched?.length === 0) &&
+      "The run looked for nothing: its mode was 'off'.",
+    partial && 'The run ended early or a shard is missing, so a whole run may find more.',
+    "Commit the file. In 'fail' mode, only findings that it does not list fail the run.",
+  ]).join('\n');
+}
+
+/** For the end of a test run. */
+export function baselineLines(report: Report, fixed: readonly BaselineEntry[]): string[] {
+  const findings = mergeFindings(report);
+  const known = findings.filter(({ baselined }) => baselined).length;
+  const secondary = unfoldFindings(findings).filter((finding) => finding.secondary).length;
+  return compact([
+    known > 0 && `${count(known, 'known finding')} in the baseline, not shown.`,
+    secondary > 0 &&
+      `${count(secondary, 'new finding')} did not come back with the baseline's leaks undone, and so cannot fail the run.`,
+    fixed.length > 0 &&
+      `${count(fixed.length, 'finding')} of the baseline now fixed. Update it with: npx karma-flake baseline --no-add`,
+    ...fixedLines(fixed, 3),
+  ]);
+}
+
+function fixedLines(fixed: readonly BaselineEntry[], limit: number): string[] {
+  return [
+    ...fixed.slice(0, limit).map(({ fingerprint }) => `    fixed    ${printable(fingerprint)}`),
+    ...(fixed.length > limit ? [`    … and ${fixed.length - limit} more`] : []),
+  ];
+}

@@ -1,0 +1,209 @@
+import { groupIntoCauses, type Cause, type Sighted } from '../findings/causes';
+import type { Judge } from '../findings/judge';
+import type { Claim } from './settle';
+import type { PageEvent } from '../model/messages';
+import type { Abort, Result, Run, SpecId } from '../model/report';
+import { maskSecrets } from '../model/secrets';
+import type { KarmaResult, Trial } from '../model/trial';
+import { abortMessage, noteText } from '../findings/wording';
+import type { Build } from '../sources/build';
+import type { Catalogue } from '../sources/catalogue';
+import type { Allowance, Observation, NodeIndex } from '../model/observations';
+
+type SpecDone = Extract<PageEvent, { type: 'specDone' }>;
+
+/** What it takes to put a page's events into the project's terms. */
+export interface PageSources {
+  build: Build;
+  catalogue: Catalogue;
+  judge: Judge;
+}
+
+/** Everything that one page has said, and the run that it adds up to. */
+export class PageLog {
+  /** Set when the page has declared its specs and their source maps are read. */
+  sources: PageSources | undefined;
+  ready: Promise<unknown> = Promise.resolve();
+  started: { seed: string | null; timeZone: string; startedAt: string } | undefined;
+  isDone: boolean = false;
+  readonly notes: string[] = [];
+
+  private readonly karmaResults = new Map<NodeIndex, KarmaResult>();
+  private ending: Pick<Abort, 'reason' | 'message'> | undefined;
+  private isClosed = false;
+  private running: NodeIndex | undefined;
+  private readonly done: SpecDone[] = [];
+  private readonly errors: { message: string; after: NodeIndex | undefined }[] = [];
+  private readonly observed = new Map<number, { observation: Observation; reached: NodeIndex[] }>();
+  private readonly users = new Map<string, NodeIndex[]>();
+  private readonly allowances: Allowance[] = [];
+  private tracing: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    /** Unset for Karma's own page. */
+    readonly trial?: Trial,
+    /** Which findings the page is to undo. */
+    readonly undoes: (fingerprint: string, specs: SpecId[]) => boolean = () => true,
+  ) {}
+
+  add(event: PageEvent): void {
+    if (this.isClosed) return;
+    const lastSpec = this.running ?? this.done.at(-1)?.spec;
+    switch (event.type) {
+      case 'started':
+        this.started = {
+          seed: event.seed,
+          timeZone: event.timeZone,
+          startedAt: new Date().toISOString(),
+        };
+        break;
+      case 'specStarted':
+        this.running = event.spec;
+        break;
+      case 'specDone':
+        this.running = undefined;
+        this.done.push(event);
+        break;
+      case 'observed':
+        this.observe(event.id, event.observation);
+        break;
+      case 'reached':
+        for (const id of event.ids) this.observed.get(id)?.reached.push(event.spec);
+        break;
+      case 'withdrawn':
+        this.observed.delete(event.id);
+        break;
+      case 'users':
+        this.users.set(event.stub, event.specs);
+        break;
+      case 'allowed':
+        this.allowances.push(event.allowance);
+        break;
+      case 'note':
+        this.notes.push(noteText(event.note));
+        break;
+      case 'karmaResult':
+        if (lastSpec !== undefined) this.karmaResults.set(lastSpec, event.result);
+        break;
+      case 'error':
+        this.errors.push({ message: maskSecrets(event.message), after: lastSpec });
+        // Karma ends its own run at the first error, though the page may go on.
+        if (!this.trial) this.close(this.started ? 'error' : 'load', gistOf(event.message));
+        break;
+      case 'done':
+        this.isDone = true;
+        break;
+      case 'unloaded':
+      case 'closed':
+        this.close(event.type === 'unloaded' ? 'reload' : 'stopped');
+    }
+  }
+
+  /** Later events are dropped. The reason counts only if Jasmine had not finished. */
+  close(reason: Abort['reason'], detail?: string): void {
+    if (!this.isClosed && !this.isDone)
+      this.ending = { reason, message: abortMessage(reason, detail) };
+    this.isClosed = true;
+  }
+
+  /** Waits for the page's sources, with the scripts that it loaded lazily. */
+  async loadSources(): Promise<void> {
+    await this.ready;
+    await this.tracing;
+  }
+
+  causes(): Cause[] {
+    if (!this.sources) return [];
+    const { catalogue, judge } = this.sources;
+    const sightings = [...this.observed.values()].flatMap(({ observation, reached }): Sighted[] => {
+      const judged = judge.judge(observation, this.allowances);
+      return judged ? [{ ...judged, reached }] : [];
+    });
+    const specsOf = (owner: NodeIndex): SpecId[] => this.specsOf(owner);
+    return groupIntoCauses(sightings, {
+      catalogue,
+      specsOf,
+      usersOf: (stub) => this.users.get(stub) ?? [],
+    });
+  }
+
+  claimOf(cause: Cause): Claim {
+    const { sightings, finding } = cause;
+    const { observation } =
+      sightings.find(({ reached }) => reached.length > 0) ?? (sightings[0] as Sighted);
+    const indexes =
+      finding.evidence === 'left'
+        ? (observation.witnesses ?? [])
+        : sightings.flatMap(({ reached }) => reached);
+    const witnesses = indexes.flatMap((index) => {
+      const spec = this.sources?.catalogue.spec(index);
+      return spec ? { spec: spec.id, suite: spec.suites.at(-1) ?? index } : [];
+    });
+    return { cause, culprits: this.specsOf(observation.owner), witnesses };
+  }
+
+  /** The spec itself, or those of a suite's specs that ran, in run order. */
+  specsOf(owner: NodeIndex): SpecId[] {
+    const catalogue = this.sources?.catalogue;
+    const spec = catalogue?.spec(owner);
+    if (spec || !catalogue) return spec ? [spec.id] : [];
+    const ran = this.done
+      .filter(({ status }) => status !== 'skipped')
+      .flatMap((each) => catalogue.spec(each.spec) ?? []);
+    const inSuite = ran.filter(({ suites }) => suites.includes(owner));
+    return (inSuite.length > 0 ? inSuite : catalogue.specsOf(owner)).map(({ id }) => id);
+  }
+
+  order(): SpecId[] {
+    return this.done.flatMap(({ spec }) => this.sources?.catalogue.spec(spec)?.id ?? []);
+  }
+
+  resultsForKarma(): Record<SpecId, KarmaResult> {
+    const results = [...this.karmaResults];
+    return Object.fromEntries(results.map(([index, result]) => [this.specsOf(index)[0], result]));
+  }
+
+  toRun(causes: readonly Cause[] = this.causes()): Run {
+    const idOf = (index: NodeIndex | undefined): SpecId | undefined =>
+      index === undefined ? undefined : this.sources?.catalogue.spec(index)?.id;
+    const results = this.done.flatMap(
+      ({ spec: index, status, excluded, failure, durationMs }): Result[] => {
+        const spec = idOf(index);
+        return spec === undefined
+          ? []
+          : [{ spec, status, excluded, failure: failure && maskSecrets(failure), durationMs }];
+      },
+    );
+    return {
+      seed: null,
+      ...this.started,
+      complete: this.isDone,
+      results,
+      findings: causes.map(({ finding }) => finding),
+      errors:
+        this.errors.length > 0
+          ? this.errors.map(({ message, after }) => ({ message, after: idOf(after) }))
+          : undefined,
+      abort: this.ending && { ...this.ending, running: idOf(this.running) },
+      notes: this.notes.length > 0 ? this.notes : undefined,
+    };
+  }
+
+  /** It is traced now, while the specs run, and not while the user waits for the summary. */
+  private observe(id: number, observation: Observation): void {
+    this.observed.set(id, { observation, reached: [] });
+    const trace = async (): Promise<void> => {
+      await this.ready;
+      await this.sources?.build.loadScriptsIn(observation.stack ?? '');
+      if (this.observed.has(id)) this.sources?.judge.assess(observation);
+    };
+    // A fault here comes up again in `causes`, whose callers report it.
+    this.tracing = this.tracing.then(trace).catch(() => undefined);
+  }
+}
+
+/** karma-jasmine puts "An error was thrown in afterAll" on a line above the error itself. */
+function gistOf(message: string): string {
+  const lines = message.split('\n').filter((line) => line.trim() !== '' && !/^\s*at /.test(line));
+  return maskSecrets(lines.slice(0, 2).join(': '));
+}

@@ -1,0 +1,150 @@
+import { setTimeout } from 'node:timers/promises';
+import { difference } from 'lodash';
+import { Judge } from '../findings/judge';
+import type {
+  Declaration,
+  Libraries,
+  StartRequest,
+  StartResponse,
+  UndoRequest,
+} from '../model/messages';
+import type { Settings } from '../model/options';
+import type { SpecId } from '../model/report';
+import type { Build } from '../sources/build';
+import { Catalogue } from '../sources/catalogue';
+import { ModuleGraph } from '../sources/module-graph';
+import { PageLog, type PageSources } from './page-log';
+
+/** What is known of all pages that declare the same specs. */
+interface Known {
+  modules: StartResponse;
+  sources: Promise<PageSources>;
+}
+
+/** The pages of one Karma run, and the answers to their requests. */
+export class Pages {
+  private readonly logs = new Map<string, PageLog>();
+  private readonly known = new Map<string, Known>();
+  private build: Build | undefined;
+  private graph: ModuleGraph | undefined;
+  /** The scripts read ahead of a page, until one has named its own. */
+  private expected: readonly string[] = [];
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly newBuild: () => Build,
+  ) {}
+
+  /** The files may have been built anew. */
+  forget(): void {
+    this.logs.clear();
+    this.known.clear();
+    this.forgetBuild();
+  }
+
+  open(page: string, log: PageLog): void {
+    this.logs.set(page, log);
+  }
+
+  close(page: string): void {
+    this.logs.delete(page);
+  }
+
+  logOf(page: string): PageLog {
+    const log = this.logs.get(page) ?? new PageLog();
+    this.logs.set(page, log);
+    return log;
+  }
+
+  /** Reads ahead what a page with these scripts will wait for. If that fails, so will its start. */
+  expect(scripts: string[]): void {
+    this.expected = scripts;
+    this.read(scripts)
+      .then(({ graph }) => graph?.prepare())
+      .catch(() => undefined);
+  }
+
+  /** Karma's files have changed. A page that has started keeps those that it was served. */
+  forgetExpected(): void {
+    if (this.expected.length > 0) this.forgetBuild();
+  }
+
+  /** Null asks for the declarations. */
+  async start({
+    page,
+    scripts,
+    signature,
+    declarations,
+  }: StartRequest): Promise<StartResponse | null> {
+    const log = this.logOf(page);
+    const known = declarations
+      ? await this.learn(scripts, declarations)
+      : this.known.get(signature);
+    if (!known) return null;
+    this.known.set(signature, known);
+    log.ready = known.sources.then((sources) => (log.sources = sources));
+    // Awaited later, by whoever needs it.
+    log.ready.catch(() => undefined);
+    const { trial } = log;
+    if (!trial) return known.modules;
+
+    const { catalogue } = await known.sources;
+    const indexes = (ids: readonly SpecId[] = []): number[] =>
+      ids.flatMap((id) => catalogue.indexOf(id) ?? []);
+    return {
+      ...(trial.watch ? known.modules : { exports: [], files: {} }),
+      order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
+      hollow: indexes(trial.hollow),
+      known: trial.known?.flatMap((write) =>
+        indexes([write.spec]).map((spec) => ({ ...write, spec })),
+      ),
+    };
+  }
+
+  libraries(): Promise<Libraries> {
+    return this.build?.libraries() ?? Promise.resolve({});
+  }
+
+  async shouldUndo({ page, observation, allowances }: UndoRequest): Promise<boolean> {
+    const log = this.logOf(page);
+    await log.ready;
+    const judged = log.sources?.judge.judge(observation, allowances);
+    return (
+      judged !== undefined && log.undoes(judged.wording.fingerprint, log.specsOf(observation.owner))
+    );
+  }
+
+  private forgetBuild(): void {
+    this.build = this.graph = undefined;
+    this.expected = [];
+  }
+
+  private async read(scripts: string[]): Promise<{ build: Build; graph: ModuleGraph | undefined }> {
+    const build = (this.build ??= this.newBuild());
+    const isWatching = Object.values(this.settings.modes).some((mode) => mode !== 'off');
+    const graph = isWatching ? (this.graph ??= new ModuleGraph(build)) : undefined;
+    await build.load(scripts);
+    graph?.update();
+    return { build, graph };
+  }
+
+  private async learn(scripts: string[], declarations: Declaration[]): Promise<Known> {
+    // Under a URL that is not the page's own, a module would be imported a second time.
+    if (difference(this.expected, scripts).length > 0) this.forgetBuild();
+    this.expected = [];
+    const { build, graph } = await this.read(scripts);
+    const modules = {
+      testBed: graph?.testBed(),
+      exports: [],
+      files: {},
+      ...graph?.usedBy(declarations),
+    };
+    // The answer goes out first, and the page runs its specs while the maps are read.
+    const sources = setTimeout().then(async () => {
+      await build.loadRest(scripts);
+      const catalogue = new Catalogue(declarations, build);
+      return { build, catalogue, judge: new Judge(this.settings, build, catalogue) };
+    });
+    return { modules, sources };
+  }
+}

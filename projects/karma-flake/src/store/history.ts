@@ -1,0 +1,93 @@
+import { randomBytes } from 'node:crypto';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import type { Report } from '../model/report';
+import { recordSchema, toRecord, type RunRecord, type RunHistory } from '../model/history';
+
+// A file per run, with a name of its own, renamed into place: writers need no lock, a kill leaves
+// at most a draft, and two stores merge by copying. Gzip's checksum gives away damage.
+const RECORD = '.run.json.gz';
+const REPORT = '.report.json.gz';
+const OWN_FILE = /^\d{8}T\d{9}Z-[0-9a-f]{8}\./;
+
+function historyFolder(dir: string): string {
+  return join(dir, 'history');
+}
+
+/** Oldest first, as each name starts with the time. */
+function ownFiles(folder: string): string[] {
+  const names = existsSync(folder) && statSync(folder).isDirectory() ? readdirSync(folder) : [];
+  return names
+    .filter((name) => OWN_FILE.test(name))
+    .sort()
+    .map((name) => join(folder, name));
+}
+
+export function readHistory(dir: string): RunHistory {
+  const history: RunHistory = { runs: [], unreadable: [] };
+  for (const file of ownFiles(historyFolder(dir)).filter((name) => name.endsWith(RECORD))) {
+    try {
+      const record = recordSchema.parse(JSON.parse(gunzipSync(readFileSync(file)).toString()));
+      history.runs.push({ ...record, reportFile: file.slice(0, -RECORD.length) + REPORT });
+    } catch (error) {
+      // A file that is gone was pruned by another writer.
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') history.unreadable.push(file);
+    }
+  }
+  return history;
+}
+
+/** Adds each run of the report, and keeps the newest `limit` runs. */
+export function appendHistory(dir: string, report: Report, limit: number): void {
+  if (limit === 0) return;
+  const folder = historyFolder(dir);
+  mkdirSync(folder, { recursive: true });
+  const records = report.runs.map((run) => {
+    const record = toRecord(run, report.specs);
+    const name = `${record.startedAt.replace(/[-:.]/g, '')}-${randomBytes(4).toString('hex')}`;
+    if (record.failures.length > 0)
+      writeGzip(join(folder, name + REPORT), { ...report, runs: [run] });
+    writeGzip(join(folder, name + RECORD), record);
+    return record;
+  });
+  dropOldRuns(folder, limit);
+  if (records.some(({ failures }) => failures.length > 0)) dropSupersededReports(dir);
+}
+
+function writeGzip(file: string, value: RunRecord | Report): void {
+  writeFileSync(`${file}.tmp`, gzipSync(JSON.stringify(value)));
+  try {
+    renameSync(`${file}.tmp`, file);
+  } catch (error) {
+    // The run was already too old to keep, and another writer pruned its draft.
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+  }
+}
+
+/** With them go their reports, and the drafts that killed writers left at the time. */
+function dropOldRuns(folder: string, limit: number): void {
+  const files = ownFiles(folder);
+  const oldestKept = files.filter((file) => file.endsWith(RECORD)).at(-limit);
+  if (oldestKept === undefined) return;
+  const keepFrom = oldestKept.slice(0, -RECORD.length);
+  for (const file of files) if (file < keepFrom) rmSync(file, { force: true });
+}
+
+function dropSupersededReports(dir: string): void {
+  const failedLater = new Set<string>();
+  for (const { failures, reportFile } of readHistory(dir).runs.reverse()) {
+    if (failures.length === 0) continue;
+    if (failures.every(({ spec }) => failedLater.has(spec))) rmSync(reportFile, { force: true });
+    for (const { spec } of failures) failedLater.add(spec);
+  }
+}
