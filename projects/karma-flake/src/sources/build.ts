@@ -9,6 +9,7 @@ import { parseFrame } from '../model/stack-frames';
 import type { Location } from '../model/report';
 import { packageOf, type ServedFiles } from './bundle';
 import { Script } from './script';
+import { SpecSource } from './spec-source';
 
 /** One line of a stack, traced back to its source. */
 export interface Frame extends Location {
@@ -107,6 +108,10 @@ export class Build {
 
   readonly linesOf: (file: string) => readonly string[] = memoize((file: string) =>
     this.textOf(file).split('\n'),
+  );
+
+  readonly sourceOf: (file: string) => SpecSource = memoize(
+    (file: string) => new SpecSource(this.textOf(file)),
   );
 
   private async loadAll(paths: readonly string[]): Promise<void> {

@@ -1,0 +1,68 @@
+// Syntax trees of the user's source files, which are TypeScript or JavaScript.
+import { createRequire } from 'node:module';
+import type * as Babel from '@babel/parser';
+import type { Node, Program } from '@babel/types';
+
+/** Undefined if the text has an error that the parser cannot step over. */
+export function parseSource(text: string): Program | undefined {
+  // Loaded here, because a run with no finding never needs it.
+  const { parse } = createRequire(__filename)('@babel/parser') as typeof Babel;
+  // With JSX on, `<Type>value` is an error. Without it, a tag is.
+  for (const jsx of [[], ['jsx' as const]]) {
+    try {
+      return parse(text, {
+        sourceType: 'unambiguous',
+        errorRecovery: true,
+        attachComment: false,
+        plugins: ['typescript', 'decorators', 'decoratorAutoAccessors', ...jsx],
+      }).program;
+    } catch {
+      continue;
+    }
+  }
+  return undefined;
+}
+
+/** Calls `visit` for each node, parents first, with the nodes around it from the outermost in. */
+export function walk(
+  node: Node,
+  visit: (node: Node, ancestors: readonly Node[]) => void,
+  ancestors: Node[] = [],
+): void {
+  visit(node, ancestors);
+  ancestors.push(node);
+  for (const child of Object.values(node).flat() as (Node | null | undefined)[]) {
+    if (typeof child?.type === 'string') walk(child, visit, ancestors);
+  }
+  ancestors.pop();
+}
+
+/** The expression inside any `as`, `satisfies`, `<Type>` and `!`. */
+export function withoutTypes(node: Node): Node {
+  switch (node.type) {
+    case 'TSAsExpression':
+    case 'TSSatisfiesExpression':
+    case 'TSTypeAssertion':
+    case 'TSNonNullExpression':
+      return withoutTypes(node.expression);
+    default:
+      return node;
+  }
+}
+
+/** `stubs.user` for that expression. Undefined for anything but a name or a chain of names. */
+export function dottedNameOf(expression: Node | undefined): string | undefined {
+  const node = expression && withoutTypes(expression);
+  if (node?.type === 'Identifier') return node.name;
+  if (node?.type === 'ThisExpression') return 'this';
+  if (node?.type !== 'MemberExpression' || node.computed) return undefined;
+  const [object, property] = [node.object, node.property].map(dottedNameOf);
+  return object && property && `${object}.${property}`;
+}
+
+/** `user` for both `user` and `load().user`. */
+export function lastNameOf(expression: Node): string | undefined {
+  const node = withoutTypes(expression);
+  const isMember = node.type === 'MemberExpression' || node.type === 'OptionalMemberExpression';
+  return dottedNameOf(isMember && !node.computed ? node.property : node);
+}
