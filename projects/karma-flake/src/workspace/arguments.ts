@@ -1,4 +1,4 @@
-import { camelCase } from 'lodash';
+import { camelCase, maxBy } from 'lodash';
 
 /** Removes `--name value`, `--name=value` and `--no-name`, in either spelling of the name. */
 export function takeOption(
@@ -18,4 +18,33 @@ export function takeOption(
     else value = 'true';
   }
   return { value, rest };
+}
+
+/** What the arguments of `ng test`, `ng run` or `nx run` ask for. */
+export interface TestArguments {
+  project?: string;
+  target?: string;
+  rest: string[];
+}
+
+/** Takes out `app`, `--project app` or `app:test:ci`. The configuration stays, as an option. */
+export function takeProject(args: readonly string[], known: readonly string[]): TestArguments {
+  const { value, rest } = takeOption(args, 'project');
+  const at = rest.findIndex(
+    (arg, i) =>
+      !arg.startsWith('-') && (i === 0 || (known.includes(arg) && !takesValue(rest[i - 1]))),
+  );
+  const given = value ?? rest[at];
+  const others = rest.filter((_, i) => i !== at);
+  if (given === undefined) return { rest: others };
+  // Nx allows colons in the name of a project.
+  const names = known.filter((name) => `${given}:`.startsWith(`${name}:`));
+  const project = maxBy(names, 'length') ?? given;
+  const [, target, configuration] = given.slice(project.length).split(':');
+  if (configuration) others.unshift(`--configuration=${configuration}`);
+  return { project, target, rest: others };
+}
+
+function takesValue(option = ''): boolean {
+  return /^(-c|--(configuration|include|exclude|browsers|reporters|filter))$/.test(option);
 }
