@@ -9,7 +9,6 @@ import { FlakeError } from '../model/flake-error';
 import { REPORT_FILE } from '../model/options';
 import type { Report, Run } from '../model/report';
 import { needsDevTools, type Stress } from '../model/stress';
-import { HUNT_ERRORS } from '../workspace/hunt-errors';
 import { formatHunt } from '../report/hunt-result';
 import { maskReport } from '../findings/mask-report';
 import { writeReport, readReport } from '../store/reports';
@@ -21,8 +20,8 @@ import {
   splitArguments,
 } from './support/arguments';
 import { drawsRandomValues } from '../sources/random-draws';
-import { targetOfRun, windowFor } from './support/recording';
-import { EXIT, hangAfterOption, Session, type ServedSuite } from './support/session';
+import { ALL_SPECS_GONE, targetOfRun, windowFor } from './support/recording';
+import { EXIT, hangAfterOption, NO_THROTTLING, Session, type ServedSuite } from './support/session';
 import { findTargets, type Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
 import { mostTellingRun } from '../hunt/selection';
@@ -72,8 +71,12 @@ async function hunt(
   options: HuntOptions,
   { file, testArgs }: ReturnType<typeof splitArguments>,
 ): Promise<number> {
-  if (options.seed === '') throw new FlakeError(HUNT_ERRORS.emptySeed);
-  if (file && options.seed) throw new FlakeError(HUNT_ERRORS.seedAndReport);
+  if (options.seed === '') {
+    throw new FlakeError('The seed is empty. Give the one that the failed run printed.');
+  }
+  if (file && options.seed) {
+    throw new FlakeError('Give a report or --seed, not both. The report holds the exact order.');
+  }
   const stress = options.stress ? conditions(options.stress) : [];
   const { targets, recorded } = file
     ? startFromReport(readReport(file), file, testArgs)
@@ -142,9 +145,9 @@ function planHunt(
     })),
     (plan) => String(plan.recorded),
   );
-  if (replays[0]?.recorded?.length === 0) throw new FlakeError(HUNT_ERRORS.allGone);
+  if (replays[0]?.recorded?.length === 0) throw new FlakeError(ALL_SPECS_GONE);
   const possible = stress.filter(({ kind }) => kind !== 'cpu' || canThrottle);
-  if (possible.length < stress.length) session.progress.line(HUNT_ERRORS.noThrottling);
+  if (possible.length < stress.length) session.progress.line(NO_THROTTLING);
   const hasStart = replays.length > 0 || seed !== undefined || stress.length > 0;
   const first = replays.length > 0 ? replays : [{ seed: seed ?? null }];
   return {

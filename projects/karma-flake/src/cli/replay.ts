@@ -9,14 +9,14 @@ import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Report, SpecId } from '../model/report';
 import { needsDevTools, type Stress } from '../model/stress';
-import { HUNT_ERRORS } from '../workspace/hunt-errors';
+import { printable } from '../model/text';
 import { formatChanges, formatReplay, otherTimeZone, STAYING_OPEN } from '../report/hunt-replay';
 import { maskReport } from '../findings/mask-report';
 import { writeReport, readReport } from '../store/reports';
 import { conditions, LONGEST_WAIT_MS, positiveInteger, splitArguments } from './support/arguments';
-import { targetOfRun, windowFor } from './support/recording';
+import { ALL_SPECS_GONE, targetOfRun, windowFor } from './support/recording';
 import { select, type Selection } from '../hunt/selection';
-import { EXIT, hangAfterOption, Session, type ServedSuite } from './support/session';
+import { EXIT, hangAfterOption, NO_THROTTLING, Session, type ServedSuite } from './support/session';
 
 /** Where the result goes when report.json is the recording itself. */
 const OTHER_FILE = 'replay.json';
@@ -83,8 +83,7 @@ async function replay(
   };
 
   await session.withBuild(target, launch, async (build) => {
-    if (stress?.kind === 'cpu' && !build.canThrottle)
-      throw new FlakeError(HUNT_ERRORS.noThrottling);
+    if (stress?.kind === 'cpu' && !build.canThrottle) throw new FlakeError(NO_THROTTLING);
     const plan = { seed: selection.run.seed, recorded: fit(selection, recording, build, session) };
     const trial = { stress, watch: !stress, lingerMs: selection.lingerMs, keepOpen: options.open };
     const runOrder = async (): Promise<void> => {
@@ -110,8 +109,10 @@ async function replay(
 
 function oneCondition(text: string | undefined): Stress | undefined {
   const [stress, another] = text === undefined ? [] : conditions(text);
-  if (another) throw new FlakeError(HUNT_ERRORS.oneCondition);
-  return stress;
+  if (!another) return stress;
+  throw new FlakeError(
+    'A replay runs under one condition. Give it with its value, such as tz=Asia/Tokyo.',
+  );
 }
 
 /** The order as today's build can run it. Says what changed. */
@@ -124,7 +125,7 @@ function fit(
   const { order, removed, regrouped } = fitOrder(selection.order, build.suite);
   const { spec } = selection;
   if (spec !== undefined && removed.includes(spec)) throw goneError(spec, recording);
-  if (order.length === 0) throw new FlakeError(HUNT_ERRORS.allGone);
+  if (order.length === 0) throw new FlakeError(ALL_SPECS_GONE);
   const added = spec === undefined ? difference(build.declared, Object.keys(recording.specs)) : [];
   const specs = { ...recording.specs, ...session.report.specs };
   for (const line of formatChanges({ added, removed, regrouped }, { ...recording, specs })) {
@@ -141,7 +142,8 @@ function checkThatItRan(spec: SpecId | undefined, { runs }: Report, recording: R
 }
 
 function goneError(spec: SpecId, { specs }: Report): FlakeError {
-  return new FlakeError(HUNT_ERRORS.specGone(specs[spec]?.name ?? spec));
+  const name = printable(specs[spec]?.name ?? spec);
+  return new FlakeError(`"${name}" did not run. It was renamed, moved, skipped or removed since.`);
 }
 
 async function stayOpen(

@@ -2,8 +2,8 @@ import { max, uniq } from 'lodash';
 import { failuresOf, orderOf, orderUpTo } from '../findings/failures';
 import { FlakeError } from '../model/flake-error';
 import type { Report, Run, SpecId } from '../model/report';
-import { HUNT_ERRORS } from '../workspace/hunt-errors';
-import { specTitle } from '../model/text';
+import { listed } from '../model/quote';
+import { count, printable, specTitle } from '../model/text';
 
 /** The part of a report that is replayed. */
 export interface Selection {
@@ -20,8 +20,9 @@ export function select(
   wanted: { run?: number; spec?: string },
 ): Selection {
   const runs = wanted.run ? report.runs.slice(wanted.run - 1, wanted.run) : report.runs;
-  if (wanted.run && runs.length === 0)
-    throw new FlakeError(HUNT_ERRORS.noSuchRun(file, report.runs.length));
+  if (wanted.run && runs.length === 0) {
+    throw new FlakeError(`${file} has only ${count(report.runs.length, 'run')}.`);
+  }
   if (wanted.spec === undefined) {
     const run = mostTellingRun({ ...report, runs }, file);
     const lingerMs = max(failuresOf(run).map((failure) => failure.lingerMs));
@@ -31,7 +32,7 @@ export function select(
   const spec = findSpec(wanted.spec, report, file);
   const failure = runs.flatMap(failuresOf).find((each) => each.spec === spec);
   const run = failure?.run ?? runs.find((each) => orderOf(each).includes(spec));
-  if (!run) throw new FlakeError(HUNT_ERRORS.noSuchSpec(wanted.spec, file));
+  if (!run) throw noSuchSpec(wanted.spec, file);
   const verdict = report.verdicts.find((each) => each.spec === spec);
   if (!verdict || wanted.run) {
     return {
@@ -67,16 +68,23 @@ function findSpec(text: string, { specs, runs, verdicts }: Report, file: string)
     [failed.filter(isWhole), all.filter(isWhole), failed.filter(isPart), all.filter(isPart)].find(
       ({ length }) => length > 0,
     ) ?? [];
-  if (match === undefined) throw new FlakeError(HUNT_ERRORS.noSuchSpec(text, file));
+  if (match === undefined) throw noSuchSpec(text, file);
   if (others.length === 0) return match;
   const lines = [match, ...others].map((id) => `${id}  ${specs[id]?.name}`);
-  throw new FlakeError(HUNT_ERRORS.manySpecs(text, lines));
+  throw new FlakeError(
+    `"${printable(text)}" matches ${count(lines.length, 'spec')}. ` +
+      `Give more of the name, or an id:${listed(lines.slice(0, 10))}`,
+  );
+}
+
+function noSuchSpec(text: string, file: string): FlakeError {
+  return new FlakeError(`No spec in ${file} matches "${printable(text)}".`);
 }
 
 /** The first run with a failure, or else the first in which a spec ran. */
 export function mostTellingRun({ runs }: Report, file: string): Run {
   const ran = runs.filter((run) => orderOf(run).length > 0);
   const run = ran.find((each) => failuresOf(each).length > 0) ?? ran[0];
-  if (!run) throw new FlakeError(HUNT_ERRORS.noRuns(file));
+  if (!run) throw new FlakeError(`${file} records no spec that ran.`);
   return run;
 }

@@ -3,9 +3,10 @@ import type { Rule, SchematicContext } from '@angular-devkit/schematics';
 import { posix } from 'node:path';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR } from '../model/options';
-import * as words from './messages';
+import { printable } from '../model/text';
+import { projectNamed, type Project } from '../workspace/projects';
 import { newKarmaConfig } from './new-karma-config';
-import { testTargetsOf, type KarmaTarget, type Project } from './test-targets';
+import { testTargetsOf, type KarmaTarget } from './test-targets';
 import { wireKarmaConfig } from './wire-karma-config';
 import { WorkspaceFiles } from './workspace-files';
 
@@ -16,7 +17,8 @@ const CONFIG_NAMES = ['karma.conf.js', 'karma.conf.cjs', 'karma.conf.ts'];
 export function ngAdd({ project }: { project?: string }): Rule {
   return (tree, { logger }) => {
     const files = new WorkspaceFiles(tree);
-    const targets = karmaTargets(chosen(files.projects(), project), logger);
+    const all = files.projects();
+    const targets = karmaTargets(project ? [projectNamed(project, all)] : all, logger);
     const usable = targets.filter((target) => readsAConfig(target, files, logger));
     const configs = usable.flatMap((target) => [
       target.configFile ?? pointAtConfig(target, files, logger),
@@ -25,35 +27,43 @@ export function ngAdd({ project }: { project?: string }): Rule {
     const wired = [...new Set(configs)].map((config) => wire(config, files, logger));
     if (usable.length > 0) ignoreOutput(files);
     if (usable.length === targets.length && wired.every(Boolean)) {
-      logger.info(words.setUpDone(files.changed));
+      logger.info(
+        files.changed
+          ? 'karma-flake is set up. Run "ng test" to see what it finds.'
+          : 'karma-flake was already set up.',
+      );
     }
   };
 }
 
-function chosen(projects: Record<string, Project>, name: string | undefined): [string, Project][] {
-  if (name !== undefined && !Object.hasOwn(projects, name)) {
-    throw new FlakeError(words.unknownProject(name, Object.keys(projects)));
-  }
-  return Object.entries(projects).filter(([other]) => name === undefined || other === name);
-}
-
-function karmaTargets(projects: [string, Project][], logger: Logger): KarmaTarget[] {
-  const targets = projects.flatMap(([name, project]) => testTargetsOf(name, project));
+function karmaTargets(projects: Project[], logger: Logger): KarmaTarget[] {
+  const targets = projects.flatMap(testTargetsOf);
   const others = targets.filter((target) => 'runner' in target);
   if (others.length === targets.length) {
+    const runners = printable([...new Set(others.map(({ runner }) => runner))].join(' and '));
+    const found = runners
+      ? `the tests here run on ${runners}`
+      : 'angular.json has no Karma test target';
     throw new FlakeError(
-      words.notAKarmaWorkspace([...new Set(others.map(({ runner }) => runner))]),
+      `karma-flake is a Karma plugin, and ${found}. Nothing was set up. ` +
+        'Remove the package with: npm uninstall karma-flake',
     );
   }
-  for (const { project, runner } of others) logger.info(words.skippedProject(project, runner));
+  for (const { project, runner } of others) {
+    logger.info(printable(`Skipped ${project}: it tests with ${runner}.`));
+  }
   return targets.filter((target) => 'optionPath' in target);
 }
 
 function readsAConfig(target: KarmaTarget, files: WorkspaceFiles, logger: Logger): boolean {
   const version = files.field('node_modules/@angular/build/package.json', 'version');
   const isTooOld = target.builder === 'unit-test' && parseInt(String(version)) < 21;
-  if (isTooOld) logger.warn(words.cannotNameConfig(target.project));
-  return !isTooOld;
+  if (!isTooOld) return true;
+  logger.warn(
+    `Skipped ${printable(target.project)}: before Angular 21, @angular/build:unit-test reads no ` +
+      'Karma config. Update Angular, or use the @angular/build:karma builder.',
+  );
+  return false;
 }
 
 function pointAtConfig(target: KarmaTarget, files: WorkspaceFiles, logger: Logger): string {
@@ -63,8 +73,9 @@ function pointAtConfig(target: KarmaTarget, files: WorkspaceFiles, logger: Logge
 
   const packageType = files.field(nearestManifest(target.root, files), 'type');
   const file = existing ?? inRoot(packageType === 'module' ? 'karma.conf.cjs' : 'karma.conf.js');
-  if (existing) logger.warn(words.adoptedConfig(target.project, file));
-  else files.write(file, newKarmaConfig(target));
+  if (!existing) files.write(file, newKarmaConfig(target));
+  else
+    logger.warn(printable(`${target.project} did not use ${file} before. Its settings now apply.`));
   files.setWorkspaceOption(target.optionPath, file);
   return file;
 }
@@ -78,10 +89,19 @@ function nearestManifest(folder: string, files: WorkspaceFiles): string {
 function wire(config: string, files: WorkspaceFiles, logger: Logger): boolean {
   const text = files.read(config);
   const wired =
-    text === undefined ? ({ uneditable: 'missing' } as const) : wireKarmaConfig(config, text);
+    text === undefined ? { uneditable: 'the file does not exist' } : wireKarmaConfig(config, text);
   if ('text' in wired) files.write(config, wired.text);
-  else logger.warn(words.addByHand(config, wired.uneditable));
+  else logger.warn(addByHand(config, wired.uneditable));
   return 'text' in wired;
+}
+
+function addByHand(config: string, why: string): string {
+  return `Left ${printable(config)} alone: ${why}.
+Unless a config that it extends has karma-flake, add these lines after its last config.set():
+
+    config.plugins.push(require('karma-flake'));
+    config.frameworks.push('flake');
+`;
 }
 
 function ignoreOutput(files: WorkspaceFiles): void {

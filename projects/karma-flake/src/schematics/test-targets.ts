@@ -1,18 +1,5 @@
 import { posix } from 'node:path';
-
-type TargetOptions = Record<string, unknown>;
-
-interface BuilderTarget {
-  builder?: string;
-  options?: TargetOptions;
-  configurations?: Record<string, TargetOptions>;
-}
-
-export interface Project {
-  root?: string;
-  architect?: Record<string, BuilderTarget>;
-  targets?: Record<string, BuilderTarget>;
-}
+import { optionNames, runnerOf, type Project } from '../workspace/projects';
 
 export interface KarmaTarget {
   project: string;
@@ -33,18 +20,17 @@ export interface OtherTarget {
   runner: string;
 }
 
-export function testTargetsOf(project: string, definition: Project): (KarmaTarget | OtherTarget)[] {
-  const section = definition.architect ? 'architect' : 'targets';
-  const root = definition.root ?? '';
-  return Object.entries(definition[section] ?? {}).flatMap(([name, target]) => {
-    const { builder = '', options = {}, configurations = {} } = target;
-    const runner = runnerOf(builder, options) ?? (name === 'test' ? builder : undefined);
+export function testTargetsOf(definition: Project): (KarmaTarget | OtherTarget)[] {
+  const { name: project, root, section } = definition;
+  return definition.targets.flatMap((target) => {
+    const { name, builder, options, configurations } = target;
+    const runner = runnerOf(target) ?? (name === 'test' ? builder : undefined);
     if (!runner) return [];
     if (runner !== 'Karma') return { project, runner } as KarmaTarget | OtherTarget;
 
     const isUnitTest = builder.endsWith(':unit-test');
-    const option = isUnitTest ? 'runnerConfig' : 'karmaConfig';
-    const fileIn = (given: TargetOptions): string[] => {
+    const option = optionNames(builder).config;
+    const fileIn = (given: typeof options): string[] => {
       const file = given[option];
       return typeof file === 'string' && file ? [posix.normalize(file.replaceAll('\\', '/'))] : [];
     };
@@ -58,11 +44,4 @@ export function testTargetsOf(project: string, definition: Project): (KarmaTarge
       builder: isUnitTest ? 'unit-test' : builder === '@angular/build:karma' ? 'karma' : 'webpack',
     };
   });
-}
-
-function runnerOf(builder: string, options: TargetOptions): string | undefined {
-  if (builder.endsWith(':unit-test')) return options['runner'] === 'karma' ? 'Karma' : 'Vitest';
-  if (builder.endsWith(':karma')) return 'Karma';
-  if (builder.includes('vitest')) return 'Vitest';
-  return builder.includes('jest') ? 'Jest' : undefined;
 }

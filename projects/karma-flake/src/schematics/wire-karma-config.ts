@@ -1,23 +1,26 @@
 import MagicString from 'magic-string';
 import ts from 'typescript';
-import type { Uneditable } from './messages';
 import { descendantsOf, findListSetting } from './karma-settings';
 
-export type Wired = { text: string } | { uneditable: Uneditable };
+/** The new text, or why the config cannot be edited. */
+export type Wired = { text: string } | { uneditable: string };
 
 /** Adds the framework and the plugin to a Karma config. Every other character stays as it is. */
 export function wireKarmaConfig(fileName: string, text: string): Wired {
   const { diagnostics } = ts.transpileModule(text, { fileName, reportDiagnostics: true });
-  if (diagnostics?.some(({ file }) => file)) return { uneditable: 'syntax' };
+  if (diagnostics?.some(({ file }) => file)) return { uneditable: 'it has a syntax error' };
   const file = ts.createSourceFile(fileName, text, ts.ScriptTarget.Latest, true);
   const edited = new MagicString(text);
 
   if (!addsTo(file, 'frameworks', 'flake')) {
     const frameworks = findListSetting(file, 'frameworks');
-    if (typeof frameworks === 'string') return { uneditable: 'no-frameworks' };
+    if (typeof frameworks === 'string') {
+      return { uneditable: 'it has no single "frameworks" list of its own' };
+    }
     const jasmine = frameworks.elements.find((element) => mentions(element, 'jasmine'));
     const anchor = jasmine ?? [...frameworks.elements].reverse().find(ts.isSpreadElement);
-    if (!anchor) return { uneditable: 'no-jasmine' };
+    if (!anchor)
+      return { uneditable: 'its "frameworks" list lacks Jasmine, which karma-flake needs' };
     insertAfter(edited, anchor, quotedLike(frameworks, 'flake'));
   }
 
@@ -25,7 +28,7 @@ export function wireKarmaConfig(fileName: string, text: string): Wired {
   const plugins = findListSetting(file, 'plugins');
   if (plugins !== 'unset' && !mentions(file, 'karma-*') && !loadsPlugin(file)) {
     const last = plugins === 'unclear' ? undefined : plugins.elements.at(-1);
-    if (!last) return { uneditable: 'no-plugins' };
+    if (!last) return { uneditable: 'its "plugins" list is built elsewhere' };
     const name = quotedLike(last.parent, 'karma-flake');
     const usesRequire = /\brequire\s*\(/.test(last.parent.getText());
     insertAfter(edited, last, usesRequire ? `require(${name})` : name);

@@ -2,10 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Tree } from '@angular-devkit/schematics';
 import * as jsonc from 'jsonc-parser';
 import { FlakeError } from '../model/flake-error';
-import { unreadableWorkspace } from './messages';
-import type { Project } from './test-targets';
-
-const WORKSPACE_FILE = 'angular.json';
+import { ANGULAR_JSON, parseAngularJson, type Project } from '../workspace/projects';
 
 /** Reads and writes the workspace's text files, leaving untouched bytes as they are. */
 export class WorkspaceFiles {
@@ -30,21 +27,16 @@ export class WorkspaceFiles {
     return (jsonc.parse(this.read(file) ?? '') as Record<string, unknown> | undefined)?.[key];
   }
 
-  projects(): Record<string, Project> {
-    const text = this.read(WORKSPACE_FILE)?.replace(/^\uFEFF/, '');
-    if (text === undefined) throw new FlakeError(unreadableWorkspace(undefined));
-    const errors: jsonc.ParseError[] = [];
-    jsonc.parse(text, errors, { allowTrailingComma: true });
-    if (errors[0]) {
-      const line = text.slice(0, errors[0].offset).split('\n').length;
-      const problem = `${jsonc.printParseErrorCode(errors[0].error)} on line ${line}`;
-      throw new FlakeError(unreadableWorkspace(problem));
-    }
-    return (this.field(WORKSPACE_FILE, 'projects') ?? {}) as Record<string, Project>;
+  projects(): Project[] {
+    const text = this.read(ANGULAR_JSON);
+    if (text !== undefined) return parseAngularJson(text);
+    throw new FlakeError(
+      'There is no angular.json here. Without the Angular CLI, add karma-flake to the Karma config by hand.',
+    );
   }
 
   setWorkspaceOption(path: string[], value: string): void {
-    const text = this.read(WORKSPACE_FILE) ?? '';
+    const text = this.read(ANGULAR_JSON) ?? '';
     const indent = /^[ \t]+/m.exec(text)?.[0] ?? '  ';
     const insertSpaces = !indent.startsWith('\t');
     const formattingOptions = { insertSpaces, tabSize: insertSpaces ? indent.length : 4 };
@@ -53,7 +45,7 @@ export class WorkspaceFiles {
       formattingOptions,
       getInsertionIndex: () => 0,
     });
-    this.write(WORKSPACE_FILE, jsonc.applyEdits(text, edits));
+    this.write(ANGULAR_JSON, jsonc.applyEdits(text, edits));
   }
 
   /** Latin-1 carries any bytes there and back. */

@@ -20,6 +20,10 @@ export function takeOption(
   return { value, rest };
 }
 
+export function withoutSwitches(args: readonly string[], names: string[]): string[] {
+  return names.reduce((left, name) => takeOption(left, name, { isSwitch: true }).rest, [...args]);
+}
+
 /** What the arguments of `ng test`, `ng run` or `nx run` ask for. */
 export interface TestArguments {
   project?: string;

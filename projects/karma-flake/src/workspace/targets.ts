@@ -1,11 +1,21 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join, resolve, sep } from 'node:path';
-import { maxBy } from 'lodash';
+import { join, resolve } from 'node:path';
+import { kebabCase, maxBy } from 'lodash';
 import { FlakeError } from '../model/flake-error';
-import { HUNT_ERRORS } from './hunt-errors';
-import { findWorkspace, readProjects, type AngularProject } from './angular-projects';
-import { takeOption } from './arguments';
+import { printable } from '../model/text';
+import { takeOption, takeProject, withoutSwitches } from './arguments';
+import { contains, workspaceAround } from './folders';
+import {
+  ANGULAR_JSON,
+  karmaConfigOf,
+  optionNames,
+  projectNamed,
+  readAngularJson,
+  runnerOf,
+  withArguments,
+  type Project,
+} from './projects';
 
 const KARMA_CONFIGS = ['js', 'cjs', 'ts'].flatMap((type) => [
   `karma.conf.${type}`,
@@ -22,31 +32,47 @@ export interface Target {
   config?: string;
   /** The command as the user would type it, for the report. */
   command: string[];
+  /** What the command needs in order to run the specs just once. */
+  singleRunFlags: string[];
   /** Node's arguments to run it once, with another Karma config. */
   nodeArgs(config: string): string[];
 }
 
 /** What `ng test`, or else `karma start`, would run in this folder with these arguments. */
-export function findTargets(args: string[], cwd = process.cwd()): Target[] {
+export function findTargets(args: readonly string[], cwd = process.cwd()): Target[] {
   const [first = '', ...others] = args;
-  if (/\.[cm]?[jt]s$/.test(first) && !first.startsWith('-')) {
-    if (existsSync(resolve(cwd, first))) return [plainKarma(first, others, cwd)];
+  if (/^[^-].*\.[cm]?[jt]s$/.test(first) && existsSync(resolve(cwd, first))) {
+    return [plainKarma(first, others, cwd)];
   }
-  const workspace = findWorkspace(cwd);
-  const projects = workspace ? readProjects(workspace, args) : [];
+  const workspace = workspaceAround(cwd) ?? cwd;
+  const projects = existsSync(join(workspace, ANGULAR_JSON)) ? readAngularJson(workspace) : [];
+  const names = projects.map(({ name }) => name);
+  const { project: named, rest } = takeProject(args, names);
+  const targets = projects.flatMap((project) =>
+    ngTest(project, rest, workspace, projects.length > 1),
+  );
+  const around = projects.filter(
+    ({ root }) => resolve(workspace, root) !== workspace && contains(resolve(workspace, root), cwd),
+  );
+
   const ownConfig = KARMA_CONFIGS.find((name) => existsSync(join(cwd, name)));
-  const around = projects.filter(({ root }) => root !== workspace && contains(root, cwd));
-  const isAngulars = projects.some(({ karma }) => karma?.config === join(cwd, ownConfig ?? ''));
+  const isAngulars = targets.some(({ config }) => config === join(cwd, ownConfig ?? ''));
   const isApart = workspace !== cwd && around.length === 0 && !isAngulars;
   if (ownConfig && (isApart || projects.length === 0)) return [plainKarma(ownConfig, args, cwd)];
-  if (!workspace) throw new FlakeError(HUNT_ERRORS.noProject(cwd));
+  if (projects.length === 0) {
+    throw new FlakeError(
+      `There is no Angular project or karma.conf.js for ${printable(cwd)}. Run the command in the ` +
+        "project's folder, or name the Karma config after --, such as: -- path/to/karma.conf.js",
+    );
+  }
 
-  const { name, rest } = takeProject(args, projects);
-  const current = name ?? maxBy(around, ({ root }) => root.length)?.name;
-  const chosen = projects.filter((project) => current === undefined || project.name === current);
-  const targets = chosen.flatMap((project) => ngTest(project, rest, workspace));
-  if (targets.length === 0) throw new FlakeError(HUNT_ERRORS.notKarma(current));
-  return targets;
+  const current = named ? projectNamed(named, projects) : maxBy(around, ({ root }) => root.length);
+  const chosen = targets.filter(({ project }) => !current || project === current.name);
+  if (chosen.length > 0) return chosen;
+  throw new FlakeError(
+    `${current ? `The project "${printable(current.name)}" does not run` : 'No project here runs'} ` +
+      'its tests in Karma, and karma-flake works only with Karma and Jasmine.',
+  );
 }
 
 /** The target whose folder holds the spec file, for a report that does not name its project. */
@@ -55,59 +81,44 @@ export function targetOfFile(targets: Target[], file: string | undefined): Targe
   return maxBy(holding, ({ root }) => root.length);
 }
 
-function takeProject(
-  args: string[],
-  projects: AngularProject[],
-): { name?: string; rest: string[] } {
-  const names = projects.map(({ name }) => name);
-  const { value, rest } = takeOption(args, 'project');
-  const at = rest.findIndex(
-    (arg, i) =>
-      !arg.startsWith('-') && (i === 0 || (names.includes(arg) && !takesValue(rest[i - 1]))),
-  );
-  const name = value ?? rest[at];
-  if (name !== undefined && !names.includes(name)) {
-    throw new FlakeError(HUNT_ERRORS.unknownProject(name, names));
-  }
-  return { name, rest: rest.filter((_, i) => i !== at) };
-}
-
-function takesValue(option = ''): boolean {
-  return /^(-c|--(configuration|include|exclude|browsers|reporters|filter))$/.test(option);
-}
-
 function ngTest(
-  { name, root, karma }: AngularProject,
+  project: Project,
   args: string[],
   workspace: string,
+  isOneOfMany: boolean,
 ): Target[] {
-  if (!karma) return [];
-  const { config, configOption, coverageOption } = karma;
-  let kept = takeOption(args, configOption).rest;
+  const { name, root, targets } = project;
+  const declared = targets.find((target) => target.name === 'test');
+  const test = declared && withArguments(declared, args);
+  if (!test || runnerOf(test) !== 'Karma') return [];
+  const options = optionNames(test.builder);
   // Coverage slows every trial, and would be written over the project's own.
-  for (const option of ['watch', coverageOption]) {
-    kept = takeOption(kept, option, { isSwitch: true }).rest;
-  }
-  const nodeArgs = (wrapper: string): string[] => [
-    binOf('@angular/cli', 'bin/ng.js', workspace),
-    ...['test', name, ...kept, '--watch=false', `--${coverageOption}=false`],
-    `--${configOption}=${wrapper}`,
-  ];
+  const kept = withoutSwitches(takeOption(args, options.config).rest, ['watch', options.coverage]);
   return [
-    { project: name, root, workspace, config, command: ['ng', 'test', name, ...args], nodeArgs },
+    {
+      project: name,
+      root: resolve(workspace, root),
+      workspace,
+      config: karmaConfigOf(test, root, workspace),
+      command: ['ng', 'test', ...(isOneOfMany ? [name] : []), ...args],
+      singleRunFlags: ['--watch=false'],
+      nodeArgs: (wrapper) => [
+        binOf('@angular/cli', 'bin/ng.js', workspace),
+        ...['test', name, ...kept, '--watch=false', `--${kebabCase(options.coverage)}=false`],
+        `--${kebabCase(options.config)}=${wrapper}`,
+      ],
+    },
   ];
 }
 
-function plainKarma(config: string, args: string[], cwd: string): Target {
-  const kept = ['single-run', 'auto-watch'].reduce(
-    (left, option) => takeOption(left, option, { isSwitch: true }).rest,
-    args,
-  );
+function plainKarma(config: string, args: readonly string[], cwd: string): Target {
+  const kept = withoutSwitches(args, ['single-run', 'auto-watch']);
   return {
     root: cwd,
     workspace: cwd,
     config: resolve(cwd, config),
     command: ['karma', 'start', config, ...args],
+    singleRunFlags: ['--single-run'],
     nodeArgs: (wrapper) => [binOf('karma', 'bin/karma', cwd), 'start', wrapper, ...kept],
   };
 }
@@ -116,10 +127,8 @@ function binOf(name: string, bin: string, workspace: string): string {
   try {
     return createRequire(join(workspace, 'package.json')).resolve(`${name}/${bin}`);
   } catch {
-    throw new FlakeError(HUNT_ERRORS.notInstalled(name, workspace));
+    throw new FlakeError(
+      `${name} is not installed in ${printable(workspace)}. Install the project's packages first.`,
+    );
   }
-}
-
-function contains(folder: string, path: string): boolean {
-  return (path + sep).startsWith(folder + sep);
 }

@@ -2,20 +2,22 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { parseCondition, usualConditions } from '../../hunt/conditions';
 import { FlakeError } from '../../model/flake-error';
 import { STRESS_KINDS, type Stress } from '../../model/stress';
-import { HUNT_ERRORS } from '../../workspace/hunt-errors';
+import { printable } from '../../model/text';
+
 const UNIT_MS: Record<string, number> = { '': 1000, s: 1000, m: 60_000, h: 3_600_000 };
 /** Past this, `setTimeout` fires at once. */
 export const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 export function positiveInteger(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError(HUNT_ERRORS.notACount);
+  if (!/^[1-9]\d{0,5}$/.test(text))
+    throw new InvalidArgumentError('Give a whole number from 1 to 999999.');
   return Number(text);
 }
 
 export function durationMs(text: string): number {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)([smh]?)$/.exec(text) ?? [];
   const ms = Number(amount) * (UNIT_MS[unit] ?? NaN);
-  if (!(ms > 0)) throw new InvalidArgumentError(HUNT_ERRORS.notADuration);
+  if (!(ms > 0)) throw new InvalidArgumentError('Give a time such as 90s, 10m or 1h.');
   return Math.min(ms, LONGEST_WAIT_MS);
 }
 
@@ -28,7 +30,12 @@ export function newSeed(): string {
 export function conditions(list: string | true): Stress[] {
   return (list === true ? STRESS_KINDS : list.split(',')).flatMap((text) => {
     const { kind, value } = parseCondition(text.trim()) ?? {};
-    if (!kind) throw new FlakeError(HUNT_ERRORS.notACondition(text));
+    if (!kind) {
+      throw new FlakeError(
+        `"${printable(text)}" is not a stress condition. Give timers, cpu, tz, date or random, ` +
+          'alone or with a value: timers=SEED, cpu=4, tz=Asia/Tokyo, date=2030-01-31T23:40, random=SEED.',
+      );
+    }
     return value === undefined ? usualConditions(kind, new Date(), newSeed) : [{ kind, value }];
   });
 }
@@ -37,8 +44,10 @@ export function conditions(list: string | true): Stress[] {
 export function splitArguments(command: Command): { file?: string; testArgs: string[] } {
   const { own, testArgs = [] } = splitAtDashes(command.args);
   const [file, extra] = own;
-  if (extra !== undefined) throw new FlakeError(HUNT_ERRORS.extraArgument(extra));
-  return { file, testArgs };
+  if (extra === undefined) return { file, testArgs };
+  throw new FlakeError(
+    `Unexpected argument "${printable(extra)}". Arguments for ng test go after --.`,
+  );
 }
 
 /** Commander joins what follows `--` to the command's own arguments. Unset with no `--`. */

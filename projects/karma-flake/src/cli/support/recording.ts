@@ -1,10 +1,14 @@
 import { orderOf } from '../../findings/failures';
 import { FlakeError } from '../../model/flake-error';
 import type { Report, Run } from '../../model/report';
-import { HUNT_ERRORS } from '../../workspace/hunt-errors';
+import { listed } from '../../model/quote';
 import type { Launch } from '../../karma/launcher/karma-process';
 import { findTargets, targetOfFile, type Target } from '../../workspace/targets';
 import { takeOption } from '../../workspace/arguments';
+
+export const ALL_SPECS_GONE =
+  'None of the recorded specs is in this build. Run the command in the same folder as the ' +
+  'recorded run, and check the project and the include patterns.';
 
 /**
  * What to build for a recorded run. Arguments given now replace the recorded ones. Only the
@@ -18,7 +22,10 @@ export function targetOfRun(report: Report, run: Run, testArgs: string[]): Targe
       ? targets[0]
       : (targets.find(({ project }) => project === run.project) ?? targetOfFile(targets, file));
   if (target) return target;
-  throw new FlakeError(HUNT_ERRORS.whichProject(targets.map(({ project }) => project ?? '')));
+  const names = listed(targets.map(({ project }) => project ?? ''));
+  throw new FlakeError(
+    `The report does not say which project it is from. Name one after --:${names}`,
+  );
 }
 
 /** A launcher named on the command line is used as it is. */

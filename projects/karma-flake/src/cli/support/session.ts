@@ -4,7 +4,7 @@ import { Suite } from '../../hunt/suite';
 import { FlakeError } from '../../model/flake-error';
 import { DEFAULT_DIR } from '../../model/options';
 import type { Report, SpecId } from '../../model/report';
-import { HUNT_ERRORS } from '../../workspace/hunt-errors';
+import { quoted } from '../../model/quote';
 import { Progress } from '../../report/hunt-progress';
 import type { StopCause } from '../../report/hunt-result';
 import { specInfos } from '../../sources/catalogue';
@@ -14,6 +14,8 @@ import type { Target } from '../../workspace/targets';
 import { Stopped, type RunTrial } from '../../model/hunt';
 
 export const EXIT = { clean: 0, flaky: 1, couldNotRun: 2 };
+
+export const NO_THROTTLING = 'CPU throttling needs Chrome or Chromium.';
 
 /** The first page also loads the source maps. */
 const FIRST_PAGE_MS = 120_000;
@@ -97,11 +99,17 @@ export class Session {
     const { run, specs = [] } = await karma.ask({ type: 'trial', trial: listing });
     // No spec or hook has run, so any error comes from loading the files.
     const loadError = run.errors?.[0] ?? run.abort;
-    if (loadError) throw new FlakeError(HUNT_ERRORS.loadFailed(loadError.message));
+    if (loadError) {
+      throw new FlakeError(
+        `The spec files failed while they loaded, before any spec could run:${quoted(loadError.message)}`,
+      );
+    }
     const declared = run.results
       .filter(({ status }) => status !== 'skipped')
       .map(({ spec }) => spec);
-    if (declared.length === 0) throw new FlakeError(HUNT_ERRORS.noSpecs);
+    if (declared.length === 0) {
+      throw new FlakeError('There is no spec to run. Check the include patterns and filters.');
+    }
     Object.assign(this.report.specs, specInfos(specs));
 
     let deadPages = 0;
@@ -111,7 +119,10 @@ export class Session {
       const { abort, results } = outcome.run;
       deadPages = abort && !abort.running && results.length === 0 ? deadPages + 1 : 0;
       if (abort && deadPages === MAX_DEAD_PAGES) {
-        throw new FlakeError(HUNT_ERRORS.pagesDoNotStart(abort.message));
+        throw new FlakeError(
+          `Several pages in a row started no spec: ${abort.message}. ` +
+            'If the suite loads slowly, raise --hang-after.',
+        );
       }
       return outcome.run;
     };

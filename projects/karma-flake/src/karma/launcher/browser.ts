@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { FlakeError } from '../../model/flake-error';
 import type { KarmaSetup } from '../../model/hunt';
-import { HUNT_ERRORS } from '../../workspace/hunt-errors';
 import type { CustomLauncher, ConfigBuilder } from './project-config';
 
 const NAME = 'KarmaFlake';
@@ -56,6 +55,11 @@ function findChrome(variable: string): void {
   const found = (given ? [given.replace(/^(["'])(.*)\1$/, '$2')] : CHROME_NAMES)
     .flatMap((name) => folders.slice(name.includes('/') ? 0 : 1).map((dir) => resolve(dir, name)))
     .find((file) => existsSync(file));
-  if (!found) throw new FlakeError(HUNT_ERRORS.noBrowser(variable, given));
+  if (!found) {
+    throw new FlakeError(
+      (given ? `${variable} is "${given}", where there is no browser.` : 'No browser was found.') +
+        ` Install Chrome or Chromium, or set ${variable} to the path of one.`,
+    );
+  }
   process.env[variable] = found;
 }

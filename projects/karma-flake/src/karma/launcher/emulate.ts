@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { WebSocket } from 'ws';
 import { FlakeError } from '../../model/flake-error';
 import { needsDevTools, stressName, type Stress } from '../../model/stress';
-import { HUNT_ERRORS } from '../../workspace/hunt-errors';
 
 const ANSWER_TIMEOUT_MS = 30_000;
 
@@ -34,7 +33,9 @@ export async function emulate<T>(
   const socket = await connectToKarmaTab(profile);
   try {
     const refusal = await send(socket, command(true));
-    if (refusal) throw new FlakeError(HUNT_ERRORS.refusedCondition(stressName(stress), refusal));
+    if (refusal) {
+      throw new FlakeError(`The browser refused the condition ${stressName(stress)}: ${refusal}.`);
+    }
     const outcome = await trial();
     // After a hang or a crash this browser is gone, and the condition with it.
     if (socket.readyState === WebSocket.OPEN) await send(socket, command(false));
@@ -49,7 +50,7 @@ async function connectToKarmaTab(profile: string): Promise<WebSocket> {
   const response = await fetch(`http://127.0.0.1:${port}/json/list`);
   const tabs = (await response.json()) as { url: string; webSocketDebuggerUrl: string }[];
   const tab = tabs.find(({ url }) => /^https?:.*\?id=/.test(url));
-  if (!tab) throw new FlakeError(HUNT_ERRORS.noKarmaTab);
+  if (!tab) throw new FlakeError("Karma's tab was not found, so the condition could not be set.");
   const socket = new WebSocket(tab.webSocketDebuggerUrl);
   await once(socket, 'open');
   // A browser that is restarted resets the connection; `emulate` sees that in `readyState`.

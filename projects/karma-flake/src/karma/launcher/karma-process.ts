@@ -11,7 +11,8 @@ import {
   type ToKarma,
   Stopped,
 } from '../../model/hunt';
-import { HUNT_ERRORS } from '../../workspace/hunt-errors';
+import { quoted } from '../../model/quote';
+import { shellCommand } from '../../model/shell';
 import type { Target } from '../../workspace/targets';
 
 const WRAPPER_CONFIG = join(__dirname, '../karma/hunt-config.js');
@@ -60,8 +61,12 @@ export class KarmaProcess {
     this.child.on('exit', this.kill);
     this.exited = new Promise((resolve) =>
       this.child.on('close', () => {
-        const explain = this.stage === 'ready' ? HUNT_ERRORS.karmaEnded : HUNT_ERRORS.buildFailed;
-        this.fail(new FlakeError(explain(target.command, this.output)));
+        const problem =
+          this.stage === 'ready'
+            ? 'Karma ended before the work was done.'
+            : 'The build failed, or Karma did not start.';
+        const printed = `${shellCommand(target.command)} printed:${quoted(this.output)}`;
+        this.fail(new FlakeError(`${problem} ${printed}`));
         resolve();
       }),
     );
@@ -105,7 +110,9 @@ export class KarmaProcess {
   private onOutput(text: string): void {
     this.output = (this.output + text).slice(-KEPT_OUTPUT);
     if (this.stage !== 'ready' && LAUNCH_FAILURE.test(this.output)) {
-      this.fail(new FlakeError(HUNT_ERRORS.browserFailed(this.output)));
+      const cure =
+        'Check CHROME_BIN, or choose a launcher of the Karma config with: -- --browsers=NAME';
+      this.fail(new FlakeError(`The browser did not start:${quoted(this.output)}\n${cure}`));
     }
   }
 

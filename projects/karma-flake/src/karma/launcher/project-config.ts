@@ -4,7 +4,7 @@ import { dirname, extname, join, resolve } from 'node:path';
 import { FlakeError } from '../../model/flake-error';
 import type { KarmaSetup } from '../../model/hunt';
 import type { FlakeOptions } from '../../model/options';
-import { HUNT_ERRORS } from '../../workspace/hunt-errors';
+import { quoted } from '../../model/quote';
 
 export interface CustomLauncher {
   base: string;
@@ -36,14 +36,14 @@ export async function loadProjectConfig(config: ConfigBuilder, setup: KarmaSetup
   const load = createRequire(join(setup.workspace, 'package.json'));
   const file = setup.config;
   if (file === undefined) return applyBuilderDefaults(config, load);
-  if (!existsSync(file)) throw new FlakeError(HUNT_ERRORS.noConfigFile(file));
+  if (!existsSync(file)) throw new FlakeError(`The Karma config ${file} does not exist.`);
 
   try {
     if (extname(file) === '.ts') (load('ts-node') as { register(): void }).register();
     const loaded = load(file) as Configure | { default: Configure };
     await (typeof loaded === 'function' ? loaded : loaded.default)(config);
   } catch (error) {
-    throw new FlakeError(HUNT_ERRORS.badConfig(file, error));
+    throw new FlakeError(`The Karma config ${file} could not be loaded:${quoted(String(error))}`);
   }
   // Karma does both for the file that it was given, which is now the wrapper.
   config.basePath = resolve(dirname(file), config.basePath);

@@ -39,17 +39,22 @@ describe('edits', () => {
 
 it.each([
   ['syntax', config(`frameworks: ['jasmine'`)],
-  ['no-frameworks', config('port: 1', 'base(config);')],
-  ['no-frameworks', config('frameworks')],
-  ['no-frameworks', config(`frameworks: ['jasmine'], ...overrides`)],
-  ['no-frameworks', config(`frameworks: ['jasmine']`, '', `config.frameworks = [];`)],
-  ['no-frameworks', config(`frameworks: ['jasmine']`, '', `config.set({ frameworks: [] });`)],
-  ['no-frameworks', config(`frameworks: ['jasmine']`, '', `base(config);`)],
-  ['no-plugins', config(`frameworks: ['jasmine']`, 'base(config);')],
-  ['no-plugins', config(`frameworks: ['jasmine'], plugins: list()`)],
-  ['no-jasmine', config(`frameworks: ['mocha']`)],
-])('refuses, as %s: %j', (uneditable, text) => {
-  expect(wireKarmaConfig('karma.conf.js', text)).toEqual({ uneditable });
+  ['no single "frameworks"', config('port: 1', 'base(config);')],
+  ['no single "frameworks"', config('frameworks')],
+  ['no single "frameworks"', config(`frameworks: ['jasmine'], ...overrides`)],
+  ['no single "frameworks"', config(`frameworks: ['jasmine']`, '', `config.frameworks = [];`)],
+  [
+    'no single "frameworks"',
+    config(`frameworks: ['jasmine']`, '', `config.set({ frameworks: [] });`),
+  ],
+  ['no single "frameworks"', config(`frameworks: ['jasmine']`, '', `base(config);`)],
+  ['"plugins" list is built elsewhere', config(`frameworks: ['jasmine']`, 'base(config);')],
+  ['"plugins" list is built elsewhere', config(`frameworks: ['jasmine'], plugins: list()`)],
+  ['lacks Jasmine', config(`frameworks: ['mocha']`)],
+])('refuses, as %s: %j', (why, text) => {
+  expect(wireKarmaConfig('karma.conf.js', text)).toEqual({
+    uneditable: expect.stringContaining(why),
+  });
 });
 
 it('gives a config that runs, whatever the layout of its lists', () => {

@@ -77,7 +77,7 @@ describe('what a hunt builds', () => {
   });
 
   it('is refused with the cause', () => {
-    expect(() => findTargets(['libb'], dir)).toThrow(/no project "libb"[^]*\n {2}lib\n/);
+    expect(() => findTargets(['libb'], dir)).toThrow('no project "libb". It has: app, lib, unit');
     expect(() => findTargets(['vitest'], dir)).toThrow('does not run its tests in Karma');
   });
 });
