@@ -1,5 +1,5 @@
 import type { Finding, Report, Result, Run } from '../model/report';
-import { isSecretKey, maskSecrets, maskValue } from '../model/secrets';
+import { maskFingerprint, maskPrinted, maskSecrets } from '../model/secrets';
 
 /** The report with no secret in any text that holds values. Masking twice changes nothing. */
 export function maskReport(report: Report): Report {
@@ -33,18 +33,23 @@ function maskResult(result: Result): Result {
 
 function maskFinding(finding: Finding): Finding {
   const { subject, change, fingerprint } = finding;
-  const masked = {
+  // Only the last key counts: `TokenService.state` holds no secret. A quoted key may hold dots.
+  const key = subject?.endsWith('"') ? subject : (subject?.split('.').at(-1) ?? '');
+  const mask = (printed: string): string => maskSecrets(maskPrinted(key, printed));
+  const masked = change && { from: mask(change.from), to: mask(change.to) };
+  const message =
+    change && masked
+      ? finding.message.replace(
+          `${change.from} → ${change.to}`,
+          () => `${masked.from} → ${masked.to}`,
+        )
+      : finding.message;
+  return {
     ...finding,
     parts: finding.parts?.map(maskFinding),
-    message: maskSecrets(finding.message),
+    message: maskSecrets(message),
     subject: subject && maskSecrets(subject),
-    fingerprint: fingerprint && maskSecrets(fingerprint),
-    change: change && { from: maskSecrets(change.from), to: maskSecrets(change.to) },
+    fingerprint: fingerprint && maskFingerprint(fingerprint),
+    change: masked,
   };
-  // Only the last key counts: `TokenService.isReady` holds no secret.
-  if (!change || !isSecretKey(subject?.split('.').at(-1) ?? '')) return masked;
-  const values = `${change.from} → ${change.to}`;
-  const hidden = { from: maskValue(change.from), to: maskValue(change.to) };
-  const message = finding.message.replace(values, `${hidden.from} → ${hidden.to}`);
-  return { ...masked, change: hidden, message: maskSecrets(message) };
 }
