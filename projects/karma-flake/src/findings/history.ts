@@ -41,45 +41,45 @@ export interface SpecHistory extends Omit<RunRecord['failures'][number], 'status
 }
 
 /** What each of these specs did in each run, oldest first. */
-function sightingsOf(
+function occurrencesOf(
   specs: readonly SpecId[],
   runs: readonly StoredRun[],
 ): Map<SpecId, Occurrence[]> {
   const wanted = specs.map((spec) => ({ spec, hash: hashSpec(spec), seen: [] as Occurrence[] }));
   wanted.sort((a, b) => a.hash - b.hash);
-  const sightings = new Map(wanted.map(({ spec, seen }) => [spec, seen]));
+  const occurrences = new Map(wanted.map(({ spec, seen }) => [spec, seen]));
   for (const run of runs) {
     const code = run.commit && `${run.commit} ${run.uncommitted ?? ''}`;
     const pass: Occurrence = { run, outcome: 'passed', code, browser: browserFamily(run.browser) };
     forEachPassed(run, wanted, ({ seen }) => seen.push(pass));
     for (const { spec, status } of run.failures)
-      sightings.get(spec)?.push({ ...pass, outcome: status });
+      occurrences.get(spec)?.push({ ...pass, outcome: status });
   }
-  return sightings;
+  return occurrences;
 }
 
 export function passesInARow(
   specs: readonly SpecId[],
   runs: readonly StoredRun[],
 ): Map<SpecId, number> {
-  const sightings = [...sightingsOf([...new Set(specs)], runs)];
+  const occurrences = [...occurrencesOf([...new Set(specs)], runs)];
   return new Map(
-    sightings.map(([spec, seen]) => [spec, takeRightWhile(seen, { outcome: 'passed' }).length]),
+    occurrences.map(([spec, seen]) => [spec, takeRightWhile(seen, { outcome: 'passed' }).length]),
   );
 }
 
 /** Every spec that has failed, the highest flake rate first. */
 export function analyseHistory(runs: readonly StoredRun[]): SpecHistory[] {
   const latest = new Map(runs.flatMap((run) => run.failures).map((info) => [info.spec, info]));
-  const allSightings = sightingsOf([...latest.keys()], runs);
+  const bySpec = occurrencesOf([...latest.keys()], runs);
   const specs = [...latest.values()].flatMap(({ spec, name, file, line }): SpecHistory[] => {
-    const sightings = allSightings.get(spec) ?? [];
-    const failures = sightings.filter(({ outcome }) => outcome !== 'passed');
+    const occurrences = bySpec.get(spec) ?? [];
+    const failures = occurrences.filter(({ outcome }) => outcome !== 'passed');
     // A spec that always fails in Firefox and always passes in Chrome is no flake.
-    const judged = [...new Set(failures.map(({ browser }) => browser))].map((browser) =>
-      judge(sightings.filter((sighting) => sighting.browser === browser)),
+    const diagnosed = [...new Set(failures.map(({ browser }) => browser))].map((browser) =>
+      diagnose(occurrences.filter((each) => each.browser === browser)),
     );
-    const [gravest] = sortBy(judged, ({ diagnosis }) => GRAVEST_FIRST.indexOf(diagnosis));
+    const [gravest] = sortBy(diagnosed, ({ diagnosis }) => GRAVEST_FIRST.indexOf(diagnosis));
     const [first, last] = [failures[0], failures.at(-1)];
     if (!gravest || !first || !last) return [];
     return [
@@ -87,9 +87,9 @@ export function analyseHistory(runs: readonly StoredRun[]): SpecHistory[] {
         ...{ spec, name, file, line },
         diagnosis: gravest.diagnosis,
         failingSince: gravest.failingSince,
-        outcomes: sightings.map(({ outcome }) => outcome),
+        outcomes: occurrences.map(({ outcome }) => outcome),
         failures: failures.length,
-        flakeRate: judged.reduce((sum, { flakes }) => sum + flakes, 0) / sightings.length,
+        flakeRate: diagnosed.reduce((sum, { flakes }) => sum + flakes, 0) / occurrences.length,
         firstFailure: first.run,
         lastFailure: last.run,
       },
@@ -107,24 +107,24 @@ interface Judgement extends Pick<SpecHistory, 'diagnosis' | 'failingSince'> {
   flakes: number;
 }
 
-function judge(sightings: readonly Occurrence[]): Judgement {
-  const failures = sightings.filter(({ outcome }) => outcome !== 'passed');
+function diagnose(occurrences: readonly Occurrence[]): Judgement {
+  const failures = occurrences.filter(({ outcome }) => outcome !== 'passed');
   const neverPassed = new Set(failures.map(({ code }) => code));
-  for (const { outcome, code } of sightings) if (outcome !== 'failed') neverPassed.delete(code);
+  for (const { outcome, code } of occurrences) if (outcome !== 'failed') neverPassed.delete(code);
   const isFlake = ({ outcome, code }: Occurrence): boolean =>
     outcome === 'flaky' || (code !== undefined && !neverPassed.has(code));
   const proven = failures.filter(isFlake).length;
-  const spells = sightings.filter(
-    ({ outcome }, index) => outcome === 'failed' && sightings[index - 1]?.outcome !== 'failed',
+  const failingStretches = occurrences.filter(
+    ({ outcome }, index) => outcome === 'failed' && occurrences[index - 1]?.outcome !== 'failed',
   ).length;
-  const streak = takeRightWhile(sightings, (s) => s.outcome === 'failed' && !isFlake(s));
+  const streak = takeRightWhile(occurrences, (s) => s.outcome === 'failed' && !isFlake(s));
 
-  if (streak.length === sightings.length) return { diagnosis: 'failing', flakes: 0 };
-  const unsteady = proven > 0 || spells > 1;
+  if (streak.length === occurrences.length) return { diagnosis: 'failing', flakes: 0 };
+  const unsteady = proven > 0 || failingStretches > 1;
   if (streak.length >= (unsteady ? REGRESSED_AFTER : 1)) {
     return { diagnosis: 'regression', flakes: proven, failingSince: streak[0]?.run };
   }
-  // CI runs most commits once, so most failures of a known flake have no pass to set beside them.
+  // CI runs most commits only once. So once a spec is known to be flaky, all of its failures count.
   if (proven > 0) return { diagnosis: 'flaky', flakes: failures.length };
   // With no commit on record, nothing shows that a change of the code was the cure.
   return unsteady || failures.some(({ code }) => code === undefined)

@@ -1,27 +1,13 @@
-import { relative, sep } from 'node:path';
-import { once } from 'lodash';
-import type { KarmaConfig, RunResults } from './karma-server';
-import type { Report, Run } from '../model/report';
-import { checkBaseline } from '../findings/baseline';
-import { baselineLines } from '../report/baseline-lines';
-import { foldFindings } from '../findings/fold';
-import { passesInARow } from '../findings/history';
-import { appendHistory, readHistory } from '../store/history';
-import { maskReport } from '../findings/mask-report';
+import type { Run } from '../model/report';
 import { failsByOptions, statusOf } from '../report/overview';
-import { reviewQuarantine } from '../findings/quarantine';
-import { firstFew, retryLines, staleEntryLines } from '../report/retries';
-import { seedLine, summaryLines, type TerminalOptions } from '../report/terminal';
-import { printable } from '../model/text';
-import { writeReport } from '../store/reports';
-import { specInfos } from '../sources/catalogue';
-import type { FinishedRun, RunListener } from './browser-watch';
+import { seedLine, type TerminalOptions } from '../report/terminal';
+import { conclude, orWarn, print } from '../run/conclude';
 import type { RunContext } from '../run/run-context';
 import { testCommand } from '../workspace/test-command';
+import type { FinishedRun, RunListener } from './browser-watch';
+import type { KarmaConfig, RunResults } from './karma-server';
 
-const SCREEN_LINES = 45;
-
-/** Prints the seed and the findings, writes the report, and decides the exit code. */
+/** Collects each browser's run, decides Karma's exit code, and has the run concluded. */
 export class FlakeReporter implements RunListener {
   private readonly finished: FinishedRun[] = [];
   private readonly browsers = new Set<string | undefined>();
@@ -37,16 +23,12 @@ export class FlakeReporter implements RunListener {
   onRunStart(): void {
     this.hasConcluded = false;
     if (!this.config.singleRun) this.context.readRevision();
-    try {
-      this.context.readLists();
-    } catch (error) {
-      this.print([`karma-flake: ${(error as Error).message}`]);
-    }
+    orWarn(() => this.context.readLists());
   }
 
   onSeed(run: Pick<Run, 'seed' | 'browser'>): void {
     this.browsers.add(run.browser);
-    this.print([seedLine(run, this.command, this.terminal)]);
+    print([seedLine(run, this.command, this.terminal)]);
   }
 
   onFinished(finished: FinishedRun): void {
@@ -64,36 +46,8 @@ export class FlakeReporter implements RunListener {
     // After an abort, Karma may complete the run again when it gives up on the browser.
     if (this.hasConcluded && !this.hasUnreportedRuns) return;
     this.hasConcluded = true;
-    const { settings, baseline } = this.context;
-    const finished = this.finished.splice(0);
-    const report = maskReport({
-      version: 1,
-      command: this.command,
-      baseline: this.shortPath(settings.baseline),
-      specs: specInfos(finished.flatMap(({ specs }) => specs)),
-      runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run) })),
-      verdicts: [],
-    });
-    const started = report.runs.filter((_, index) => finished[index]?.hasStarted);
-    this.save('history', () =>
-      appendHistory(settings.dir, { ...report, runs: started }, settings.history),
-    );
-    const stale = this.staleEntries(report);
-    if (stale.length > 0) report.staleQuarantine = stale;
-    const written = this.save('report', () => writeReport(settings.dir, report));
-    const file = written ? this.shortPath(written) : 'the report, which could not be written';
-
-    for (const run of report.runs) {
-      // After retries, their own lines tell how the run ended.
-      const shown = run.recovered === undefined ? run : { ...run, abort: undefined };
-      const seed = started.includes(run) ? [seedLine(run, this.command, this.terminal)] : [];
-      const lines = ['', ...seed, ...summaryLines(shown, report.specs, file, this.terminal)];
-      const room = SCREEN_LINES - lines.length;
-      this.print([...lines, ...retryLines(run, report, file, { ...this.terminal, room })]);
-    }
-    const { fixed } = checkBaseline(baseline, report, settings.root);
-    const upkeep = [...baselineLines(report, fixed), ...firstFew(stale)];
-    if (upkeep.length > 0) this.print(['', ...upkeep]);
+    const { command, terminal } = this;
+    conclude({ finished: this.finished.splice(0), command, terminal }, this.context);
   }
 
   get hasUnreportedRuns(): boolean {
@@ -108,7 +62,7 @@ export class FlakeReporter implements RunListener {
     };
   }
 
-  /** Karma sees a quarantined failure as skipped, and can be set to fail on skipped specs or on none run. */
+  /** Karma is told that a quarantined spec was skipped. It may fail the run for that alone. */
   private failsOnlyForQuarantine({ skipped, failed, error, disconnected }: RunResults): boolean {
     const results = this.finished.flatMap(({ run }) => run.results);
     const spared = results.filter((result) => statusOf(result) === 'quarantined').length;
@@ -119,38 +73,5 @@ export class FlakeReporter implements RunListener {
       allRan &&
       (skipped === spared || !this.config.failOnSkippedTests)
     );
-  }
-
-  private staleEntries(report: Report): string[] {
-    const { quarantine, settings } = this.context;
-    const quarantined = report.runs.flatMap((run) =>
-      run.results.filter((r) => r.quarantined).map((r) => r.spec),
-    );
-    const passes = once(() => passesInARow(quarantined, readHistory(settings.dir).runs));
-    const stale = reviewQuarantine(quarantine, {
-      report,
-      root: settings.root,
-      now: new Date(),
-      passesInARow: (spec) => passes().get(spec) ?? 0,
-    });
-    return staleEntryLines(stale, this.shortPath(settings.quarantine));
-  }
-
-  private shortPath(file: string): string {
-    return relative(this.context.settings.root, file).replaceAll(sep, '/');
-  }
-
-  /** A full disk must not cost the user the run. */
-  private save<T>(what: 'report' | 'history', action: () => T): T | undefined {
-    try {
-      return action();
-    } catch (error) {
-      this.print([`karma-flake could not write its ${what}: ${printable(String(error))}`]);
-      return undefined;
-    }
-  }
-
-  private print(lines: readonly string[]): void {
-    process.stdout.write(`${lines.join('\n')}\n`);
   }
 }

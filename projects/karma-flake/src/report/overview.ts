@@ -81,7 +81,7 @@ function hasFailure(run: Run): boolean {
   return failsByOptions(run) || run.results.some((result) => statusOf(result) === 'failed');
 }
 
-/** Each spec's gravest result, so a spec that one shard ran and the others skipped has run. */
+/** Each spec with its gravest result. If one shard ran it, the shards that skipped it do not count. */
 export function specOutcomes(report: Report, results: readonly Result[]): SpecSummary[] {
   const gravest = new Map<SpecId, Result | undefined>();
   for (const result of results) {

@@ -1,21 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { Report } from '../model/report';
 import { recordSchema, toRecord, type RunRecord, type RunHistory } from '../model/history';
+import { writeWhole } from './write-file';
 
-// A file per run, with a name of its own, renamed into place: writers need no lock, a kill leaves
-// at most a draft, and two stores merge by copying. Gzip's checksum gives away damage.
+// Each run has a file of its own, so writers need no lock and two histories merge by copying.
+// Gzip's checksum shows when a file is damaged.
 const RECORD = '.run.json.gz';
 const REPORT = '.report.json.gz';
 const OWN_FILE = /^\d{8}T\d{9}Z-[0-9a-f]{8}\./;
@@ -51,7 +43,6 @@ export function readHistory(dir: string): RunHistory {
 export function appendHistory(dir: string, report: Report, limit: number): void {
   if (limit === 0) return;
   const folder = historyFolder(dir);
-  mkdirSync(folder, { recursive: true });
   const records = report.runs.map((run) => {
     const record = toRecord(run, report.specs);
     const name = `${record.startedAt.replace(/[-:.]/g, '')}-${randomBytes(4).toString('hex')}`;
@@ -65,16 +56,15 @@ export function appendHistory(dir: string, report: Report, limit: number): void 
 }
 
 function writeGzip(file: string, value: RunRecord | Report): void {
-  writeFileSync(`${file}.tmp`, gzipSync(JSON.stringify(value)));
   try {
-    renameSync(`${file}.tmp`, file);
+    writeWhole(file, gzipSync(JSON.stringify(value)));
   } catch (error) {
     // The run was already too old to keep, and another writer pruned its draft.
-    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    if (((error as Error).cause as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
   }
 }
 
-/** With them go their reports, and the drafts that killed writers left at the time. */
+/** Also deletes their reports, and any draft of that age that a killed writer left. */
 function dropOldRuns(folder: string, limit: number): void {
   const files = ownFiles(folder);
   const oldestKept = files.filter((file) => file.endsWith(RECORD)).at(-limit);

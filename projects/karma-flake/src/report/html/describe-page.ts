@@ -1,5 +1,9 @@
-import { compact, groupBy, keyBy, sortBy, uniq } from 'lodash';
-import type { Finding, Report, Run, SpecId } from '../../model/report';
+import { readFileSync, realpathSync } from 'node:fs';
+import { isAbsolute, relative, resolve } from 'node:path';
+import { codeFrameColumns } from '@babel/code-frame';
+import { compact, groupBy, keyBy, memoize, sortBy, truncate, uniq } from 'lodash';
+import type { Finding, Location, Report, Run, SpecId } from '../../model/report';
+import { maskSecrets } from '../../model/secrets';
 import { isTroubled, specRows } from '../formats/rows';
 import { analyseHistory, type SpecHistory } from '../../findings/history';
 import { explainDiagnosis, replayLastFailure } from '../history';
@@ -8,7 +12,6 @@ import type { Overview, SpecSummary } from '../overview';
 import { seedCommand, shellCommand } from '../../model/shell';
 import { count, place, printable, specTitle } from '../../model/text';
 import { titleOf as titleOfKind } from '../../findings/wording';
-import { codeFramer } from './code-frame';
 import type { PageCause, PageData, PageRun, PageSpec, TrendPoint } from './page-data';
 import type { StoredRun } from '../../model/history';
 
@@ -100,7 +103,7 @@ function describeSpec(report: Report, spec: SpecSummary, past: SpecHistory | und
   };
 }
 
-/** To each spec that a cause reached, failed ones first, from the last culprit that ran before it. */
+/** A link to each spec that a cause reached, from the last culprit before it. Failed specs first. */
 function linksIn(ran: Run['results'], findings: readonly Finding[]): PageRun['links'] {
   const positionOf = new Map(ran.map(({ spec }, position) => [spec, position]));
   const positions = (ids: SpecId[]): number[] =>
@@ -154,4 +157,29 @@ function trendPoint({ startedAt, commit, failures }: StoredRun): TrendPoint {
   const failed = failures.length - flaky;
   const when = compact([startedAt.slice(0, 10), commit?.slice(0, 7)]).join(' ');
   return { label: `${when}: ${failed} failed, ${flaky} flaky`, failed, flaky };
+}
+
+/** Shows the lines around a place. Only the project's scripts are read: the page gets uploaded. */
+function codeFramer(root: string): (at: Location) => string | undefined {
+  const read = memoize((file: string): string[] | undefined => {
+    try {
+      const path = realpathSync(resolve(root, file));
+      const inside = relative(realpathSync(root), path);
+      if (inside.startsWith('..') || isAbsolute(inside) || !/\.[cm]?[jt]sx?$/.test(path)) return;
+      const lines = readFileSync(path, 'utf8').split(/\r?\n/);
+      return lines.map((line) => truncate(maskSecrets(line), { length: 200, omission: '…' }));
+    } catch {
+      // The report is being read away from its sources.
+      return undefined;
+    }
+  });
+  return ({ file, line }) => {
+    const lines = read(file);
+    if (!lines || line === undefined || line < 1 || line > lines.length) return undefined;
+    return codeFrameColumns(
+      lines.join('\n'),
+      { start: { line } },
+      { linesAbove: 2, linesBelow: 3 },
+    );
+  };
 }

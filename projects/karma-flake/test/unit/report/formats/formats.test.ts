@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { create } from 'xmlbuilder2';
 import { formatAnnotations } from '../../../../src/report/formats/github';
 import { formatJUnit } from '../../../../src/report/formats/junit';
-import { formatMarkdown } from '../../../../src/report/formats/markdown';
+import { formatMarkdown } from '../../../../src/report/formats/summary';
 import { overview } from '../../../../src/report/overview';
 import { aFinding, aReport, aRun } from '../../../support/reports';
 
