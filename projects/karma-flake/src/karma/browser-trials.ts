@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import type { KarmaBrowser } from './karma-server';
 import { TRIAL_EVENT, type PageEvent, type PagePlan } from '../model/messages';
-import type { SpecId } from '../model/report';
 import type { DeclaredSpec, FreshPages, Trial, TrialOutcome } from '../model/trial';
-import { PageLog } from '../run/page-log';
+import { PageLog, type PageRunner, type Undoes } from '../run/page-log';
 import type { Pages } from '../run/pages';
+import type { TrialOutput } from './final-results';
 import type { TrialFiles } from './serving/trial-files';
 
 const DEFAULT_SILENCE_MS = 60_000;
@@ -14,14 +14,14 @@ const CLOSE_MS = 5000;
 const START_MS = 60_000;
 
 /** Runs trials through the host script in one browser's outer page. */
-export class BrowserTrials implements FreshPages {
+export class BrowserTrials implements FreshPages, PageRunner {
   specs: readonly DeclaredSpec[] = [];
   /** Karma's own page broke off and may still be running specs. */
   isMainAstray: boolean = false;
   private readonly signals = new EventEmitter();
   private host: 'awaited' | 'ready' | 'lost' = 'awaited';
-  private current:
-    { page: string; log: PageLog; silence: NodeJS.Timeout; coverage?: unknown } | undefined;
+  private current: { page: string; log: PageLog; silence: NodeJS.Timeout } | undefined;
+  private output: TrialOutput = { results: [], coverage: [] };
 
   constructor(
     private readonly browser: KarmaBrowser,
@@ -43,7 +43,11 @@ export class BrowserTrials implements FreshPages {
     current.silence.refresh();
     for (const event of events) {
       current.log.add(event);
-      if (event.type === 'closed') current.coverage = event.coverage;
+      if (event.type === 'karmaResult') {
+        const [spec] = current.log.specsOf(event.spec);
+        if (spec !== undefined) this.output.results.push([spec, event.result]);
+      }
+      if (event.type === 'closed' && event.coverage) this.output.coverage.push(event.coverage);
       if (event.type === 'closed' || event.type === 'unloaded') this.signals.emit('over');
     }
   }
@@ -51,17 +55,18 @@ export class BrowserTrials implements FreshPages {
   async run(trial: Trial): Promise<TrialOutcome> {
     const { undo = [] } = trial;
     const undoes = (fingerprint: string): boolean => undo.includes(fingerprint);
-    const { log, coverage } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
-    return {
-      run: { ...log.toRun(), browser: this.browser.name },
-      karma: trial.forKarma ? { results: log.resultsForKarma(), coverage } : undefined,
-    };
+    const { log } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
+    return { run: { ...log.toRun(), browser: this.browser.name } };
   }
 
-  async runPage(
-    given: Omit<Trial, 'undo'>,
-    undoes?: (fingerprint: string, specs: SpecId[]) => boolean,
-  ): Promise<{ log: PageLog; coverage?: unknown }> {
+  /** What karma-jasmine has reported in trials since the last call. */
+  takeOutput(): TrialOutput {
+    const { output } = this;
+    this.output = { results: [], coverage: [] };
+    return output;
+  }
+
+  async runPage(given: Omit<Trial, 'undo'>, undoes?: Undoes): Promise<{ log: PageLog }> {
     const trial = {
       ...given,
       watch: Boolean(given.watch || undoes || given.trace?.length),
@@ -83,7 +88,7 @@ export class BrowserTrials implements FreshPages {
     const silenceMs = (trial.silenceMs ?? DEFAULT_SILENCE_MS) + (trial.lingerMs ?? 0);
     // A developer may sit at a breakpoint for as long as they like.
     const silence = setTimeout(() => trial.keepOpen || end('hang'), silenceMs);
-    const current = (this.current = { page, log, silence, coverage: undefined });
+    this.current = { page, log, silence };
     this.pages.open(page, log);
     this.files.start(this.browser.id, trial);
     socket.once('disconnect', onDisconnect);
@@ -98,7 +103,7 @@ export class BrowserTrials implements FreshPages {
     this.files.end(this.browser.id);
     await log.loadSources();
     if (this.specs.length === 0) this.specs = log.sources?.catalogue.specs ?? [];
-    return { log, coverage: current.coverage };
+    return { log };
   }
 
   restartBrowser(): void {
@@ -121,7 +126,7 @@ export class BrowserTrials implements FreshPages {
       undo,
       trace: trial.trace ?? [],
       stress: trial.stress,
-      forKarma: trial.forKarma ?? false,
+      isReported: trial.isReported ?? false,
       keepOpen: trial.keepOpen ?? false,
     };
   }

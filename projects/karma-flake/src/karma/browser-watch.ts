@@ -1,10 +1,11 @@
 import { type KarmaBrowser, type KarmaConfig, shardOf } from './karma-server';
 import type { PageMessage } from '../model/messages';
 import type { Run } from '../model/report';
-import type { DeclaredSpec, Withheld } from '../model/trial';
+import type { DeclaredSpec } from '../model/trial';
 import { mayBeQuarantined } from '../findings/quarantine';
 import { noteText } from '../findings/wording';
 import { finishRun, runOf } from '../run/finish-run';
+import { finalResults, type Withheld } from './final-results';
 import { KarmaGate } from './karma-gate';
 import type { PageLog } from '../run/page-log';
 import type { Pages } from '../run/pages';
@@ -79,16 +80,18 @@ export class BrowserWatch {
     if (log) this.report(log, runOf(log, this.context));
   }
 
-  private async finish(withheld: Withheld): Promise<void> {
-    const { log } = this;
-    if (!log) return;
+  /** Karma's own page has ended, and Karma waits for what this returns. */
+  private async finish(withheld: Withheld): Promise<Withheld> {
+    const { log, trials } = this;
+    if (!log) return withheld;
     log.close('stopped');
-    try {
-      this.report(log, await finishRun(log, this.trials, withheld, this.context));
-    } catch (error) {
+    trials.isMainAstray = !log.isDone;
+    const ending = await finishRun(log, trials, this.context).catch((error: unknown) => {
       log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
-      this.report(log, log.toRun([]));
-    }
+      return { run: log.toRun([]) };
+    });
+    this.report(log, ending.run);
+    return finalResults(withheld, ending, trials.takeOutput(), log.sources?.catalogue.specs ?? []);
   }
 
   private report(log: PageLog, run: Run): void {

@@ -1,25 +1,18 @@
 import type { KarmaBrowser } from './karma-server';
-import {
-  type ForKarma,
-  type PageInfo,
-  CORRECTIONS_EVENT,
-  type Correction,
-  type CoverageInfo,
-} from '../model/messages';
-import type { KarmaResult, Withheld } from '../model/trial';
-import { mergeCoverage } from './coverage';
+import { CORRECTIONS_EVENT, type Correction, type PageInfo } from '../model/messages';
+import type { KarmaResult } from '../model/trial';
+import { mergeCoverage, type Withheld } from './final-results';
 
 export interface GatePolicy {
   withholdsFailure(result: KarmaResult): boolean;
   withholdsErrors: boolean;
-  /** Runs before Karma hears that the run is complete. It must not reject. */
-  finish(withheld: Withheld): Promise<void>;
+  /** Gives what Karma is to hear before the run is complete. It must not reject. */
+  finish(withheld: Withheld): Promise<Withheld>;
 }
 
 /** Stands between a browser's page and Karma, whose reporters get each spec's final result once. */
 export class KarmaGate {
   private isFinishing = false;
-  private position = 0;
   private withheld: Withheld = nothing();
   private readonly karma: Pick<KarmaBrowser, 'onResult' | 'onKarmaError'>;
 
@@ -31,16 +24,11 @@ export class KarmaGate {
     this.karma = { onResult: onResult.bind(browser), onKarmaError: onKarmaError.bind(browser) };
 
     browser.onStart = (info) => {
-      this.position = 0;
       this.withheld = nothing();
       onStart.call(browser, info);
     };
     browser.onInfo = (info) => {
-      const { flakeCoverage, flakeForKarma = '[]' } = info as Partial<CoverageInfo> & PageInfo;
-      for (const news of JSON.parse(flakeForKarma) as ForKarma[]) {
-        if ('result' in news) browser.onResult(news.result);
-        else onInfo.call(browser, news.info);
-      }
+      const { flakeCoverage } = info as PageInfo;
       if (flakeCoverage) this.withheld.coverage.push(flakeCoverage);
       else onInfo.call(browser, info);
     };
@@ -56,31 +44,30 @@ export class KarmaGate {
     browser.onComplete = (result) => {
       if (this.isFinishing) return;
       this.isFinishing = true;
-      void policy.finish(this.withheld).then(() => {
+      void policy.finish(this.withheld).then((final) => {
         this.isFinishing = false;
         // Karma completes a browser that it has given up on by itself.
         if (browser.lastResult.disconnected) return;
-        const pages = [result?.coverage, ...this.withheld.coverage];
-        this.release();
-        onComplete.call(browser, { ...result, coverage: mergeCoverage(pages) });
+        this.release(final);
+        const coverage = mergeCoverage([result?.coverage, ...final.coverage]);
+        onComplete.call(browser, { ...result, coverage });
       });
     };
     browser.disconnect = (reason) => {
-      this.release();
+      this.release(this.withheld);
       browser.clearNoActivityTimeout();
       disconnect.call(browser, reason);
     };
   }
 
   private onResult(result: KarmaResult): void {
-    const position = this.position++;
+    const position = this.withheld.resultCount++;
     const isWithheld = !result.success && this.policy.withholdsFailure(result);
     if (isWithheld) this.withheld.results.set(position, result);
     else this.karma.onResult(result);
   }
 
-  private release(): void {
-    const { results, errors } = this.withheld;
+  private release({ results, errors }: Withheld): void {
     this.withheld = nothing();
     const corrections = [...results.values()].flatMap(({ id, flake }) =>
       flake ? [{ id, status: flake } as Correction] : [],
@@ -93,5 +80,5 @@ export class KarmaGate {
 }
 
 function nothing(): Withheld {
-  return { results: new Map(), errors: [], coverage: [] };
+  return { resultCount: 0, results: new Map(), errors: [], coverage: [] };
 }

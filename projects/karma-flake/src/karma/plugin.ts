@@ -101,7 +101,7 @@ export class Plugin {
     );
   }
 
-  private onInfo(browser: KarmaBrowser, info: PageInfo & { flakeHost?: boolean }): void {
+  private onInfo(browser: KarmaBrowser, info: PageInfo): void {
     const watch = this.watches.get(browser);
     if (info.flake !== undefined) watch?.onMessage(JSON.parse(info.flake) as PageMessage);
     if (!info.flakeHost || !watch) return;

@@ -29,7 +29,7 @@ export interface PagePlan {
   undo: boolean;
   trace: string[];
   stress: Stress | undefined;
-  forKarma: boolean;
+  isReported: boolean;
   keepOpen: boolean;
   /** Karma's own page was cut off in mid-run, and must not go on beside the trial. */
   closeMain: boolean;
@@ -117,26 +117,25 @@ export type PageEvent =
   | { type: 'note'; note: Note }
   | { type: 'error'; message: string }
   | { type: 'unloaded' }
-  | { type: 'karmaResult'; result: KarmaResult }
+  | { type: 'karmaResult'; spec: NodeIndex; result: KarmaResult }
   | { type: 'done' }
   /** A trial's page has nothing more to say. */
   | { type: 'closed'; coverage?: unknown };
 
-/** Sent as JSON text under the `flake` key of a Karma `info` message. */
 export interface PageMessage {
   page: string;
   events: PageEvent[];
 }
 
-/** A Karma `info` message of the plugin's. */
+/** What the plugin sends as a Karma `info` message. */
 export interface PageInfo {
+  /** A `PageMessage` as JSON text. */
   flake?: string;
-  /** A `ForKarma[]` as JSON text. They are older than the events. */
-  flakeForKarma?: string;
+  /** The script that opens trials has loaded, or has closed a trial's page. */
+  flakeHost?: boolean;
+  /** The coverage of a page that breaks off, which Karma would drop. */
+  flakeCoverage?: unknown;
 }
-
-/** What karma-jasmine would have sent in a message of its own. */
-export type ForKarma = { result: KarmaResult } | { info: object };
 
 /** The socket event that tells Karma's own page which of its failures no longer count. */
 export const CORRECTIONS_EVENT = 'karma-flake:corrections';
@@ -145,9 +144,4 @@ export interface Correction {
   /** Jasmine's id, such as `spec12`. */
   id: string;
   status: 'flaky' | 'quarantined';
-}
-
-/** A Karma `info` message from a page that breaks off, and so never hands in its coverage. */
-export interface CoverageInfo {
-  flakeCoverage: unknown;
 }

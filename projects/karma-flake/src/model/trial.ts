@@ -32,8 +32,8 @@ export interface Trial {
   /** Writes that an earlier page saw, and that this one may miss. */
   known?: KnownWrite<SpecId>[];
   stress?: Stress;
-  /** Give back what Karma's reporters would have got. */
-  forKarma?: boolean;
+  /** Its results and its coverage may go to the user's reporters. */
+  isReported?: boolean;
   /** Leave the page open and let its console through, for debugging. */
   keepOpen?: boolean;
   /** The trial counts as hung after this long with no message. */
@@ -70,7 +70,6 @@ export interface KarmaResult {
 export interface TrialOutcome {
   /** Unlike a Karma run, a trial goes on after an error outside a spec; see `run.errors`. */
   run: Run;
-  karma?: { results: Record<SpecId, KarmaResult>; coverage?: unknown };
 }
 
 /** Runs trials in one of Karma's browsers, one at a time. */
@@ -88,12 +87,3 @@ export interface FreshPages {
  * the plugin prints and writes nothing, and the Karma run ends when the promise settles.
  */
 export type Driver = (pages: FreshPages) => Promise<void>;
-
-/** What a run has said that Karma has not heard yet. Trials may still change it. */
-export interface Withheld {
-  /** By position in the run. */
-  results: Map<number, KarmaResult>;
-  errors: unknown[];
-  /** Of the pages other than one that completes Karma's run. */
-  coverage: unknown[];
-}

@@ -8,28 +8,29 @@ import { mergeFindings } from '../findings/merge';
 import { markQuarantined, quarantinedSpecs } from '../findings/quarantine';
 import { rankFindings } from '../findings/ranking';
 import { specInfos } from '../sources/catalogue';
-import type { PageLog } from './page-log';
+import type { PageLog, PageRunner } from './page-log';
 import { markSecondary, settleDoubts } from './reruns';
-import { Retries, type RetryPages } from './retries';
+import { Retries, type RunTrial } from './retries';
 import type { RunContext } from './run-context';
-import type { BrowserTrials } from '../karma/browser-trials';
-import type { Withheld } from '../model/trial';
 
 const MAX_SUSPECTS = 5;
 /** Among more warnings than this, a few doubtful ones are not worth loading the suite again. */
 const MAX_FINDINGS_TO_SETTLE = 100;
 
-/** What happens between the end of Karma's own page and Karma's completion. */
+export interface RunEnding {
+  run: Run;
+  /** The errors outside specs that still fail the run. Unset if retries did not look at them. */
+  lastingErrors?: string[];
+}
+
+/** Takes the first page's log to the final run: settles, retries, then applies the two lists. */
 export async function finishRun(
   log: PageLog,
-  trials: BrowserTrials,
-  withheld: Withheld,
+  trials: PageRunner,
   context: RunContext,
-): Promise<Run> {
+): Promise<RunEnding> {
   const { settings, baseline } = context;
   await Promise.all([log.loadSources(), context.ready]);
-  trials.specs = log.sources?.catalogue.specs ?? [];
-  trials.isMainAstray = !log.isDone;
   const causes = log.causes();
   const cleared = isWorthSettling(log, causes, settings)
     ? await settleDoubts(log, causes, trials, (cause) => isFailing(cause, settings))
@@ -43,38 +44,29 @@ export async function finishRun(
   const run = withFailingFindings(log, settings, leaks);
   const reasons = quarantineOf(log, context);
 
+  let lastingErrors: string[] | undefined;
   if (settings.retries > 0 && log.started && log.sources) {
-    const pages = retryPages(trials, settings);
-    await new Retries(run, withheld, pages, settings, (spec) => reasons.has(spec)).finish();
+    const { specs } = log.sources.catalogue;
+    const runTrial = likeFirstPage(trials, settings);
+    lastingErrors = await new Retries(run, specs, runTrial, settings, reasons).finish();
     if (run.resumed) run.findings = mergeFindings({ runs: [run], verdicts: [] });
     for (const result of run.results)
       if (result.status === 'flaky') result.suspects = suspectsOf(result, run);
   }
-  for (const [position, result] of withheld.results) {
-    if (result.success || !reasons.has(run.results[position]?.spec ?? '')) continue;
-    // Karma knows no third outcome, and a failure that does not count is not a pass.
-    withheld.results.set(position, {
-      ...result,
-      success: true,
-      skipped: true,
-      log: [],
-      debug_url: undefined,
-      flake: 'quarantined',
-    });
-  }
-  return judge(run, reasons, context);
+  return { run: applyLists(run, reasons, context), lastingErrors };
 }
 
 /** The run as far as it is known, with no trial. */
 export function runOf(log: PageLog, context: RunContext): Run {
-  return judge(
+  return applyLists(
     withFailingFindings(log, context.settings, log.causes()),
     quarantineOf(log, context),
     context,
   );
 }
 
-function judge(
+/** Marks what the baseline and the quarantine list excuse, and what the run was judged under. */
+function applyLists(
   run: Run,
   reasons: Map<SpecId, string>,
   { baseline, revision, settings }: RunContext,
@@ -98,18 +90,12 @@ function withFailingFindings(log: PageLog, settings: Settings, causes: Cause[]):
   return log.toRun(causes);
 }
 
-/** Pages that treat specs as Karma's own page does. */
-function retryPages(trials: BrowserTrials, settings: Settings): RetryPages {
-  return {
-    specs: trials.specs,
-    run: async (trial) => {
-      const undoes = trial.watch && settings.cleanup ? () => true : undefined;
-      const { log, coverage } = await trials.runPage({ ...trial, forKarma: true }, undoes);
-      return {
-        run: withFailingFindings(log, settings, log.causes()),
-        karma: { results: log.resultsForKarma(), coverage },
-      };
-    },
+/** Runs trials whose specs count as they do in the first page, with the same clean-up. */
+function likeFirstPage(trials: PageRunner, settings: Settings): RunTrial {
+  return async (trial) => {
+    const undoes = trial.watch && settings.cleanup ? () => true : undefined;
+    const { log } = await trials.runPage({ ...trial, isReported: true }, undoes);
+    return withFailingFindings(log, settings, log.causes());
   };
 }
 

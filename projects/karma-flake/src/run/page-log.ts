@@ -4,7 +4,7 @@ import type { Claim } from './settle';
 import type { PageEvent } from '../model/messages';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
-import type { KarmaResult, Trial } from '../model/trial';
+import type { Trial } from '../model/trial';
 import { abortMessage, noteText } from '../findings/wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
@@ -19,6 +19,14 @@ export interface PageSources {
   judge: Judge;
 }
 
+/** Tells whether a page is to undo the finding that these specs caused. */
+export type Undoes = (fingerprint: string, specs: SpecId[]) => boolean;
+
+/** Runs trials in fresh pages, one at a time. A page that breaks off gives a log that says so. */
+export interface PageRunner {
+  runPage(trial: Omit<Trial, 'undo'>, undoes?: Undoes): Promise<{ log: PageLog }>;
+}
+
 /** Everything that one page has said, and the run that it adds up to. */
 export class PageLog {
   /** Set when the page has declared its specs and their source maps are read. */
@@ -28,7 +36,6 @@ export class PageLog {
   isDone: boolean = false;
   readonly notes: string[] = [];
 
-  private readonly karmaResults = new Map<NodeIndex, KarmaResult>();
   private ending: Pick<Abort, 'reason' | 'message'> | undefined;
   private isClosed = false;
   private running: NodeIndex | undefined;
@@ -42,8 +49,7 @@ export class PageLog {
   constructor(
     /** Unset for Karma's own page. */
     readonly trial?: Trial,
-    /** Which findings the page is to undo. */
-    readonly undoes: (fingerprint: string, specs: SpecId[]) => boolean = () => true,
+    readonly undoes: Undoes = () => true,
   ) {}
 
   add(event: PageEvent): void {
@@ -81,9 +87,6 @@ export class PageLog {
         break;
       case 'note':
         this.notes.push(noteText(event.note));
-        break;
-      case 'karmaResult':
-        if (lastSpec !== undefined) this.karmaResults.set(lastSpec, event.result);
         break;
       case 'error':
         this.errors.push({ message: maskSecrets(event.message), after: lastSpec });
@@ -156,11 +159,6 @@ export class PageLog {
 
   order(): SpecId[] {
     return this.done.flatMap(({ spec }) => this.sources?.catalogue.spec(spec)?.id ?? []);
-  }
-
-  resultsForKarma(): Record<SpecId, KarmaResult> {
-    const results = [...this.karmaResults];
-    return Object.fromEntries(results.map(([index, result]) => [this.specsOf(index)[0], result]));
   }
 
   toRun(causes: readonly Cause[] = this.causes()): Run {

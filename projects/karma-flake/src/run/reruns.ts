@@ -3,15 +3,14 @@ import type { Cause } from '../findings/causes';
 import { findSecondary } from './secondary';
 import { settle, type Rerun } from './settle';
 import type { SpecId } from '../model/report';
-import type { PageLog } from './page-log';
-import type { BrowserTrials } from '../karma/browser-trials';
+import type { PageLog, PageRunner } from './page-log';
 import type { BaselineEntry } from '../model/baseline';
 
 /** Returns the causes that turn out to be no leak. */
 export function settleDoubts(
   log: PageLog,
   causes: Cause[],
-  trials: BrowserTrials,
+  trials: PageRunner,
   mustBeSure: (cause: Cause) => boolean,
 ): Promise<Set<Cause>> {
   const known = causes
@@ -49,7 +48,7 @@ export function settleDoubts(
 export async function markSecondary(
   log: PageLog,
   causes: Cause[],
-  trials: BrowserTrials,
+  trials: PageRunner,
   baseline: readonly BaselineEntry[],
 ): Promise<void> {
   const known = new Set(baseline.map(({ fingerprint }) => fingerprint));

@@ -1,17 +1,10 @@
-import { isAngularLog } from '../libraries/angular';
-import {
-  isSuiteInfo,
-  karmaClientWindow,
-  logIn,
-  RELOAD_ERROR,
-  type KarmaContext,
-} from '../libraries/karma';
+import { RELOAD_ERROR, type KarmaContext } from '../libraries/karma';
 import type { PagePlan } from '../../model/messages';
 import type { Detectors, Page } from './detector';
 
 /**
- * Karma ends a run at its first error, so everything known must go out before that. A trial's page
- * tells Karma nothing at all, and the server what it asked for.
+ * Karma ends a run at its first error, so the page sends its events before it passes an error on.
+ * A trial's page is hidden from Karma: its results go to the plugin alone.
  */
 export function relayToServer(
   karma: KarmaContext,
@@ -19,7 +12,7 @@ export function relayToServer(
   detectors: Detectors,
   plan: PagePlan | undefined,
 ): void {
-  const { link, ownership, observations } = page;
+  const { link, ownership, observations, tree } = page;
   const isHidden = plan !== undefined || page.config.idle;
   const error = karma.error.bind(karma);
 
@@ -30,43 +23,18 @@ export function relayToServer(
     if (message === RELOAD_ERROR) link.send({ type: 'unloaded' });
     else link.send({ type: 'error', message: String(message) });
     link.flush();
-    // Karma's handler cancels nothing by returning false, but from `onbeforeunload` it would ask.
-    return isHidden ? (undefined as unknown as boolean) : error(...args);
+    // Karma returns false, which from `onbeforeunload` would make the browser ask before leaving.
+    return isHidden ? undefined : error(...args);
   };
-  if (!isHidden) return carryResults(karma, page);
+  if (!isHidden) return;
 
   karma.info = () => undefined;
   karma.result = (result) => {
-    if (plan?.forKarma) link.send({ type: 'karmaResult', result });
+    const spec = tree.ownerOf(result.id)?.index;
+    if (plan?.isReported && spec !== undefined) link.send({ type: 'karmaResult', spec, result });
   };
   karma.complete = (result) => {
-    link.send({ type: 'closed', coverage: plan?.forKarma ? result?.coverage : undefined });
+    link.send({ type: 'closed', coverage: plan?.isReported ? result?.coverage : undefined });
     link.flush();
-  };
-}
-
-/**
- * What Karma hears of specs and suites travels with the plugin's news. A log does not wait, since
- * its spec may hang, unless it only repeats one of Angular's. The debug page prints its own results,
- * and has no server.
- */
-function carryResults(karma: KarmaContext, { link, ownership }: Page): void {
-  if (!karmaClientWindow()) return;
-  const send = karma.info.bind(karma);
-  const complete = karma.complete.bind(karma);
-  const angularLogs = new Set<string>();
-  const isRepeat = (log: string): boolean =>
-    isAngularLog(log) && angularLogs.size === angularLogs.add(log).size;
-
-  karma.result = (result) => link.sendToKarma({ result });
-  karma.info = (info) => {
-    const log = ownership.firstSpec && logIn(info);
-    if (log === undefined && !isSuiteInfo(info)) return send(info);
-    link.sendToKarma({ info });
-    if (log !== undefined && !(isRepeat(log) && ownership.spec)) link.flush();
-  };
-  karma.complete = (...args) => {
-    link.flush();
-    complete(...args);
   };
 }

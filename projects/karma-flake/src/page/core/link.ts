@@ -1,6 +1,5 @@
 import type { KarmaContext } from '../libraries/karma';
 import type {
-  ForKarma,
   Libraries,
   PageEvent,
   PageInfo,
@@ -19,7 +18,6 @@ const { open, send } = Request.prototype;
 /** The page's line to the Karma server. */
 export class Link {
   private events: PageEvent[] = [];
-  private forKarma: string[] = [];
   private readonly noted = new Set<string>();
   private readonly info: KarmaContext['info'];
   private readonly endpoint: string;
@@ -37,20 +35,11 @@ export class Link {
     this.events.push(event);
   }
 
-  /** Also goes out with the next `flush`. A second message a spec would cost 2% of the run. */
-  sendToKarma(news: ForKarma): void {
-    this.forKarma.push(stringify(news));
-  }
-
   flush(): void {
-    const { page, events, forKarma } = this;
-    if (events.length === 0 && forKarma.length === 0) return;
-    const message: PageMessage = { page, events };
-    const info: PageInfo = { flake: stringify(message) };
-    if (forKarma.length > 0) info.flakeForKarma = `[${forKarma.join()}]`;
+    if (this.events.length === 0) return;
+    const message: PageMessage = { page: this.page, events: this.events };
     this.events = [];
-    this.forKarma = [];
-    this.info(info);
+    this.info({ flake: stringify(message) } satisfies PageInfo);
   }
 
   note(note: Note): void {

@@ -10,7 +10,7 @@ export interface KarmaContext {
   loaded(): void;
   info(info: object): void;
   result(result: KarmaResult): void;
-  error(...args: unknown[]): boolean;
+  error(...args: unknown[]): boolean | undefined;
   complete(result?: { coverage?: unknown }): void;
 }
 
@@ -21,16 +21,6 @@ export interface KarmaClient {
 }
 
 export const RELOAD_ERROR = 'Some of your tests did a full page reload!';
-
-/** karma-jasmine sends one of these as each suite starts, and one as it ends. */
-export function isSuiteInfo(info: { event?: unknown } | undefined): boolean {
-  return info?.event === 'suiteStarted' || info?.event === 'suiteDone';
-}
-
-/** The text of a call to the console, which Karma sends as an info with each argument quoted. */
-export function logIn(info: { log?: unknown } | undefined): string | undefined {
-  return typeof info?.log === 'string' ? info.log : undefined;
-}
 
 export function karmaContext(): KarmaContext {
   return Reflect.get(window, '__karma__') as KarmaContext;

@@ -2,7 +2,7 @@
 import { correctHtmlReporter } from '../libraries/jasmine-html-reporter';
 import { karmaClientWindow, karmaContext, RELOAD_ERROR } from '../libraries/karma';
 import { planOfThisPage } from './frames';
-import { CORRECTIONS_EVENT, type CoverageInfo } from '../../model/messages';
+import { CORRECTIONS_EVENT, type PageInfo } from '../../model/messages';
 
 const client = karmaClientWindow()?.karma;
 const karma = karmaContext();
@@ -18,8 +18,8 @@ if (!plan) {
 const error = karma.error.bind(karma);
 let hasSent = false;
 karma.error = (...args) => {
-  const info: CoverageInfo = { flakeCoverage: Reflect.get(window, '__coverage__') };
-  const breaksOff = plan ? plan.forKarma && args[0] === RELOAD_ERROR : true;
+  const info: PageInfo = { flakeCoverage: Reflect.get(window, '__coverage__') };
+  const breaksOff = plan ? plan.isReported && args[0] === RELOAD_ERROR : true;
   if (breaksOff && info.flakeCoverage && !hasSent) {
     hasSent = true;
     client?.info(info);

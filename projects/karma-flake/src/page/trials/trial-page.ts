@@ -11,7 +11,7 @@ const realSetTimeout = setTimeout.bind(window);
 /** Called before Jasmine loads. */
 export function prepareTrialPage(plan: PagePlan): void {
   if (plan.stress) applyStress(plan.stress);
-  if ((plan.forKarma && plan.watch) || plan.keepOpen) return;
+  if ((plan.isReported && plan.watch) || plan.keepOpen) return;
   // Nobody reads this page's stacks, and source-map-support takes seconds to load the maps.
   Object.defineProperty(Error, 'prepareStackTrace', {
     get: () => undefined,
