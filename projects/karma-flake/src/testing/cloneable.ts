@@ -1,8 +1,8 @@
+// Tells the values that can be cloned from those that stay shared and those that are refused.
 import { DestroyRef, EnvironmentInjector, InjectionToken, NgZone } from '@angular/core';
 import { isRxjsBookkeeping } from '../page/libraries/rxjs';
-import type { Obstacle } from './messages';
 
-/** Their identity is their meaning, or a copy would take in the whole application. */
+/** A copy of a token would be another token, and one of an injector would copy the whole app. */
 const ANGULAR_RUNTIME = [InjectionToken, EnvironmentInjector, NgZone, DestroyRef];
 
 const COPYABLE_BUILT_INS = new Set<unknown>(
@@ -20,7 +20,7 @@ const UNUSED_KEY = '__karmaFlakeProbe';
 
 const sourceOf = (fn: unknown): string => Function.prototype.toString.call(fn);
 
-/** DOM nodes, promises, errors and the like: a copy would lack their hidden state. */
+/** True for DOM nodes, promises, errors and the like. A copy would lack their hidden state. */
 export function staysShared(value: object): boolean {
   return (
     value instanceof Promise ||
@@ -45,14 +45,12 @@ export function isRevokedProxy(value: object): boolean {
   }
 }
 
-export function obstacleIn(value: object): Obstacle | undefined {
-  if (makesUpProperties(value)) return 'proxy';
-  const hasPrivateMembers = classesOf(value).some((type) => PRIVATE_MEMBER.test(sourceOf(type)));
-  return hasPrivateMembers ? 'private-fields' : undefined;
+export function hasPrivateMembers(value: object): boolean {
+  return classesOf(value).some((type) => PRIVATE_MEMBER.test(sourceOf(type)));
 }
 
-/** For a field such as `save = () => this.saved++`. In an object literal, `this` is not the object. */
-export function isTiedTo(owner: object, field: unknown): boolean {
+/** Whether it is a class field such as `save = () => this.saved++`, whose `this` cannot change. */
+export function isArrowUsingThis(owner: object, field: unknown): boolean {
   return (
     typeof field === 'function' && classesOf(owner).length > 1 && LEXICAL_THIS.test(sourceOf(field))
   );
@@ -66,7 +64,8 @@ export function methodBoundAs(owner: object, key: PropertyKey, field: unknown): 
     .find((method) => method !== undefined);
 }
 
-function makesUpProperties(value: object): boolean {
+/** Whether it is a proxy that answers any key. */
+export function makesUpProperties(value: object): boolean {
   try {
     return Reflect.get(value, UNUSED_KEY) !== undefined;
   } catch {

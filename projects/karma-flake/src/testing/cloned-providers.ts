@@ -10,7 +10,6 @@ import {
 import { tokenName } from '../page/libraries/test-bed';
 import { FlakeError } from '../model/flake-error';
 import { ORIGINAL_STUB } from '../model/page-hooks';
-import { missingStub, missingToken, notAProviderList } from './messages';
 import { Cloner, type Copies } from './cloner';
 import type { Stub, WithoutUnknownKeys } from './stub-type';
 
@@ -47,9 +46,18 @@ export function provideClonedMock(
   stub: unknown,
   options: CloneOptions = {},
 ): ClonedProvider {
-  if (token === undefined || token === null) throw new FlakeError(missingToken());
-  if (stub === undefined) throw new FlakeError(missingStub(tokenName(token)));
-  return cloning({ provide: token, useValue: stub }, options);
+  if (token === undefined || token === null) {
+    throw new FlakeError(
+      'provideClonedMock got no token. A circular import can leave a class undefined.',
+    );
+  }
+  if (stub === undefined) {
+    throw new FlakeError(
+      `provideClonedMock got no stub for ${tokenName(token)}. ` +
+        'If a beforeEach assigns the stub, call provideClonedMock after that.',
+    );
+  }
+  return toClonedProvider({ provide: token, useValue: stub }, options);
 }
 
 /** Turns each `useValue` provider, in nested arrays too, into one that gives out clones. */
@@ -59,14 +67,18 @@ export function cloneProviders(
   options?: CloneOptions,
 ): (Provider | EnvironmentProviders)[];
 export function cloneProviders(providers: readonly unknown[], options: CloneOptions = {}): unknown {
-  if (!Array.isArray(providers)) throw new FlakeError(notAProviderList(typeof providers));
+  if (!Array.isArray(providers)) {
+    throw new FlakeError(
+      `cloneProviders needs an array of providers, and got ${typeof providers}.`,
+    );
+  }
   return providers.map((provider: unknown) => {
     if (Array.isArray(provider)) return cloneProviders(provider, options);
-    return isValueProvider(provider) ? cloning(provider, options) : provider;
+    return isValueProvider(provider) ? toClonedProvider(provider, options) : provider;
   });
 }
 
-function cloning(
+function toClonedProvider(
   { useValue, ...rest }: ValueProvider,
   { share = [] }: CloneOptions,
 ): ClonedProvider {
@@ -76,7 +88,7 @@ function cloning(
   return Object.assign({ ...rest, useFactory, deps }, { [ORIGINAL_STUB]: useValue });
 }
 
-/** Within one TestBed, stubs that held the same object still do. */
+/** One map for each TestBed, so that two stubs that hold one object get the same clone of it. */
 function copiesIn(injector?: EnvironmentInjector | null): Copies {
   if (!injector) return new Map();
   const copies = copiesByInjector.get(injector) ?? new Map();

@@ -1,25 +1,23 @@
 import { signal, type WritableSignal } from '@angular/core';
-import cloneDeep from 'lodash/cloneDeep';
 import { from } from 'rxjs';
 import { isSpy, type SpyFields } from '../page/libraries/jasmine-spies';
 import { blankSpyLike, copyStrategies } from '../page/libraries/jasmine-spy-copy';
 import { isObservable, isSubject } from '../page/libraries/rxjs';
 import { fixedValuesOf, withoutSubscribers } from '../page/libraries/rxjs-copy';
 import { FlakeError } from '../model/flake-error';
-import { cannotClone, type Obstacle } from './messages';
 import * as cloneable from './cloneable';
 import { isSignal, sourceNodeOf, type SignalNode } from '../page/libraries/angular';
 
-/** Each original with its copy. Clones that use one such map keep the aliases between them. */
+/** Each original with its copy. Cloners that share this map copy a common object only once. */
 export type Copies = Map<object, unknown>;
 
 /**
  * Makes each copy empty and fills it in later, so that cycles and long chains need no recursion.
- * lodash copies the built-in values. It would freeze getters and drop hidden properties of the rest.
+ * lodash's `cloneDeep` would not do: it turns getters into values and drops hidden properties.
  */
 export class Cloner {
   private readonly unfilled: (() => void)[] = [];
-  /** Steps that must know everything the stub holds. */
+  /** Steps that run when every copy is filled in. */
   private readonly finishing: (() => void)[] = [];
   private working = false;
   private holdsReactiveState = false;
@@ -38,7 +36,7 @@ export class Cloner {
       for (const finish of this.finishing) finish();
       return copy as T;
     } catch (error) {
-      // Nobody may be handed a half-filled copy later.
+      // The map is shared, and now holds half-filled copies.
       this.copies.clear();
       throw error;
     } finally {
@@ -59,10 +57,17 @@ export class Cloner {
     if (isSignal(value)) return this.copySignal(value, path);
     if (typeof value === 'function') return value;
     const builtIn = copyOfBuiltIn(value);
-    if (builtIn) return builtIn;
+    if (builtIn) {
+      // The keys of a typed array are its items, which are copied already.
+      const keys = ArrayBuffer.isView(value) ? [] : Object.getOwnPropertyNames(value);
+      this.unfilled.push(() => this.copyProperties(value, builtIn, path, keys));
+      return builtIn;
+    }
     if (cloneable.staysShared(value)) return value;
-    const obstacle = cloneable.obstacleIn(value);
-    if (obstacle) refuse(path, obstacle);
+    if (cloneable.makesUpProperties(value))
+      refuse(path, 'it is a proxy that makes up its properties');
+    if (cloneable.hasPrivateMembers(value))
+      refuse(path, 'its class has #private members, which no copy can have');
 
     const fixedValues = isObservable(value) && fixedValuesOf(value);
     if (fixedValues) return from(this.copyOf(fixedValues, path) as unknown[]);
@@ -93,9 +98,10 @@ export class Cloner {
       const copy = this.signalFor(node, path);
       return isWritable ? copy : copy.asReadonly();
     }
-    // A computed signal is a closure. It is harmless while the stub holds nothing it could read.
+    // A computed signal cannot be copied. Sharing it is safe if the stub has no signal or Subject.
     this.finishing.push(() => {
-      if (isWritable || this.holdsReactiveState) refuse(path, 'derived-signal');
+      if (isWritable || this.holdsReactiveState)
+        refuse(path, 'this signal would keep reading the original stub');
     });
     return original;
   }
@@ -118,7 +124,7 @@ export class Cloner {
     } else if (value instanceof Map) {
       for (const [key, item] of value) {
         const itemCopy = this.copyOf(item, `${path}.get(…)`);
-        // A key that the stub holds nowhere else is looked up from outside, so it must stay.
+        // Keep a key that the stub holds nowhere else, so that specs can still look it up.
         this.finishing.push(() =>
           Map.prototype.set.call(copy, this.copies.get(key) ?? key, itemCopy),
         );
@@ -154,7 +160,9 @@ export class Cloner {
     if (typeof field !== 'function' || this.shared.includes(field) || isSignal(field)) {
       return this.copyOf(field, path);
     }
-    if (cloneable.isTiedTo(owner, field)) refuse(path, 'bound-function');
+    if (cloneable.isArrowUsingThis(owner, field)) {
+      refuse(path, 'this function is tied to the original object, and would act on it');
+    }
     const method = cloneable.methodBoundAs(owner, key, field);
     return typeof method === 'function' ? method.bind(copy) : this.copyOf(field, path);
   }
@@ -164,16 +172,23 @@ function isObject(value: unknown): value is object {
   return Object(value) === value;
 }
 
-function refuse(path: string, obstacle: Obstacle): never {
-  throw new FlakeError(cannotClone(path, obstacle));
+function refuse(path: string, cause: string): never {
+  throw new FlakeError(
+    `Cannot clone ${path}: ${cause}. ` +
+      'Build the stub anew for each spec, as in { provide: Token, useFactory: () => new Stub() }, ' +
+      'or list this value in the "share" option to leave it shared.',
+  );
 }
 
 function copyOfBuiltIn(value: object): object | undefined {
   if (value instanceof URL) return new URL(value);
   if (value instanceof URLSearchParams) return new URLSearchParams(value);
   if (value instanceof Headers) return new Headers(value);
-  const isFlat = [Date, RegExp, ArrayBuffer].some((type) => value instanceof type);
-  return isFlat || ArrayBuffer.isView(value) ? cloneDeep(value) : undefined;
+  const isFlat = /^\[object (Date|RegExp|ArrayBuffer)\]$/.test(
+    Object.prototype.toString.call(value),
+  );
+  if (!isFlat && !ArrayBuffer.isView(value)) return undefined;
+  return Object.setPrototypeOf(structuredClone(value), Reflect.getPrototypeOf(value)) as object;
 }
 
 function emptyLike(value: object): object {

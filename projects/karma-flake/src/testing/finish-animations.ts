@@ -1,5 +1,4 @@
 import { FlakeError } from '../model/flake-error';
-import { endlessAnimations, notAnElement } from './messages';
 import { now, pauseUntil } from './real-time';
 
 type AnimationRoot = Element | Document | ShadowRoot;
@@ -16,7 +15,10 @@ const FRAME_TIMEOUT_MS = 2000;
  */
 export function finishAnimations(element: Element | Document | ShadowRoot): Promise<void> {
   if (typeof element?.getAnimations !== 'function') {
-    throw new FlakeError(notAnElement(element?.constructor.name ?? String(element)));
+    const given = element?.constructor.name ?? String(element);
+    throw new FlakeError(
+      `finishAnimations needs an element, such as fixture.nativeElement, and got ${given}.`,
+    );
   }
   return finishRoundByRound(element);
 }
@@ -29,7 +31,9 @@ async function finishRoundByRound(element: AnimationRoot): Promise<void> {
     unfinished = unfinishedIn(element);
     if (unfinished.length === 0) return;
   }
-  throw new FlakeError(endlessAnimations(MAX_ROUNDS));
+  throw new FlakeError(
+    `finishAnimations gave up after ${MAX_ROUNDS} rounds: each animation that ends starts another.`,
+  );
 }
 
 function unfinishedIn(root: AnimationRoot): Animation[] {
@@ -51,7 +55,7 @@ function finish(animation: Animation): void {
   animation.finish();
 }
 
-/** The browser sends all animation events together, once a frame. A blank animation marks when. */
+/** The browser sends all animation events once a frame, so wait for those of an empty animation. */
 function animationEventsSent(): Promise<void> {
   let sent = false;
   const marker = new Animation(new KeyframeEffect(null, null, 1), document.timeline);

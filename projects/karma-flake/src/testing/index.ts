@@ -4,5 +4,4 @@ export type { Stub } from './stub-type';
 export { finishAnimations } from './finish-animations';
 export { waitFor } from './wait-for';
 export type { WaitOptions } from './wait-for';
-export { allowLeak, type LeakRule } from './allow-leak';
-export { watchTestBed } from './watch-test-bed';
+export { allowLeak, watchTestBed, type LeakRule } from './plugin-calls';

@@ -22,8 +22,8 @@ export type Stub<T> = T extends (...args: infer Args) => infer Result
 type KeysOf<T> = unknown extends T ? PropertyKey : T extends unknown ? keyof T : never;
 
 /**
- * TypeScript finds a misspelt key only in a literal written in place, and shared stubs are held in
- * variables. Instances of a fake class fail the `Record` test, and so may have members of their own.
+ * Rejects a misspelt key in a stub that a variable holds. TypeScript itself does so only for a
+ * literal. An instance of a fake class is no `Record`, so it may have extra members.
  */
 export type WithoutUnknownKeys<Given, T> = 0 extends 1 & Given
   ? unknown

@@ -5,7 +5,6 @@ import {
   type HeldResult,
 } from '../page/libraries/jasmine-held-expectations';
 import { FlakeError } from '../model/flake-error';
-import * as words from './messages';
 import { now, pause, pauseUntil } from './real-time';
 
 export interface WaitOptions {
@@ -22,7 +21,7 @@ type Attempt = { value: unknown } | { error: unknown };
 /** An attempt that starts near the deadline still gets this long to settle. */
 const GRACE_MS = 100;
 
-const NEVER_SETTLED = words.neverSettled();
+const NEVER_SETTLED = 'The promise that the assertion returned did not settle.';
 
 /**
  * Retries `assertion` until it holds, and resolves to its result. It does not hold while an
@@ -32,10 +31,18 @@ export function waitFor<T>(
   assertion: () => T | PromiseLike<T>,
   { fixture, timeout = 2000, interval = 20 }: WaitOptions = {},
 ): Promise<Exclude<T, false | null>> {
-  // Thrown, not rejected: with zone.js and Jasmine 5.9, a promise that starts rejected ends the run.
-  if (typeof assertion !== 'function') throw new FlakeError(words.notAnAssertion(typeof assertion));
+  // Throw, do not reject: with zone.js and Jasmine 5.9, a promise that starts rejected ends the run.
+  if (typeof assertion !== 'function') {
+    throw new FlakeError(
+      `waitFor needs a function to retry, as in waitFor(() => expect(...)), and got ${typeof assertion}.`,
+    );
+  }
   for (const [option, ms] of Object.entries({ timeout, interval })) {
-    if (!Number.isFinite(ms) || ms < 0) throw new FlakeError(words.notADuration(option, ms));
+    if (!Number.isFinite(ms) || ms < 0) {
+      throw new FlakeError(
+        `waitFor needs a finite number of milliseconds as "${option}", and got ${String(ms)}.`,
+      );
+    }
   }
   return retry(assertion, fixture, timeout, interval) as Promise<Exclude<T, false | null>>;
 }
@@ -47,18 +54,18 @@ async function retry(
   interval: number,
 ): Promise<unknown> {
   // Made now, while the spec's line is on the stack.
-  const gaveUp = new Error();
+  const timeoutError = new Error();
   const deadline = now() + timeout;
   let reason: unknown;
   for (;;) {
-    // A slow machine may spend the whole timeout in one attempt, so the last starts after it.
+    // One slow attempt can use up the timeout, so the last attempt starts after the deadline.
     const isLast = now() >= deadline;
     fixture?.detectChanges();
     const outcome = await attempt(assertion, Math.max(deadline, now() + GRACE_MS));
     if ('value' in outcome) return outcome.value;
     const wasCutShort = outcome.error === NEVER_SETTLED;
     reason = wasCutShort ? (reason ?? NEVER_SETTLED) : outcome.error;
-    if (isLast || wasCutShort) throw explained(gaveUp, timeout, reason);
+    if (isLast || wasCutShort) throw withReason(timeoutError, timeout, reason);
     await pause(Math.max(0, Math.min(interval, deadline - now())));
   }
 }
@@ -78,9 +85,9 @@ async function attempt(assertion: () => unknown, deadline: number): Promise<Atte
   if (failure !== undefined) return { error: failure };
   if ('error' in outcome) return outcome;
   if (outcome.value === false || outcome.value === null) {
-    return { error: words.returnedNothingUseful(outcome.value) };
+    return { error: `The assertion returned ${outcome.value}.` };
   }
-  // Or Jasmine would warn that the spec has no expectations.
+  // Without these, Jasmine would warn that the spec has no expectations.
   for (const result of results) result.tellJasmine();
   return outcome;
 }
@@ -99,8 +106,11 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-function explained(gaveUp: Error, timeout: number, cause: unknown): Error {
+function withReason(error: Error, timeout: number, cause: unknown): Error {
   const reason = cause instanceof Error ? cause.message : String(cause);
-  const hint = isFakeClockInstalled() ? ` ${words.fakeClockHint()}` : '';
-  return Object.assign(gaveUp, { message: words.waitedInVain(timeout, reason) + hint });
+  const hint = isFakeClockInstalled()
+    ? ' jasmine.clock() is installed, and waitFor does not advance it: call tick() first.'
+    : '';
+  error.message = `waitFor gave up after ${timeout} ms. The last attempt failed with: ${reason}${hint}`;
+  return error;
 }

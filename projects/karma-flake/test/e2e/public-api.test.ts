@@ -1,6 +1,6 @@
 // What a release had, every later one has. Add to these lists; never take from them.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import ts from 'typescript';
@@ -103,4 +103,12 @@ it.each([
 ])('has the command %s and its flags', (command, flags) => {
   const help = execFileSync(process.execPath, [join(REPO, 'dist/cli/main.js'), command, '--help']);
   expect(String(help).match(/(?<=^ +)--[\w-]+/gm)).toEqual(words(flags));
+});
+
+it('sends no whole library to the browser', () => {
+  const scripts = readdirSync(join(REPO, 'dist/browser')).map((name) => `browser/${name}`);
+  for (const script of [...scripts, 'testing/index.js', 'testing/index.mjs']) {
+    const code = readFileSync(join(REPO, 'dist', script), 'utf8');
+    expect(code.match(/node_modules\/(lodash\/lodash\.js|zod\/)/)?.[0], script).toBeUndefined();
+  }
 });

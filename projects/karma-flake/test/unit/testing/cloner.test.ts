@@ -59,3 +59,21 @@ it('keeps hidden, symbol and __proto__ keys, and frozenness', () => {
   expect(Object.isFrozen(copy)).toBe(true);
   expect(copy.hidden).not.toBe(original.hidden);
 });
+
+it('copies built-in values with their class and their own properties', () => {
+  class Day extends Date {
+    tags = ['due'];
+  }
+  const original = {
+    day: new Day(5),
+    pattern: Object.assign(/a/g, { lastIndex: 1 }),
+    view: new DataView(new Uint8Array([1, 2]).buffer, 1),
+  };
+  const copy = cloneMock(original);
+  expect(copy).toStrictEqual(original);
+  expect(copy.day.tags).toEqual(['due']);
+  expect(copy.day.tags).not.toBe(original.day.tags);
+  expect(copy.pattern.lastIndex).toBe(1);
+  copy.view.setUint8(0, 9);
+  expect(original.view.getUint8(0)).toBe(2);
+});

@@ -1,3 +1,4 @@
+// The helpers that talk to the plugin in the page. Without the plugin they do nothing.
 import { KINDS, type Kind } from '../model/kinds';
 import type { IgnoreRule } from '../model/options';
 import { pageHooks } from '../model/page-hooks';
@@ -11,13 +12,21 @@ const FIELDS: readonly string[] = ['kind', ...PATTERN_FIELDS, 'reason'];
 
 /**
  * Lets the enclosing spec, suite or spec file leave something behind: the given kinds, whatever
- * matches the given rules, or with no argument anything. Does nothing without the plugin.
+ * matches the given rules, or with no argument anything.
  */
 export function allowLeak(...rules: (Kind | LeakRule)[]): void {
   for (const rule of rules.length > 0 ? rules : [{}]) {
     const allowance = toAllowance(typeof rule === 'string' ? { kind: rule } : rule);
     pageHooks()?.allow(allowance);
   }
+}
+
+/**
+ * For bundlers in which the plugin cannot find TestBed by itself: call
+ * `watchTestBed(getTestBed())` once, in the test set-up file.
+ */
+export function watchTestBed(testBed: object): void {
+  pageHooks()?.watchTestBed(testBed);
 }
 
 function toAllowance(rule: LeakRule): Pick<Allowance, 'kinds' | 'patterns'> {
