@@ -8,9 +8,13 @@ export function shellCommand(
 ): string {
   const variables = Object.entries(env);
   if (platform === 'win32') {
-    const assignments = variables.map(([name, value]) => `$env:${name}=${powerShellText(value)};`);
-    const quoted = words.map((word) => (/^[\w./:=-]+$/.test(word) ? word : powerShellText(word)));
-    return [...assignments, ...quoted].join(' ');
+    // A quoted first word is only a string, unless `&` calls it.
+    const command = words.map(powerShellWord).join(' ').replace(/^'/, "& '");
+    if (variables.length === 0) return command;
+    // A variable lasts as long as the window does. `finally` unsets it after Ctrl-C too.
+    const set = variables.map(([name, value]) => `$env:${name}=${powerShellText(value)}; `);
+    const unset = variables.map(([name]) => `$env:${name}=$null`);
+    return `try { ${set.join('')}${command} } finally { ${unset.join('; ')} }`;
   }
   const assignments = variables.map(([name, value]) => `${name}=${posixWord(value)}`);
   return [...assignments, ...words.map(posixWord)].join(' ');
@@ -18,6 +22,11 @@ export function shellCommand(
 
 function posixWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** PowerShell drops a bare `--`, and splits `-c=a.b` and `-c:a` in two. */
+function powerShellWord(word: string): string {
+  return /^(?:(?:--\w|[\w./])[\w./:=-]*|-\w+)$/.test(word) ? word : powerShellText(word);
 }
 
 function powerShellText(text: string): string {
