@@ -1,58 +1,92 @@
 import { posix } from 'node:path';
+import { countBy, groupBy } from 'lodash';
 import type { Location } from '../../model/report';
 import { culpritLine, type Overview } from '../overview';
-import { printable, specTitle } from '../../model/text';
+import { count, printable, specTitle } from '../../model/text';
 import { findingRows, isTroubled, namedSpecs, specRows, type Row } from './rows';
 
 interface Annotation {
   level: 'error' | 'warning' | 'notice';
   title: string;
+  /** What it is counted as, if there is no room for it. */
+  noun: string;
   at?: Partial<Location>;
   lines: string[];
 }
 
+/** GitHub shows this many annotations of each level for a step, and silently drops the rest. */
+const SHOWN_PER_LEVEL = 10;
+
 /**
- * Workflow commands, gravest first, as GitHub shows only the first few of each level.
- * `folder` is where the report's paths start, seen from the root of the repository.
+ * Workflow commands. `folder` is where the report's paths start, seen from the root of the
+ * repository.
  */
 export function formatAnnotations(overview: Overview, folder: string): string {
-  const { report, problems, findings, specs } = overview;
+  return Object.values(groupBy(gravestFirst(overview), ({ level }) => level))
+    .flatMap(withinLimit)
+    .map((annotation) => `${command(annotation, folder)}\n`)
+    .join('');
+}
+
+function gravestFirst({ report, problems, findings, specs }: Overview): Annotation[] {
   const failOnFlaky = report.runs.some((run) => run.failOnFlaky);
-  const annotations: Annotation[] = [
+  const victims = report.verdicts
+    .filter(({ verdict }) => verdict === 'victim')
+    .flatMap(({ spec, culprits }) => culprits.map((culprit) => ({ culprit, spec })));
+  return [
     ...problems.map((text): Annotation => ({
       level: 'error',
       title: 'karma-flake',
+      noun: 'run error',
       lines: [text],
     })),
-    ...findings
-      .filter(({ baselined }) => !baselined)
-      .map((finding): Annotation => ({
-        level: finding.fails ? 'error' : 'warning',
-        title: `karma-flake: ${finding.kind}`,
-        at: culpritLine(report, finding),
-        lines: [finding.message, ...findingRows(report, finding).map(labelled)],
-      })),
-    ...report.verdicts
-      .filter(({ verdict }) => verdict === 'victim')
-      .flatMap(({ spec, culprits }) =>
-        culprits.map((culprit): Annotation => ({
-          level: 'error',
-          title: 'karma-flake: culprit',
-          at: report.specs[culprit],
-          lines: [`Running this spec first breaks ${namedSpecs(report, [spec])}`],
-        })),
-      ),
+    ...Object.entries(groupBy(victims, ({ culprit }) => culprit)).map(
+      ([culprit, broken]): Annotation => ({
+        level: 'error',
+        title: 'karma-flake: culprit',
+        noun: 'culprit',
+        at: report.specs[culprit],
+        lines: [
+          `Running this spec first breaks ${namedSpecs(
+            report,
+            broken.map(({ spec }) => spec),
+          )}`,
+        ],
+      }),
+    ),
     ...specs.filter(isTroubled).map((spec): Annotation => {
       const fails = spec.status === 'failed' || (spec.status === 'flaky' && failOnFlaky);
       return {
         level: fails ? 'error' : spec.status === 'flaky' ? 'warning' : 'notice',
         title: `karma-flake: ${spec.status} spec`,
+        noun: `${spec.status} spec`,
         at: spec,
         lines: [specTitle(spec), ...specRows(report, spec).map(labelled)],
       };
     }),
+    ...findings
+      .filter(({ baselined }) => !baselined)
+      .map((finding): Annotation => ({
+        level: finding.fails ? 'error' : 'warning',
+        title: `karma-flake: ${finding.kind}`,
+        noun: 'finding',
+        at: culpritLine(report, finding),
+        lines: [finding.message, ...findingRows(report, finding).map(labelled)],
+      })),
   ];
-  return annotations.map((annotation) => `${command(annotation, folder)}\n`).join('');
+}
+
+/** Takes the annotations of one level. If they do not all fit, the last place counts the rest. */
+function withinLimit(annotations: Annotation[]): Annotation[] {
+  const [first] = annotations;
+  if (!first || annotations.length <= SHOWN_PER_LEVEL) return annotations;
+  const rest = annotations.slice(SHOWN_PER_LEVEL - 1);
+  const counts = Object.entries(countBy(rest, ({ noun }) => noun)).map(([noun, amount]) =>
+    count(amount, noun),
+  );
+  const title = `karma-flake: ${rest.length} more`;
+  const lines = [`GitHub has no room for ${counts.join(', ')}. See the job summary.`];
+  return [...annotations.slice(0, SHOWN_PER_LEVEL - 1), { ...first, title, lines, at: undefined }];
 }
 
 function labelled(row: Row): string {
