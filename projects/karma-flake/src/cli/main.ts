@@ -4,6 +4,7 @@ import { addBaselineCommand } from './baseline';
 import { addHistoryCommand } from './history';
 import { addHuntCommand } from './hunt';
 import { EXIT } from './support/session';
+import { addQuarantineCommand } from './quarantine';
 import { addReplayCommand } from './replay';
 import { addReportCommand } from './report';
 
@@ -16,6 +17,15 @@ addReplayCommand(program);
 addBaselineCommand(program);
 addReportCommand(program);
 addHistoryCommand(program);
+addQuarantineCommand(program);
+
+// PowerShell drops a bare `--` before this program can see it.
+for (const command of program.commands.filter((each) => each.usage().includes('[-- '))) {
+  const hint = "Arguments for ng test go after --. In PowerShell, write '--' with the quotes.\n";
+  command.configureOutput({
+    outputError: (text, write) => write(text.includes('unknown option') ? text + hint : text),
+  });
+}
 
 program.parseAsync().catch((error: unknown) => {
   console.error(error instanceof FlakeError ? `karma-flake: ${error.message}` : error);

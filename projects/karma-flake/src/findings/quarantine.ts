@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { resolve, win32 } from 'node:path';
+import { compact, escapeRegExp, sortBy, uniq } from 'lodash';
+import type { QuarantineEntry } from '../model/quarantine';
 import type { Report, Run, SpecId, SpecInfo } from '../model/report';
-import { type QuarantineEntry } from '../model/quarantine';
+
 /** Passes in a row after which a quarantined spec counts as stable. */
 export const STABLE_AFTER = 20;
 
-function hasExpired({ expires }: QuarantineEntry, now: Date): boolean {
-  return typeof expires === 'string' && expires < now.toISOString().slice(0, 10);
+export function hasExpired({ expires }: Pick<QuarantineEntry, 'expires'>, now: Date): boolean {
+  return typeof expires === 'string' && expires < now.toISOString().slice(0, expires.length);
 }
 
 /** A name pasted from a terminal or a web page may differ in spacing and in Unicode form. */
@@ -17,22 +19,83 @@ function comparable(name: string): string {
     .trim();
 }
 
-/** For use while the run is under way, when a spec's name is known and its file is not. */
-export function mayBeQuarantined(entries: readonly QuarantineEntry[], name: string): boolean {
-  return entries.some(({ spec }) => comparable(spec) === comparable(name));
+/** The same for every way to type a name. A few different names share it too. */
+function roughly(name: string): string {
+  return comparable(name.replaceAll('>', ' '));
 }
 
-function specFinder(specs: Record<SpecId, SpecInfo>): (entry: QuarantineEntry) => SpecId[] {
-  const byName = new Map<string, SpecId[]>();
+/** For use while the run is under way, when a spec's name is known and its file is not. */
+export function mayBeQuarantined(entries: readonly QuarantineEntry[], name: string): boolean {
+  return entries.some(({ spec }) => roughly(spec) === roughly(name));
+}
+
+/** A typed `>` stands for `›` only if no spec has that very name, and only between two titles. */
+function withWholeName<T>(
+  typed: string,
+  items: readonly T[],
+  namesOf: (item: T) => SpecInfo[],
+): T[] {
+  const wanted = comparable(typed);
+  const exact = items.filter((item) =>
+    namesOf(item).some(({ name }) => comparable(name) === wanted),
+  );
+  if (exact.length > 0) return exact;
+  const fits = ({ name, titles }: SpecInfo): boolean => {
+    if (roughly(name) !== roughly(typed)) return false;
+    const pattern = titles && compact(titles.map(comparable)).map(escapeRegExp).join('(?: ?> ?| )');
+    return pattern === undefined || new RegExp(`^${pattern}$`).test(wanted);
+  };
+  return items.filter((item) => namesOf(item).some(fits));
+}
+
+/** The items with this whole name, or else those whose name holds the text, in either case. */
+export function findByName<T>(
+  typed: string,
+  items: readonly T[],
+  namesOf: (item: T) => SpecInfo[],
+): T[] {
+  const part = roughly(typed).toLowerCase();
+  if (part === '') return [];
+  const whole = withWholeName(typed, items, namesOf);
+  if (whole.length > 0) return whole;
+  return items.filter((item) =>
+    namesOf(item).some(({ name }) => roughly(name).toLowerCase().includes(part)),
+  );
+}
+
+/** An entry's `file` is a spec's path, an absolute form of it, or just its end. */
+function mayBeFile(typed: string, actual: string, root: string): boolean {
+  if (typed === actual) return true;
+  if (win32.isAbsolute(typed)) return typed.endsWith(`/${actual}`);
+  // If `src/app.spec.ts` exists, it does not stand for another project's `lib/src/app.spec.ts`.
+  return actual.endsWith(`/${typed}`) && !existsSync(resolve(root, typed));
+}
+
+interface EntryMatch {
+  ids: SpecId[];
+  /** Set if the entry's `file` fits several files that have the spec. It then covers none. */
+  files?: string[];
+}
+
+export function entryMatcher(
+  specs: Record<SpecId, SpecInfo>,
+  root: string = process.cwd(),
+): (entry: QuarantineEntry) => EntryMatch {
+  const byName = new Map<string, (SpecInfo & { id: SpecId })[]>();
   for (const [id, spec] of Object.entries(specs)) {
-    const name = comparable(spec.name);
-    byName.set(name, [...(byName.get(name) ?? []), id]);
+    const name = roughly(spec.name);
+    byName.set(name, [...(byName.get(name) ?? []), { ...spec, id }]);
   }
-  return ({ spec, file }) =>
-    (byName.get(comparable(spec)) ?? []).filter((id) => {
-      const actual = specs[id]?.file;
-      return file === undefined || actual === undefined || actual === file;
-    });
+  return ({ spec: typed, file }) => {
+    const inFile = (byName.get(roughly(typed)) ?? []).filter(
+      (spec) => file === undefined || spec.file === undefined || mayBeFile(file, spec.file, root),
+    );
+    const named = withWholeName(typed, inFile, (spec) => [spec]);
+    const files = uniq(compact(named.map((spec) => spec.file)));
+    if (file === undefined || files.length < 2) return { ids: named.map(({ id }) => id) };
+    const ids = named.filter((spec) => spec.file === file).map(({ id }) => id);
+    return ids.length > 0 ? { ids } : { ids, files };
+  };
 }
 
 /** The specs that may fail today, each with the reason. */
@@ -42,11 +105,11 @@ export function quarantinedSpecs(
   now: Date,
 ): Map<SpecId, string> {
   if (entries.length === 0) return new Map();
-  const find = specFinder(specs);
+  const match = entryMatcher(specs);
   return new Map(
     entries
       .filter((entry) => !hasExpired(entry, now))
-      .flatMap((entry) => find(entry).map((id) => [id, entry.reason] as const)),
+      .flatMap((entry) => match(entry).ids.map((id) => [id, entry.reason] as const)),
   );
 }
 
@@ -66,7 +129,9 @@ export function markQuarantined(run: Run, reasons: ReadonlyMap<SpecId, string>):
 
 export interface StaleEntry {
   entry: QuarantineEntry;
-  why: 'expired' | 'unmatched' | 'stable';
+  why: 'ambiguous' | 'expired' | 'unmatched' | 'stable';
+  /** The files that an ambiguous entry fits. */
+  files?: string[];
 }
 
 interface Review {
@@ -76,25 +141,33 @@ interface Review {
   passesInARow: (spec: SpecId) => number;
 }
 
-/** The entries that someone should look at. */
+/** The entries that someone should look at, ambiguous ones first. */
 export function reviewQuarantine(
   entries: readonly QuarantineEntry[],
   { report, root, now, passesInARow }: Review,
 ): StaleEntry[] {
   if (entries.length === 0) return [];
-  const find = specFinder(report.specs);
-  const files = new Set(Object.values(report.specs).map(({ file }) => file));
+  const match = entryMatcher(report.specs, root);
+  const loaded = uniq(compact(Object.values(report.specs).map(({ file }) => file)));
   const complete = report.runs.length > 0 && report.runs.every((run) => run.complete);
   const narrowed = report.command?.some((word) => /^--(include|exclude)\b/.test(word)) ?? false;
-  const wouldBeDeclared = ({ file }: QuarantineEntry): boolean =>
-    file === undefined ? !narrowed : files.has(file) || !existsSync(resolve(root, file));
+  const exists = (path: string): boolean => existsSync(resolve(root, path));
+  // False if the spec may be in a file that this run did not load.
+  const wouldBeDeclared = ({ file }: QuarantineEntry): boolean => {
+    if (file === undefined) return !narrowed;
+    if (loaded.some((actual) => mayBeFile(file, actual, root))) return true;
+    const startsAtRoot = exists(file.split('/')[0] ?? '');
+    return startsAtRoot ? !exists(file) : !narrowed;
+  };
 
-  return entries.flatMap((entry): StaleEntry[] => {
-    const ids = find(entry);
+  const stale = entries.flatMap((entry): StaleEntry[] => {
+    const { ids, files } = match(entry);
     if (hasExpired(entry, now)) return [{ entry, why: 'expired' }];
+    if (files) return [{ entry, why: 'ambiguous', files }];
     if (ids.length === 0) {
       return complete && wouldBeDeclared(entry) ? [{ entry, why: 'unmatched' }] : [];
     }
     return ids.every((id) => passesInARow(id) >= STABLE_AFTER) ? [{ entry, why: 'stable' }] : [];
   });
+  return sortBy(stale, ({ why }) => why !== 'ambiguous');
 }

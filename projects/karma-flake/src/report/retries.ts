@@ -5,6 +5,7 @@ import { STABLE_AFTER, type StaleEntry } from '../findings/quarantine';
 import { shellCommand } from '../model/shell';
 import type { TerminalOptions } from './terminal';
 import { count, place, printable, specTitle } from '../model/text';
+
 const LINES_PER_FLAKY = 3;
 const LISTED = 3;
 
@@ -73,13 +74,16 @@ function recoveryEffect({ abort, results, recovered, failOnFlaky }: Run): string
 }
 
 export function staleEntryLines(stale: readonly StaleEntry[], file: string): string[] {
-  const advice = ({ entry, why }: StaleEntry): string =>
-    ({
-      expired: `expired on ${entry.expires}, so it can fail the build again. Remove or extend the entry.`,
-      unmatched: 'matches no spec. Correct or remove the entry.',
-      stable: `is stable: it passed its last ${STABLE_AFTER} runs. Remove the entry.`,
-    })[why];
-  return stale.map((one) => printable(`${file}: "${one.entry.spec}" ${advice(one)}`));
+  return stale.map((one) => printable(`${file}: "${one.entry.spec}" ${staleEntryAdvice(one)}`));
+}
+
+export function staleEntryAdvice({ entry, why, files = [] }: StaleEntry): string {
+  return {
+    ambiguous: `is not quarantined, because "${entry.file}" fits ${files.join(' and ')}. Give the whole path.`,
+    expired: `expired on ${entry.expires}, so it can fail the build again. Remove or extend the entry.`,
+    unmatched: 'matches no spec. Correct or remove the entry.',
+    stable: `is stable: it passed its last ${STABLE_AFTER} runs. Remove the entry.`,
+  }[why];
 }
 
 export function firstFew(lines: string[]): string[] {

@@ -1,25 +1,37 @@
 import { isUtf8 } from 'node:buffer';
 import { FlakeError } from '../model/flake-error';
 
-/**
- * The text of a JSON file as editors and shells save it: UTF-8 or UTF-16, with or without a BOM.
- * JSON starts with ASCII, so the place of the first zero byte gives away UTF-16 that has no BOM.
- */
+/** The text of a JSON file as editors and shells save it: UTF-8 or UTF-16, with or without a BOM. */
 export function decodeText(bytes: Buffer, file: string): string {
-  const start = bytes.subarray(0, 4).toString('hex');
-  if (/^(fffe0000|0000|..000000)/.test(start)) {
+  if (/^(fffe0000|0000|..000000)/.test(startOf(bytes))) {
     throw new FlakeError(`${file}: the file is UTF-32 or not text. Save it as UTF-8.`);
   }
-  if (/^(fffe|..00)/.test(start)) return new TextDecoder('utf-16le').decode(bytes);
-  if (/^(feff|00)/.test(start)) return new TextDecoder('utf-16be').decode(bytes);
-
-  const text = new TextDecoder().decode(bytes);
-  if (isUtf8(bytes)) return text;
+  const encoding = encodingOf(bytes);
+  const text = new TextDecoder(encoding).decode(bytes);
+  if (encoding !== 'utf-8' || isUtf8(bytes)) return text;
   // Guessing a code page would silently change spec names, which then match nothing.
   throw new FlakeError(
     `${file}:${lineAndColumn(text, text.indexOf('\ufffd'))}: this character is not UTF-8. ` +
       'Save the file as UTF-8.',
   );
+}
+
+/** The text in the encoding of `original`, with a BOM if that has one. */
+export function encodeLike(original: Buffer, text: string): Buffer {
+  const encoding = encodingOf(original);
+  const whole = /^(efbbbf|fffe|feff)/.test(startOf(original)) ? `\ufeff${text}` : text;
+  const bytes = Buffer.from(whole, encoding === 'utf-8' ? 'utf8' : 'utf16le');
+  return encoding === 'utf-16be' ? bytes.swap16() : bytes;
+}
+
+/** JSON starts with ASCII, so in UTF-16 without a BOM one of the first two bytes is zero. */
+function encodingOf(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  if (/^(fffe|..00)/.test(startOf(bytes))) return 'utf-16le';
+  return /^(feff|00)/.test(startOf(bytes)) ? 'utf-16be' : 'utf-8';
+}
+
+function startOf(bytes: Buffer): string {
+  return bytes.subarray(0, 4).toString('hex');
 }
 
 /** `line:column`, both counted from 1. */

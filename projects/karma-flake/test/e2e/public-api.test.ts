@@ -100,8 +100,15 @@ it.each([
   ['baseline', '--file --no-add --dir'],
   ['report', '--html --junit --markdown --json --github --dir'],
   ['history', '--limit --json --dir'],
+  ['quarantine add', '--reason --expires --file --dir'],
+  ['quarantine remove', '--file --dir'],
+  ['quarantine list', '--file --dir'],
 ])('has the command %s and its flags', (command, flags) => {
-  const help = execFileSync(process.execPath, [join(REPO, 'dist/cli/main.js'), command, '--help']);
+  const help = execFileSync(process.execPath, [
+    join(REPO, 'dist/cli/main.js'),
+    ...command.split(' '),
+    '--help',
+  ]);
   expect(String(help).match(/(?<=^ +)--[\w-]+/gm)).toEqual(words(flags));
 });
 
