@@ -10,7 +10,7 @@ import { rankFindings } from '../findings/ranking';
 import { specInfos } from '../sources/catalogue';
 import type { PageLog, PageRunner } from './page-log';
 import { markSecondary, settleDoubts } from './reruns';
-import { Retries, type RunTrial } from './retries';
+import { Retries, type RunInFreshPage } from './retries';
 import type { RunContext } from './run-context';
 
 const MAX_SUSPECTS = 5;
@@ -91,7 +91,7 @@ function withFailingFindings(log: PageLog, settings: Settings, causes: Cause[]):
 }
 
 /** Runs trials whose specs count as they do in the first page, with the same clean-up. */
-function likeFirstPage(trials: PageRunner, settings: Settings): RunTrial {
+function likeFirstPage(trials: PageRunner, settings: Settings): RunInFreshPage {
   return async (trial) => {
     const undoes = trial.watch && settings.cleanup ? () => true : undefined;
     const { log } = await trials.runPage({ ...trial, isReported: true }, undoes);

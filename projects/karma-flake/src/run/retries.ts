@@ -4,7 +4,7 @@ import type { Result, Run, SpecId } from '../model/report';
 import type { DeclaredSpec, Trial } from '../model/trial';
 import { count } from '../model/text';
 
-export type RunTrial = (trial: Trial) => Promise<Run>;
+export type RunInFreshPage = (trial: Trial) => Promise<Run>;
 
 type ErrorOutsideSpecs = NonNullable<Run['errors']>[number];
 
@@ -13,7 +13,7 @@ export class Retries {
   constructor(
     private readonly run: Run,
     private readonly specs: readonly DeclaredSpec[],
-    private readonly runTrial: RunTrial,
+    private readonly runTrial: RunInFreshPage,
     private readonly settings: Pick<Settings, 'retries' | 'maxRetriedSpecs'>,
     private readonly quarantined: { has(spec: SpecId): boolean },
   ) {}
