@@ -8,7 +8,7 @@ const FIRST_SECRET_WORDS =
 
 /** Anywhere in a key or a path, these make all that lies below secret. */
 const SECRET_WORD = new RegExp(
-  `${FIRST_SECRET_WORDS}|pwd|passcode|connection[-_]?string|sess(?:ion)?[-_]?id(?!le)|` +
+  `${FIRST_SECRET_WORDS}|pwd|passcode|connection[-_]?string|sess(?:ion)?[-_.]?id(?!le)|` +
     '(?:session|auth)[-_]?cookie|' +
     '(?:access|account|auth|encryption|licen[cs]e|master|session|signing|subscription)[-_]?key(?!board)',
   'i',
@@ -16,7 +16,8 @@ const SECRET_WORD = new RegExp(
 
 // These three are tested against the words of the last key.
 /** Secret only as text, since `session` and `auth` more often name an object or a service. */
-const SECRET_AS_TEXT = /\b(?:session|sid|auth|bearer|pass|csrf|xsrf|sig|signature)$/;
+const SECRET_AS_TEXT =
+  /(?:\b(?:session|sid|auth|bearer|csrf|xsrf|sig|signature)|^(?:(?:db|user|admin|smtp) )?pass)$/;
 const SECRET_AS_DIGITS = /\b(?:pin|t?otp|cv[vc])(?: code| number)?$/;
 const COUNT =
   /\b(?:count|length|size|total|num|max|min|limit|index|version|used|left|remaining|ttl|age|timeout|lifetime|interval|expir\w+|at|ms|(?!credentials|digits)\w+[^\Ws]s)\b/;
@@ -66,6 +67,11 @@ export function isSecret(key: string, value: unknown): boolean {
 /** Whether the name alone marks a secret. `isSecret` knows more, as it also sees the value. */
 export function isSecretKey(key: string): boolean {
   return SECRET_WORD.test(key);
+}
+
+function isSometimesSecret(key: string): boolean {
+  const words = wordsOfLastKey(key);
+  return SECRET_AS_TEXT.test(words) || SECRET_AS_DIGITS.test(words);
 }
 
 /** "max token age" for `.config.maxTokenAge`. A signal or a form control counts as its value. */
@@ -143,7 +149,7 @@ const WORD = String.raw`[^\s&,;})]+`;
 const FIRST_SECRET_KEY = new RegExp(String.raw`(?:${FIRST_SECRET_WORDS})[\w$-]{0,40}$`, 'i');
 
 const KEY_AND_SEPARATOR =
-  /(?<![\w$-])([\w$-]+(?:\[\d+\]|\.value|\(\))?)\\?["']?\]?(\s*=(?![=>])\s*|\s*:(?!:)\s*)/g;
+  /(?<![\w$-])([\w$-]+(?:\[\d+\]|\.value)?)\\?["']?\]?(\s*=(?![=>])\s*|\s*:(?!:)\s*)/g;
 
 const FIRST_RULES: PairRules = {
   keys: KEY_AND_SEPARATOR,
@@ -156,10 +162,8 @@ const CURRENT_RULES: PairRules = {
   keys: KEY_AND_SEPARATOR,
   mayBeSecret(key, rest) {
     if (SECRET_WORD.test(key)) return true;
-    // `sid=abc`, `auth: 'abc'` and `pin: (none) → 1234`, but not `auth: AuthService`.
-    if (!/^=\S$|['"`\\(\d]$/.test(rest)) return false;
-    const words = wordsOfLastKey(key);
-    return SECRET_AS_TEXT.test(words) || SECRET_AS_DIGITS.test(words);
+    // `sid=abc`, `auth: 'abc'` and `pin: 1234`, but not `auth: AuthService`.
+    return /^=\S$|['"`\\\d]$/.test(rest) && isSometimesSecret(key);
   },
   value: new RegExp(
     `${DELIMITED}|${FLAT_OBJECT}|(?:(?:Bearer|Basic|Token|ApiKey|Negotiate|NTLM) )?${WORD}`,
@@ -168,20 +172,22 @@ const CURRENT_RULES: PairRules = {
   mask: maskPrinted,
 };
 
-/** The ways in which code gives a string to a key, other than `key = …` and `key: …`. */
+/** The ways in which code gives a literal to a key, other than `key = …` and `key: …`. */
 const LITERALS_IN_CODE = [
-  // headers.set('Authorization', '…'), but not the method names in ['getToken', 'logOut']
-  /[([]\s*['"`](?!(?:get|set|has|is)[A-Z])([\w$.-]+)['"`],\s*(?=['"`])/g,
+  // set('token', '…'), Jasmine's [ 'token', '…' ] and ['X-Api-Key', '…'], but no list of names
+  /(?:\(\s*|\[ |\[(?=.(?:[Aa]uthorization|\w+-)))['"`]([\w$.-]+)['"`],\s*(?=['"`\d])/g,
   // expect(headers.get('Authorization')).toBe('…') and token.set('…')
-  /(?<![\w$-])([\w$-]+)['"`]?[()\]!?]{0,4}\.(?:toBe|toEqual|toContain|and\.returnValue|and\.resolveTo|set|setValue|next)\((?=['"`])/g,
+  /(?<![\w$-])([\w$-]+)['"`]?[()\]!?]{0,4}\.(?:toBe|toEqual|toContain|and\.returnValue|and\.resolveTo|set|setValue|next)\((?=['"`\d])/g,
+  // { name: 'Authorization', value: '…' }
+  /['"]([\w$.-]+)['"], value: (?=['"`\d])/g,
   // setToken('…')
-  /(?<![\w$])set([A-Z][\w$]*)\((?=['"`])/g,
+  /(?<![\w$])set([A-Z][\w$]*)\((?=['"`\d])/g,
   // const password: string = '…' and password === '…'
-  /(?<![\w$])([\w$]+)(?:: [\w*| ]{1,30} =| [!=]==?) (?=['"`])/g,
+  /(?<![\w$])([\w$]+)(?:: [\w*| ]{1,30} =| [!=]==?) (?=['"`\d])/g,
 ].map((keys): PairRules => ({
   keys,
-  mayBeSecret: (key) => SECRET_WORD.test(key) || SECRET_AS_DIGITS.test(key),
-  value: new RegExp(`${DELIMITED}|'[^'\\n]*'`, 'y'),
+  mayBeSecret: (key) => SECRET_WORD.test(key) || isSometimesSecret(key),
+  value: new RegExp(`${DELIMITED}|'[^'\\n]*'|\\d+`, 'y'),
   mask: maskPrinted,
 }));
 
