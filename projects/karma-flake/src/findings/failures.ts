@@ -21,9 +21,9 @@ export interface Failure {
   message?: string;
   /** Set when the spec ended the run, or would have ended a plain Karma run. */
   aborts?: Abort['reason'];
-  /** How long after the spec's end that happened, with a margin. */
+  /** How long a trial must wait after the spec for the abort to show. */
   lingerMs?: number;
-  /** The line that scheduled it. */
+  /** The line that scheduled the work behind the abort. */
   site?: Location;
 }
 
@@ -44,7 +44,7 @@ export function outcomeOf(run: Run, spec: SpecId, countAborts: boolean): Outcome
   return 'unknown';
 }
 
-/** The specs that ran, in order, with the one that never ended. */
+/** The specs that ran, in order, including one that started and never ended. */
 export function orderOf(run: Run): SpecId[] {
   const ran = run.results.filter(({ status }) => status !== 'skipped').map(({ spec }) => spec);
   const running = run.abort?.running;
@@ -59,14 +59,14 @@ export function orderUpTo(run: Run, spec: SpecId): SpecId[] {
 
 function abortsOf(run: Run): Failure[] {
   const errors = (run.errors ?? []).flatMap(({ message, after }) =>
-    blame(run, 'error', withoutAfterAllHeading(message), after, (finding) =>
+    attribute(run, 'error', withoutAfterAllHeading(message), after, (finding) =>
       isSourceOf(finding, message),
     ),
   );
   if (!run.abort || ['stopped', 'load', 'error'].includes(run.abort.reason)) return errors;
   const { reason, message, running = orderOf(run).at(-1) } = run.abort;
   const navigated = ({ kind }: Finding): boolean => reason === 'reload' && kind === 'reload';
-  return [...errors, ...blame(run, reason, message, running, navigated)];
+  return [...errors, ...attribute(run, reason, message, running, navigated)];
 }
 
 /** A late finding's message ends with what was thrown. Of a plain object, Jasmine shows nothing. */
@@ -81,8 +81,8 @@ export function isLate({ kind }: Finding): boolean {
   return kind === 'late-error' || kind === 'late-expect';
 }
 
-/** The owner that a detector names; failing that, the spec that happened to run last. */
-function blame(
+/** Puts an abort down to the spec that a detector names, or else to the spec that ran last. */
+function attribute(
   run: Run,
   aborts: Abort['reason'],
   message: string,

@@ -1,139 +1,139 @@
-import { difference, intersection, sortBy, uniqBy } from 'lodash';
-import type { Run, SpecId } from '../model/report';
-import { isLate, orderUpTo, suspectsOf } from '../findings/failures';
+import { chunk, difference, groupBy, intersection, sortBy, uniqBy } from 'lodash';
+import { suspectsOf } from '../findings/failures';
+import { hasFailed, type Run, type SpecId } from '../model/report';
 import type { FailureSearch } from './failure-search';
 import { bisect, minimise, type Holds } from './minimise';
-import { sweep } from './sweep';
-import { oneAtATime } from './tasks';
-import type { Outcome } from '../model/hunt';
+import { oneAtATime } from './trial-runner';
 
 const MAX_CULPRITS = 6;
 const MAX_KNOWN_TRIED = 3;
+/** Fewer specs than this are as quick to bisect as to scan. */
+const MIN_SCANNED_SPECS = 50;
+/** A scan with fewer checks than this narrows the search too little to be worth its page. */
+const MIN_CHECKS = 4;
+const CHECKS_MS = 5000;
 
-/** An order that gave the spec another outcome than it has alone. */
-export interface Lead {
+/** Specs after which a spec had another outcome than it has alone. */
+export interface Candidates {
   before: SpecId[];
-  outcome: Outcome;
-  /** The whole run that it is from, whose findings name suspects. */
+  outcome: 'passed' | 'failed';
+  /** The whole run that they are from, whose findings name suspects. */
   run?: Run;
 }
 
 /** Finds the smallest set of earlier specs that decides a spec's outcome. */
 export class CulpritSearch {
-  private readonly solved: { inquiry: FailureSearch; outcome: Outcome; culprits: SpecId[] }[] = [];
-  /** Wide searches cannot share pages. One at a time, each can use what the last one found. */
+  /** Latest first. */
+  private readonly solved: { search: FailureSearch; outcome: string; culprits: SpecId[] }[] = [];
+  /** Searches of the whole suite cannot share pages. In turn, each can use what the last found. */
   private readonly inTurn = oneAtATime();
 
   /** Undefined when no small set was found. */
-  async find(inquiry: FailureSearch, lead: Lead): Promise<SpecId[] | undefined> {
+  async find(search: FailureSearch, among: Candidates): Promise<SpecId[] | undefined> {
     const culprits =
-      (await this.amongSuspects(inquiry, lead)) ??
-      (await this.inOwnDescribe(inquiry, lead)) ??
-      (await this.inTurn(() => this.inTheRest(inquiry, lead)));
-    if (culprits) this.solved.unshift({ inquiry, outcome: lead.outcome, culprits });
+      (await this.amongSuspects(search, among)) ??
+      (await inOwnDescribe(search, among)) ??
+      (await this.inTurn(() => this.inTheRest(search, among)));
+    if (culprits) this.solved.unshift({ search, outcome: among.outcome, culprits });
     return culprits;
   }
 
-  private async amongSuspects(inquiry: FailureSearch, lead: Lead): Promise<SpecId[] | undefined> {
-    const suspects = lead.run ? suspectsOf(lead.run, inquiry.spec) : [];
-    const known = this.knownCulprits(inquiry, lead);
+  private async amongSuspects(search: FailureSearch, among: Candidates): Found {
+    const suspects = among.run ? suspectsOf(among.run, search.spec) : [];
+    const known = this.knownCulprits(search, among);
     const knownSuspects = known.filter((set) => intersection(set, suspects).length > 0);
     const sets = [...knownSuspects.slice(0, 1), suspects.slice(-1), ...known, suspects];
     for (const set of uniqBy(sets, String).filter(({ length }) => length > 0)) {
-      inquiry.tries('suspects');
-      const culprits = await within(set, inquiry, lead);
+      search.noteStep('suspects');
+      const culprits = await within(set, search, among);
       if (culprits) return culprits;
     }
     return undefined;
   }
 
-  private async inOwnDescribe(inquiry: FailureSearch, lead: Lead): Promise<SpecId[] | undefined> {
-    const relatives = intersection(lead.before, inquiry.lab.suite.relativesOf(inquiry.spec));
-    if (relatives.length === 0) return undefined;
-    inquiry.tries('describe');
-    const culprits = await within(relatives, inquiry, lead);
-    // A shared page may have hidden the effect, and the search that comes next is costly.
-    if (culprits || !(await exactly(inquiry, lead)(relatives))) return culprits;
-    return carefully(inquiry, lead);
-  }
-
-  private async inTheRest(inquiry: FailureSearch, lead: Lead): Promise<SpecId[] | undefined> {
-    // A file that sways the spec as it loads would make this long search pointless.
-    if (inquiry.isLean && (await inquiry.observe([inquiry.spec], false)) === lead.outcome) {
-      return undefined;
-    }
-    inquiry.tries('rest');
-    const holds = exactly(inquiry, lead);
-    for (const set of this.knownCulprits(inquiry, lead)) {
+  private async inTheRest(search: FailureSearch, among: Candidates): Found {
+    const { spec, runner, ownFilesOnly } = search;
+    // If loading the other files is enough to give the outcome, no spec is the culprit.
+    if (ownFilesOnly && (await search.outcomeOf([spec], false)) === among.outcome) return undefined;
+    search.noteStep('rest');
+    const holds = inOwnPage(search, among);
+    for (const set of this.knownCulprits(search, among)) {
       if (await holds(set)) return minimise(set, holds);
     }
-    const rest = difference(lead.before, inquiry.lab.suite.relativesOf(inquiry.spec));
-    const single = await bisect((await sweep(inquiry, rest, lead.outcome)) ?? rest, holds);
-    if (await holds(single)) return single;
-    return carefully(inquiry, lead);
+    const rest = difference(among.before, runner.suite.neighboursOf(spec));
+    const single = await bisect((await scan(rest, search, among)) ?? rest, holds);
+    return (await holds(single)) ? single : minimiseWholeOrder(search, among);
   }
 
-  /** Culprits of specs in the same describe or with the same failure, likeliest first. */
-  private knownCulprits({ spec, failure, lab }: FailureSearch, lead: Lead): SpecId[][] {
-    const differs = (other: FailureSearch): boolean => other.failure.message !== failure.message;
-    const similar = this.solved.filter(
-      ({ inquiry, outcome, culprits }) =>
-        outcome === lead.outcome &&
-        difference(culprits, lead.before).length === 0 &&
-        (!differs(inquiry) || lab.suite.describeOf(inquiry.spec) === lab.suite.describeOf(spec)),
+  /** The culprits of a spec with the same failure, of one in its describe, or of several specs. */
+  private knownCulprits({ spec, failure, runner }: FailureSearch, among: Candidates): SpecId[][] {
+    const possible = this.solved.filter(
+      ({ outcome, culprits }) =>
+        outcome === among.outcome && difference(culprits, among.before).length === 0,
     );
-    const sets = sortBy(similar, ({ inquiry }) => differs(inquiry)).map(({ culprits }) =>
-      intersection(lead.before, culprits),
-    );
+    const { suite } = runner;
+    const likeliestFirst = [
+      ...possible.filter(({ search }) => search.failure.message === failure.message),
+      ...possible.filter(({ search }) => suite.describeOf(search.spec) === suite.describeOf(spec)),
+      ...sortBy(groupBy(possible, 'culprits'), ({ length }) => -length).flatMap(
+        (all) => all[1] ?? [],
+      ),
+    ];
+    const sets = likeliestFirst.map(({ culprits }) => intersection(among.before, culprits));
     return uniqBy(sets, String).slice(0, MAX_KNOWN_TRIED);
   }
 }
 
-/**
- * Work that throws after its spec hits whichever spec runs at that moment. The specs between the
- * two only pass the time: they stay in the order, and are no culprits.
- */
-export async function findLateCulprit(
-  inquiry: FailureSearch,
-): Promise<{ culprits: SpecId[]; order: SpecId[] } | undefined> {
-  const { spec, failure } = inquiry;
-  const owner = suspectsOf(failure.run, spec, isLate).at(-1);
-  if (owner === undefined) return undefined;
-  inquiry.tries('suspects');
-  const whole = orderUpTo(failure.run, spec);
-  for (const order of [[owner, spec], whole.slice(whole.indexOf(owner))]) {
-    if ((await inquiry.observe(order)) !== 'failed') continue;
-    if ((await inquiry.observe(order.slice(1))) === 'passed') return { culprits: [owner], order };
-  }
-  // Timing decides; a repeat may show that before a long search is spent on it.
-  await inquiry.repeat(whole);
-  return undefined;
+type Found = Promise<SpecId[] | undefined>;
+
+async function inOwnDescribe(search: FailureSearch, among: Candidates): Found {
+  const neighbours = intersection(among.before, search.runner.suite.neighboursOf(search.spec));
+  if (neighbours.length === 0) return undefined;
+  search.noteStep('describe');
+  const culprits = await within(neighbours, search, among);
+  // A shared page may have hidden the effect, and the search that comes next is costly.
+  if (culprits || !(await inOwnPage(search, among)(neighbours))) return culprits;
+  return minimiseWholeOrder(search, among);
 }
 
-/** Shared pages narrow the set down; only a page of its own can settle the answer. */
-async function within(
-  set: SpecId[],
-  inquiry: FailureSearch,
-  lead: Lead,
-): Promise<SpecId[] | undefined> {
-  const holds = exactly(inquiry, lead);
-  const seems: Holds<SpecId> = async (subset) =>
-    (await inquiry.glance([...subset, inquiry.spec])) === lead.outcome;
-  if (!(await seems(set))) return undefined;
-  const single = await bisect(set, seems);
+/** Narrows the set down in shared pages, and checks the answer in a page of its own. */
+async function within(set: SpecId[], search: FailureSearch, among: Candidates): Found {
+  const holds = inOwnPage(search, among);
+  const seemsToHold: Holds<SpecId> = async (subset) =>
+    (await search.likelyOutcomeOf([...subset, search.spec])) === among.outcome;
+  if (!(await seemsToHold(set))) return undefined;
+  const single = await bisect(set, seemsToHold);
   if (await holds(single)) return single;
-  return (await holds(set)) ? carefully(inquiry, lead) : undefined;
+  return (await holds(set)) ? minimiseWholeOrder(search, among) : undefined;
 }
 
-/** No single spec is enough: either several are needed, or chance misled the bisection. */
-async function carefully(inquiry: FailureSearch, lead: Lead): Promise<SpecId[] | undefined> {
-  const order = inquiry.shortest(lead.outcome) ?? [...lead.before, inquiry.spec];
-  inquiry.doubtful = true;
-  inquiry.tries('repeat');
-  if (inquiry.outcomeIn(await inquiry.repeat(order)) !== lead.outcome) return undefined;
-  return minimise(order.slice(0, -1), exactly(inquiry, lead), MAX_CULPRITS);
+/**
+ * Runs the specs in one page, and the failed spec after each of their describes, until it has the
+ * outcome. Returns the specs that ran just before that, where a bisection would take a dozen pages.
+ * It is only a guide, since the failed spec's own runs may change what follows.
+ */
+async function scan(specs: SpecId[], search: FailureSearch, { outcome }: Candidates): Found {
+  const { spec, runner, isRepeatable, ownFilesOnly } = search;
+  const describes = Object.values(groupBy(specs, (id) => runner.suite.describeOf(id)));
+  const checks = search.runsWithin(CHECKS_MS, describes.length);
+  if (!isRepeatable || specs.length < MIN_SCANNED_SPECS || checks < MIN_CHECKS) return undefined;
+  const blocks = chunk(describes, Math.ceil(describes.length / checks)).map((each) => each.flat());
+  const order = blocks.flatMap((block) => [...block, spec]);
+  const run = await runner.run({ order, until: outcome, ownFilesOnly, watch: false });
+  search.countTrial(run);
+  const own = run.results.filter((result) => result.spec === spec);
+  return blocks[own.findIndex((result) => hasFailed(result) === (outcome === 'failed'))];
 }
 
-function exactly(inquiry: FailureSearch, { outcome }: Lead): Holds<SpecId> {
-  return async (subset) => (await inquiry.observe([...subset, inquiry.spec])) === outcome;
+/** For when no single spec is enough: several are needed, or chance misled the bisection. */
+async function minimiseWholeOrder(search: FailureSearch, among: Candidates): Found {
+  const order = search.shortestOrder(among.outcome) ?? [...among.before, search.spec];
+  search.mayBeChance = true;
+  search.noteStep('repeat');
+  if (search.outcomeIn(await search.run(order)) !== among.outcome) return undefined;
+  return minimise(order.slice(0, -1), inOwnPage(search, among), MAX_CULPRITS);
+}
+
+function inOwnPage(search: FailureSearch, { outcome }: Candidates): Holds<SpecId> {
+  return async (subset) => (await search.outcomeOf([...subset, search.spec])) === outcome;
 }

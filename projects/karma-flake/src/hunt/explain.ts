@@ -1,136 +1,150 @@
 import { difference } from 'lodash';
-import type { Run, SpecId } from '../model/report';
-import { tryAlone } from './chance';
-import { orderUpTo, suspectsOf } from '../findings/failures';
+import { isLate, orderUpTo, suspectsOf } from '../findings/failures';
+import type { Outcome } from '../model/hunt';
+import type { Run } from '../model/report';
+import type { Candidates, CulpritSearch } from './culprit-search';
 import type { FailureSearch } from './failure-search';
 import { bisect, minimise } from './minimise';
-import { findLateCulprit, type CulpritSearch, type Lead } from './culprit-search';
-const REPEATS_WITHOUT_AN_ANSWER = 3;
+import { tryAlone } from './nondeterminism';
 
-export interface Tools {
-  search: CulpritSearch;
+/** Repeats that give chance a way to show before a spec is called unexplained. */
+const LAST_REPEATS = 3;
+
+/** What the searches of one hunt have in common. */
+export interface SearchContext {
+  culpritSearch: CulpritSearch;
   /** The declared order and its reverse, which put every spec before and after every other. */
-  coveringRuns: (() => Promise<Run[]>)[];
-  /** So many specs have failed that even their first trials are lean. */
-  isCrowded: boolean;
+  bothWays: (() => Promise<Run[]>)[];
+  /** If so, even a spec's first trial loads only its own file. */
+  hasManyFailures: boolean;
 }
 
-/** Gives a verdict that still has to be confirmed; in lean pages, perhaps none. Throws `Varies`. */
-export async function explain(inquiry: FailureSearch, tools: Tools): Promise<void> {
-  const { run } = inquiry.failure;
-  const isReproduced = inquiry.runs.includes(run);
-  const startsLean = inquiry.isLean && tools.isCrowded && isReproduced;
-  const alone = await tryAlone(inquiry, startsLean);
-  inquiry.isLean &&= isReproduced && (startsLean || alone === 'passed');
-  for (const whole of inquiry.runs) {
-    const order = orderUpTo(whole, inquiry.spec);
+/** Gives the spec a verdict that is not confirmed yet. With `ownFilesOnly`, it may give none. */
+export async function explain(search: FailureSearch, context: SearchContext): Promise<void> {
+  const { run, lingerMs } = search.failure;
+  const isReproduced = search.runs.includes(run);
+  const startsWithOwnFile = search.ownFilesOnly && context.hasManyFailures && isReproduced;
+  const alone = await tryAlone(search, startsWithOwnFile);
+  search.ownFilesOnly &&= isReproduced && (startsWithOwnFile || alone === 'passed');
+  for (const whole of search.runs) {
+    const order = orderUpTo(whole, search.spec);
     // Whether a late error aborts a run also depends on the specs that follow.
-    if (inquiry.failure.lingerMs && whole !== run) continue;
-    if (order.length > 0) inquiry.record(order, whole, false);
+    if (order.length > 0 && (!lingerMs || whole === run)) search.record(order, whole, false);
   }
-  if (alone === 'failed') return explainFailingAlone(inquiry, tools);
-  if (alone === 'unknown' && inquiry.isLean) return;
-  if (alone === 'unknown' || !isReproduced) return tryToReproduce(inquiry);
-
-  const late = await findLateCulprit(inquiry);
-  if (late) return inquiry.conclude('victim', late);
-  const before = orderUpTo(run, inquiry.spec).slice(0, -1);
-  await follow({ before, outcome: 'failed', run }, inquiry, tools);
+  if (alone === 'failed') return explainFailingAlone(search, context);
+  if (alone === 'unknown' && search.ownFilesOnly) return;
+  if (alone === 'unknown' || !isReproduced) {
+    const { order = [] } = search.verdict;
+    search.noteStep('repeat');
+    for (let i = 0; i < LAST_REPEATS; i++) await search.run(order);
+    return search.conclude('unexplained', { reason: 'not-reproduced', order });
+  }
+  if (await blameLateWork(search)) return;
+  const before = orderUpTo(run, search.spec).slice(0, -1);
+  await findCulprits(search, { before, outcome: 'failed', run }, context);
 }
 
-async function follow(lead: Lead, inquiry: FailureSearch, { search }: Tools): Promise<void> {
-  const culprits = await search.find(inquiry, lead);
+async function findCulprits(
+  search: FailureSearch,
+  among: Candidates,
+  { culpritSearch }: SearchContext,
+): Promise<void> {
+  const culprits = await culpritSearch.find(search, among);
   if (culprits) {
-    const verdict = lead.outcome === 'failed' ? 'victim' : 'brittle';
-    return inquiry.conclude(verdict, { culprits, order: [...culprits, inquiry.spec] });
+    const verdict = among.outcome === 'failed' ? 'victim' : 'brittle';
+    return search.conclude(verdict, { culprits, order: [...culprits, search.spec] });
   }
-  if (inquiry.isLean) return;
-  const order = inquiry.shortest(lead.outcome) ?? [inquiry.spec];
-  for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) await inquiry.repeat(order);
-  const suspects = suspectsOf(inquiry.failure.run, inquiry.spec).slice(-1);
-  inquiry.conclude('unexplained', { reason: 'many-culprits', order, suspects });
+  if (search.ownFilesOnly) return;
+  const order = search.shortestOrder(among.outcome) ?? [search.spec];
+  for (let i = 0; i < LAST_REPEATS; i++) await search.run(order);
+  const suspects = suspectsOf(search.failure.run, search.spec).slice(-1);
+  search.conclude('unexplained', { reason: 'many-culprits', order, suspects });
 }
 
-/** It failed in a recorded run, and passed when that order ran here. */
-async function tryToReproduce(inquiry: FailureSearch): Promise<void> {
-  const { order = [] } = inquiry.verdict;
-  inquiry.tries('repeat');
-  for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) await inquiry.repeat(order);
-  inquiry.conclude('unexplained', { reason: 'not-reproduced', order });
+/**
+ * Work that throws after its spec hits whichever spec runs at that moment. The specs between the
+ * two only pass the time: they stay in the order, and are no culprits.
+ */
+async function blameLateWork(search: FailureSearch): Promise<boolean> {
+  const { spec, failure } = search;
+  const owner = suspectsOf(failure.run, spec, isLate).at(-1);
+  if (owner === undefined) return false;
+  search.noteStep('suspects');
+  const whole = orderUpTo(failure.run, spec);
+  for (const order of [[owner, spec], whole.slice(whole.indexOf(owner))]) {
+    if ((await search.outcomeOf(order)) !== 'failed') continue;
+    if ((await search.outcomeOf(order.slice(1))) !== 'passed') continue;
+    search.conclude('victim', { culprits: [owner], order });
+    return true;
+  }
+  // The failure depends on timing. A repeat may show that before a long search is spent on it.
+  await search.run(whole);
+  return false;
 }
 
-async function explainFailingAlone(inquiry: FailureSearch, tools: Tools): Promise<void> {
-  const alone = [inquiry.spec];
-  const { aborts } = inquiry.failure;
+async function explainFailingAlone(search: FailureSearch, context: SearchContext): Promise<void> {
+  const order = [search.spec];
+  const { aborts } = search.failure;
   // Each try of a hang costs half a minute and a browser. And a whole order, which does not wait
   // after the spec, may pass only because its late error had no time to show.
-  const lead = aborts
-    ? aborts !== 'hang' && (await findPassingRelatives(inquiry))
-    : await findPassingOrder(inquiry, tools);
-  if (lead) return follow(lead, inquiry, tools);
-  if (!aborts) {
-    // A spec that fails nine times in ten often gets through one page with no pass.
-    for (let i = 0; i < 2; i++) await tryAlone(inquiry);
-    // It has just failed with no other file loaded, if its pages are lean.
-    const files = inquiry.isLean ? undefined : await findPollutingFiles(inquiry);
-    if (files) {
-      return inquiry.conclude('unexplained', { reason: 'load', files, order: alone });
-    }
-  }
-  inquiry.conclude('broken', { order: alone });
+  const passing = aborts
+    ? aborts !== 'hang' && (await findPassingNeighbours(search))
+    : await findPassingOrder(search, context);
+  if (passing) return findCulprits(search, passing, context);
+  if (aborts) return search.conclude('broken', { order });
+  // A spec that fails nine times in ten often gets through one page with no pass.
+  for (let i = 0; i < 2; i++) await tryAlone(search);
+  const files = search.ownFilesOnly ? undefined : await findPollutingFiles(search);
+  if (files) search.conclude('unexplained', { reason: 'load', files, order });
+  else search.conclude('broken', { order });
 }
 
-async function findPassingOrder(inquiry: FailureSearch, tools: Tools): Promise<Lead | undefined> {
-  const { spec } = inquiry;
-  const leadIn = (runs: readonly Run[]): Lead | undefined => {
-    const run = runs.find((each) => inquiry.outcomeIn(each) === 'passed');
+async function findPassingOrder(
+  search: FailureSearch,
+  { bothWays }: SearchContext,
+): Promise<Candidates | undefined> {
+  const passingIn = (runs: readonly Run[]): Candidates | undefined => {
+    const run = runs.find((each) => search.outcomeIn(each) === 'passed');
     if (!run) return undefined;
-    const order = orderUpTo(run, spec);
-    inquiry.record(order, run, false);
+    const order = orderUpTo(run, search.spec);
+    search.record(order, run, false);
     return { before: order.slice(0, -1), outcome: 'passed', run };
   };
-  const near = leadIn(inquiry.runs) ?? (await findPassingRelatives(inquiry));
-  if (near) return near;
-  inquiry.tries('orders');
-  for (const runs of tools.coveringRuns) {
-    const lead = leadIn(await runs());
-    if (lead) return lead;
-  }
-  return undefined;
+  let passing = passingIn(search.runs) ?? (await findPassingNeighbours(search));
+  if (!passing) search.noteStep('orders');
+  for (const runs of bothWays) passing ??= passingIn(await runs());
+  return passing;
 }
 
-async function findPassingRelatives(inquiry: FailureSearch): Promise<Lead | undefined> {
-  const { spec, lab } = inquiry;
-  const relatives = lab.suite.relativesOf(spec);
-  const declared = relatives.slice(0, relatives.indexOf(spec) + 1);
-  for (const order of [declared, lab.suite.endingWith(spec, relatives)]) {
-    if (order.length > 1) inquiry.tries('describe');
-    if ((await inquiry.glance(order)) === 'passed' && (await inquiry.observe(order)) === 'passed') {
-      return { before: order.slice(0, -1), outcome: 'passed' };
-    }
+async function findPassingNeighbours(search: FailureSearch): Promise<Candidates | undefined> {
+  const { spec, runner } = search;
+  const neighbours = runner.suite.neighboursOf(spec);
+  const declared = neighbours.slice(0, neighbours.indexOf(spec) + 1);
+  for (const order of [declared, runner.suite.endingWith(spec, neighbours)]) {
+    if (order.length > 1) search.noteStep('describe');
+    if ((await search.likelyOutcomeOf(order)) !== 'passed') continue;
+    const outcome = await search.outcomeOf(order);
+    if (outcome === 'passed') return { before: order.slice(0, -1), outcome };
   }
   return undefined;
 }
 
 /** Code outside `it` and the hooks runs when its file loads, whichever specs are chosen. */
-async function findPollutingFiles(inquiry: FailureSearch): Promise<string[] | undefined> {
-  const { spec, lab } = inquiry;
-  const others = lab.suite.filesBeside([spec]);
-  if (lab.suite.get(spec)?.file === undefined || others.length === 0) return undefined;
-  inquiry.tries('files');
-  const order: SpecId[] = [spec];
-  // A file that the spec needs may be missing too, so only a pass with none says anything.
-  const failsWith = async (files: string[]): Promise<boolean> =>
-    (await inquiry.experiment({ order, withoutFiles: difference(others, files) })) === 'failed';
-  const passesWithNone = async (): Promise<boolean> =>
-    (await inquiry.experiment({ order, withoutFiles: others })) === 'passed';
-  if (!(await passesWithNone())) return undefined;
-
-  // A spec that nearly always fails can pass by chance.
-  for (let i = 0; i < REPEATS_WITHOUT_AN_ANSWER; i++) {
-    await inquiry.repeat(order);
-    if (!(await passesWithNone())) return undefined;
+async function findPollutingFiles(search: FailureSearch): Promise<string[] | undefined> {
+  const { spec, runner } = search;
+  const others = runner.suite.otherFiles([spec]);
+  if (runner.suite.get(spec)?.file === undefined || others.length === 0) return undefined;
+  search.noteStep('files');
+  const outcomeWith = (files: string[]): Promise<Outcome> =>
+    search.outcomeUnder({ order: [spec], withoutFiles: difference(others, files) });
+  // The spec may need one of the files, so only a pass without them all shows anything. That is
+  // repeated, since a spec that nearly always fails can pass by chance.
+  for (let i = 0; i <= LAST_REPEATS; i++) {
+    if (i > 0) await search.run([spec]);
+    if ((await outcomeWith([])) !== 'passed') return undefined;
   }
+  const failsWith = async (files: string[]): Promise<boolean> =>
+    (await outcomeWith(files)) === 'failed';
   const single = await bisect(others, failsWith);
   return (await failsWith(single)) ? single : minimise(others, failsWith);
 }

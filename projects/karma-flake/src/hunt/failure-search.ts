@@ -1,24 +1,21 @@
-import { minBy } from 'lodash';
-import type { Finding, Run, SpecId, Verdict } from '../model/report';
+import { clamp, min, minBy } from 'lodash';
 import { orderUpTo, outcomeOf, type Failure } from '../findings/failures';
-import type { Experiment, TrialRunner } from './trial-runner';
 import type { Outcome } from '../model/hunt';
+import type { Finding, Run, SpecId, Verdict } from '../model/report';
+import type { Experiment, TrialRunner } from './trial-runner';
 
-type SearchStep = NonNullable<Verdict['tried']>[number];
-
-/** Every outcome seen in one exact order, each in a page of its own. */
-export interface Tally {
+/** What the spec did each time that one exact order ran in a page of its own. */
+export interface OrderRecord {
   order: SpecId[];
-  /** The pages loaded only the files of these specs. */
-  lean: boolean;
+  ownFilesOnly: boolean;
   outcomes: Outcome[];
   /** From the latest of those pages. */
   findings: Finding[];
 }
 
-/** Thrown out of a search when one order gave both outcomes, which makes the search pointless. */
-export class Varies extends Error {
-  constructor(readonly tally: Tally) {
+/** Ends a search: the spec both passed and failed in one order, so there is no culprit to find. */
+export class OutcomeVaries extends Error {
+  constructor(readonly record: OrderRecord) {
     super();
   }
 }
@@ -28,26 +25,29 @@ export class FailureSearch {
   readonly spec: SpecId;
   readonly verdict: Verdict;
   /** Something hints at chance, so the answer needs more repeats than usual. */
-  doubtful = false;
-  /** Its culprits have findings, and undoing them all did not help. */
-  resistedProof = false;
-  /** Its search runs in lean pages. The answer then has to hold with all files loaded too. */
-  isLean = false;
-  /** It had one outcome however often it ran in one page, so it can run in one again and again. */
-  isSteady = false;
-  /** A shared page went against its answer, so further ones would only give chance a second try. */
+  mayBeChance = false;
+  /** Its culprits have findings, and undoing them all did not make it pass. */
+  hasFailedProof = false;
+  /** Its pages load only their own specs' files. The answer must then hold with all files too. */
+  ownFilesOnly = false;
+  /** It had the same outcome each time when it ran many times in one page. */
+  isRepeatable = false;
+  /** A shared page went against its answer, so it is no longer repeated in shared pages. */
   needsOwnPage = false;
+  /** It got its verdict, repeats and proof together with many others of the same culprits. */
+  isExplainedInBulk = false;
   /** How often its answer has been repeated. */
   repeats = 0;
-  private readonly tallies = new Map<string, Tally>();
+  private readonly records = new Map<string, OrderRecord>();
 
   /** `runs` are the whole orders tried on this build. */
   constructor(
     readonly failure: Failure,
     readonly runs: readonly Run[],
-    readonly lab: TrialRunner,
+    readonly runner: TrialRunner,
   ) {
     const { spec, run, message, aborts, lingerMs, site } = failure;
+    const order = orderUpTo(run, spec).filter((id) => runner.suite.get(id));
     this.spec = spec;
     this.verdict = {
       spec,
@@ -55,7 +55,7 @@ export class FailureSearch {
       culprits: [],
       confirmed: false,
       reason: 'stopped',
-      order: lab.suite.keepTogether(orderUpTo(run, spec).filter((id) => lab.suite.get(id))),
+      order: runs.includes(run) ? order : runner.suite.keepTogether(order),
       failure: message,
       aborts,
       lingerMs,
@@ -69,89 +69,91 @@ export class FailureSearch {
     return this.verdict.trials ?? 0;
   }
 
-  tries(step: SearchStep): void {
+  noteStep(step: NonNullable<Verdict['tried']>[number]): void {
     if (!this.verdict.tried?.includes(step)) this.verdict.tried?.push(step);
   }
 
   conclude(verdict: Verdict['verdict'], details: Partial<Verdict>): void {
-    const blank = { culprits: [], confirmed: false, reason: undefined };
-    const unproven = { proofs: undefined, suite: undefined };
+    const blank = { reason: undefined, proofs: undefined, suite: undefined, suspects: undefined };
+    Object.assign(this.verdict, blank, { verdict, culprits: [], confirmed: false }, details);
     this.repeats = 0;
-    Object.assign(this.verdict, blank, unproven, { verdict }, details);
   }
 
   outcomeIn(run: Run): Outcome {
     return outcomeOf(run, this.spec, this.failure.aborts !== undefined);
   }
 
-  /** Counts a page that this spec was tested in. */
-  read(run: Run): Outcome {
+  /** Counts the run as one of this spec's trials, and returns the spec's outcome in it. */
+  countTrial(run: Run): Outcome {
     this.verdict.trials = this.trials + 1;
     return this.outcomeIn(run);
   }
 
-  /** A page of its own that stays out of the tallies, since it differs in more than its order. */
-  async experiment(experiment: Experiment): Promise<Outcome> {
-    const usual = { lingerMs: this.failure.lingerMs, lean: this.isLean };
-    return this.read(await this.lab.run({ ...usual, ...experiment }));
+  /** How often the spec can run in that time, up to `limit`. */
+  runsWithin(ms: number, limit: number): number {
+    const durations = [this.failure.run, ...this.runs].map(
+      ({ results }) => results.find(({ spec }) => spec === this.spec)?.durationMs,
+    );
+    return clamp(Math.floor(ms / (min(durations) ?? 0)), 0, limit);
+  }
+
+  /** For a page that differs in more than its order, such as by stress. It is not recorded. */
+  async outcomeUnder(experiment: Experiment): Promise<Outcome> {
+    const usual = { lingerMs: this.failure.lingerMs, ownFilesOnly: this.ownFilesOnly };
+    return this.countTrial(await this.runner.run({ ...usual, ...experiment }));
   }
 
   /** Runs the order in a page of its own, even if it ran before. */
-  async repeat(
-    order: SpecId[],
-    { encore, lean = this.isLean }: Pick<Experiment, 'encore' | 'lean'> = {},
-  ): Promise<Run> {
-    const run = await this.lab.run({ order, encore, lean, lingerMs: this.failure.lingerMs });
-    this.read(run);
-    this.record(order, run, lean);
+  async run(order: SpecId[], ownFilesOnly = this.ownFilesOnly, extraRuns = 0): Promise<Run> {
+    const { lingerMs } = this.failure;
+    const run = await this.runner.run({ order, encore: extraRuns, ownFilesOnly, lingerMs });
+    this.countTrial(run);
+    this.record(order, run, ownFilesOnly);
     return run;
   }
 
-  /** The outcome of exactly this order. */
-  async observe(order: SpecId[], lean: boolean = this.isLean): Promise<Outcome> {
-    const known = this.tallyOf(order, lean)?.outcomes[0];
-    return known ?? this.outcomeIn(await this.repeat(order, { lean }));
+  /** The outcome of exactly this order, which is run only if it has not been yet. */
+  async outcomeOf(order: SpecId[], ownFilesOnly = this.ownFilesOnly): Promise<Outcome> {
+    const known = this.recordOf(order, ownFilesOnly)?.outcomes[0];
+    return known ?? this.outcomeIn(await this.run(order, ownFilesOnly));
   }
 
-  /** A cheaper outcome that only guides a search, as its page may be shared. */
-  async glance(order: SpecId[]): Promise<Outcome> {
-    // An abort would take the other inquiries of the page with it.
-    if (this.tallyOf(order) || this.failure.aborts) return this.observe(order);
-    const { run, shared } = await this.lab.share(order, this.isLean);
-    const outcome = this.read(run);
-    if (!shared) this.record(order, run, this.isLean);
-    return outcome === 'unknown' ? this.observe(order) : outcome;
+  /** Cheaper than `outcomeOf`, but only a guide, as other searches may share the page. */
+  async likelyOutcomeOf(order: SpecId[]): Promise<Outcome> {
+    // A spec that aborts the page would take the other searches' specs with it.
+    if (this.recordOf(order) || this.failure.aborts) return this.outcomeOf(order);
+    const { run, isShared } = await this.runner.share(order, this.ownFilesOnly);
+    const outcome = this.countTrial(run);
+    if (!isShared) this.record(order, run, this.ownFilesOnly);
+    return outcome === 'unknown' ? this.outcomeOf(order) : outcome;
   }
 
-  /** Lean pages are tallied apart: a spec that another file sways as it loads does not vary. */
-  record(order: SpecId[], run: Run, lean: boolean): void {
-    const tally = this.tallyOf(order, lean) ?? { order, lean, outcomes: [], findings: [] };
-    this.tallies.set(String([lean, order]), tally);
-    tally.outcomes.push(this.outcomeIn(run));
-    tally.findings = run.findings;
+  /** Pages with fewer files get a record of their own, as loading a file can change an outcome. */
+  record(order: SpecId[], run: Run, ownFilesOnly: boolean): void {
+    const outcomes = [...(this.recordOf(order, ownFilesOnly)?.outcomes ?? []), this.outcomeIn(run)];
+    const record = { order, ownFilesOnly, outcomes, findings: run.findings };
+    this.records.set(String([ownFilesOnly, order]), record);
     if (this.verdict.reason === 'stopped') {
-      this.verdict.order = this.shortest('failed') ?? this.verdict.order;
+      this.verdict.order = this.shortestOrder('failed') ?? this.verdict.order;
     }
-    if (tally.outcomes.includes('passed') && tally.outcomes.includes('failed')) {
-      throw new Varies(tally);
-    }
+    if (outcomes.includes('passed') && outcomes.includes('failed')) throw new OutcomeVaries(record);
   }
 
-  tallyOf(order: SpecId[], lean: boolean = this.isLean): Tally | undefined {
-    return this.tallies.get(String([lean, order]));
+  recordOf(order: SpecId[], ownFilesOnly = this.ownFilesOnly): OrderRecord | undefined {
+    return this.records.get(String([ownFilesOnly, order]));
   }
 
-  /** Lean pages have misled the search, or chance has. */
+  /** For when the answer did not hold, because of the files that were left out or by chance. */
   startOverWithAllFiles(): void {
-    this.isLean = false;
-    this.doubtful = true;
-    for (const [key, { lean }] of this.tallies) if (lean) this.tallies.delete(key);
-    const order = this.shortest('failed') ?? this.verdict.order;
-    this.conclude('unexplained', { reason: 'stopped', order, suspects: undefined });
+    this.ownFilesOnly = false;
+    this.mayBeChance = true;
+    for (const [key, { ownFilesOnly }] of this.records) if (ownFilesOnly) this.records.delete(key);
+    const order = this.shortestOrder('failed') ?? this.verdict.order;
+    this.conclude('unexplained', { reason: 'stopped', order });
   }
 
-  shortest(outcome: Outcome): SpecId[] | undefined {
-    const matching = [...this.tallies.values()].filter(({ outcomes }) => outcomes[0] === outcome);
+  shortestOrder(outcome: Outcome): SpecId[] | undefined {
+    const matching = [...this.records.values()].filter(({ outcomes }) => outcomes[0] === outcome);
     return minBy(matching, ({ order }) => order.length)?.order;
   }
 }

@@ -1,26 +1,32 @@
 import { groupBy, minBy, once, times } from 'lodash';
+import { failuresOf, orderUpTo, outcomeOf, type Failure } from '../findings/failures';
+import type { Emit, HuntPhase, RunTrial } from '../model/hunt';
 import type { Run, SpecId, Verdict } from '../model/report';
 import { stressName, type Stress } from '../model/stress';
-import type { Trial } from '../model/trial';
-import { unlessItVaries } from './chance';
-import { confirm, groupByCulprits, type Repeats } from './confirm';
-import { explain, type Tools } from './explain';
-import { failuresOf, orderUpTo, outcomeOf, type Failure } from '../findings/failures';
+import { BulkSearch } from './bulk';
+import {
+  confirm,
+  FULL_REPEATS,
+  groupByCulprits,
+  repeatsAfterProof,
+  repeatsBeforeProof,
+  type Repeats,
+} from './confirm';
+import { CulpritSearch } from './culprit-search';
+import { explain, type SearchContext } from './explain';
 import { FailureSearch } from './failure-search';
-import { TrialRunner } from './trial-runner';
+import { explainStress, unlessItVaries } from './nondeterminism';
 import { Orders, type OrderPlan } from './orders';
 import { prove, publishProofs } from './prove';
-import { finalRepeats, firstRepeats } from './repeats';
-import { CulpritSearch } from './culprit-search';
-import { explainStress } from './stress';
 import type { Suite } from './suite';
-import { oneAtATime, together } from './tasks';
-import type { Emit, HuntPhase, RunTrial } from '../model/hunt';
+import { oneAtATime, TrialRunner, waitForAll } from './trial-runner';
 
 /** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
 const DESCRIBES_AT_ONCE = 24;
+/** With fewer spec files, a page that loads them all is quick enough. */
+const MANY_FILES = 12;
 /** From this many failures on, one shared page with all files costs less than one for each. */
-const CROWD = 4;
+const MANY_FAILURES = 4;
 
 export interface HuntPlan {
   orders: OrderPlan[];
@@ -31,7 +37,7 @@ export interface HuntPlan {
   /** Runs from another build, whose failures are explained too. */
   recorded?: Run[];
   stress?: Stress[];
-  /** Such a file may flip its coin once a page, which only repeats in new pages can show. */
+  /** Such a file may draw a value once as it loads, which only repeats in new pages can show. */
   drawsRandomValues?: (file: string) => boolean;
   /** True once the time left is better spent on explaining than on more orders. */
   isTimeShort?: () => boolean;
@@ -42,9 +48,9 @@ export class Hunt {
   readonly runs: Run[] = [];
   /** Whether at least one order ran to its last spec. */
   triedAnOrder = false;
-  private readonly inquiries = new Map<SpecId, FailureSearch>();
+  private readonly searches = new Map<SpecId, FailureSearch>();
   private readonly runsByPlan = new Map<string, Run[]>();
-  private readonly lab: TrialRunner;
+  private readonly runner: TrialRunner;
   private readonly orders: Orders;
 
   constructor(
@@ -53,43 +59,42 @@ export class Hunt {
     private readonly suite: Suite,
     private readonly emit: Emit,
   ) {
-    // An inquiry may call for a whole order while the others still have trials to run.
+    // One search may ask for a whole order while the others still have trials to run.
     const inTurn = oneAtATime();
     const runInTurn: RunTrial = (trial) => inTurn(() => runTrial(trial));
-    this.lab = new TrialRunner(runInTurn, suite);
+    this.runner = new TrialRunner(runInTurn, suite);
     this.orders = new Orders(runInTurn, declared);
   }
 
   get verdicts(): Verdict[] {
-    return [...this.inquiries.values()].map(({ verdict }) => verdict);
+    return [...this.searches.values()].map(({ verdict }) => verdict);
   }
 
   async run(plan: HuntPlan): Promise<void> {
+    await this.findFailures(plan).finally(() => this.openSearches(plan));
+    const all = [...this.searches.values()];
+    const bothWays = [{ seed: null }, { seed: null, reversed: true }].map((order) =>
+      once(async () => this.runsByPlan.get(keyOf(order)) ?? this.runOrder(order)),
+    );
+    const hasManyFailures = all.length >= MANY_FAILURES;
+    const context = { culpritSearch: new CulpritSearch(), bothWays, hasManyFailures };
     try {
-      await this.find(plan);
-    } finally {
-      this.openInquiries(plan.recorded ?? []);
-    }
-    const all = [...this.inquiries.values()];
-    const tools = this.toolsFor(all);
-    const { confirm: asked, drawsRandomValues } = plan;
-    for (const inquiry of all) {
-      const file = this.suite.get(inquiry.spec)?.file;
-      if (file && drawsRandomValues?.(file)) inquiry.doubtful = true;
-    }
-    try {
-      await this.explainAll(all, tools, (inquiry) => asked ?? firstRepeats(inquiry));
-      const victims = all.filter(({ verdict }) => verdict.verdict === 'victim');
+      await this.explainAll(all, context, plan.confirm);
+      const victims = all.filter(
+        (each) => each.verdict.verdict === 'victim' && !each.isExplainedInBulk,
+      );
       await this.inSteps('prove', groupByCulprits(victims), prove);
-      if (asked === undefined) await confirmOrStartOver(all, tools, finalRepeats, firstRepeats);
+      if (!plan.confirm)
+        await confirmOrStartOver(all, context, repeatsAfterProof, repeatsBeforeProof);
     } finally {
       all.forEach(publishProofs);
     }
-    const [calm] = plan.orders;
-    if (calm) await this.inSteps('stress', plan.stress ?? [], (stress) => this.shake(calm, stress));
+    const [first] = plan.orders;
+    if (first)
+      await this.inSteps('stress', plan.stress ?? [], (each) => this.tryStress(first, each));
   }
 
-  private async find({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
+  private async findFailures({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
     const plans = orders.flatMap((plan) => Array<OrderPlan>(repeat).fill(plan));
     await this.inSteps('find', plans, async (plan) => {
       if (isTimeShort?.() && this.runs.some((run) => failuresOf(run).length > 0)) return;
@@ -100,9 +105,8 @@ export class Hunt {
   }
 
   private async runOrder(plan: OrderPlan, stress?: Stress): Promise<Run[]> {
-    const conditions: Omit<Trial, 'order'> = stress ? { stress, watch: false } : {};
     const runs: Run[] = [];
-    for await (const run of this.orders.run(plan, conditions)) {
+    for await (const run of this.orders.run(plan, stress && { stress, watch: false })) {
       run.stress = stress && stressName(stress);
       runs.push(run);
       this.runs.push(run);
@@ -112,68 +116,77 @@ export class Hunt {
   }
 
   /** Each starts from the spec's failure with the fewest specs before it, on this build if any. */
-  private openInquiries(recorded: Run[]): void {
+  private openSearches({ recorded = [], drawsRandomValues }: HuntPlan): void {
     const runs = [...this.runs];
     const here = groupBy(runs.flatMap(failuresOf), 'spec');
     const elsewhere = groupBy(recorded.flatMap(failuresOf), 'spec');
     for (const failures of Object.values({ ...elsewhere, ...here })) {
       const failure = minBy(failures, ({ run, spec }) => orderUpTo(run, spec).length);
-      if (failure && this.suite.get(failure.spec)) this.open(failure, runs);
+      const declared = failure && this.suite.get(failure.spec);
+      if (!declared) continue;
+      const search = this.open(failure, runs);
+      search.ownFilesOnly = this.suite.files.length >= MANY_FILES;
+      search.mayBeChance = Boolean(declared.file && drawsRandomValues?.(declared.file));
     }
   }
 
   private open(failure: Failure, runs: Run[]): FailureSearch {
-    const inquiry = new FailureSearch(failure, runs, this.lab);
-    this.inquiries.set(failure.spec, inquiry);
-    return inquiry;
-  }
-
-  private toolsFor(all: readonly FailureSearch[]): Tools {
-    const coveringRuns = [{ seed: null }, { seed: null, reversed: true }].map((plan) =>
-      once(async () => this.runsByPlan.get(keyOf(plan)) ?? this.runOrder(plan)),
-    );
-    return { search: new CulpritSearch(), coveringRuns, isCrowded: all.length >= CROWD };
+    const search = new FailureSearch(failure, runs, this.runner);
+    this.searches.set(failure.spec, search);
+    return search;
   }
 
   /** Describes go side by side and share pages. Within one, each spec learns from the last. */
-  private async explainAll(all: FailureSearch[], tools: Tools, repeats: Repeats): Promise<void> {
-    for (const inquiry of all) inquiry.isLean = this.lab.hasLeanPages;
+  private async explainAll(
+    all: FailureSearch[],
+    context: SearchContext,
+    asked?: number,
+  ): Promise<void> {
+    const repeats: Repeats = (search) => asked ?? repeatsBeforeProof(search);
+    const bulk = new BulkSearch(all, asked ?? FULL_REPEATS, ([{ verdict }, ...others]) =>
+      this.emit({ type: 'verdict', verdict, others: others.length }),
+    );
     const describes = Object.values(groupBy(all, ({ spec }) => this.suite.describeOf(spec)));
     let done = 0;
     const progress = (): void =>
       this.emit({ type: 'progress', phase: 'explain', done: done++, total: all.length });
     if (all.length > 0) progress();
     const work = async (): Promise<void> => {
-      for (let inquiries = describes.shift(); inquiries; inquiries = describes.shift()) {
-        for (const inquiry of inquiries) {
-          await unlessItVaries(inquiry, () => explain(inquiry, tools));
-          // What ends whole runs matters most, and shares no page with the others anyway.
-          if (inquiry.failure.aborts) await confirmOrStartOver([inquiry], tools, repeats);
+      for (let searches = describes.shift(); searches; searches = describes.shift()) {
+        for (const search of searches) {
+          await bulk.explain(search, () => explain(search, context));
+          // A spec that aborts whole runs matters most, and shares no page with the others anyway.
+          if (search.failure.aborts) await confirmOrStartOver([search], context, repeats);
           progress();
         }
-        // At once, so that the repeats fill the pages of the searches that are still going on.
-        await confirmOrStartOver(inquiries, tools, repeats);
-        for (const { verdict } of inquiries) this.emit({ type: 'verdict', verdict });
+        // Repeats fill the pages of the searches that are still going. But those of a culprit with
+        // many victims would spoil them, so they wait until the end and share pages of their own.
+        await confirmOrStartOver(
+          searches.filter((each) => !bulk.hasUsed(each)),
+          context,
+          repeats,
+        );
+        for (const { verdict, isExplainedInBulk } of searches) {
+          if (!isExplainedInBulk) this.emit({ type: 'verdict', verdict });
+        }
       }
     };
-    await together(times(DESCRIBES_AT_ONCE, work));
+    await waitForAll(times(DESCRIBES_AT_ONCE, work));
+    await confirmOrStartOver(all.filter(bulk.hasUsed), context, repeats);
   }
 
-  private async shake(plan: OrderPlan, stress: Stress): Promise<void> {
-    const calm = this.runsByPlan.get(keyOf(plan)) ?? [];
-    const failures = (await this.runOrder(plan, stress))
-      .flatMap(failuresOf)
-      .filter(({ spec }) => calm.some((run) => outcomeOf(run, spec, true) === 'passed'))
-      .filter(({ spec }) => this.inquiries.get(spec)?.verdict.rate === undefined);
-    const inquiries = failures.map((failure) => {
-      const known = this.inquiries.get(failure.spec);
-      // A spec has one verdict; one that depends on the order keeps that.
-      if (known) return known.failure.run.stress ? { inquiry: known, failure } : undefined;
-      return { inquiry: this.open(failure, calm), failure };
+  private async tryStress(plan: OrderPlan, stress: Stress): Promise<void> {
+    const unstressed = this.runsByPlan.get(keyOf(plan)) ?? [];
+    const failures = (await this.runOrder(plan, stress)).flatMap(failuresOf);
+    const opened = failures.flatMap((failure) => {
+      if (!unstressed.some((run) => outcomeOf(run, failure.spec, true) === 'passed')) return [];
+      const search = this.searches.get(failure.spec) ?? this.open(failure, unstressed);
+      // A spec has one verdict. If it also fails without stress, it keeps the one for that.
+      return search.failure.run.stress && !search.verdict.rate ? { search, run: failure.run } : [];
     });
-    for (const { inquiry, failure } of inquiries.filter((each) => each !== undefined)) {
-      await unlessItVaries(inquiry, () => explainStress(inquiry, stress, failure));
-      this.emit({ type: 'verdict', verdict: inquiry.verdict });
+    for (const { search, run } of opened) {
+      await unlessItVaries(search, () => explainStress(search, stress, run));
+      this.emit({ type: 'verdict', verdict: search.verdict });
     }
   }
 
@@ -189,18 +202,19 @@ export class Hunt {
   }
 }
 
-/** An answer from lean pages that does not hold is sought again, with all files loaded. */
+/** An answer that was found with fewer files and does not hold is sought again with all files. */
 async function confirmOrStartOver(
-  inquiries: readonly FailureSearch[],
-  tools: Tools,
+  all: FailureSearch[],
+  context: SearchContext,
   repeats: Repeats,
   repeatsOfNewAnswer: Repeats = repeats,
 ): Promise<void> {
-  await confirm(inquiries, repeats);
-  const misled = inquiries.filter(({ isLean, verdict }) => isLean && !verdict.confirmed);
-  for (const inquiry of misled) {
-    inquiry.startOverWithAllFiles();
-    await unlessItVaries(inquiry, () => explain(inquiry, tools));
+  const searches = all.filter(({ isExplainedInBulk }) => !isExplainedInBulk);
+  await confirm(searches, repeats);
+  const misled = searches.filter(({ ownFilesOnly, verdict }) => ownFilesOnly && !verdict.confirmed);
+  for (const search of misled) {
+    search.startOverWithAllFiles();
+    await unlessItVaries(search, () => explain(search, context));
   }
   await confirm(misled, repeatsOfNewAnswer);
 }

@@ -15,7 +15,7 @@ export class Suite {
   }
 
   /** The spec files that declare none of these specs. */
-  filesBeside(order: readonly SpecId[]): string[] {
+  otherFiles(order: readonly SpecId[]): string[] {
     const needed = order.flatMap((id) => fileOf(this.get(id)) ?? []);
     return difference(this.files, needed);
   }
@@ -30,7 +30,7 @@ export class Suite {
   }
 
   /** The spec's top-level describe, and the rest of its file if that is small. In declared order. */
-  relativesOf(id: SpecId): SpecId[] {
+  neighboursOf(id: SpecId): SpecId[] {
     const describe = this.describeOf(id);
     const file = this.get(id)?.file;
     const inDescribe = (spec: DeclaredSpec): boolean => this.describeOf(spec.id) === describe;
@@ -38,7 +38,7 @@ export class Suite {
     return (near.length <= SMALL_FILE ? near : near.filter(inDescribe)).map((spec) => spec.id);
   }
 
-  /** Jasmine enters a suite once: moves each spec up to the first one of its suite. */
+  /** Moves each spec up to the first one of its describe, as Jasmine enters a describe only once. */
   keepTogether(order: readonly SpecId[], depth = 0): SpecId[] {
     if (order.length <= 1) return [...order];
     const branches = groupBy(uniq(order), (id) => this.branch(id, depth));

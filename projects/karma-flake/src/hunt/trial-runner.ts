@@ -1,108 +1,123 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { minBy, remove } from 'lodash';
+import { groupBy, isEqual, minBy, remove, some, union } from 'lodash';
 import type { RunTrial } from '../model/hunt';
 import type { Run, SpecId } from '../model/report';
 import type { Trial } from '../model/trial';
 import type { Suite } from './suite';
-/** With fewer spec files, a page that loads them all is quick enough. */
-const MIN_FILES_FOR_LEAN = 12;
-/** A shared page waits for company, but only while each other request is served this often. */
+
+/** How many turns every other request may get before one that waits for a shared page is run. */
 const MAX_WAIT = 6;
-/** Past this many specs, a trial takes too long to repeat often or to watch for nothing. */
+/** A trial with more specs than this is slow, so it is repeated less and runs without detectors. */
 export const LONG_ORDER = 200;
 
 export interface Experiment extends Trial {
   order: SpecId[];
   /** Load only the files of these specs. Most of a short trial's time goes into loading the rest. */
-  lean?: boolean;
+  ownFilesOnly?: boolean;
 }
 
-export interface Answer {
+interface PageResult {
   run: Run;
-  /** Other experiments ran in the page too, and may have swayed the result. */
-  shared: boolean;
+  /** Other experiments ran in the page too, and may have changed the outcome. */
+  isShared: boolean;
 }
 
 interface Request {
   experiment: Experiment;
   mayShare: boolean;
-  /** The lab's `rounds` when it was made. */
+  /** The runner's `turns` when it was made. */
   since: number;
-  resolve(answer: Answer): void;
+  resolve(result: PageResult): void;
   reject(error: unknown): void;
 }
 
-/** Runs the experiments of many inquiries one page at a time, independent ones in the same page. */
+/** Runs the experiments of many searches one page at a time, independent ones in the same page. */
 export class TrialRunner {
   private readonly waiting: Request[] = [];
-  private busy = false;
-  /** How often the queue for pages of one's own has been gone through. */
-  private rounds = 0;
+  private isBusy = false;
+  /** Grows by one each time that every search which needs its own page has had one. */
+  private turns = 0;
 
   constructor(
     private readonly runTrial: RunTrial,
     readonly suite: Suite,
   ) {}
 
-  get hasLeanPages(): boolean {
-    return this.suite.files.length >= MIN_FILES_FOR_LEAN;
-  }
-
-  /** In a page of its own. */
+  /** Runs the experiment in a page of its own. */
   async run(experiment: Experiment): Promise<Run> {
     return (await this.request(experiment, false)).run;
   }
 
-  /** In one page with the waiting orders that use other top-level describes. */
-  share(order: SpecId[], lean: boolean): Promise<Answer> {
-    return this.request({ order, lean }, true);
+  /** Runs the order in one page with the waiting orders that do not get in its way. */
+  share(order: SpecId[], ownFilesOnly: boolean): Promise<PageResult> {
+    return this.request({ order, ownFilesOnly }, true);
   }
 
-  private request(experiment: Experiment, mayShare: boolean): Promise<Answer> {
+  private request(experiment: Experiment, mayShare: boolean): Promise<PageResult> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ experiment, mayShare, since: this.rounds, resolve, reject });
-      if (!this.busy) void this.work();
+      this.waiting.push({ experiment, mayShare, since: this.turns, resolve, reject });
+      if (!this.isBusy) void this.work();
     });
   }
 
   private async work(): Promise<void> {
-    this.busy = true;
-    // A turn of the event loop lets every inquiry that got an answer ask its next question.
+    this.isBusy = true;
+    // A turn of the event loop lets every search that got a result make its next request.
     for (await nextTurn(); this.waiting.length > 0; await nextTurn()) {
       const page = this.takePage();
-      const order = page.flatMap(({ experiment }) => experiment.order);
+      const orders = page.map(({ experiment }) => experiment.order);
+      const order = page.length > 1 ? union(...orders) : orders.flat();
       try {
         const run = await this.runPage({ ...page[0]?.experiment, order });
-        for (const request of page) request.resolve({ run, shared: page.length > 1 });
+        for (const request of page) request.resolve({ run, isShared: page.length > 1 });
       } catch (error) {
         for (const request of page) request.reject(error);
       }
     }
-    this.busy = false;
+    this.isBusy = false;
   }
 
-  private runPage({ lean, ...trial }: Experiment): Promise<Run> {
-    // It takes the detectors to tell whose a late error is.
+  private runPage({ ownFilesOnly, ...trial }: Experiment): Promise<Run> {
+    // Only the detectors can tell which spec a late error belongs to.
     const watch = trial.order.length <= LONG_ORDER || trial.lingerMs !== undefined;
-    const withoutFiles = lean ? this.suite.filesBeside(trial.order) : undefined;
+    const withoutFiles = ownFilesOnly ? this.suite.otherFiles(trial.order) : undefined;
     return this.runTrial({ watch, withoutFiles, ...trial });
   }
 
-  /** Pages of one's own go first, and lean ones next, so that the others pile up and fill one. */
+  /** A shared page with all files is the slowest kind. It goes last, so that more can share it. */
   private takePage(): Request[] {
     const first = minBy(this.waiting, ({ mayShare, experiment, since }) =>
-      this.rounds - since >= MAX_WAIT ? 0 : !mayShare ? 1 : experiment.lean ? 2 : 3,
+      this.turns - since >= MAX_WAIT ? 0 : !mayShare ? 1 : experiment.ownFilesOnly ? 2 : 3,
     );
-    const solos = this.waiting.filter(({ mayShare }) => !mayShare).length;
-    this.rounds += 1 / Math.max(solos, 1);
+    this.turns += 1 / Math.max(this.waiting.filter(({ mayShare }) => !mayShare).length, 1);
     if (!first?.mayShare) return remove(this.waiting, (request) => request === first);
-    const taken = new Set<string>();
-    return remove(this.waiting, ({ mayShare, experiment }) => {
-      if (!mayShare || experiment.lean !== first.experiment.lean) return false;
-      const describes = experiment.order.map((id) => this.suite.describeOf(id));
-      if (describes.some((describe) => taken.has(describe))) return false;
-      for (const describe of describes) taken.add(describe);
+    const taken: Record<string, SpecId[]> = {};
+    return remove(this.waiting, ({ mayShare, experiment: { order, ownFilesOnly } }) => {
+      if (!mayShare || ownFilesOnly !== first.experiment.ownFilesOnly) return false;
+      const describes = groupBy(order, (id) => this.suite.describeOf(id));
+      // Orders may have a describe in common if they run the same specs of it before their last.
+      const clashes = (specs: SpecId[], name: string): boolean =>
+        name in taken && (!isEqual(specs, taken[name]) || specs.at(-1) === order.at(-1));
+      if (some(describes, clashes)) return false;
+      Object.assign(taken, describes);
       return true;
     });
   }
+}
+
+/** Unlike `Promise.all`, waits for every task before it passes on the first error. */
+export async function waitForAll(tasks: Promise<unknown>[]): Promise<void> {
+  for (const task of await Promise.allSettled(tasks)) {
+    if (task.status === 'rejected') throw task.reason;
+  }
+}
+
+/** Returns a function that starts each task when the one before it has ended. */
+export function oneAtATime(): <T>(task: () => Promise<T>) => Promise<T> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (task) => {
+    const result = last.then(task);
+    last = result.catch(() => undefined);
+    return result;
+  };
 }

@@ -35,7 +35,8 @@ export type HuntEvent =
   | { type: 'progress'; phase: HuntPhase; done: number; total: number }
   | { type: 'trial' }
   | { type: 'run'; run: Run; failed: number }
-  | { type: 'verdict'; verdict: Verdict };
+  /** `others` counts the specs that got the same answer along with this one. */
+  | { type: 'verdict'; verdict: Verdict; others?: number };
 
 export type Emit = (event: HuntEvent) => void;
 

@@ -47,7 +47,7 @@ export class Progress {
   readonly onEvent = (event: HuntEvent): void => {
     if (event.type === 'trial') this.trials++;
     if (event.type === 'run') this.line(`  ${runLine(event.run, event.failed)}`);
-    if (event.type === 'verdict') this.line(`  ${this.verdictLine(event.verdict)}`);
+    if (event.type === 'verdict') this.line(`  ${this.verdictLine(event.verdict, event.others)}`);
     if (event.type !== 'progress') return;
     if (event.done === 0) {
       this.line(`${PHASES[event.phase]}: ${event.total}`);
@@ -81,8 +81,9 @@ export class Progress {
     this.output.write(CLEAR_LINE + parts.join(' · ').slice(0, (this.output.columns || 80) - 1));
   }
 
-  private verdictLine({ spec, verdict }: Verdict): string {
-    return `${verdict}: ${printable(specTitle(this.specs[spec] ?? { name: spec }))}`;
+  private verdictLine({ spec, verdict }: Verdict, others = 0): string {
+    const title = printable(specTitle(this.specs[spec] ?? { name: spec }));
+    return `${verdict}: ${title}${others > 0 ? `, and ${others} more` : ''}`;
   }
 }
 

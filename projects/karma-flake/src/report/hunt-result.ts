@@ -1,6 +1,6 @@
-import { compact, countBy, groupBy, sortBy, uniq, uniqBy } from 'lodash';
+import { compact, countBy, groupBy, keyBy, sortBy, uniq, uniqBy } from 'lodash';
 import colors from 'picocolors';
-import type { Abort, Report, SpecId, Verdict } from '../model/report';
+import type { Abort, Location, Report, SpecId, Verdict } from '../model/report';
 import { duration } from './hunt-progress';
 import { shellCommand } from '../model/shell';
 import { count, place, printable, specTitle } from '../model/text';
@@ -53,12 +53,13 @@ export interface HuntSummary {
   stopped?: StopCause;
 }
 
-type VerdictRow = [label: string, text: string];
+type VerdictGroup = [Verdict, ...Verdict[]];
 
 /** The verdicts grouped by culprit, each group with a command to paste. */
 export function formatHunt(report: Report, summary: HuntSummary): string {
-  const groups = Object.values(groupBy(report.verdicts, causeOf)) as [Verdict, ...Verdict[]][];
-  const ranked = sortBy(groups, [
+  const bySpec = keyBy(report.verdicts, 'spec');
+  const groups = groupBy(report.verdicts, (verdict) => causeOf(verdict, bySpec));
+  const ranked = sortBy(Object.values(groups) as VerdictGroup[], [
     ([{ verdict }]) => VERDICTS.indexOf(verdict),
     ({ length }) => -length,
   ]);
@@ -68,7 +69,11 @@ export function formatHunt(report: Report, summary: HuntSummary): string {
 
 export function describeSpec(id: SpecId, { specs }: Pick<Report, 'specs'>): string {
   const spec = specs[id] ?? { name: id };
-  return `${printable(specTitle(spec))}   ${colors.dim(printable(place(spec)))}`.trimEnd();
+  return withPlace(specTitle(spec), spec);
+}
+
+function withPlace(text: string, location: Partial<Location> = {}): string {
+  return `${printable(text)}   ${colors.dim(printable(place(location)))}`.trimEnd();
 }
 
 export function firstLine(message: string): string {
@@ -82,81 +87,72 @@ export function listed<T>(items: T[], format: (item: T) => string, limit = LISTE
   return [...shown.map(format), ...(rest > 0 ? [`and ${rest} more`] : [])];
 }
 
-function causeOf({
-  spec,
-  verdict,
-  culprits,
-  suite,
-  files,
-  reason,
-  aborts,
-  failure,
-}: Verdict): string {
-  if (culprits.length > 0) return JSON.stringify([verdict, suite ?? culprits, aborts]);
+/** Verdicts with the same key are printed as one block. */
+function causeOf(each: Verdict, verdicts: Record<SpecId, Verdict>): string {
+  const { spec, verdict, culprits, suite, files, reason, aborts, failure } = each;
   if (verdict === 'nondeterministic') return spec;
-  return JSON.stringify([verdict, reason, files, aborts, verdict === 'broken' && failure]);
+  if (culprits.length === 0) {
+    return JSON.stringify([verdict, reason, files, aborts, verdict === 'broken' && failure]);
+  }
+  // Two culprits that break each other are one cause.
+  const culprit = String(culprits);
+  const itsCulprit = String(verdicts[culprit]?.culprits);
+  const isMutual = String(verdicts[itsCulprit]?.culprits) === culprit;
+  return JSON.stringify([
+    verdict,
+    suite ?? (isMutual ? [culprit, itsCulprit].sort() : culprit),
+    aborts,
+  ]);
 }
 
-function formatGroup(group: [Verdict, ...Verdict[]], report: Report, file: string): string {
+function formatGroup(group: VerdictGroup, report: Report, file: string): string {
   const [first] = group;
+  const { verdict, suite, site, failure, files = [], stress = [], suspects = [] } = first;
   const name = (id: SpecId): string => describeSpec(id, report);
+  const culprits = uniq(group.flatMap((each) => each.culprits));
   const proofs = uniqBy(
     group.flatMap((each) => each.proofs ?? []),
     'message',
   );
-  const specLabel = { victim: 'breaks', brittle: 'needed by' }[first.verdict as string] ?? 'spec';
-  const note = ({ confirmed, verdict }: Verdict): string =>
+  const hook = withPlace(`a beforeAll or afterAll of ${suite}`, {
+    file: report.specs[culprits[0] ?? '']?.file,
+  });
+  const note = ({ confirmed }: Verdict): string =>
     confirmed || verdict === 'unexplained' ? '' : '   (not confirmed)';
-  const rows: VerdictRow[] = [
-    ...labelled(first.verdict === 'victim' ? 'culprit' : 'set up by', culpritLines(first, report)),
-    ...labelled('file', (first.files ?? []).map(printable)),
-    ...labelled(
-      specLabel,
-      listed(group, (each) => name(each.spec) + note(each)),
+  const rows: Record<string, string[]> = {
+    [verdict === 'victim' ? 'culprit' : 'set up by']: suite ? [hook] : culprits.map(name),
+    file: files.map(printable),
+    [{ victim: 'breaks', brittle: 'needed by' }[verdict as string] ?? 'spec']: listed(
+      group,
+      (each) => name(each.spec) + note(each),
     ),
-    ...labelled('where', first.site ? [printable(place(first.site))] : []),
-    ...labelled('failure', first.failure ? [firstLine(first.failure)] : []),
-    ...labelled(
-      'proven',
-      proofs.map(({ message, site }) =>
-        `${printable(message)}   ${colors.dim(printable(place(site ?? {})))}`.trimEnd(),
-      ),
+    where: site ? [printable(place(site))] : [],
+    failure: failure ? [firstLine(failure)] : [],
+    proven: listed(proofs, (proof) => withPlace(proof.message, proof.site)),
+    under: stress.map(
+      (rate) => `${printable(rate.condition)}   failed ${rate.failed} of ${rate.runs}`,
     ),
-    ...labelled(
-      'under',
-      (first.stress ?? []).map(
-        ({ condition, failed, runs }) => `${printable(condition)}   failed ${failed} of ${runs}`,
-      ),
-    ),
-    ...labelled('suspect', (first.suspects ?? []).map(name)),
-    ...labelled('tried', triedLines(first)),
-    ...labelled(
-      'fix',
-      uniq(compact([...proofs.map(({ fix }) => fix), advice(first)])).map(printable),
-    ),
-    ['replay', replayCommand(first, file)],
-  ];
-  const lines = rows.map(([label, text]) => `    ${colors.dim(label.padEnd(10))} ${text}`);
+    suspect: suspects.map(name),
+    tried: triedLines(first),
+    fix: uniq(compact([advice(first), ...proofs.map(({ fix }) => fix)])).map(printable),
+    replay: [replayCommand(first, file)],
+  };
+  const lines = Object.entries(rows).flatMap(([label, texts]) =>
+    texts.map((text, row) => `    ${colors.dim((row === 0 ? label : '').padEnd(10))} ${text}`),
+  );
   return [`${colors.red('✖')} ${colors.bold(heading(group))}`, ...lines].join('\n');
 }
 
-function labelled(label: string, lines: string[]): VerdictRow[] {
-  return lines.map((line, index) => [index === 0 ? label : '', line]);
-}
-
-function culpritLines({ culprits, suite }: Verdict, report: Report): string[] {
-  if (suite === undefined) return culprits.map((id) => describeSpec(id, report));
-  const file = printable(report.specs[culprits[0] ?? '']?.file ?? '');
-  return [`a beforeAll or afterAll of ${printable(suite)}   ${colors.dim(file)}`.trimEnd()];
-}
-
-function heading(group: [Verdict, ...Verdict[]]): string {
-  const [{ verdict, culprits, aborts, rate, stress, reason }] = group;
+function heading(group: VerdictGroup): string {
+  const [{ verdict, culprits, suite, aborts, rate, stress, reason }] = group;
   const effect = aborts ? `. ${ABORTS[aborts]}` : '';
   switch (verdict) {
     case 'victim': {
+      const victims = count(group.length, 'victim');
+      const isMutual = !suite && group.some(({ spec }) => culprits.includes(spec));
+      if (isMutual) return `${victims} of one cause. Some break each other${effect}`;
       const cause = culprits.length > 1 ? `${culprits.length} culprits together` : 'one culprit';
-      return `${count(group.length, 'victim')} of ${cause}${effect}`;
+      return `${victims} of ${cause}${effect}`;
     }
     case 'brittle':
       return 'Brittle: fails alone, and passes after another spec';
@@ -176,7 +172,8 @@ function triedLines({ verdict, tried = [], trials = 0, reason }: Verdict): strin
   return [`${tried.map((step) => STEPS[step]).join('; ')} (${count(trials, 'trial')})`];
 }
 
-function advice({ verdict, reason, stress, aborts }: Verdict): string | undefined {
+function advice({ verdict, suite, reason, stress, aborts }: Verdict): string | undefined {
+  if (suite) return 'Put back what the hook changes, in an afterAll of the same describe.';
   if (verdict === 'brittle') return 'Set up that state in a beforeEach.';
   if (reason === 'load')
     return "Move that file's set-up into a beforeEach, and undo it afterwards.";

@@ -237,8 +237,11 @@ describe('cost', () => {
 });
 
 it('has confirmed the quick answers when it is stopped during a long search', async () => {
-  const many = Object.fromEntries(Array.from({ length: 30 }, (_, n) => [60 + n, failsWith('b')]));
-  const specs = { 1: { sets: ['a'] }, 2: failsWith('a'), 50: { sets: ['b'] }, ...many };
+  const pairs = Array.from({ length: 20 }, (_, n) => [
+    [50 + n, { sets: [`k${n}`] }],
+    [70 + n, failsWith(`k${n}`)],
+  ]);
+  const specs = { 1: { sets: ['a'] }, 2: failsWith('a'), ...Object.fromEntries(pairs.flat()) };
   const suite = new Simulation(1000, specs, 50);
   suite.stopAfter = 30;
   const { verdictOf } = await suite.hunt();

@@ -6,6 +6,8 @@ import type { Finding, Run } from '../../../src/model/report';
 
 export interface Page {
   has(key: string): boolean;
+  /** How many keys are set. */
+  size(): number;
   /** How many pages came before this one. */
   number: number;
   condition?: string;
@@ -92,7 +94,8 @@ export class Simulation {
     const findings = new Map<string, Finding>();
     const run: Run = { seed: null, complete: true, results: [], findings: [] };
     const condition = stress && `${stress.kind}=${stress.value}`;
-    const page = { has: (key: string) => state.has(key), number: this.trials.length, condition };
+    const has = (key: string) => state.has(key);
+    const page = { has, size: () => state.size, number: this.trials.length, condition };
     const hooks = this.describesWhere((each) => each.setsBeforeAll);
     if (order.some((spec) => withoutFiles?.includes(this.suite.get(spec)!.file!))) {
       throw new Error(`A file of ${order} is left out.`);
@@ -109,7 +112,8 @@ export class Simulation {
       if (reason)
         return { ...run, complete: false, abort: { reason, message: reason, running: spec } };
       for (const [key, finding] of findings) if (state.has(key)) finding.affects.push(spec);
-      run.results.push({ spec, status: behaviour.fails?.(page) ? 'failed' : 'passed' });
+      const failure = behaviour.fails?.(page) ? `${spec} went wrong` : undefined;
+      run.results.push({ spec, status: failure ? 'failed' : 'passed', failure });
       if (spec === last && run.results.at(-1)!.status === until) break;
       for (const key of behaviour.clears ?? []) state.delete(key);
       for (const key of behaviour.sets ?? []) {
