@@ -1,5 +1,18 @@
-/** The script and line of one line of a stack, as Chromium and Firefox write it. */
-export function parseFrame(text: string): { path: string; line: number } | undefined {
-  const [, path, line] = /\/\/[^/]+(\/[^\s?]+?)(?:\?\S*?)?:(\d+):\d+\)?$/.exec(text) ?? [];
-  return path === undefined ? undefined : { path, line: Number(line) };
+import { parse } from 'stacktrace-parser';
+
+export interface RawFrame {
+  /** Of the function. */
+  name: string;
+  /** The script's URL without its origin and query. */
+  path: string;
+  line: number;
+  column: number;
+}
+
+/** One line of a stack. Undefined if it names no script, as for `Array.forEach`. */
+export function parseFrame(text: string): RawFrame | undefined {
+  const [frame] = parse(text);
+  if (!frame?.file?.includes('/') || frame.lineNumber === null) return undefined;
+  const path = frame.file.replace(/^https?:\/\/[^/]+|\?.*$/g, '');
+  return { name: frame.methodName, path, line: frame.lineNumber, column: frame.column ?? 1 };
 }

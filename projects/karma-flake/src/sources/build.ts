@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
+import { unescape } from 'node:querystring';
 import { memoize } from 'lodash';
-import { parse } from 'stacktrace-parser';
-import { esbuildImports, isEsbuildScript } from './esbuild-bundle';
-import { isWebpackVendorScript, withoutCode } from './webpack-bundle';
+import { esbuildFolderOf, isEsbuildScript, readEsbuildBundle } from './esbuild-bundle';
+import { isWebpackVendorScript, readWebpackBundle } from './webpack-bundle';
 import type { Libraries } from '../model/messages';
 import { parseFrame } from '../model/stack-frames';
 import type { Location } from '../model/report';
@@ -32,7 +32,8 @@ export class Build {
   readonly scripts: Map<string, Script> = new Map();
   /** Those of the latest page. */
   private paths: readonly string[] = [];
-  private readonly loading = new Map<string, Promise<void>>();
+  /** The URL path of `@angular/build`'s output, if that is the builder. */
+  private esbuildFolder: string | undefined;
   private readonly exists = memoize(existsSync);
   /** By stack, and by line of a stack. */
   private readonly frames = new Map<string, readonly Frame[]>();
@@ -42,10 +43,13 @@ export class Build {
     private readonly folders: Folders,
   ) {}
 
-  /** Reads the project's own scripts; the page is waiting for no more. */
+  /** Reads the scripts that may hold the project's code. The page waits for this. */
   async load(paths: readonly string[]): Promise<void> {
     this.paths = paths;
-    await this.loadAll(paths.filter((path) => !isWebpackVendorScript(path)));
+    this.esbuildFolder ??= esbuildFolderOf(paths);
+    await this.loadAll(
+      paths.filter((path) => this.files.fileOf(path) || !isWebpackVendorScript(path)),
+    );
   }
 
   /** Reads the other scripts and the source maps, which tracing a frame needs. */
@@ -65,9 +69,10 @@ export class Build {
     await this.loadAll(this.paths);
     const runs = [...this.scripts.values()].map((script): [string, Libraries[string]] => {
       const whole = this.libraryOfFile(this.files.fileOf(script.path) ?? '');
-      const starts = script
-        .sectionStarts()
-        .map(([line, { source }]): [number, string] => [line, packageOf(source) ?? '']);
+      const starts = script.bundle.sections.map(({ source }, index): [number, string] => [
+        script.firstLines[index] ?? 0,
+        packageOf(source) ?? '',
+      ]);
       return [
         script.path,
         whole ? [[0, whole]] : starts.filter(([, library], at) => library !== starts[at - 1]?.[1]),
@@ -118,42 +123,36 @@ export class Build {
     // Rounds, not recursion: chunks may import each other.
     for (let next = paths; next.length > 0;) {
       const fresh = [...new Set(next)].filter((path) => !this.scripts.has(path));
-      await Promise.all(fresh.map((path) => this.loadScript(path)));
-      next = fresh
-        .filter(isEsbuildScript)
-        .flatMap((path) =>
-          esbuildImports(this.scripts.get(path)?.text ?? '').map(({ from }) =>
-            path.replace(/[^/]*$/, from),
-          ),
-        );
+      const scripts = await Promise.all(fresh.map(this.loadScript));
+      next = scripts
+        .filter(({ path }) => isEsbuildScript(path, this.esbuildFolder))
+        .flatMap(({ bundle }) => bundle.modules.flatMap(({ imports }) => imports))
+        .map(({ from }) => `${this.esbuildFolder}${from}`);
     }
   }
 
-  private loadScript(path: string): Promise<void> {
-    // Only the packages' names and lines matter there, of some 20 MB.
-    const condense = isWebpackVendorScript(path) ? withoutCode : undefined;
-    const loading =
-      this.loading.get(path) ??
-      this.files
-        .read(path, condense)
-        .then((text) => void this.scripts.set(path, new Script(path, text ?? '')));
-    this.loading.set(path, loading);
-    return loading;
-  }
+  private readonly loadScript = memoize(async (path: string): Promise<Script> => {
+    const text = (await this.files.read(path)) ?? '';
+    const bundle = isEsbuildScript(path, this.esbuildFolder)
+      ? await readEsbuildBundle(path, text)
+      : await readWebpackBundle(text);
+    const script = new Script(path, text, bundle);
+    this.scripts.set(path, script);
+    return script;
+  });
 
   private unreadScriptIn(line: string): string | undefined {
     const path = this.frames.has(line) ? undefined : parseFrame(line)?.path;
-    const isScript = path?.endsWith('.js') && !path.includes('webpack:');
+    const isScript = path?.startsWith('/') && path.endsWith('.js') && !path.includes('webpack:');
     return path && isScript && !this.scripts.has(path) ? path : undefined;
   }
 
   private readonly loadMap = memoize((script: Script) => script.loadMap(this.files));
 
   private frameOf(text: string): Frame[] {
-    const [frame] = parse(text);
-    if (!frame?.file || frame.lineNumber === null) return [];
-    const path = frame.file.replace(/^https?:\/\/[^/]+|\?.*$/g, '');
-    const [line, column] = [frame.lineNumber, frame.column ?? 1];
+    const frame = parseFrame(text);
+    if (!frame) return [];
+    const { name, path, line, column } = frame;
     const script = this.scripts.get(path);
     const { source, ...place } = script?.originOf(line, column) ?? {
       source: undefined,
@@ -161,7 +160,7 @@ export class Build {
       column,
     };
     const file = this.fileOf(path, source, script);
-    return file === undefined ? [] : [{ name: frame.methodName, ...this.placeOf(file), ...place }];
+    return file === undefined ? [] : [{ name, ...this.placeOf(file), ...place }];
   }
 
   private readonly placeOf = memoize((file: string): Pick<Frame, 'file' | 'library'> => ({
@@ -182,17 +181,21 @@ export class Build {
     const served = this.files.fileOf(path);
     if (source === undefined) {
       if (script) return served;
-      // source-map-support has already traced the stacks of the project's own errors.
-      if (served && existsSync(served) && !isEsbuildScript(path)) return served;
+      if (isEsbuildScript(path, this.esbuildFolder)) return undefined;
+      // source-map-support has already traced the stacks of the project's own errors. It puts the
+      // source's path after the folder of its script.
+      if (served && existsSync(served)) return served;
+      const folder =
+        this.esbuildFolder && path.startsWith(this.esbuildFolder) ? this.esbuildFolder : '';
       const traced = resolve(
         workspace,
-        decodeURI(path).replace(/^.*webpack:\/*|^.*?\/base\/|^\//, ''),
+        unescape(path.slice(folder.length)).replace(/^.*webpack:\/*|^\//, ''),
       );
       return existsSync(traced) ? traced : undefined;
     }
     const inWorkspace = resolve(workspace, source.replace(/^webpack:\/\/[^/]*\//, ''));
     const beside =
-      served && script?.sections.length === 0 ? resolve(dirname(served), source) : undefined;
+      served && script?.bundle.sections.length === 0 ? resolve(dirname(served), source) : undefined;
     return beside && existsSync(beside) ? beside : inWorkspace;
   }
 }

@@ -1,55 +1,120 @@
-import type { BundleModule, Section } from './bundle';
+// The scripts that `@angular/build` writes for Karma: an entry for each spec file, and shared chunks.
+import { posix } from 'node:path';
+import { parse, type Identifier, type Literal, type Node, type Program } from 'acorn';
+import { full, simple } from 'acorn-walk';
+import {
+  confirmSections,
+  isProjectCode,
+  type Bundle,
+  type BundleModule,
+  type Section,
+} from './bundle';
 
-/** The comment that an unminified build puts above each source file's code. */
-const BANNER = /^\/\/ ([^\s#].*)$/gm;
-const IMPORT = /^import (?:\{([^}]*)\} from )?"\.\/(chunk-[\w-]+\.js)";$/gm;
-const DECLARATION = /^(?:var|let|const|class|function|async function) ([\w$]+)/gm;
-/** A module that is set up lazily declares all its names first, on one line. */
-const HOISTED = /^var ([\w$, ]+);$/gm;
+/** A comment that holds a file's path, or a virtual module such as `angular:test-bed-init`. */
+const BANNER = /^\/\/ ([^\s#].*\.\w+|[\w-]+:\S.*)$/gm;
+const OUTPUT = /^(chunk-[\w-]+|spec-[^/]+|test_main|polyfills|jasmine-cleanup-\d+)\.js$/;
 
-/** The files that `@angular/build` writes for Karma. webpack has a `polyfills.js` too. */
-export function isEsbuildScript(url: string): boolean {
-  if (url.includes('/_karma_webpack_/')) return false;
-  return /\/(chunk-[\w-]+|spec-[^/]+|test_main|polyfills|jasmine-cleanup-\d+)\.js$/.test(url);
+/** The URL path of the builder's output, given a page's scripts. Undefined under other builders. */
+export function esbuildFolderOf(paths: readonly string[]): string | undefined {
+  return paths.find((path) => path.endsWith('/test_main.js'))?.slice(0, -'test_main.js'.length);
 }
 
-export function esbuildSections(text: string): Section[] {
-  return [...text.matchAll(BANNER)].map((match) => ({
-    offset: match.index,
-    source: match[1] ?? '',
-  }));
+export function isEsbuildScript(path: string, folder: string | undefined): boolean {
+  return folder !== undefined && path.startsWith(folder) && OUTPUT.test(path.slice(folder.length));
 }
 
-function namesIn(list: string): string[][] {
-  return list
-    .split(',')
-    .map((entry) => entry.trim().split(' as '))
-    .filter(([name]) => name);
+/** May find too many: see `confirmSections`. */
+export function scanEsbuildSections(text: string): Section[] {
+  return [...text.matchAll(BANNER)].map(({ index, 1: source = '' }) => ({ offset: index, source }));
 }
 
-/** Imports are at the top. `from` is the chunk's file name. */
-export function esbuildImports(text: string): BundleModule['imports'] {
-  const head = text.slice(0, Math.max(text.search(BANNER), 0) || undefined);
-  return [...head.matchAll(IMPORT)].map(([, list = '', from = '']) => ({
-    from,
-    names: new Set(namesIn(list).map(([name = '']) => name)),
-  }));
+export async function readEsbuildBundle(path: string, text: string): Promise<Bundle> {
+  const id = posix.basename(path);
+  // An entry's exports are of no use: Karma loads it under another URL, so importing it would run
+  // its specs again. Its last section, the spec file, therefore needs no parsing.
+  const isChunk = id.startsWith('chunk-');
+  const parseIfNeeded = (code: string, isLast: boolean): Program | undefined =>
+    isChunk || !isLast ? parsePart(code) : undefined;
+  const sections: Section[] = [];
+  const declared = new Set<string>();
+  const used = new Set<string>();
+  let projectText = '';
+  for await (const { section, code, syntax } of confirmSections(
+    text,
+    scanEsbuildSections(text),
+    parseIfNeeded,
+  )) {
+    sections.push(section);
+    if (!isProjectCode(section.source)) continue;
+    projectText += code;
+    if (!syntax) continue;
+    for (const name of declaredIn(syntax)) declared.add(name);
+    simple(syntax, { Identifier: ({ name }) => void used.add(name) });
+  }
+
+  const exported = isChunk ? exportsOf(text) : [];
+  const exports = exported
+    // These are esbuild's own functions, which set a module up on first use.
+    .filter(({ local }) => declared.has(local) && !/^(init|require)_/.test(local))
+    .map(({ local, name }) => ({ name, isUsedInside: used.has(local) }));
+  const imports = importsOf(text.slice(0, sections[0]?.offset));
+  return {
+    sections,
+    modules: [{ id, ref: { url: path }, projectText, imports, exports }],
+    testBedExport: exported.find(({ local }) => /^getTestBed\d*$/.test(local))?.name,
+  };
 }
 
-/** A chunk exports whatever another file of the build needs, as `[local, exported]` names. */
-export function esbuildExportList(text: string): string[][] {
+/** As a script, since a module may not export what another part of it declares. */
+function parsePart(code: string): Program {
+  return parse(code, {
+    ecmaVersion: 'latest',
+    allowImportExportEverywhere: true,
+    allowAwaitOutsideFunction: true,
+  });
+}
+
+function statementsOf(code: string): Program['body'] {
+  try {
+    return parsePart(code).body;
+  } catch {
+    return [];
+  }
+}
+
+/** esbuild puts a script's imports above its first banner. */
+function importsOf(head: string): BundleModule['imports'] {
+  return statementsOf(head)
+    .filter((node) => node.type === 'ImportDeclaration')
+    .filter(({ source }) => String(source.value).startsWith('./chunk-'))
+    .map(({ source, specifiers }) => ({
+      from: posix.basename(String(source.value)),
+      names: new Set(
+        specifiers.flatMap((each) => ('imported' in each ? nameOf(each.imported) : [])),
+      ),
+    }));
+}
+
+/** A chunk's last statement exports whatever another script of the build needs. */
+function exportsOf(text: string): { local: string; name: string }[] {
   const start = text.lastIndexOf('\nexport {');
-  return start < 0
-    ? []
-    : namesIn(text.slice(start + '\nexport {'.length, text.indexOf('}', start)));
+  return statementsOf(start < 0 ? '' : text.slice(start))
+    .flatMap((node) => (node.type === 'ExportNamedDeclaration' ? node.specifiers : []))
+    .map(({ local, exported }) => ({ local: nameOf(local), name: nameOf(exported) }));
 }
 
-/** The chunk's exports that are declared in `projectText`, its part from the project's own files. */
-export function esbuildExports(text: string, projectText: string): BundleModule['exports'] {
-  const lists = [...projectText.matchAll(DECLARATION), ...projectText.matchAll(HOISTED)];
-  const declared = new Set(lists.flatMap(([, names = '']) => names.split(', ')));
-  const code = projectText.replace(HOISTED, '').replace(/\nexport \{[^}]*\}/, '');
-  return esbuildExportList(text)
-    .filter(([local = '']) => declared.has(local) && !/^(init|require)_/.test(local))
-    .map(([local = '', name = local]) => ({ name, isUsedInside: code.split(local, 3).length > 2 }));
+function declaredIn({ body }: Program): string[] {
+  const names: string[] = [];
+  const targets = body.flatMap((node): { id?: Node | null }[] =>
+    node.type === 'VariableDeclaration' ? node.declarations : 'id' in node ? [node] : [],
+  );
+  // A target may be a pattern, such as `{ a, b: [c] }`.
+  for (const { id } of targets) {
+    if (id) full(id, (node) => node.type === 'Identifier' && names.push(node.name));
+  }
+  return names;
+}
+
+function nameOf(node: Identifier | Literal): string {
+  return node.type === 'Identifier' ? node.name : String(node.value);
 }

@@ -1,10 +1,4 @@
-import {
-  esbuildExportList,
-  esbuildExports,
-  esbuildImports,
-  isEsbuildScript,
-} from './esbuild-bundle';
-import { readWebpackModule } from './webpack-bundle';
+import { posix } from 'node:path';
 import {
   type Declaration,
   type ProjectExport,
@@ -13,9 +7,8 @@ import {
 } from '../model/messages';
 import { parseFrame } from '../model/stack-frames';
 import type { Build } from './build';
-import { isProjectCode, type BundleModule } from './bundle';
+import { isProjectCode, isSpecFile, type BundleModule, type Section } from './bundle';
 import { globalsWrittenIn } from './global-writes';
-import type { Script } from './script';
 import { ROOT } from '../model/observations';
 
 type Export = BundleModule['exports'][number];
@@ -30,13 +23,9 @@ interface Links {
   uses: [Export, BundleModule][];
 }
 
-const DECLARES_SPECS = /\bf?describe\(/;
-
-/** Which of the project's exports each spec file uses, read from the bundles' text. */
+/** Which of the project's exports each spec file uses, directly or through other modules. */
 export class ModuleGraph {
-  /** By webpack id, or by chunk file name. */
   private readonly modules = new Map<string, BundleModule>();
-  private readonly added = new Set<Script>();
   private readonly facts = new Map<BundleModule, Facts>();
   private readonly links = new Map<BundleModule, Links>();
 
@@ -45,11 +34,8 @@ export class ModuleGraph {
   /** Takes in the scripts that the build has read since. */
   update(): void {
     const known = this.modules.size;
-    for (const script of this.build.scripts.values()) {
-      if (this.added.has(script)) continue;
-      this.added.add(script);
-      if (isEsbuildScript(script.path)) this.addChunk(script);
-      else this.addWebpackModules(script);
+    for (const { bundle } of this.build.scripts.values()) {
+      for (const module of bundle.modules) this.modules.set(module.id, module);
     }
     if (this.modules.size === known) return;
     this.facts.clear();
@@ -58,16 +44,18 @@ export class ModuleGraph {
 
   /** Works out now what the page would otherwise wait for. */
   prepare(): void {
-    for (const module of this.modules.values()) {
-      if (DECLARES_SPECS.test(module.projectText)) this.factsOf(module);
+    for (const { path, bundle } of this.build.scripts.values()) {
+      for (const section of bundle.sections) {
+        const module = isSpecFile(section.source) && this.moduleOfSection(section, path);
+        if (module) this.factsOf(module);
+      }
     }
   }
 
   /** Under webpack the page looks for it itself, among the factories. */
   testBed(): ProjectExport | undefined {
-    for (const { path, text } of this.build.scripts.values()) {
-      const names = isEsbuildScript(path) ? esbuildExportList(text) : [];
-      const name = names.find(([local]) => /^getTestBed\d*$/.test(local ?? ''))?.at(-1);
+    for (const { path, bundle } of this.build.scripts.values()) {
+      const name = bundle.testBedExport;
       if (name !== undefined) return { module: { url: path }, name };
     }
     return undefined;
@@ -134,41 +122,12 @@ export class ModuleGraph {
   private moduleOf(stack: string): BundleModule | undefined {
     for (const { path, line } of stack.split('\n').flatMap((text) => parseFrame(text) ?? [])) {
       const section = this.build.scripts.get(path)?.sectionAt(line);
-      if (section && isProjectCode(section.source))
-        return this.modules.get(section.webpackId ?? fileName(path));
+      if (section && isProjectCode(section.source)) return this.moduleOfSection(section, path);
     }
     return undefined;
   }
 
-  private addChunk(script: Script): void {
-    const projectText = script.sections
-      .map((section, index) => (isProjectCode(section.source) ? script.textOf(section, index) : ''))
-      .join('');
-    this.modules.set(fileName(script.path), {
-      ref: { url: script.path },
-      projectText,
-      imports: esbuildImports(script.text),
-      // Karma loads an entry under another URL, so importing it would run its specs again.
-      exports: fileName(script.path).startsWith('chunk-')
-        ? esbuildExports(script.text, projectText)
-        : [],
-    });
+  private moduleOfSection({ webpackId }: Section, scriptPath: string): BundleModule | undefined {
+    return this.modules.get(webpackId ?? posix.basename(scriptPath));
   }
-
-  private addWebpackModules(script: Script): void {
-    script.sections.forEach((section, index) => {
-      const { webpackId, source } = section;
-      if (webpackId === undefined || !isProjectCode(source)) return;
-      const projectText = script.textOf(section, index);
-      this.modules.set(webpackId, {
-        ref: { webpackId },
-        projectText,
-        ...readWebpackModule(projectText),
-      });
-    });
-  }
-}
-
-function fileName(path: string): string {
-  return path.slice(path.lastIndexOf('/') + 1);
 }

@@ -1,13 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { memoize } from 'lodash';
+import { dottedNameOf, parseSource, walk } from './syntax';
 
-const DRAWS = /\bMath\.random\b|\bgetRandomValues\b|\brandomUUID\b|\bfaker\b/;
+const DRAWS = /(^|\.)(Math\.random|getRandomValues|randomUUID|faker)$/;
 
-/** Whether the spec file's own text draws random values. One that cannot be read does not. */
+/** Whether the spec file's own code draws random values. One that cannot be read does not. */
 export const drawsRandomValues: (file: string) => boolean = memoize((file: string) => {
+  let draws = false;
   try {
-    return DRAWS.test(readFileSync(file, 'utf8'));
+    const program = parseSource(readFileSync(file, 'utf8'));
+    if (program) walk(program, (node) => (draws ||= DRAWS.test(dottedNameOf(node) ?? '')));
   } catch {
-    return false;
+    // The file has gone since the build.
   }
+  return draws;
 });

@@ -3,10 +3,9 @@ import * as https from 'node:https';
 import { resolve } from 'node:path';
 import { unescape } from 'node:querystring';
 import { text } from 'node:stream/consumers';
+import type { ServedFiles } from '../../sources/bundle';
 import type { KarmaConfig, KarmaInjector } from '../karma-server';
 import { fileOfUrl } from './urls';
-import { condensed } from '../../sources/condensed';
-import type { ServedFiles } from '../../sources/bundle';
 
 const LOOPBACK: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
 
@@ -23,34 +22,32 @@ export class KarmaFiles implements ServedFiles {
   }
 
   fileOf(path: string): string | undefined {
-    return fileOfUrl(unescape(path), this.config.basePath);
+    return fileOfUrl(unescape(path), this.config, (file) => this.contents.has(file));
   }
 
-  async read(path: string, condense?: (lines: string) => string): Promise<string | undefined> {
+  async read(path: string): Promise<string | undefined> {
     const file = this.fileOf(path);
-    if (file !== undefined) return this.contents.get(file)?.toString();
-    try {
-      // Webpack's output exists only in its middleware.
-      const response = await this.request(path);
-      if (response.statusCode !== 200) return void response.resume();
-      return await (condense ? condensed(response, condense) : text(response));
-    } catch {
-      return undefined;
-    }
+    return file === undefined ? download(path, this.config) : this.contents.get(file)?.toString();
   }
+}
 
-  private request(path: string): Promise<http.IncomingMessage> {
-    const { protocol, listenAddress, port, upstreamProxy } = this.config;
-    const options = {
-      host: LOOPBACK[listenAddress] ?? listenAddress,
-      port,
-      path: upstreamProxy ? path.replace(upstreamProxy.path, '/') : path,
-      // It is this very process that answers, often with a self-signed certificate.
-      rejectUnauthorized: false,
-      agent: false,
-    };
-    return new Promise((done, fail) => {
+/** Gets a URL path from Karma's own server. webpack's output exists only in a middleware there. */
+export async function download(path: string, config: KarmaConfig): Promise<string | undefined> {
+  const { protocol, listenAddress, port, upstreamProxy } = config;
+  const options = {
+    host: LOOPBACK[listenAddress] ?? listenAddress,
+    port,
+    path: upstreamProxy ? path.replace(upstreamProxy.path, '/') : path,
+    // It is this very process that answers, often with a self-signed certificate.
+    rejectUnauthorized: false,
+    agent: false,
+  };
+  try {
+    const response = await new Promise<http.IncomingMessage>((done, fail) => {
       (protocol === 'https:' ? https : http).get(options, done).on('error', fail);
     });
+    return response.statusCode === 200 ? await text(response) : void response.resume();
+  } catch {
+    return undefined;
   }
 }
