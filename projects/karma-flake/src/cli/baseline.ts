@@ -1,18 +1,20 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Command } from 'commander';
-import { difference, isEqual } from 'lodash';
-import { DEFAULT_BASELINE, REPORT_FILE } from '../model/options';
-import type { Report } from '../model/report';
+import { compact, difference, groupBy, isEqual, uniq } from 'lodash';
 import { addFindings, checkBaseline } from '../findings/baseline';
-import { formatBaselineUpdate } from '../report/baseline-lines';
 import { mergeReports } from '../findings/merge';
+import { FlakeError } from '../model/flake-error';
+import { DEFAULT_BASELINE } from '../model/options';
+import type { Report, Run } from '../model/report';
+import { printable } from '../model/text';
+import { formatBaselineUpdate, rebuiltText } from '../report/baseline-lines';
+import { currentReports } from '../run/latest-runs';
+import { readBaseline, readConflictedBaseline, writeBaseline } from '../store/baseline';
 import { hasComments } from '../store/read-json';
-import { dirOption, reportFiles } from './support/report-files';
-import { runTests } from './support/run-tests';
-import { readBaseline, writeBaseline } from '../store/baseline';
-import { readReport } from '../store/reports';
+import { savedAt, storedProjects, type StoredReport } from '../store/reports';
 import { splitAtDashes } from './support/arguments';
+import { dirOption, readNamedReports } from './support/report-files';
+import { runTests } from './support/run-tests';
 
 interface BaselineOptions {
   dir: string;
@@ -26,7 +28,10 @@ export function addBaselineCommand(program: Command): void {
     .command('baseline')
     .description("record today's findings, so that only new ones fail the run")
     .usage('[options] [reports...] [-- ng test arguments]')
-    .argument('[reports...]', 'report files, or folders that hold them (default: the last report)')
+    .argument(
+      '[reports...]',
+      "report files, or folders that hold them (default: each project's last run)",
+    )
     .option(
       '--file <file>',
       `the baseline (default: the one that the run used, or ${DEFAULT_BASELINE})`,
@@ -37,8 +42,79 @@ export function addBaselineCommand(program: Command): void {
 }
 
 function baseline(args: string[], options: BaselineOptions): void {
-  const report = reportToRecord(args, options.dir);
-  const file = options.file ?? report.baseline ?? DEFAULT_BASELINE;
+  const { own, testArgs } = splitAtDashes(args);
+  const { dir } = options;
+  const named = readNamedReports(own);
+  const last = named.length > 0 ? [] : currentReports(dir, { hunts: false });
+  // Before any test run, which would refuse such a file.
+  for (const file of Object.keys(byBaseline([...named, ...last], options))) resolveConflict(file);
+
+  const stored = testArgs
+    ? [...named, ...newReports(testArgs, dir)]
+    : named.length > 0
+      ? named
+      : upToDate(last, dir);
+  for (const each of stored) assertRecordable(each);
+  for (const [file, reports] of Object.entries(byBaseline(stored, options))) {
+    record(mergeReports(reports.map(({ report }) => report)), file, options);
+  }
+}
+
+/** Each project's config may name a baseline of its own. */
+function byBaseline(
+  stored: StoredReport[],
+  { file }: BaselineOptions,
+): Record<string, StoredReport[]> {
+  const usual = file ?? compact(stored.map(({ report }) => report.baseline))[0] ?? DEFAULT_BASELINE;
+  return { [usual]: [], ...groupBy(stored, ({ report }) => file ?? report.baseline ?? usual) };
+}
+
+function resolveConflict(file: string): void {
+  const entries = readConflictedBaseline(file);
+  if (!entries) return;
+  const droppedComments = hasComments(file);
+  writeBaseline(file, entries);
+  console.log(rebuiltText(file, entries.length, droppedComments));
+}
+
+/** Runs the tests, and returns only the reports that they wrote. */
+function newReports(args: string[], dir: string): StoredReport[] {
+  const before = new Map(storedProjects(dir).map((project) => [project, savedAt(dir, project)]));
+  runTests(args, dir);
+  return currentReports(dir).filter(({ projects }) =>
+    projects.some((project) => savedAt(dir, project) !== before.get(project)),
+  );
+}
+
+/** Runs the tests of each project whose last run cannot be recorded. */
+function upToDate(last: StoredReport[], dir: string): StoredReport[] {
+  if (last.length === 0) return newReports([], dir);
+  const due = last.filter((stored) => problemOf(stored) !== undefined);
+  for (const stored of due) {
+    console.log(`karma-flake: ${problemOf(stored)}`);
+    runTests(compact(stored.projects), dir);
+  }
+  return due.length > 0 ? currentReports(dir, { hunts: false }) : last;
+}
+
+function assertRecordable(stored: StoredReport): void {
+  const problem = problemOf(stored);
+  if (problem) throw new FlakeError(`${problem} Nothing was recorded.`);
+}
+
+function problemOf({ report: { runs } }: StoredReport): string | undefined {
+  const hasRun = ({ complete, results }: Run): boolean => complete || results.length > 0;
+  const projects = runs.length > 0 ? uniq(runs.map(({ project }) => project)) : [undefined];
+  const idle = projects.filter((name) => !runs.some((run) => run.project === name && hasRun(run)));
+  if (idle.length > 0) {
+    const where = idle[0] === undefined ? '' : ` in ${printable(idle.join(', '))}`;
+    return `No spec ran${where}: the build failed, or the browser never started.`;
+  }
+  const stale = runs.find((run) => run.stale)?.stale;
+  return stale && printable(stale);
+}
+
+function record(report: Report, file: string, options: BaselineOptions): void {
   const before = readBaseline(file);
   const { fixed, unchecked } = checkBaseline(before, report, process.cwd());
   const kept = difference(before, fixed);
@@ -59,17 +135,4 @@ function baseline(args: string[], options: BaselineOptions): void {
       droppedComments,
     }),
   );
-}
-
-function reportToRecord(args: string[], dir: string): Report {
-  const { own, testArgs } = splitAtDashes(args);
-  const files = reportFiles(own);
-  if (testArgs)
-    return mergeReports([...files.map(readReport), readReport(runTests(testArgs, dir))]);
-  if (files.length > 0) return mergeReports(files.map(readReport));
-
-  const lastFile = join(dir, REPORT_FILE);
-  const last = existsSync(lastFile) ? readReport(lastFile) : undefined;
-  // The report of a hunt or a replay does not have all of the suite's findings.
-  return last?.runs.some(({ watched }) => watched) ? last : readReport(runTests([], dir));
 }

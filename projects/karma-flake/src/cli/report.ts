@@ -1,8 +1,10 @@
-import { appendFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import type { Command } from 'commander';
+import { compact, difference } from 'lodash';
+import type { Report } from '../model/report';
+import { projectsWithPlugin } from '../workspace/source-snapshot';
 import { FlakeError } from '../model/flake-error';
-import { REPORT_FILE } from '../model/options';
 import { formatAnnotations } from '../report/formats/github';
 import { formatHtml } from '../report/formats/html';
 import { formatMarkdown, formatSummary } from '../report/formats/summary';
@@ -10,8 +12,9 @@ import { readHistory } from '../store/history';
 import { maskReport } from '../findings/mask-report';
 import { mergeReports } from '../findings/merge';
 import { overview } from '../report/overview';
-import { dirOption, reportFiles } from './support/report-files';
-import { readReport } from '../store/reports';
+import { dirOption, readNamedReports } from './support/report-files';
+import { currentReports } from '../run/latest-runs';
+import { mergeProjects, type StoredReport } from '../store/reports';
 
 const FORMATS = ['html', 'junit', 'markdown', 'json'] as const;
 const STANDARD_OUTPUT = '-';
@@ -27,7 +30,10 @@ export function addReportCommand(program: Command): void {
   program
     .command('report')
     .description('merge reports into one result; with no format given, write <dir>/report.html')
-    .argument('[reports...]', 'report files, or folders that hold them (default: the last report)')
+    .argument(
+      '[reports...]',
+      "report files, or folders that hold them (default: each project's last run)",
+    )
     .option('--html <file>', 'write one self-contained page')
     .option('--junit <file>', "write JUnit XML in Surefire's format")
     .option('--markdown <file>', 'write a Markdown summary')
@@ -36,15 +42,18 @@ export function addReportCommand(program: Command): void {
     .addOption(dirOption())
     .addHelpText(
       'after',
-      '\nA <file> of "-" is standard output. Exits with 1 if the result is a failure.',
+      '\nA <file> of "-" is standard output. Exits with 1 if the result is a failure or is stale.',
     )
     .action(report);
 }
 
 async function report(paths: string[], options: ReportOptions): Promise<void> {
-  const files = paths.length > 0 ? reportFiles(paths) : [lastReport(options.dir)];
-  const sources = files.map((file) => ({ file, report: maskReport(readReport(file)) }));
-  const result = overview(mergeReports(sources.map((source) => source.report)));
+  const isNamed = paths.length > 0;
+  const stored = isNamed ? readNamedReports(paths) : lastReports(options.dir);
+  const sources = stored.map(({ file, report }) => ({ file, report: maskReport(report) }));
+  const merge = isNamed ? mergeReports : mergeProjects;
+  const result = overview(merge(sources.map((source) => source.report)));
+  if (!isNamed) result.notes.unshift(...untestedProjects(result.report));
 
   const formatters: Record<Format, () => string | Promise<string>> = {
     html: () =>
@@ -82,10 +91,17 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
   process.exitCode = result.passed ? 0 : 1;
 }
 
-function lastReport(dir: string): string {
-  const file = join(dir, REPORT_FILE);
-  if (existsSync(file)) return file;
+function lastReports(dir: string): StoredReport[] {
+  const stored = currentReports(dir);
+  if (stored.length > 0) return stored;
   throw new FlakeError(`There is no report in ${dir}. Run the tests first, or name the reports.`);
+}
+
+/** Such a project may have failed to compile, or may not have been meant to run. */
+function untestedProjects({ runs }: Report): string[] {
+  const tested = compact(runs.map(({ project }) => project));
+  const others = difference(projectsWithPlugin(process.cwd(), [], []), tested);
+  return tested.length > 0 && others.length > 0 ? [`There is no run of ${others.join(', ')}.`] : [];
 }
 
 function save(file: string, content: string, write: (file: string, content: string) => void): void {

@@ -1,4 +1,4 @@
-import { sortBy, takeRightWhile } from 'lodash';
+import { groupBy, sortBy, takeRightWhile } from 'lodash';
 import type { SpecId } from '../model/report';
 import { forEachPassed, hashSpec, type RunRecord, type StoredRun } from '../model/history';
 import { browserFamily } from '../model/text';
@@ -76,9 +76,14 @@ export function analyseHistory(runs: readonly StoredRun[]): SpecHistory[] {
     const occurrences = bySpec.get(spec) ?? [];
     const failures = occurrences.filter(({ outcome }) => outcome !== 'passed');
     // A spec that always fails in Firefox and always passes in Chrome is no flake.
-    const diagnosed = [...new Set(failures.map(({ browser }) => browser))].map((browser) =>
-      diagnose(occurrences.filter((each) => each.browser === browser)),
+    // The same goes for two projects. Records from before they were named count for the first.
+    const usual = occurrences.find(({ run }) => run.project)?.run.project;
+    const settings = groupBy(occurrences, ({ run, browser }) =>
+      [run.project ?? usual, browser].join(),
     );
+    const diagnosed = Object.values(settings)
+      .filter((seen) => seen.some(({ outcome }) => outcome !== 'passed'))
+      .map(diagnose);
     const [gravest] = sortBy(diagnosed, ({ diagnosis }) => GRAVEST_FIRST.indexOf(diagnosis));
     const [first, last] = [failures[0], failures.at(-1)];
     if (!gravest || !first || !last) return [];

@@ -13,6 +13,7 @@ export const recordSchema = z.object({
   commit: z.string().optional(),
   uncommitted: z.string().optional(),
   seed: z.string().nullable(),
+  project: z.string().optional(),
   browser: z.string().optional(),
   timeZone: z.string().optional(),
   complete: z.boolean(),
@@ -38,11 +39,11 @@ export function toRecord(run: Run, specs: Report['specs']): RunRecord {
     .sort((a, b) => a - b);
   const passed = Buffer.alloc(hashes.length * HASH_BYTES);
   hashes.forEach((hash, index) => passed.writeUIntBE(hash, index * HASH_BYTES, HASH_BYTES));
-  const { commit, uncommitted, seed, browser, timeZone, complete } = run;
+  const { commit, uncommitted, seed, project, browser, timeZone, complete } = run;
   return {
     version: 1,
     startedAt: new Date(run.startedAt ?? Date.now()).toISOString(),
-    ...{ commit, uncommitted, seed, browser, timeZone, complete },
+    ...{ commit, uncommitted, seed, project, browser, timeZone, complete },
     findings: run.findings.length,
     passed: passed.toString('base64'),
     failures: run.results.flatMap(({ spec, status }) => {

@@ -94,7 +94,8 @@ const run = z.object({
   reversed: z.boolean().optional().describe("A hunt ran the seed's order backwards."),
   stress: z.string().optional().describe('The condition that it ran under.'),
   project: z.string().optional().describe('Its name in the Angular or Nx workspace.'),
-  command: z.array(z.string()).optional().describe('Set when the report has several projects.'),
+  command: z.array(z.string()).optional().describe('Runs the tests of "project" again.'),
+  stale: z.string().optional().describe('Which sources had changed when the report was merged.'),
   notes: z.array(z.string()).optional().describe('What could not be watched, and the like.'),
   watched: z.array(z.string()).optional().describe('The kinds that a test run looked for.'),
   commit: z.string().optional(),
@@ -142,7 +143,7 @@ const verdict = z.object({
 export const reportSchema = z.object({
   version: z.literal(1),
   specs: z.record(specId, specInfo),
-  runs: z.array(run).describe('One per browser, shard or order tried.'),
+  runs: z.array(run).describe('One per project, browser, shard or order tried.'),
   verdicts: z.array(verdict),
   command: z.array(z.string()).optional().describe('The test command, word by word.'),
   staleQuarantine: z

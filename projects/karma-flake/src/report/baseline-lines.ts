@@ -1,4 +1,4 @@
-import { compact } from 'lodash';
+import { compact, groupBy } from 'lodash';
 import type { Report } from '../model/report';
 import type { BaselineCheck } from '../findings/baseline';
 import { unfoldFindings } from '../findings/fold';
@@ -6,6 +6,9 @@ import { mergeFindings, missingShards } from '../findings/merge';
 import { shellCommand } from '../model/shell';
 import { count, printable } from '../model/text';
 import type { BaselineEntry } from '../model/baseline';
+
+const COMMENTS_DROPPED =
+  'Its comments were dropped. To keep a remark, put it in an entry\'s "note".';
 
 interface BaselineUpdate extends BaselineCheck {
   file: string;
@@ -26,16 +29,22 @@ export function noReportText(command: readonly string[]): string {
   );
 }
 
+export function rebuiltText(file: string, total: number, droppedComments: boolean): string {
+  const rebuilt = `karma-flake: rebuilt ${printable(file)} from both sides of its merge conflict`;
+  return `${rebuilt}, with ${count(total, 'finding')}.${droppedComments ? `\n${COMMENTS_DROPPED}` : ''}`;
+}
+
 export function formatBaselineUpdate(update: BaselineUpdate): string {
   const { file, total, added, fixed, unchecked, report } = update;
-  const partial = report.runs.some((run) => !run.complete) || missingShards(report.runs).length > 0;
+  const partial =
+    report.runs.some((run) => !run.complete) ||
+    Object.values(groupBy(report.runs, 'project')).some((runs) => missingShards(runs).length > 0);
   return compact([
-    `karma-flake: ${file} lists ${count(total, 'finding')}: ${added} added, ${fixed.length} removed.`,
+    `karma-flake: ${printable(file)} lists ${count(total, 'finding')}: ${added} added, ${fixed.length} removed.`,
     ...fixedLines(fixed, fixed.length),
     unchecked.length > 0 &&
       `Kept ${count(unchecked.length, 'finding')} that this run could not check: not all of their specs ran.`,
-    update.droppedComments &&
-      'Its comments were dropped. To keep a remark, put it in an entry\'s "note".',
+    update.droppedComments && COMMENTS_DROPPED,
     report.runs.every(({ watched }) => watched?.length === 0) &&
       "The run looked for nothing: its mode was 'off'.",
     partial && 'The run ended early or a shard is missing, so a whole run may find more.',

@@ -83,7 +83,9 @@ function describeSpec(spec: SpecHistory): string[] {
 
 function describeRun(run: StoredRun): string {
   const order = run.seed === null ? 'fixed order' : `seed ${run.seed}`;
-  return compact([minute(run), revision(run), order, run.browser, run.timeZone]).join('  ');
+  return compact([minute(run), revision(run), order, run.project, run.browser, run.timeZone]).join(
+    '  ',
+  );
 }
 
 function minute({ startedAt }: StoredRun): string {
@@ -96,8 +98,8 @@ function revision({ commit, uncommitted }: StoredRun): string | undefined {
 
 /** What `history --json` prints. */
 export function historyAsJson({ runs, unreadable }: RunHistory, specs: SpecHistory[]): string {
-  const brief = ({ startedAt, commit, seed, browser, timeZone }: StoredRun): object => ({
-    ...{ startedAt, commit, seed, browser, timeZone },
+  const brief = ({ startedAt, commit, seed, project, browser, timeZone }: StoredRun): object => ({
+    ...{ startedAt, commit, seed, project, browser, timeZone },
   });
   const listed = specs.map((entry) => {
     const { spec, name, file, line, diagnosis, flakeRate, failures } = entry;

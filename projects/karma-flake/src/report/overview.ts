@@ -1,4 +1,4 @@
-import { compact, countBy, maxBy, sortBy, uniq } from 'lodash';
+import { compact, countBy, groupBy, maxBy, pickBy, sortBy, uniq } from 'lodash';
 import {
   type Finding,
   type Location,
@@ -20,6 +20,8 @@ const MILDEST_FIRST: Status[] = ['skipped', 'passed', 'quarantined', 'flaky', 'f
 
 export interface SpecSummary extends SpecInfo {
   id: SpecId;
+  /** Set when the report has several projects. Two of them may run the same spec. */
+  project: string | undefined;
   status: Status;
   /** The result that gave it this status. Undefined for a spec that no run reached. */
   result: Result | undefined;
@@ -43,9 +45,11 @@ export interface Overview {
 export function overview(report: Report): Overview {
   const { runs } = report;
   const results = runs.flatMap((run) => run.results);
-  const specs = sortBy(specOutcomes(report, results), (s) => -MILDEST_FIRST.indexOf(s.status));
+  const parts = splitByProject(report);
+  const outcomes = parts.flatMap((part) => specOutcomes(part, part.report.runs));
+  const specs = sortBy(outcomes, ({ status }) => -MILDEST_FIRST.indexOf(status));
   const findings = rankFindings(mergeFindings(report), results);
-  const problems = problemsOf(report);
+  const problems = uniq(parts.flatMap(problemsOf));
   const commits = uniq(compact(runs.map(({ commit }) => commit?.slice(0, 7))));
   return {
     report,
@@ -59,11 +63,40 @@ export function overview(report: Report): Overview {
         ? [`These runs are of different commits: ${commits.join(', ')}.`]
         : []),
       ...runs.filter((run) => run.recovered).flatMap((run) => troubleOf(run, report)),
-      ...leftOutByShards(runs, specs),
+      ...parts.flatMap((part) => leftOutByShards(part, specs)),
       ...(report.staleQuarantine ?? []),
       ...runs.flatMap((run) => run.notes ?? []),
     ]),
   };
+}
+
+export interface ProjectPart {
+  /** Undefined when there is only one. */
+  project: string | undefined;
+  report: Report;
+}
+
+/** Each project's own runs, verdicts and specs. */
+export function splitByProject(report: Report): ProjectPart[] {
+  if (uniq(compact(report.runs.map(({ project }) => project))).length < 2) {
+    return [{ project: undefined, report }];
+  }
+  const specsIn = (runs: Run[]): Set<SpecId> =>
+    new Set(runs.flatMap(({ results }) => results.map(({ spec }) => spec)));
+  const reached = specsIn(report.runs);
+  // The report does not say whose spec it is if no run reached it.
+  const endedEarly = report.runs.find((run) => !run.complete && run.startedAt) ?? report.runs[0];
+  return Object.values(groupBy(report.runs, 'project')).map((runs) => {
+    const project = runs[0]?.project;
+    const own = specsIn(runs);
+    const isOwn = (id: SpecId): boolean =>
+      own.has(id) || (!reached.has(id) && project === endedEarly?.project);
+    const specs = pickBy(report.specs, (_, id) => isOwn(id));
+    const verdicts = report.verdicts.filter((each) =>
+      each.project === undefined ? isOwn(each.spec) : each.project === project,
+    );
+    return { project, report: { ...report, runs, specs, verdicts } };
+  });
 }
 
 export function statusOf({ status, quarantined }: Result): Status {
@@ -82,9 +115,12 @@ function hasFailure(run: Run): boolean {
 }
 
 /** Each spec with its gravest result. If one shard ran it, the shards that skipped it do not count. */
-export function specOutcomes(report: Report, results: readonly Result[]): SpecSummary[] {
+export function specOutcomes(
+  { report, project }: ProjectPart,
+  runs: readonly Run[],
+): SpecSummary[] {
   const gravest = new Map<SpecId, Result | undefined>();
-  for (const result of results) {
+  for (const result of runs.flatMap((run) => run.results)) {
     const both = compact([gravest.get(result.spec), result]);
     gravest.set(
       result.spec,
@@ -103,6 +139,7 @@ export function specOutcomes(report: Report, results: readonly Result[]): SpecSu
       name: id,
       ...report.specs[id],
       id,
+      project,
       result,
       status: result ? statusOf(result) : 'skipped',
     };
@@ -140,23 +177,28 @@ function totalsOf(specs: readonly SpecSummary[], findings: readonly Finding[]): 
   return `${parts.join(', ') || 'no specs'}; ${found}${known > 0 ? `, ${known} in the baseline` : ''}`;
 }
 
-function problemsOf(report: Report): string[] {
+function problemsOf({ report, project }: ProjectPart): string[] {
+  const where = project === undefined ? '' : ` in ${project}`;
   const missing = missingShards(report.runs).flatMap(({ browser, total, indexes }) =>
     indexes.map(
       (index) =>
-        `Shard ${index + 1} of ${total} (shardIndex ${index}) is missing${browser && ` for ${browser}`}.`,
+        `Shard ${index + 1} of ${total} (shardIndex ${index}) is missing${browser && ` for ${browser}`}${where}.`,
     ),
   );
-  return uniq([
+  return [
+    ...report.runs.flatMap(({ stale }) => (stale ? `${stale} Run the tests again.` : [])),
     ...(report.runs.length === 0 ? ['The report holds no run.'] : []),
     ...missing,
     ...report.runs.filter((run) => !run.recovered).flatMap((run) => troubleOf(run, report)),
-  ]);
+  ];
 }
 
 /** karma-jasmine shards by position, and two builds may declare their specs in different orders. */
-function leftOutByShards(runs: readonly Run[], specs: readonly SpecSummary[]): string[] {
-  const leftOut = specs.filter(({ result }) => result?.excluded).length;
+function leftOutByShards(
+  { report: { runs }, project }: ProjectPart,
+  specs: readonly SpecSummary[],
+): string[] {
+  const leftOut = specs.filter((spec) => spec.project === project && spec.result?.excluded).length;
   if (leftOut === 0 || !runs.some(({ shard }) => shard) || missingShards(runs).length > 0)
     return [];
   return [
@@ -166,6 +208,9 @@ function leftOutByShards(runs: readonly Run[], specs: readonly SpecSummary[]): s
 
 function troubleOf(run: Run, report: Report): string[] {
   const { abort, errors = [], complete, recovered } = run;
+  if (abort && run.browser === undefined && run.startedAt === undefined && run.project) {
+    return [`${run.project}: ${abort.message}`];
+  }
   const during =
     abort?.running === undefined ? '' : ` during ${titleOfSpec(report, abort.running)}`;
   const ended = `ended early${during}${recovered ? ' and went on in a fresh page' : ''}`;

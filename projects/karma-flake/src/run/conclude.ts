@@ -7,6 +7,7 @@ import { passesInARow } from '../findings/history';
 import { maskReport } from '../findings/mask-report';
 import { reviewQuarantine } from '../findings/quarantine';
 import type { Report, Run } from '../model/report';
+import type { SourceSnapshot } from '../model/source-snapshot';
 import { printable } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
 import { baselineLines } from '../report/baseline-lines';
@@ -14,19 +15,29 @@ import { firstFew, retryLines, staleEntryLines } from '../report/retries';
 import { seedLine, summaryLines, type TerminalOptions } from '../report/terminal';
 import { specInfos } from '../sources/catalogue';
 import { appendHistory, readHistory } from '../store/history';
-import { writeReport } from '../store/reports';
+import { storedProjects } from '../store/reports';
+import { argumentsForAll, projectsWithPlugin } from '../workspace/source-snapshot';
+import { CommandRuns } from './latest-runs';
 import type { RunContext } from './run-context';
 
 const SCREEN_LINES = 45;
 
+const commandRuns = new CommandRuns(performance.timeOrigin);
+
 export interface Ending {
   /** One for each browser. `hasStarted` is false if Jasmine never started there. */
   finished: readonly { run: Run; specs: readonly DeclaredSpec[]; hasStarted: boolean }[];
+  project?: string;
+  /** Repeats this run. */
   command: string[];
+  /** Of the command that may go on to other projects. */
+  argv: readonly string[];
+  snapshot: SourceSnapshot | undefined;
   terminal: TerminalOptions;
 }
 
-export function conclude({ finished, command, terminal }: Ending, context: RunContext): void {
+export function conclude(ending: Ending, context: RunContext): void {
+  const { finished, project, command, argv, snapshot, terminal } = ending;
   const { dir, root, history, baseline } = context.settings;
   const report = maskReport({
     version: 1,
@@ -36,11 +47,17 @@ export function conclude({ finished, command, terminal }: Ending, context: RunCo
     runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run) })),
     verdicts: [],
   });
+  if (project)
+    report.runs = report.runs.map((run) => ({ ...run, project, command: report.command }));
   const started = report.runs.filter((_, index) => finished[index]?.hasStarted);
   orWarn(() => appendHistory(dir, { ...report, runs: started }, history));
   const stale = staleQuarantine(report, context);
   if (stale.length > 0) report.staleQuarantine = stale;
-  const written = orWarn(() => writeReport(dir, report));
+  const awaited = orWarn(() => {
+    const args = project ? argumentsForAll(root, argv) : undefined;
+    return args && projectsWithPlugin(root, args, storedProjects(dir));
+  });
+  const written = orWarn(() => commandRuns.save(dir, { report, project, snapshot, awaited }));
   const file = written ? pathFrom(root, written) : 'the report, which could not be written';
 
   for (const run of report.runs) {

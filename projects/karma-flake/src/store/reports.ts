@@ -1,20 +1,24 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { compact, isEqual, maxBy, sortBy, uniq, without } from 'lodash';
 import { mergeReports } from '../findings/merge';
 import { REPORT_FILE } from '../model/options';
 import { type Report, reportSchema } from '../model/report';
+import { snapshotSchema, type SourceSnapshot } from '../model/source-snapshot';
 import { readJson } from './read-json';
 import { writeWhole } from './write-file';
 
-// Each project has files of its own in this folder, so projects that run at once need no lock.
+// Each project has files of its own in `latest/`, so projects that run at once need no lock.
+// Plain Karma counts as one project with an empty name.
 const LATEST = 'latest';
-const PROJECT_REPORT = /^project-(.*)\.report\.json$/;
+const ENDINGS = { report: '.report.json', test: '.sources.json', hunt: '.hunt-sources.json' };
+
+type FileKind = keyof typeof ENDINGS;
 
 export interface StoredReport {
   file: string;
   report: Report;
-  /** Empty for plain Karma, which has no projects. */
+  /** The projects whose latest run it holds. Empty for a report that was named by the user. */
   projects: string[];
 }
 
@@ -36,49 +40,90 @@ export function readLastReport(dir: string): Report | undefined {
   return stored.length > 0 ? mergeProjects(stored.map(({ report }) => report)) : undefined;
 }
 
-/** The latest test run of each project. */
-export function readProjectReports(dir: string): StoredReport[] {
-  const folder = join(dir, LATEST);
-  return (existsSync(folder) ? readdirSync(folder).sort() : []).flatMap((name) => {
-    const project = PROJECT_REPORT.exec(name)?.[1];
-    if (project === undefined) return [];
-    const file = join(folder, name);
-    return [{ file, report: readReport(file), projects: [decodeURIComponent(project)] }];
-  });
-}
-
-/** As `readProjectReports`, but a later hunt takes the place of the projects that it covered. */
-export function readLatestReports(dir: string): StoredReport[] {
-  const tested = readProjectReports(dir);
+/** The latest run of each project. A hunt takes the place of the earlier runs of its projects. */
+export function readLatestReports(dir: string, { hunts = true } = {}): StoredReport[] {
   const file = join(dir, REPORT_FILE);
-  if (!existsSync(file)) return tested;
+  // Deleting this file is how CI jobs forget the runs of the job before.
+  if (!existsSync(file)) return [];
   const report = readReport(file);
+  const tested = storedProjects(dir).map((project): StoredReport => {
+    const file = fileOf(dir, project, 'report');
+    return { file, report: readReport(file), projects: [project] };
+  });
   const starts = new Set(tested.flatMap((each) => each.report.runs.map((run) => run.startedAt)));
-  if (tested.length > 0 && report.runs.every((run) => starts.has(run.startedAt))) return tested;
+  const isCopy = tested.length > 0 && report.runs.every((run) => starts.has(run.startedAt));
+  if (isCopy || (!hunts && isHunt(report))) return tested;
 
-  // A hunt of one project may not name it.
+  // The report of a hunt in one project may not name it.
   const sharedSpecs = (other: StoredReport): number | undefined =>
     Object.keys(other.report.specs).filter((id) => id in report.specs).length || undefined;
-  const project = maxBy(tested, sharedSpecs)?.projects[0] || undefined;
-  const runs = report.runs.map((run) => ({ ...run, project: run.project ?? project }));
-  const projects = uniq(runs.map((run) => run.project ?? ''));
-  const others = tested.filter((each) => !projects.includes(each.projects[0] ?? ''));
-  return [...others, { file, report: { ...report, runs }, projects }];
+  const likely = maxBy(tested, sharedSpecs)?.projects[0] || undefined;
+  const named = <T extends { project?: string }>(each: T): T => ({
+    ...each,
+    project: each.project ?? likely,
+  });
+  const runs = report.runs.map(named);
+  const projects = uniq(runs.map(({ project = '' }) => project));
+  return [
+    ...tested.filter((each) => !projects.includes(each.projects[0] ?? '')),
+    { file, report: { ...report, runs, verdicts: report.verdicts.map(named) }, projects },
+  ];
 }
 
-/** One report for several projects. Its command names none of them, and each run keeps its own. */
+/** Whether a hunt or a replay wrote it. Those do not have all of the suite's findings. */
+export function isHunt({ runs }: Report): boolean {
+  return runs.length > 0 && runs.every(({ watched }) => watched === undefined);
+}
+
+/** One report for several projects, with a command that names none of them. */
 export function mergeProjects(reports: readonly Report[]): Report {
   const [only] = reports;
   if (only && reports.length === 1) return only;
-  const oldestFirst = sortBy(reports, ({ runs }) => runs[0]?.startedAt);
-  const merged = mergeReports(
-    oldestFirst.map((report) => ({
-      ...report,
-      runs: report.runs.map((run) => ({ command: report.command, ...run })),
-    })),
-  );
+  const merged = mergeReports(sortBy(reports, ({ runs }) => runs[0]?.startedAt));
   const names = compact(merged.runs.map(({ project }) => project));
-  const [command, ...others] = reports.map((report) => without(report.command, ...names));
-  const isShared = others.every((other) => isEqual(other, command));
-  return { ...merged, command: isShared ? command : command?.slice(0, 2) };
+  const commands = compact(reports.map(({ command }) => command));
+  const [args = [], ...others] = commands.map((command) => without(command.slice(2), ...names));
+  const shared = others.every((other) => isEqual(other, args)) ? args : [];
+  return { ...merged, command: commands[0]?.slice(0, 2).concat(shared) };
+}
+
+export function writeProjectReport(dir: string, project: string, report: Report): void {
+  writeWhole(fileOf(dir, project, 'report'), JSON.stringify(report));
+}
+
+export function writeSnapshot(dir: string, of: 'test' | 'hunt', snapshot: SourceSnapshot): void {
+  writeWhole(fileOf(dir, snapshot.scope.project ?? '', of), JSON.stringify(snapshot));
+}
+
+export function readSnapshot(
+  dir: string,
+  of: 'test' | 'hunt',
+  project: string,
+): SourceSnapshot | undefined {
+  const file = fileOf(dir, project, of);
+  const format = { name: 'list of sources', schema: snapshotSchema, generated: true };
+  return existsSync(file) ? readJson(file, format) : undefined;
+}
+
+/** The projects that have a file of this kind. */
+export function storedProjects(dir: string, kind: FileKind = 'report'): string[] {
+  const folder = join(dir, LATEST);
+  return (existsSync(folder) ? readdirSync(folder).sort() : [])
+    .filter((name) => name.startsWith('project-') && name.endsWith(ENDINGS[kind]))
+    .map((name) => decodeURIComponent(name.slice('project-'.length, -ENDINGS[kind].length)));
+}
+
+/** When the project's latest test run was saved, in milliseconds. */
+export function savedAt(dir: string, project: string): number | undefined {
+  return statSync(fileOf(dir, project, 'report'), { throwIfNoEntry: false })?.mtimeMs;
+}
+
+export function forgetProject(dir: string, project: string): void {
+  for (const kind of Object.keys(ENDINGS) as FileKind[]) {
+    rmSync(fileOf(dir, project, kind), { force: true });
+  }
+}
+
+function fileOf(dir: string, project: string, kind: FileKind): string {
+  return join(dir, LATEST, `project-${encodeURIComponent(project)}${ENDINGS[kind]}`);
 }

@@ -1,8 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { Option } from 'commander';
 import { FlakeError } from '../../model/flake-error';
-import { DEFAULT_DIR } from '../../model/options';
+import { DEFAULT_DIR, REPORT_FILE } from '../../model/options';
+import { readLatestReports, readReport, type StoredReport } from '../../store/reports';
 
 export function dirOption(): Option {
   return new Option('--dir <folder>', 'the folder of the last report and the history')
@@ -11,13 +12,22 @@ export function dirOption(): Option {
 }
 
 /** A folder stands for the reports in it, at any depth: CI downloads each shard to a subfolder. */
-export function reportFiles(paths: readonly string[]): string[] {
+export function readNamedReports(paths: readonly string[]): StoredReport[] {
+  const asGiven = (file: string): StoredReport => ({
+    file,
+    report: readReport(file),
+    projects: [],
+  });
   return paths.flatMap((path) => {
-    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
+    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [asGiven(path)];
     const found = readdirSync(path, { recursive: true, encoding: 'utf8' })
       .filter((file) => /^report.*\.json$/.test(basename(file)) && !file.includes('node_modules'))
-      .sort();
+      .sort()
+      .map((file) => join(path, file));
     if (found.length === 0) throw new FlakeError(`The folder ${path} holds no report*.json.`);
-    return found.map((file) => join(path, file));
+    // report.json has only the last command's runs. The other projects' runs lie beside it.
+    return found.flatMap((file) =>
+      basename(file) === REPORT_FILE ? readLatestReports(dirname(file)) : [asGiven(file)],
+    );
   });
 }

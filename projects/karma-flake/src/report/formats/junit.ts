@@ -1,7 +1,15 @@
 import { compact, countBy, groupBy, sumBy, uniq } from 'lodash';
 import { create } from 'xmlbuilder2';
 import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces';
-import { culpritLine, firstLine, specOutcomes, type Overview, type SpecSummary } from '../overview';
+import {
+  culpritLine,
+  firstLine,
+  specOutcomes,
+  splitByProject,
+  type Overview,
+  type ProjectPart,
+  type SpecSummary,
+} from '../overview';
 import { printable, browserFamily } from '../../model/text';
 import { findingRows, specRows, type Row } from './rows';
 
@@ -21,7 +29,7 @@ interface TestCase {
 
 /** Surefire's format, which has a single `testsuite` as its root. */
 export function formatJUnit(overview: Overview): string {
-  const cases = [...specCases(overview), ...ownCases(overview)];
+  const cases = [...splitByProject(overview.report).flatMap(specCases), ...ownCases(overview)];
   const tally = countBy(cases.flatMap(({ elements }) => uniq(elements.map(({ tag }) => tag))));
   const suite = create({ version: '1.0', encoding: 'UTF-8' }).ele('testsuite', {
     name: 'karma-flake',
@@ -49,16 +57,16 @@ function addElement(testCase: XMLBuilder, { tag, message, text = message }: Elem
   );
 }
 
-/** One for each spec and browser, whatever the number of shards. */
-function specCases({ report }: Overview): TestCase[] {
+/** One for each project, spec and browser, whatever the number of shards. */
+function specCases(part: ProjectPart): TestCase[] {
+  const { report, project } = part;
   const browsers = Object.entries(groupBy(report.runs, ({ browser }) => browserFamily(browser)));
   return browsers.flatMap(([browser, runs]) => {
     const failOnFlaky = runs.some((run) => run.failOnFlaky);
-    const results = runs.flatMap((run) => run.results);
-    return specOutcomes(report, results).map((spec) => {
+    return specOutcomes(part, runs).map((spec) => {
       const suite = spec.titles?.slice(0, -1).join(' ') || spec.file || 'specs';
       return {
-        classname: compact([browsers.length > 1 && browser, suite]).join('.'),
+        classname: compact([project, browsers.length > 1 && browser, suite]).join('.'),
         name: spec.name,
         durationMs: spec.result?.durationMs,
         elements: elementsOf(spec, lines(specRows(report, spec)), failOnFlaky),

@@ -27,10 +27,13 @@ export function findingRows(report: Report, finding: Finding): Row[] {
   ]);
 }
 
-export function specRows(report: Report, { id, result }: SpecSummary): Row[] {
-  const verdict: Verdict | undefined = report.verdicts.find(({ spec }) => spec === id);
+export function specRows(report: Report, { id, project, result }: SpecSummary): Row[] {
+  const verdict: Verdict | undefined = report.verdicts.find(
+    (each) => each.spec === id && (!project || (each.project ?? project) === project),
+  );
   return filled([
     [result?.status === 'flaky' ? 'first failure' : 'failure', result?.failure ?? ''],
+    ['project', project ?? ''],
     ['quarantined', result?.quarantined ?? ''],
     ['verdict', verdict?.verdict ?? ''],
     [

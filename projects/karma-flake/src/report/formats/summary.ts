@@ -1,5 +1,5 @@
 // The merged result in short: for the terminal, and as Markdown.
-import { truncate } from 'lodash';
+import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
 import { count, place, printable, specTitle } from '../../model/text';
 import { firstLine, runLabel, type Overview } from '../overview';
@@ -15,7 +15,10 @@ export function formatSummary(overview: Overview): string {
   const result = passed ? pc.green('passed') : pc.red('failed');
   const troubled = specs
     .filter(isTroubled)
-    .map((spec) => `${spec.status.padEnd(12)}${specTitle(spec)}  ${place(spec)}`.trimEnd());
+    .map(
+      (spec) =>
+        spec.status.padEnd(12) + compact([spec.project, specTitle(spec), place(spec)]).join('  '),
+    );
   const causes = findings
     .filter(({ baselined }) => !baselined)
     .map(({ kind, message }) => `${kind.padEnd(12)}${firstLine(message)}`);

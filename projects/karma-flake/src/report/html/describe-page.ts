@@ -29,7 +29,8 @@ export interface PageContext {
 
 export function describePage(overview: Overview, context: PageContext): PageData {
   const { report, passed, totals } = overview;
-  const indexOf = new Map(overview.specs.map(({ id }, index) => [id, index]));
+  // Of two projects' results for one spec, the graver one stands for it.
+  const indexOf = new Map(overview.specs.map(({ id }, index) => [id, index] as const).reverse());
   const indexes = (ids: SpecId[]): number[] => ids.flatMap((id) => indexOf.get(id) ?? []);
   const histories = keyBy(analyseHistory(context.history), 'spec');
   const frameAt = codeFramer(context.root);
@@ -139,7 +140,8 @@ function replaySpec(
 function commandsFor(run: Run, { sources }: PageContext): PageRun['commands'] {
   const source = sources.find(({ report }) => report.runs.includes(run));
   if (!source) return [];
-  const { runs, command } = source.report;
+  const { runs } = source.report;
+  const command = run.command ?? source.report.command;
   const which = runs.length > 1 ? ['--run', String(runs.indexOf(run) + 1)] : [];
   const seed = run.reversed || run.stress ? null : run.seed;
   return compact([
