@@ -1,9 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { json } from 'node:stream/consumers';
 import type { StartRequest, UndoRequest } from '../../model/messages';
-import { browserScript } from '../page-setup';
 import type { Pages } from '../../run/pages';
+import { browserScript } from '../page-setup';
 
 export type Middleware = (
   request: IncomingMessage,
@@ -11,15 +10,44 @@ export type Middleware = (
   next: () => void,
 ) => void;
 
+/** Of Karma's option `upstreamProxy`. */
+interface ProxyAddress {
+  path: string;
+  hostname?: string;
+  port?: number;
+}
+
+/** A page starts by posting a stack of up to 3 kB for each spec, so this allows 80,000 or more. */
+const MAX_BODY_MB = 256;
+
+class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 /** Answers the page's requests under `prefix`. */
-export function createMiddleware(pages: Pages, prefix: string): Middleware {
+export function createMiddleware(pages: Pages, prefix: string, proxy?: ProxyAddress): Middleware {
+  const post =
+    <Body>(answer: (body: Body) => Promise<unknown>) =>
+    async (request: IncomingMessage) => {
+      if (!isFromOwnPage(request, proxy)) {
+        const { origin = 'no page' } = request.headers;
+        throw new Refusal(
+          403,
+          `karma-flake answers only Karma's own page, and this came from ${origin}.`,
+        );
+      }
+      return JSON.stringify(await answer((await readJson(request)) as Body));
+    };
   const routes: Record<string, (request: IncomingMessage) => Promise<string>> = {
     'GET host.js': () => readFile(browserScript('host'), 'utf8'),
-    'POST start': async (request) =>
-      JSON.stringify(await pages.start((await json(request)) as StartRequest)),
-    'POST libraries': async () => JSON.stringify(await pages.libraries()),
-    'POST undo': async (request) =>
-      JSON.stringify(await pages.shouldUndo((await json(request)) as UndoRequest)),
+    'POST start': post((body: StartRequest) => pages.start(body)),
+    'POST libraries': post(() => pages.libraries()),
+    'POST undo': post((body: UndoRequest) => pages.shouldUndo(body)),
   };
   return (request, response, next) => {
     const { url = '', method } = request;
@@ -30,8 +58,42 @@ export function createMiddleware(pages: Pages, prefix: string): Middleware {
     const type = `${method === 'GET' ? 'text/javascript' : 'application/json'}; charset=utf-8`;
     route(request).then(
       (body) => response.writeHead(200, { 'Content-Type': type }).end(body),
-      (error: unknown) =>
-        response.writeHead(500, { 'Content-Type': 'text/plain' }).end(String(error)),
+      (error: unknown) => {
+        const [status, text] =
+          error instanceof Refusal ? [error.status, error.message] : [500, String(error)];
+        response.writeHead(status, { 'Content-Type': 'text/plain' }).end(text);
+      },
     );
   };
+}
+
+/** Any site that the developer has open may post to Karma's port, but none can set these headers. */
+function isFromOwnPage({ headers }: IncomingMessage, proxy: ProxyAddress | undefined): boolean {
+  // Browsers send this one only to localhost and over HTTPS.
+  const site = headers['sec-fetch-site'];
+  if (site !== undefined) return site === 'same-origin';
+  const { origin = '', host, 'x-forwarded-host': forwarded = '' } = headers;
+  if (!URL.canParse(origin)) return false;
+  const { protocol, host: sender } = new URL(origin);
+  // A proxy may have put Karma's address in `Host`.
+  const own = [host, String(forwarded).split(',')[0], proxy && `${proxy.hostname}:${proxy.port}`];
+  return own
+    .map((address = '') => `${protocol}//${address}`)
+    .some((url) => URL.canParse(url) && new URL(url).host === sender);
+}
+
+/** Reads to the end even past the limit: a browser that is still sending would miss the answer. */
+async function readJson(request: IncomingMessage): Promise<unknown> {
+  const chunks: Buffer[] = [];
+  let room = MAX_BODY_MB * 2 ** 20;
+  for await (const chunk of request as AsyncIterable<Buffer>) {
+    room -= chunk.length;
+    if (room >= 0) chunks.push(chunk);
+  }
+  if (room < 0) throw new Refusal(413, `karma-flake reads no request of over ${MAX_BODY_MB} MB.`);
+  try {
+    return JSON.parse(Buffer.concat(chunks).toString());
+  } catch (error) {
+    throw new Refusal(400, `karma-flake needs JSON: ${(error as Error).message}`);
+  }
 }

@@ -27,7 +27,7 @@ export class TrialFiles {
   }
 
   start(browserId: string, { withoutFiles = [] }: Pick<Trial, 'withoutFiles'>): void {
-    this.awaited.set(browserId, withoutFiles);
+    if (withoutFiles.length > 0) this.awaited.set(browserId, withoutFiles);
   }
 
   end(browserId: string): void {
@@ -41,7 +41,7 @@ export class TrialFiles {
       this.onPage(request, response);
     } else if (ESBUILD_CHUNK.test(url)) {
       setHeadersLast(response, { 'Cache-Control': 'max-age=86400, immutable' });
-    } else if (this.webpackBundles().some((bundle) => url.endsWith(`/${bundle}`))) {
+    } else if (this.webpackBundles().includes(url)) {
       if (request.headers['if-none-match'] === etag) return void response.writeHead(304).end();
       setHeadersLast(response, { 'Cache-Control': 'no-cache', ETag: etag });
     }
@@ -53,11 +53,11 @@ export class TrialFiles {
     const browserId = new URLSearchParams(headers.referer?.split('?')[1]).get('id') ?? '';
     const withoutFiles = this.awaited.get(browserId);
     this.awaited.delete(browserId);
-    if (!withoutFiles) {
-      // Karma loads a page of its own after each rebuild.
-      if (!this.config.singleRun) this.build = this.newBuild();
-    } else if (withoutFiles.length > 0) {
+    if (withoutFiles) {
       editBody(response, (html) => this.build.leanPage.without(withoutFiles, html));
+    } else if (!this.config.singleRun) {
+      // This may be Karma's own page after a rebuild.
+      this.build = this.newBuild();
     }
   }
 
@@ -68,7 +68,7 @@ export class TrialFiles {
   /** Read late, because the builder sets its page after this plugin may have started. */
   private readonly webpackBundles = once((): string[] => {
     try {
-      return scriptsOfCustomPage(this.config);
+      return scriptsOfCustomPage(this.config).map((url) => this.config.urlRoot + url);
     } catch {
       // Karma says so itself if it cannot read the page.
       return [];

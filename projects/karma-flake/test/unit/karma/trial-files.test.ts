@@ -105,6 +105,8 @@ describe.each(['_karma_webpack_/main.js', 'main.js'])('under webpack, with %s', 
     expect(await pageOf('1')).toContain('["7"]');
     expect((await load(`/${main}`, cached)).status).toBe(304);
 
+    expect((await load(`/api/${main}`, cached)).status).toBe(200);
+
     served[main] = module(8);
     await pageOf('1');
     expect(await load(`/${main}`, cached)).toMatchObject({ status: 200, body: module(8) });
