@@ -28,6 +28,8 @@ ${plugins.map((name) => `      require(${quoted(name)}),`).join('\n')}
     ],
     // 'warn' prints the findings. 'fail' also fails the run.
     flake: { mode: 'warn' },
+    // In watch mode, Jasmine's results stay in the browser.
+    client: { clearContext: config.singleRun },
     reporters: ['progress', 'kjhtml'],
     jasmineHtmlReporter: { suppressAll: true },
     coverageReporter: {

@@ -1,7 +1,8 @@
 import { Tree } from '@angular-devkit/schematics';
 import { SchematicTestRunner } from '@angular-devkit/schematics/testing';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { runInNewContext } from 'node:vm';
+import { expect, it, vi } from 'vitest';
 import { REPO } from '../../support/workspace';
 
 const CONFIG = `module.exports = (config) => config.set({ frameworks: ['jasmine'] });`;
@@ -52,6 +53,19 @@ it('creates a config for each builder, and changes nothing the second time', asy
   expect(again.files).toEqual(files);
   expect(again.log).toBe('karma-flake was already set up.');
 });
+
+it.each([true, false])(
+  'clears the context as the CLI does, with singleRun %s',
+  async (singleRun) => {
+    const { files } = await ngAdd(workspace({ app: karma() }));
+    const module = { exports: (config: object) => config };
+    const require = (name: string) => (name === 'path' ? { join } : name);
+    runInNewContext(files['karma.conf.js'], { module, require, __dirname: '' });
+    const set = vi.fn();
+    module.exports({ singleRun, set });
+    expect(set.mock.calls[0][0].client).toEqual({ clearContext: singleRun });
+  },
+);
 
 it('wires every config that a target names, and leaves angular.json alone', async () => {
   const configurations = { ci: { karmaConfig: '.\\ci\\karma.conf.ts' } };
