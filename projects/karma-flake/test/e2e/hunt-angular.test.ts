@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
-import { expect, it, onTestFinished } from 'vitest';
-import { verdictsOf } from '../support/hunts';
+import { attempt } from 'lodash';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { processesIn, verdictsOf } from '../support/hunts';
 import { REPO, Workspace } from '../support/workspace';
 
 async function angularWorkspace() {
@@ -109,4 +110,16 @@ it("shows the compiler's error when the build fails", async () => {
   const { code, output } = await workspace.cli(['hunt']);
   expect(output).toMatch(/The build failed[^]*TS2322[^]*src\/wrong.spec.ts:1/);
   expect(code).toBe(2);
+});
+
+it.runIf(process.platform === 'linux')('ends the build when it is killed during it', async () => {
+  const workspace = await angularWorkspace();
+  const { child } = workspace.start('karma-flake', ['hunt']);
+  const isEsbuild = (pid: string) =>
+    attempt(() => fs.readFileSync(`/proc/${pid}/comm`, 'utf8')) === 'esbuild\n';
+  const esbuild = await vi.waitUntil(() => processesIn(workspace).find(isEsbuild), 120_000);
+  // A build that does not end by itself, as a large one would not for minutes.
+  process.kill(Number(esbuild), 'SIGSTOP');
+  child.kill('SIGKILL');
+  await expect.poll(() => processesIn(workspace), { timeout: 30_000 }).toEqual([]);
 });

@@ -1,41 +1,58 @@
 // The Karma config that `hunt` and `replay` run with. It wraps the project's own.
+import { EventEmitter, on, once } from 'node:events';
 import { createRequire } from 'node:module';
+import { connect } from 'node:net';
 import { difference } from 'lodash';
 import { FlakeError } from '../../model/flake-error';
-import { SETUP_VARIABLE, type KarmaSetup } from '../../model/hunt';
+import { SETUP_VARIABLE, type FromKarma, type KarmaSetup, type ToKarma } from '../../model/hunt';
+import type { KarmaInjector } from '../karma-server';
 import { chooseLauncher } from './browser';
+import { Channel, type LauncherSetup } from './channel';
 import { loadProjectConfig, type ConfigBuilder } from './project-config';
-import { remoteDriver, tell } from './remote-driver';
+import { remoteDriver, type DriverSetup } from './remote-driver';
 
 const NAME = 'flake-hunt';
-const CLOSE_MS = 4000;
-const NEVER_MS = 2 ** 31 - 1;
+/** Twelve days. The socket adds to it, and a timer of 2 ** 31 ms or more fires at once. */
+const NEVER_MS = 2 ** 30;
+
+interface KarmaLauncher {
+  areAllCaptured(): boolean;
+}
 
 export default async function huntConfig(config: ConfigBuilder): Promise<void> {
-  // The command may have been killed, during the build or later.
-  const stop = (): void => {
-    process.kill(process.pid, 'SIGTERM');
-    // Karma closes its browser, but then waits for that browser to reconnect.
-    setTimeout(() => process.exit(1), CLOSE_MS).unref();
-  };
-  if (!process.connected) stop();
-  process.once('disconnect', stop).channel?.unref();
+  const setup = JSON.parse(process.env[SETUP_VARIABLE] ?? '') as LauncherSetup;
+  const socket = connect(setup.channel);
+  await once(socket, 'connect');
+  const inbox = new EventEmitter();
+  const requests = on(inbox, 'request') as AsyncIterable<[ToKarma]>;
+  const channel = new Channel<ToKarma, FromKarma>(socket, (each) => inbox.emit('request', each));
   try {
-    await configure(config, JSON.parse(process.env[SETUP_VARIABLE] ?? '') as KarmaSetup);
-    tell({ type: 'configured' });
+    await configure(config, setup, { requests, tell: (message) => channel.send(message) });
+    channel.send({ type: 'configured' });
+    socket.unref();
   } catch (error) {
-    if (error instanceof FlakeError) tell({ type: 'error', message: error.message });
+    if (!(error instanceof FlakeError)) throw error;
+    channel.send({ type: 'error', message: error.message });
+    // The command ends this process once it has read the message.
+    await once(socket, 'close');
     throw error;
   }
 }
 
-async function configure(config: ConfigBuilder, setup: KarmaSetup): Promise<void> {
+async function configure(
+  config: ConfigBuilder,
+  setup: KarmaSetup,
+  command: Pick<DriverSetup, 'requests' | 'tell'>,
+): Promise<void> {
   // What the command line or angular.json sets is here already, and wins over any config file.
   const given = { browsers: [...config.browsers], reporters: [...config.reporters] };
   await loadProjectConfig(config, setup);
   const launcher = chooseLauncher(given.browsers[0] ?? config.browsers[0], config, setup);
 
-  const haveTheLastWord = (): void => {
+  let isCaptured = (): boolean => false;
+  // Frameworks run once the config is final.
+  const framework = (injector: KarmaInjector): void => {
+    isCaptured = () => (injector.get('launcher') as object as KarmaLauncher).areAllCaptured();
     config.browsers = [launcher.name];
     config.reporters = difference(config.reporters, given.reporters);
   };
@@ -48,7 +65,7 @@ async function configure(config: ConfigBuilder, setup: KarmaSetup): Promise<void
       ...config.plugins,
       createRequire(__filename)('./index.js'),
       {
-        [`framework:${NAME}`]: ['factory', Object.assign(haveTheLastWord, { $inject: [] })],
+        [`framework:${NAME}`]: ['factory', Object.assign(framework, { $inject: ['injector'] })],
       },
     ],
     customLaunchers: launcher.custom,
@@ -60,12 +77,18 @@ async function configure(config: ConfigBuilder, setup: KarmaSetup): Promise<void
     singleRun: true,
     autoWatch: false,
     client: { jasmine: { stopOnSpecFailure: false, failFast: false } },
-    // Fresh pages do their own watching for hangs and crashes.
+    // Trials do their own watching, by --hang-after. A busy or paused page answers no ping.
+    pingTimeout: NEVER_MS,
     browserNoActivityTimeout: 0,
     browserDisconnectTimeout: NEVER_MS,
     retryLimit: setup.window === 'visible' ? 0 : Number.MAX_SAFE_INTEGER,
     // The detectors name the suspects, even if they are off in everyday runs.
     flake: config.flake?.mode === 'off' ? { mode: 'warn' } : {},
-    flakeDriver: remoteDriver(launcher.profile, config.flake?.dir),
+    flakeDriver: remoteDriver({
+      ...command,
+      profile: launcher.profile,
+      dir: config.flake?.dir,
+      isCaptured: () => isCaptured(),
+    }),
   });
 }

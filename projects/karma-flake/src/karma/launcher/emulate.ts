@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { WebSocket } from 'ws';
 import { FlakeError } from '../../model/flake-error';
-import { needsDevTools, stressName, type Stress } from '../../model/stress';
+import { stressName, type Stress } from '../../model/stress';
 
 const ANSWER_TIMEOUT_MS = 30_000;
 
@@ -12,13 +12,12 @@ interface Command {
   params: object;
 }
 
-/** Runs the trial under the time zone or CPU throttling, which only DevTools can set. */
+/** Runs the trial under the time zone or CPU throttling, which only DevTools can set. Closes the socket. */
 export async function emulate<T>(
-  stress: Stress | undefined,
-  profile: string | undefined,
+  stress: Stress,
+  socket: WebSocket,
   trial: () => Promise<T>,
 ): Promise<T> {
-  if (!profile || !stress || !needsDevTools(stress)) return trial();
   const command = (active: boolean): Command =>
     stress.kind === 'tz'
       ? {
@@ -30,7 +29,6 @@ export async function emulate<T>(
           params: { rate: active ? Number(stress.value) : 1 },
         };
 
-  const socket = await connectToKarmaTab(profile);
   try {
     const refusal = await send(socket, command(true));
     if (refusal) {
@@ -45,7 +43,7 @@ export async function emulate<T>(
   }
 }
 
-async function connectToKarmaTab(profile: string): Promise<WebSocket> {
+export async function connectToKarmaTab(profile: string): Promise<WebSocket> {
   const [port] = (await readFile(join(profile, 'DevToolsActivePort'), 'utf8')).split('\n');
   const response = await fetch(`http://127.0.0.1:${port}/json/list`);
   const tabs = (await response.json()) as { url: string; webSocketDebuggerUrl: string }[];

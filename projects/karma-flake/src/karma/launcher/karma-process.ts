@@ -1,7 +1,7 @@
-import { spawn, type ChildProcess, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { FlakeError } from '../../model/flake-error';
 import {
@@ -14,6 +14,8 @@ import {
 import { quoted } from '../../model/quote';
 import { shellCommand } from '../../model/shell';
 import type { Target } from '../../workspace/targets';
+import { Channel, type LauncherSetup } from './channel';
+import { ProcessGroup } from './process-group';
 
 const WRAPPER_CONFIG = join(__dirname, '../karma/hunt-config.js');
 const KEPT_OUTPUT = 20_000;
@@ -29,11 +31,13 @@ export interface Launch {
 
 type Message<Type> = Extract<FromKarma, { type: Type }>;
 
-/** One `ng test` or `karma start`, which builds once and then runs trials on request. */
+/** One `ng test`, `nx run` or `karma start`, which builds once and then runs trials on request. */
 export class KarmaProcess {
   readonly exited: Promise<void>;
-  private readonly child: ChildProcess;
-  private readonly profile: string | undefined;
+  private readonly folder: string;
+  private readonly server = createServer((socket) => this.onConnection(socket));
+  private readonly group: ProcessGroup;
+  private channel: Channel<FromKarma, ToKarma> | undefined;
   private stage: 'starting' | 'configured' | 'ready' = 'starting';
   private output = '';
   private failure: Error | undefined;
@@ -42,25 +46,28 @@ export class KarmaProcess {
 
   constructor(target: Target, { window, devTools }: Launch, stop: AbortSignal) {
     const args = target.nodeArgs(WRAPPER_CONFIG);
-    this.profile = devTools ? mkdtempSync(join(tmpdir(), 'karma-flake-')) : undefined;
-    const { config, workspace } = target;
-    const setup: KarmaSetup = { config, workspace, window, profile: this.profile };
-    this.child = spawn(process.execPath, args, {
-      ...OWN_GROUP,
-      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-      env: { ...process.env, [SETUP_VARIABLE]: JSON.stringify(setup) },
-    });
-    process.once('exit', this.kill);
+    const folder = (this.folder = mkdtempSync(join(tmpdir(), 'karma-flake-')));
+    const setup: LauncherSetup = {
+      config: target.config,
+      workspace: target.workspace,
+      window,
+      profile: devTools ? join(folder, 'profile') : undefined,
+      channel:
+        process.platform === 'win32'
+          ? join('\\\\.\\pipe', basename(folder))
+          : join(folder, 'socket'),
+    };
+    const env = { ...process.env, [SETUP_VARIABLE]: JSON.stringify(setup) };
+    this.server.on('error', (error) => this.fail(error)).listen(setup.channel);
+    this.group = new ProcessGroup(args, env, folder);
+    const { leader } = this.group;
     stop.addEventListener('abort', () => this.fail(new Stopped()));
-    for (const stream of [this.child.stdout, this.child.stderr]) {
-      stream?.setEncoding('utf8').on('data', (text: string) => this.onOutput(text));
+    for (const stream of [leader.stdout, leader.stderr]) {
+      stream.setEncoding('utf8').on('data', (text: string) => this.onOutput(text));
     }
-    this.child.on('message', (message: FromKarma) => this.onMessage(message));
-    this.child.on('error', (error) => this.fail(error));
-    // A browser left behind would hold the pipes open.
-    this.child.on('exit', this.kill);
+    leader.on('error', (error) => this.fail(error));
     this.exited = new Promise((resolve) =>
-      this.child.on('close', () => {
+      leader.on('close', () => {
         const problem =
           this.stage === 'ready'
             ? 'Karma ended before the work was done.'
@@ -77,22 +84,25 @@ export class KarmaProcess {
   }
 
   ask(request: ToKarma): Promise<Message<'outcome'>> {
-    if (!this.failure) this.child.send(request, () => undefined);
+    if (!this.failure) this.channel?.send(request);
     return this.next() as Promise<Message<'outcome'>>;
   }
 
   /** Lets Karma and the builder remove their temporary files, then ends whatever is left. */
   async close(): Promise<void> {
-    if (this.stage === 'ready' && !this.failure) this.child.send({ type: 'end' }, () => undefined);
-    else this.child.kill(this.stage === 'starting' ? 'SIGTERM' : 'SIGINT');
+    if (this.stage === 'ready' && !this.failure) this.channel?.send({ type: 'end' });
+    else this.group.kill(this.stage === 'starting' ? 'SIGTERM' : 'SIGINT');
     await Promise.race([this.exited, sleep(GRACE_MS, undefined, { ref: false })]);
-    this.kill();
+    this.group.kill();
     await this.exited;
-    process.off('exit', this.kill);
-    if (this.profile) rmSync(this.profile, { recursive: true, force: true, maxRetries: 3 });
+    await this.group.dismissWatchdog();
+    this.server.close();
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  private readonly kill = (): void => signalTree(this.child, 'SIGKILL');
+  private onConnection(socket: Socket): void {
+    this.channel = new Channel(socket.unref(), (message: FromKarma) => this.onMessage(message));
+  }
 
   private next(): Promise<FromKarma> {
     return new Promise((resolve, reject) => {
@@ -119,22 +129,5 @@ export class KarmaProcess {
   private fail(error: Error): void {
     this.failure ??= error;
     for (const { reject } of this.waiting.splice(0)) reject(this.failure);
-  }
-}
-
-/** Outside Windows a detached child leads a process group, which its browsers join. */
-export const OWN_GROUP = { detached: process.platform !== 'win32' };
-
-/** Signals the child and all that it started. Windows has no signals, so there they just end. */
-export function signalTree({ pid, exitCode }: ChildProcess, signal: NodeJS.Signals): void {
-  if (pid === undefined) return;
-  if (process.platform === 'win32') {
-    if (exitCode === null) spawnSync('taskkill', ['/pid', String(pid), '/T', '/F']);
-    return;
-  }
-  try {
-    process.kill(-pid, signal);
-  } catch {
-    // The whole group has ended already.
   }
 }

@@ -38,16 +38,31 @@ export async function loadProjectConfig(config: ConfigBuilder, setup: KarmaSetup
   if (file === undefined) return applyBuilderDefaults(config, load);
   if (!existsSync(file)) throw new FlakeError(`The Karma config ${file} does not exist.`);
 
+  const isTypeScript = extname(file) === '.ts';
+  const tsNode = isTypeScript ? tsNodeOfKarma(load) : undefined;
   try {
-    if (extname(file) === '.ts') (load('ts-node') as { register(): void }).register();
+    tsNode?.register();
     const loaded = load(file) as Configure | { default: Configure };
     await (typeof loaded === 'function' ? loaded : loaded.default)(config);
   } catch (error) {
-    throw new FlakeError(`The Karma config ${file} could not be loaded:${quoted(String(error))}`);
+    const needsCompiler = isTypeScript && !tsNode && error instanceof SyntaxError;
+    throw new FlakeError(
+      `The Karma config ${file} could not be loaded:${quoted(String(error))}` +
+        (needsCompiler ? '\nTo read TypeScript, Karma needs ts-node, or Node 22.18 or later.' : ''),
+    );
   }
   // Karma does both for the file that it was given, which is now the wrapper.
   config.basePath = resolve(dirname(file), config.basePath);
   config.exclude = [...config.exclude, file];
+}
+
+/** Karma uses ts-node if it finds it. Otherwise it leaves the file to Node and its loaders. */
+function tsNodeOfKarma(load: NodeJS.Require): { register(): void } | undefined {
+  try {
+    return createRequire(load.resolve('karma'))('ts-node') as { register(): void };
+  } catch {
+    return undefined;
+  }
 }
 
 function applyBuilderDefaults(config: ConfigBuilder, load: NodeJS.Require): void {

@@ -1,10 +1,47 @@
-import { on } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { WebSocket } from 'ws';
+import { FlakeError } from '../../model/flake-error';
 import type { FromKarma, ToKarma } from '../../model/hunt';
+import { needsDevTools } from '../../model/stress';
 import type { Driver, FreshPages } from '../../model/trial';
-import { emulate } from './emulate';
+import { connectToKarmaTab, emulate } from './emulate';
 
-export function tell(message: FromKarma): void {
-  if (process.connected) process.send?.(message);
+const RESTART_MS = 120_000;
+
+/** What the driver needs from Karma's process. */
+export interface DriverSetup {
+  requests: AsyncIterable<[ToKarma]>;
+  tell(message: FromKarma): void;
+  /** The browser's profile, if it speaks the DevTools protocol. */
+  profile?: string;
+  /** The output folder that the project's config asks for. */
+  dir?: string;
+  /** False while Karma restarts the browser. */
+  isCaptured(): boolean;
+}
+
+/** Runs the trials that the `karma-flake` command asks for. */
+export function remoteDriver({ requests, tell, profile, dir, isCaptured }: DriverSetup): Driver {
+  return async (pages) => {
+    tell({ type: 'ready', devTools: profile !== undefined, dir });
+    const ownZone = process.env['TZ'];
+    let first = true;
+    try {
+      for await (const [request] of requests) {
+        if (request.type === 'end') return;
+        const { trial } = request;
+        const { stress } = trial;
+        if (!profile) useTimeZone(stress?.kind === 'tz' ? stress.value : ownZone, pages);
+        const { run } = await (profile && stress && needsDevTools(stress)
+          ? emulate(stress, await openDevTools(profile, pages, isCaptured), () => pages.run(trial))
+          : pages.run(trial));
+        tell({ type: 'outcome', run, specs: first ? pages.specs : undefined });
+        first = false;
+      }
+    } catch (error) {
+      tell({ type: 'error', message: error instanceof Error ? error.message : String(error) });
+    }
+  };
 }
 
 /** Without DevTools, a browser takes its time zone from the environment that it starts in. */
@@ -15,25 +52,23 @@ function useTimeZone(zone: string | undefined, pages: FreshPages): void {
   pages.restartBrowser();
 }
 
-/** Runs the trials that the `karma-flake` command, the parent process, asks for. */
-export function remoteDriver(profile?: string, dir?: string): Driver {
-  return async (pages) => {
-    const requests = on(process, 'message') as AsyncIterable<[ToKarma]>;
-    tell({ type: 'ready', devTools: profile !== undefined, dir });
-    const ownZone = process.env['TZ'];
-    let first = true;
-    try {
-      for await (const [request] of requests) {
-        if (request.type === 'end') return;
-        const { trial } = request;
-        if (!profile)
-          useTimeZone(trial.stress?.kind === 'tz' ? trial.stress.value : ownZone, pages);
-        const { run } = await emulate(trial.stress, profile, () => pages.run(trial));
-        tell({ type: 'outcome', run, specs: first ? pages.specs : undefined });
-        first = false;
-      }
-    } catch (error) {
-      tell({ type: 'error', message: error instanceof Error ? error.message : String(error) });
+async function openDevTools(
+  profile: string,
+  pages: FreshPages,
+  isCaptured: () => boolean,
+): Promise<WebSocket> {
+  const connect = async (): Promise<WebSocket> => {
+    // Until a restarted browser is back, the profile holds the port of the one before.
+    const deadline = Date.now() + RESTART_MS;
+    while (!isCaptured()) {
+      if (Date.now() > deadline) throw new FlakeError('The browser did not start again.');
+      await sleep(50);
     }
+    return connectToKarmaTab(profile);
   };
+  return connect().catch(() => {
+    // The last trial may have crashed the browser, or led its tab away, without Karma noticing.
+    pages.restartBrowser();
+    return connect();
+  });
 }
