@@ -1,17 +1,16 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { uniqBy } from 'lodash';
-import { failuresOf } from '../findings/failures';
+import { map, uniqBy } from 'lodash';
+import { failuresOf, orderOf } from '../findings/failures';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
 import { planOrders, type OrderPlan } from '../hunt/orders';
 import { completeOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import { REPORT_FILE } from '../model/options';
-import type { Report, Run } from '../model/report';
+import type { Run } from '../model/report';
 import { needsDevTools, type Stress } from '../model/stress';
 import { formatHunt } from '../report/hunt-result';
 import { maskReport } from '../findings/mask-report';
-import { writeReport, readReport } from '../store/reports';
 import {
   conditions,
   durationMs,
@@ -20,8 +19,16 @@ import {
   splitArguments,
 } from './support/arguments';
 import { drawsRandomValues } from '../sources/random-draws';
-import { ALL_SPECS_GONE, targetOfRun, windowFor } from './support/recording';
+import {
+  ALL_SPECS_GONE,
+  readRecording,
+  recordingFile,
+  targetOfRun,
+  windowFor,
+  withChosenProjects,
+} from './support/recording';
 import { EXIT, hangAfterOption, NO_THROTTLING, Session, type ServedSuite } from './support/session';
+import { NX_SINGLE_RUN } from '../workspace/nx';
 import { findTargets, type Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
 import { mostTellingRun } from '../hunt/selection';
@@ -38,6 +45,12 @@ interface HuntOptions {
   stress?: string | true;
   budget?: number;
   hangAfter: number;
+}
+
+interface ProjectToHunt {
+  target: Target;
+  /** The runs of a report to start from. */
+  recorded: Run[];
 }
 
 export function addHuntCommand(program: Command): void {
@@ -78,51 +91,66 @@ async function hunt(
     throw new FlakeError('Give a report or --seed, not both. The report holds the exact order.');
   }
   const stress = options.stress ? conditions(options.stress) : [];
-  const { targets, recorded } = file
-    ? startFromReport(readReport(file), file, testArgs)
-    : { targets: findTargets(testArgs), recorded: [] };
+  const projects = file
+    ? startFromReport(recordingFile(file), testArgs)
+    : findTargets(testArgs).map((target) => ({ target, recorded: [] }));
   const launch = { window: windowFor(testArgs), devTools: stress.some(needsDevTools) };
 
   const session = new Session(options.hangAfter, options.budget);
   const { report } = session;
-  report.command = targets.length > 1 ? ['ng', 'test', ...testArgs] : targets[0]?.command;
+  const isOneProject = projects.length === 1;
+  report.command = commandFor(map(projects, 'target'), testArgs);
   let triedProjects = 0;
-  const huntIn = async (build: ServedSuite, project: string | undefined): Promise<void> => {
+  const huntIn = async (build: ServedSuite, { target, recorded }: ProjectToHunt): Promise<void> => {
     const search = new Hunt(build.runTrial, build.declared, build.suite, session.progress.onEvent);
     try {
       await search.run(planHunt(options, recorded, stress, build, session));
     } finally {
       if (search.triedAnOrder) triedProjects++;
-      report.runs.push(...search.runs.map((run) => ({ ...run, project })));
-      report.verdicts.push(...search.verdicts.map((verdict) => ({ ...verdict, project })));
+      const { project } = target;
+      const command = isOneProject ? undefined : target.command;
+      report.runs.push(...search.runs.map((run) => ({ ...run, project, command })));
+      report.verdicts.push(
+        ...search.verdicts.map((verdict) => (isOneProject ? verdict : { ...verdict, project })),
+      );
     }
   };
 
   try {
-    for (const target of targets) {
-      const project = targets.length > 1 ? target.project : undefined;
-      await session.withBuild(target, launch, (build) => huntIn(build, project));
+    for (const each of projects) {
+      await session.withBuild(each.target, launch, (build) => huntIn(build, each));
     }
   } catch (error) {
     session.stopped = 'error';
     if (report.runs.length > 0) saveAndPrint(session, triedProjects > 0);
     throw error;
   }
-  saveAndPrint(session, triedProjects === targets.length);
+  saveAndPrint(session, triedProjects === projects.length);
   if (report.verdicts.length > 0) return EXIT.flaky;
-  return triedProjects === targets.length ? EXIT.clean : EXIT.couldNotRun;
+  return triedProjects === projects.length ? EXIT.clean : EXIT.couldNotRun;
 }
 
-function startFromReport(
-  report: Report,
-  file: string,
-  testArgs: string[],
-): { targets: Target[]; recorded: Run[] } {
+/** Each project that had a failure, with its failed runs. With no failure, the first run of each. */
+function startFromReport(file: string, testArgs: string[]): ProjectToHunt[] {
+  const report = withChosenProjects(readRecording(file), testArgs);
   const first = mostTellingRun(report, file);
-  const recorded = report.runs.filter(
-    (run) => run === first || (run.project === first.project && failuresOf(run).length > 0),
-  );
-  return { targets: [targetOfRun(report, first, testArgs)], recorded };
+  const failed = report.runs.filter((run) => failuresOf(run).length > 0);
+  const ran = report.runs.filter((run) => orderOf(run).length > 0);
+  const runs = failuresOf(first).length > 0 ? failed : uniqBy(ran, 'project');
+  return uniqBy(runs, 'project').map((run) => ({
+    target: targetOfRun(report, run, testArgs),
+    recorded: runs.filter(({ project }) => project === run.project),
+  }));
+}
+
+/** One command for all the projects. Each run also has its own. */
+function commandFor(targets: Target[], testArgs: string[]): string[] {
+  const command = targets[0]?.command ?? [];
+  if (targets.length === 1) return command;
+  const options = testArgs.filter((arg) => !targets.some(({ project }) => project === arg));
+  return command[0] === 'nx'
+    ? ['nx', 'run-many', '--targets=test', ...NX_SINGLE_RUN, ...options]
+    : ['ng', 'test', ...options];
 }
 
 function planHunt(
@@ -165,10 +193,9 @@ function saveAndPrint(session: Session, triedAnOrder: boolean): void {
   const { dir, progress, stopped, startedAt } = session;
   const report = maskReport(session.report);
   // With nothing to say, the report that the hunt may have started from stays as it is.
-  if (report.runs.length > 0) {
-    for (const name of [REPORT_FILE, KEPT_COPY]) writeReport(dir, report, name);
-  }
-  const file = shortPath(join(dir, KEPT_COPY));
+  const file = shortPath(
+    report.runs.length > 0 ? session.save(report, KEPT_COPY, REPORT_FILE) : join(dir, KEPT_COPY),
+  );
   const elapsedMs = Date.now() - startedAt;
   process.stdout.write(
     formatHunt(report, { file, trials: progress.trials, elapsedMs, triedAnOrder, stopped }),

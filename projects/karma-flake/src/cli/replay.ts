@@ -12,9 +12,16 @@ import { needsDevTools, type Stress } from '../model/stress';
 import { printable } from '../model/text';
 import { formatChanges, formatReplay, otherTimeZone, STAYING_OPEN } from '../report/hunt-replay';
 import { maskReport } from '../findings/mask-report';
-import { writeReport, readReport } from '../store/reports';
+import { readReport } from '../store/reports';
 import { conditions, LONGEST_WAIT_MS, positiveInteger, splitArguments } from './support/arguments';
-import { ALL_SPECS_GONE, targetOfRun, windowFor } from './support/recording';
+import {
+  ALL_SPECS_GONE,
+  readRecording,
+  recordingFile,
+  targetOfRun,
+  windowFor,
+  withChosenProjects,
+} from './support/recording';
 import { select, type Selection } from '../hunt/selection';
 import { EXIT, hangAfterOption, NO_THROTTLING, Session, type ServedSuite } from './support/session';
 
@@ -56,8 +63,12 @@ async function replay(
   options: ReplayOptions,
   { file: given, testArgs }: ReturnType<typeof splitArguments>,
 ): Promise<number> {
-  const file = given ?? join(process.env['KARMA_FLAKE_DIR'] || DEFAULT_DIR, REPORT_FILE);
-  const recording = readReport(file);
+  const file = recordingFile(
+    given ?? join(process.env['KARMA_FLAKE_DIR'] || DEFAULT_DIR, REPORT_FILE),
+  );
+  // A run's number counts within the file that was named.
+  const whole = given && options.run ? readReport(file) : readRecording(file);
+  const recording = options.run ? whole : withChosenProjects(whole, testArgs);
   const selection = select(recording, file, options);
   const stress = oneCondition(options.stress ?? selection.condition);
   const target = targetOfRun(recording, selection.run, testArgs);
@@ -75,20 +86,23 @@ async function replay(
   const saveAndPrint = (): void => {
     const isRecording = resolve(file) === join(session.dir, REPORT_FILE);
     const masked = maskReport(report);
-    if (report.runs.length > 0)
-      writeReport(session.dir, masked, isRecording ? OTHER_FILE : REPORT_FILE);
+    if (report.runs.length > 0) session.save(masked, isRecording ? OTHER_FILE : REPORT_FILE);
     progress.pause();
     process.stdout.write(formatReplay(masked, repeats, options.repeat));
     isPrinted = true;
   };
 
-  await session.withBuild(target, launch, async (build) => {
+  const replayIn = async (build: ServedSuite): Promise<void> => {
     if (stress?.kind === 'cpu' && !build.canThrottle) throw new FlakeError(NO_THROTTLING);
     const plan = { seed: selection.run.seed, recorded: fit(selection, recording, build, session) };
     const trial = { stress, watch: !stress, lingerMs: selection.lingerMs, keepOpen: options.open };
     const runOrder = async (): Promise<void> => {
       for await (const run of new Orders(build.runTrial, build.declared).run(plan, trial)) {
-        report.runs.push({ ...run, stress: options.stress ?? selection.condition });
+        report.runs.push({
+          ...run,
+          project: target.project,
+          stress: options.stress ?? selection.condition,
+        });
         progress.onEvent({ type: 'run', run, failed: failuresOf(run).length });
       }
     };
@@ -101,7 +115,13 @@ async function replay(
     const zone = selection.run.timeZone;
     if (zone && !stress && zone !== report.runs[0]?.timeZone) progress.line(otherTimeZone(zone));
     if (options.open) await stayOpen(session, build, runOrder);
-  });
+  };
+  try {
+    await session.withBuild(target, launch, replayIn);
+  } catch (error) {
+    if (report.runs.length > 0 && repeats < options.repeat) saveAndPrint();
+    throw error;
+  }
   if (!isPrinted) saveAndPrint();
   if (report.runs.some((run) => failuresOf(run).length > 0)) return EXIT.flaky;
   return repeats === options.repeat ? EXIT.clean : EXIT.couldNotRun;

@@ -20,6 +20,10 @@ export function takeOption(
   return { value, rest };
 }
 
+export function withoutOptions(args: readonly string[], names: string[]): string[] {
+  return names.reduce((left, name) => takeOption(left, name).rest, [...args]);
+}
+
 export function withoutSwitches(args: readonly string[], names: string[]): string[] {
   return names.reduce((left, name) => takeOption(left, name, { isSwitch: true }).rest, [...args]);
 }

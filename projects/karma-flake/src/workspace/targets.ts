@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { kebabCase, maxBy } from 'lodash';
+import { kebabCase, maxBy, memoize, takeWhile } from 'lodash';
 import { FlakeError } from '../model/flake-error';
 import { printable } from '../model/text';
-import { takeOption, takeProject, withoutSwitches } from './arguments';
-import { contains, workspaceAround } from './folders';
+import { takeOption, takeProject, withoutOptions, withoutSwitches } from './arguments';
+import { binOf, contains, workspaceAround } from './folders';
+import { NX_SINGLE_RUN, readNxProjects } from './nx';
 import {
   ANGULAR_JSON,
   karmaConfigOf,
@@ -14,6 +14,7 @@ import {
   readAngularJson,
   runnerOf,
   withArguments,
+  type BuilderTarget,
   type Project,
 } from './projects';
 
@@ -21,6 +22,8 @@ const KARMA_CONFIGS = ['js', 'cjs', 'ts'].flatMap((type) => [
   `karma.conf.${type}`,
   `.config/karma.conf.${type}`,
 ]);
+
+const CONFIGURATION = ['configuration', 'c'];
 
 /** One suite to build and run. */
 export interface Target {
@@ -38,30 +41,58 @@ export interface Target {
   nodeArgs(config: string): string[];
 }
 
-/** What `ng test`, or else `karma start`, would run in this folder with these arguments. */
+type Start = Pick<Target, 'command' | 'singleRunFlags' | 'nodeArgs'>;
+
+/** A project's test target, with the user's arguments for it. */
+interface Task {
+  project: string;
+  test: BuilderTarget;
+  args: string[];
+  workspace: string;
+}
+
+/** What `ng test`, `nx run` or else `karma start` would run in this folder with these arguments. */
 export function findTargets(args: readonly string[], cwd = process.cwd()): Target[] {
   const [first = '', ...others] = args;
   if (/^[^-].*\.[cm]?[jt]s$/.test(first) && existsSync(resolve(cwd, first))) {
     return [plainKarma(first, others, cwd)];
   }
   const workspace = workspaceAround(cwd) ?? cwd;
-  const projects = existsSync(join(workspace, ANGULAR_JSON)) ? readAngularJson(workspace) : [];
+  const { tool, projects } = readWorkspace(workspace);
   const names = projects.map(({ name }) => name);
-  const { project: named, rest } = takeProject(args, names);
-  const targets = projects.flatMap((project) =>
-    ngTest(project, rest, workspace, projects.length > 1),
-  );
+  const leading = takeWhile(args, (arg) => names.includes(arg));
+  if (leading.length > 1) {
+    return leading.flatMap((name) => findTargets([name, ...args.slice(leading.length)], cwd));
+  }
+  const { project: named, target, rest } = takeProject(args, names);
+  const targets = projects.flatMap((project) => {
+    const test = karmaTargetOf(project, target, rest);
+    if (!test) return [];
+    const config = karmaConfigOf(test, project.root, workspace);
+    const task = { project: project.name, test, args: rest, workspace };
+    const start = tool === 'nx' ? nxRun(task) : ngTest(task, projects.length > 1);
+    return {
+      project: project.name,
+      root: resolve(workspace, project.root),
+      workspace,
+      config,
+      ...start,
+    };
+  });
   const around = projects.filter(
     ({ root }) => resolve(workspace, root) !== workspace && contains(resolve(workspace, root), cwd),
   );
 
   const ownConfig = KARMA_CONFIGS.find((name) => existsSync(join(cwd, name)));
-  const isAngulars = targets.some(({ config }) => config === join(cwd, ownConfig ?? ''));
-  const isApart = workspace !== cwd && around.length === 0 && !isAngulars;
-  if (ownConfig && (isApart || projects.length === 0)) return [plainKarma(ownConfig, args, cwd)];
+  const isForBuilder = targets.some(({ config }) => config === join(cwd, ownConfig ?? ''));
+  const isApart = workspace !== cwd && around.length === 0;
+  // An Nx task can be any command, `karma start` too.
+  const hasBuilder = targets.some(({ root }) => contains(root, cwd) || contains(cwd, root));
+  const isPlain = projects.length === 0 || isApart || (tool === 'nx' && !named && !hasBuilder);
+  if (ownConfig && !isForBuilder && isPlain) return [plainKarma(ownConfig, args, cwd)];
   if (projects.length === 0) {
     throw new FlakeError(
-      `There is no Angular project or karma.conf.js for ${printable(cwd)}. Run the command in the ` +
+      `There is no Angular or Nx project or karma.conf.js for ${printable(cwd)}. Run the command in the ` +
         "project's folder, or name the Karma config after --, such as: -- path/to/karma.conf.js",
     );
   }
@@ -71,7 +102,8 @@ export function findTargets(args: readonly string[], cwd = process.cwd()): Targe
   if (chosen.length > 0) return chosen;
   throw new FlakeError(
     `${current ? `The project "${printable(current.name)}" does not run` : 'No project here runs'} ` +
-      'its tests in Karma, and karma-flake works only with Karma and Jasmine.',
+      "its tests in Karma through one of Angular's builders. For plain Karma, name its config " +
+      'after --, such as: -- path/to/karma.conf.js',
   );
 }
 
@@ -81,33 +113,74 @@ export function targetOfFile(targets: Target[], file: string | undefined): Targe
   return maxBy(holding, ({ root }) => root.length);
 }
 
-function ngTest(
+/** Listing Nx's projects takes seconds, and a report asks once for each of them. */
+const readNxProjectsOnce = memoize(readNxProjects);
+
+function readWorkspace(folder: string): { tool?: 'ng' | 'nx'; projects: Project[] } {
+  const has = (file: string): boolean => existsSync(join(folder, file));
+  if (has(ANGULAR_JSON)) return { tool: 'ng', projects: readAngularJson(folder) };
+  return has('nx.json') ? { tool: 'nx', projects: readNxProjectsOnce(folder) } : { projects: [] };
+}
+
+/** The target of that name, or else `test`, or else the project's first that runs Karma. */
+function karmaTargetOf(
   project: Project,
+  name: string | undefined,
   args: string[],
-  workspace: string,
-  isOneOfMany: boolean,
-): Target[] {
-  const { name, root, targets } = project;
-  const declared = targets.find((target) => target.name === 'test');
-  const test = declared && withArguments(declared, args);
-  if (!test || runnerOf(test) !== 'Karma') return [];
-  const options = optionNames(test.builder);
-  // Coverage slows every trial, and would be written over the project's own.
-  const kept = withoutSwitches(takeOption(args, options.config).rest, ['watch', options.coverage]);
+): BuilderTarget | undefined {
+  const onKarma = project.targets
+    .map((target) => withArguments(target, args))
+    .filter((target) => runnerOf(target) === 'Karma');
+  return (
+    onKarma.find((target) => target.name === (name ?? 'test')) ?? (name ? undefined : onKarma[0])
+  );
+}
+
+function ngTest(task: Task, isOneOfMany: boolean): Start {
+  const { project, test, args, workspace } = task;
+  const isUsual = test.name === 'test';
+  const words = isUsual ? ['test', project] : ['run', specifierOf(task)];
+  const given = isUsual ? args : withoutOptions(args, CONFIGURATION);
+  return {
+    command: ['ng', ...(isUsual && !isOneOfMany ? ['test'] : words), ...given],
+    singleRunFlags: ['--watch=false'],
+    nodeArgs: (config) => [
+      binOf('@angular/cli', 'ng', workspace),
+      ...[...words, ...forHunt(test, withoutSwitches(given, ['watch']), config), '--watch=false'],
+    ],
+  };
+}
+
+function nxRun(task: Task): Start {
+  const given = withoutSwitches(withoutOptions(task.args, CONFIGURATION), [
+    'watch',
+    'skip-nx-cache',
+  ]);
+  const words = ['run', specifierOf(task), ...NX_SINGLE_RUN];
+  return {
+    command: ['nx', ...words, ...given],
+    singleRunFlags: [],
+    nodeArgs: (config) => [
+      binOf('nx', 'nx', task.workspace),
+      ...words,
+      ...forHunt(task.test, given, config),
+    ],
+  };
+}
+
+/** `app:test` or `app:test:ci`. */
+function specifierOf({ project, test, args }: Task): string {
+  const configuration = CONFIGURATION.map((name) => takeOption(args, name).value).find(Boolean);
+  return [project, test.name, configuration].filter(Boolean).join(':');
+}
+
+/** Coverage is off: it slows every trial, and would be written over the project's own. */
+function forHunt({ builder }: BuilderTarget, args: string[], wrapper: string): string[] {
+  const { config, coverage } = optionNames(builder);
   return [
-    {
-      project: name,
-      root: resolve(workspace, root),
-      workspace,
-      config: karmaConfigOf(test, root, workspace),
-      command: ['ng', 'test', ...(isOneOfMany ? [name] : []), ...args],
-      singleRunFlags: ['--watch=false'],
-      nodeArgs: (wrapper) => [
-        binOf('@angular/cli', 'bin/ng.js', workspace),
-        ...['test', name, ...kept, '--watch=false', `--${kebabCase(options.coverage)}=false`],
-        `--${kebabCase(options.config)}=${wrapper}`,
-      ],
-    },
+    ...withoutSwitches(withoutOptions(args, [config]), [coverage]),
+    `--${kebabCase(coverage)}=false`,
+    `--${kebabCase(config)}=${wrapper}`,
   ];
 }
 
@@ -119,16 +192,6 @@ function plainKarma(config: string, args: readonly string[], cwd: string): Targe
     config: resolve(cwd, config),
     command: ['karma', 'start', config, ...args],
     singleRunFlags: ['--single-run'],
-    nodeArgs: (wrapper) => [binOf('karma', 'bin/karma', cwd), 'start', wrapper, ...kept],
+    nodeArgs: (wrapper) => [binOf('karma', 'karma', cwd), 'start', wrapper, ...kept],
   };
-}
-
-function binOf(name: string, bin: string, workspace: string): string {
-  try {
-    return createRequire(join(workspace, 'package.json')).resolve(`${name}/${bin}`);
-  } catch {
-    throw new FlakeError(
-      `${name} is not installed in ${printable(workspace)}. Install the project's packages first.`,
-    );
-  }
 }

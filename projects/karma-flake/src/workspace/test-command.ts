@@ -2,6 +2,7 @@ import { basename, resolve } from 'node:path';
 import { maxBy } from 'lodash';
 import { takeProject } from './arguments';
 import { contains, workspaceAround } from './folders';
+import { NX_SINGLE_RUN } from './nx';
 import { karmaConfigOf, readAngularJson, withArguments } from './projects';
 
 /** What Karma's process knows about itself. */
@@ -45,8 +46,7 @@ export function testContext(running: TestProcess): TestContext {
   // Nx gives its task the options in a message, which is gone by now.
   const { NX_TASK_TARGET_TARGET: target = 'test', NX_TASK_TARGET_CONFIGURATION } = running.env;
   const task = [project, target, NX_TASK_TARGET_CONFIGURATION].filter(Boolean).join(':');
-  // The seed is no input of the task, so Nx would answer from its cache.
-  return { project, command: ['nx', 'run', task, '--watch=false', '--skip-nx-cache'] };
+  return { project, command: ['nx', 'run', task, ...NX_SINGLE_RUN] };
 }
 
 function angularContext([verb = '', ...args]: string[], running: TestProcess): TestContext {

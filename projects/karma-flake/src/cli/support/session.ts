@@ -1,4 +1,6 @@
-import { resolve } from 'node:path';
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { Option } from 'commander';
 import { Suite } from '../../hunt/suite';
 import { FlakeError } from '../../model/flake-error';
@@ -8,6 +10,8 @@ import { quoted } from '../../model/quote';
 import { Progress } from '../../report/hunt-progress';
 import type { StopCause } from '../../report/hunt-result';
 import { specInfos } from '../../sources/catalogue';
+import { writeReport } from '../../store/reports';
+import { assertWritable } from '../../store/write-file';
 import { durationMs } from './arguments';
 import { KarmaProcess, type Launch } from '../../karma/launcher/karma-process';
 import type { Target } from '../../workspace/targets';
@@ -75,6 +79,8 @@ export class Session {
     work: (build: ServedSuite) => Promise<void>,
   ): Promise<void> {
     if (this.stopped) return;
+    // The Karma config may name another folder, and is read only after the build.
+    if (process.env['KARMA_FLAKE_DIR']) assertWritable(this.dir);
     this.progress.building(target.command);
     const karma = new KarmaProcess(target, launch, this.signal);
     try {
@@ -87,9 +93,31 @@ export class Session {
     }
   }
 
+  /**
+   * Writes the report under each name, and returns the first file. If the report folder has become
+   * unwritable, it uses a temporary one. It never throws, so that the result is printed in any case.
+   */
+  save(report: Report, name: string, ...copies: string[]): string {
+    try {
+      for (const each of [name, ...copies]) writeReport(this.dir, report, each);
+      return join(this.dir, name);
+    } catch (error) {
+      const problem = `karma-flake: ${(error as Error).message}`;
+      try {
+        const file = writeReport(mkdtempSync(join(tmpdir(), 'karma-flake-')), report, name);
+        this.progress.line(`${problem} The result is in ${file} instead.`);
+        return file;
+      } catch {
+        this.progress.line(`${problem} The result is not saved.`);
+        return join(this.dir, name);
+      }
+    }
+  }
+
   private async connect(karma: KarmaProcess): Promise<ServedSuite> {
     const { devTools, dir } = await karma.ready();
     this.configuredDir = dir;
+    assertWritable(this.dir);
     const { silenceMs } = this;
     const listing = {
       order: { seed: null },

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
 import { conditions, durationMs } from '../../../src/cli/support/arguments';
 import { findTargets, targetOfFile } from '../../../src/workspace/targets';
+import { addNx, karmaTarget } from '../../support/nx';
 import { REPO } from '../../support/workspace';
 import { takeOption } from '../../../src/workspace/arguments';
 
@@ -49,6 +50,7 @@ describe('what a hunt builds', () => {
     [['lib', '-c', 'ci'], '', ['lib', 'karma.ci.js']],
     [['--project', 'lib', '--karma-config=own.js'], '', ['lib', 'own.js']],
     [['--include', 'app', 'unit', '--runner-config=false'], '', ['unit', undefined]],
+    [['lib:test:ci'], '', ['lib', 'karma.ci.js']],
     [[], 'projects/lib', ['lib', 'projects/lib/karma.conf.js']],
     [[], 'tools', [undefined, 'tools/karma.conf.js']],
     [['tools/karma.conf.js'], '', [undefined, 'tools/karma.conf.js']],
@@ -67,7 +69,7 @@ describe('what a hunt builds', () => {
       'x',
     ];
     expect(findTargets(args, dir)[0].nodeArgs('W').slice(1).join('|')).toBe(
-      'test|lib|--include=a b|--watch=false|--code-coverage=false|--karma-config=W',
+      'test|lib|--include=a b|--code-coverage=false|--karma-config=W|--watch=false',
     );
   });
 
@@ -79,6 +81,61 @@ describe('what a hunt builds', () => {
   it('is refused with the cause', () => {
     expect(() => findTargets(['libb'], dir)).toThrow('no project "libb". It has: app, lib, unit');
     expect(() => findTargets(['vitest'], dir)).toThrow('does not run its tests in Karma');
+  });
+});
+
+describe('in an Nx workspace', () => {
+  const nx = join(dir, 'nx');
+  addNx(nx, {
+    shop: {
+      root: 'apps/shop',
+      targets: {
+        test: karmaTarget('apps/shop/karma.conf.js', { ci: { karmaConfig: 'ci.js' } }),
+        deploy: { executor: 'nx:run-commands' },
+      },
+    },
+    'ui:kit': { root: 'libs/kit', targets: { unit: karmaTarget('libs/kit/karma.conf.js') } },
+    api: { root: 'apps/api', targets: { test: { executor: '@nx/jest:jest' } } },
+    widget: { root: 'libs/widget', targets: { test: { executor: 'nx:run-commands' } } },
+  });
+  for (const folder of ['', 'apps/shop', 'libs/widget']) {
+    fs.mkdirSync(join(nx, folder), { recursive: true });
+    fs.writeFileSync(join(nx, folder, 'karma.conf.js'), '');
+  }
+  const commandsFor = (args: string[], folder = '') =>
+    findTargets(args, join(nx, folder)).map(({ command }) =>
+      command.join(' ').replace(' --watch=false --skip-nx-cache', ' …'),
+    );
+
+  it.each([
+    [[], '', ['nx run shop:test …', 'nx run ui:kit:unit …']],
+    [[], 'apps/shop', ['nx run shop:test …']],
+    [[], 'libs/widget', ['karma start karma.conf.js']],
+    [['ui:kit', 'shop', '--a'], '', ['nx run ui:kit:unit … --a', 'nx run shop:test … --a']],
+    [['ui:kit'], '', ['nx run ui:kit:unit …']],
+    [['shop', '-c', 'ci', '--include=a'], '', ['nx run shop:test:ci … --include=a']],
+    [['shop:test:ci', '--watch=false', '--skip-nx-cache'], '', ['nx run shop:test:ci …']],
+  ])('follows the arguments %j in the folder "%s"', (args, folder, expected) => {
+    expect(commandsFor(args, folder)).toEqual(expected);
+  });
+
+  it("wraps the config of the task's configuration", () => {
+    const [target] = findTargets(['shop:test:ci'], nx);
+    expect(target.config).toBe(join(nx, 'ci.js'));
+    expect(target.nodeArgs('W').slice(1).join(' ')).toBe(
+      'run shop:test:ci --watch=false --skip-nx-cache --code-coverage=false --karma-config=W',
+    );
+  });
+
+  it.each(['api', 'shop:deploy'])('does not run %s, which a report might name', (task) => {
+    expect(() => findTargets([task], nx)).toThrow('does not run its tests in Karma');
+  });
+
+  it("shows Nx's own error", () => {
+    const broken = join(dir, 'broken-nx');
+    addNx(broken, {});
+    fs.rmSync(join(broken, 'graph.json'));
+    expect(() => findTargets([], broken)).toThrow(/Nx could not list the projects[^]*ENOENT/);
   });
 });
 
