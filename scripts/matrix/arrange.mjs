@@ -8,19 +8,26 @@ export const BUILDERS = {
   'unit-test': '@angular/build:unit-test',
 };
 
+const NX_ROOT = 'apps/app';
 const casesIn = (folder) => join(import.meta.dirname, 'cases', folder);
 const HELPER_SPECS = join(REPO, 'projects/karma-flake/test/fixtures/testing-helpers');
 
 /** Gives the workspace this cell's builder, specs and browsers. */
 export async function arrange(workspace, cell) {
   workspace.reset();
-  if (cell.builder) await arrangeAngular(workspace, cell);
+  if (cell.builder) arrangeAngular(workspace, cell);
   else copy(workspace, casesIn('page'), 'src/cases');
-  copyFileSync(join(import.meta.dirname, 'karma.conf.cjs'), workspace.path('karma.conf.js'));
-  workspace.write('cell.json', { browsers: cell.browsers, parallel: cell.parallel });
+  if (cell.nx) moveToNx(workspace);
+  const root = cell.nx ? `${NX_ROOT}/` : '';
+  if (cell.builder) {
+    await workspace.mustRun(cell.nx ? 'nx' : 'ng', 'generate', 'karma-flake:ng-add');
+    renameSync(workspace.path(`${root}karma.conf.js`), workspace.path(`${root}karma.added.js`));
+  }
+  copyFileSync(join(import.meta.dirname, 'karma.conf.cjs'), workspace.path(`${root}karma.conf.js`));
+  workspace.write(`${root}cell.json`, { browsers: cell.browsers, parallel: cell.parallel });
 }
 
-async function arrangeAngular(workspace, { builder, zone, libraries }) {
+function arrangeAngular(workspace, { builder, zone, libraries }) {
   const config = workspace.readJson('angular.json');
   const { architect } = config.projects.app;
   const polyfills = zone ? ['zone.js', 'zone.js/testing'] : [];
@@ -29,9 +36,6 @@ async function arrangeAngular(workspace, { builder, zone, libraries }) {
   architect.test = { builder: BUILDERS[builder], options };
   architect.build.options.polyfills = polyfills.slice(0, 1);
   workspace.write('angular.json', config);
-
-  await workspace.mustRun('ng', 'generate', 'karma-flake:ng-add');
-  renameSync(workspace.path('karma.conf.js'), workspace.path('karma.added.js'));
 
   // A new app's own spec is written for either zone.js or zoneless.
   for (const name of ['app', 'app.component']) workspace.remove(`src/app/${name}.spec.ts`);
@@ -43,6 +47,31 @@ async function arrangeAngular(workspace, { builder, zone, libraries }) {
   copy(workspace, HELPER_SPECS, 'src/helpers', { prefix: unchecked });
   workspace.remove('src/helpers/linked-signal.spec.ts');
   if (libraries) copy(workspace, casesIn('libraries'), 'src/cases');
+}
+
+/** The app gets a folder and a project.json. Part of its test target comes from nx.json. */
+function moveToNx(workspace) {
+  const { builder, options } = workspace.readJson('angular.json').projects.app.architect.test;
+  workspace.remove('angular.json');
+  workspace.write(`${NX_ROOT}/project.json`, {
+    name: 'app',
+    projectType: 'application',
+    sourceRoot: `${NX_ROOT}/src`,
+    targets: { test: { executor: builder, options: { polyfills: options.polyfills } } },
+  });
+  for (const name of ['src', 'tsconfig.json', 'tsconfig.app.json', 'tsconfig.spec.json']) {
+    renameSync(workspace.path(name), workspace.path(`${NX_ROOT}/${name}`));
+  }
+  workspace.write('libs/other/project.json', {
+    name: 'other',
+    targets: { test: { command: 'node --test' } },
+  });
+  const test = { cache: true, options: { tsConfig: '{projectRoot}/tsconfig.spec.json' } };
+  workspace.write('nx.json', {
+    analytics: false,
+    neverConnectToCloud: true,
+    targetDefaults: { [builder]: test },
+  });
 }
 
 function copy(workspace, from, to, { rename = (name) => name, prefix = '' } = {}) {

@@ -4,8 +4,10 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as expected from './expectations.mjs';
 
-const testCommand = ({ builder }) =>
-  builder ? ['ng', 'test', '--watch=false'] : ['karma', 'start', '--single-run'];
+function testCommand({ builder, nx }) {
+  if (nx) return ['nx', 'test', 'app', '--watch=false', '--skip-nx-cache'];
+  return builder ? ['ng', 'test', '--watch=false'] : ['karma', 'start', '--single-run'];
+}
 
 async function runTests(workspace, cell, { args = [], retries = 0 } = {}) {
   workspace.remove('.karma-flake');
@@ -50,6 +52,28 @@ export async function hunt(workspace) {
   const { code } = await workspace.start(['karma-flake', 'hunt', '--orders', '2']).finished;
   assert.equal(code, 1, 'exit code');
   expected.expectVerdicts(workspace.report());
+}
+
+/** The commands that follow a run. Nx caches a green run, and must not answer them from there. */
+export async function followUps(workspace, cell) {
+  const run = (words, env) => workspace.start(words, env).finished;
+  workspace.remove('.karma-flake');
+  const cached = testCommand(cell).filter((word) => word !== '--skip-nx-cache');
+  const first = await run(cached, { KARMA_FLAKE_RETRIES: '1' });
+  assert.equal(first.code, 0, 'exit code');
+
+  const replay = await run(['karma-flake', 'replay']);
+  assert.equal(replay.code, 1, 'exit code of replay');
+  const replayed = workspace.readJson('.karma-flake/replay.json');
+  expected.expectOutcomes(replayed, replayed.runs[0], 'failed');
+
+  await run(workspace.report().command, { KARMA_FLAKE_SEED: '4' });
+  assert.equal(workspace.report().runs[0].seed, '4', 'the seed of the repeated run');
+
+  workspace.remove('.karma-flake');
+  await workspace.mustRun('karma-flake', 'baseline');
+  assert.ok(workspace.readJson('karma-flake.baseline.json').findings.length > 0, 'empty baseline');
+  workspace.remove('karma-flake.baseline.json');
 }
 
 export async function coverage(workspace, cell) {

@@ -10,6 +10,8 @@ import { installWhatIsMissing, pack } from '../lib/set-up.mjs';
 const OPTIONS = {
   dir: { type: 'string', default: join(tmpdir(), 'karma-flake-matrix') },
   check: { type: 'string' },
+  tarball: { type: 'string' },
+  remaining: { type: 'boolean' },
   installed: { type: 'boolean' },
   write: { type: 'boolean' },
 };
@@ -19,8 +21,10 @@ installWhatIsMissing();
 const { CELLS } = await import('./cells.mjs');
 const { runCell } = await import('./run-cell.mjs');
 const { writeSupportTable } = await import('./support-table.mjs');
+const { hashOf } = await import('./workspace.mjs');
 
-const USAGE = `Usage: npm run matrix -- [cell...] [--dir FOLDER] [--check TEXT] [--installed] [--write]
+const USAGE = `Usage: npm run matrix -- [cell...] [--dir FOLDER] [--check TEXT] [--remaining]
+  [--tarball FILE | --installed] [--write]
 Cells: ${Object.keys(CELLS).join(', ')}`;
 
 function readArguments() {
@@ -44,16 +48,33 @@ if (join(root, '/').startsWith(join(REPO, '/'))) {
 }
 
 if (names.some((name) => CELLS[name].browsers.includes('Firefox'))) ensureFirefox();
-mkdirSync(root, { recursive: true });
-const tarball = values.installed ? undefined : join(REPO, pack());
-const resultsFile = join(root, 'results.json');
-const results = existsSync(resultsFile) ? JSON.parse(readFileSync(resultsFile, 'utf8')) : {};
+mkdirSync(join(root, 'results'), { recursive: true });
+
+// Each cell has a result file of its own, so parts of the matrix can run at the same time.
+const resultFile = (name) => join(root, 'results', `${name}.json`);
+const resultOf = (name) =>
+  existsSync(resultFile(name)) ? JSON.parse(readFileSync(resultFile(name), 'utf8')) : undefined;
+const given = values.tarball && resolve(values.tarball);
+if (given && !existsSync(given)) stop(`There is no tarball ${given}.`);
+const tarball = values.installed ? undefined : (given ?? join(REPO, pack()));
+const build = tarball && hashOf(readFileSync(tarball));
 
 for (const name of names) {
+  const earlier = resultOf(name);
+  const isSameBuild = !build || earlier?.build === build;
+  const isDone = isSameBuild && CELLS[name].checks.every(([title]) => earlier?.checks[title]);
+  if (values.remaining && isDone) continue;
   const result = await runCell(name, { root, tarball, only: values.check });
   if (Object.values(result.checks).includes(false)) process.exitCode = 1;
-  const earlier = values.check ? results[name] : undefined;
-  results[name] = { ...earlier, ...result, checks: { ...earlier?.checks, ...result.checks } };
-  writeFileSync(resultsFile, JSON.stringify(results, null, 2));
+  const kept = values.check && isSameBuild ? earlier : undefined;
+  const checks = { ...kept?.checks, ...result.checks };
+  writeFileSync(
+    resultFile(name),
+    JSON.stringify({ ...kept, ...result, checks, build: build ?? earlier?.build }, null, 2),
+  );
 }
-if (values.write) await writeSupportTable(results);
+if (values.write) {
+  await writeSupportTable(
+    Object.fromEntries(Object.keys(CELLS).map((name) => [name, resultOf(name)])),
+  );
+}

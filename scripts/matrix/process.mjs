@@ -2,6 +2,12 @@ import spawn from 'cross-spawn';
 
 const TIME_LIMIT_MS = 10 * 60_000;
 const GRACE_MS = 4000;
+const QUIET_TOOLS = {
+  NO_COLOR: '1',
+  NG_CLI_ANALYTICS: 'false',
+  NX_DAEMON: 'false',
+  NX_NO_CLOUD: 'true',
+};
 
 /** Starts a command, collecting its output. A failed check can print it from `log`. */
 export function start([command, ...args], { cwd, env, log }) {
@@ -10,7 +16,7 @@ export function start([command, ...args], { cwd, env, log }) {
   );
   const child = spawn(command, args, {
     cwd,
-    env: { ...Object.fromEntries(inherited), NO_COLOR: '1', NG_CLI_ANALYTICS: 'false', ...env },
+    env: { ...Object.fromEntries(inherited), ...QUIET_TOOLS, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   log(`\n$ ${[command, ...args].join(' ')}\n`);

@@ -78,8 +78,16 @@ export class Workspace {
 
   /** Back to what `ng new` made, or to an empty project. */
   reset() {
-    const made = ['src', 'karma.conf.js', 'karma.added.js', '.karma-flake', 'coverage'];
-    made.forEach(this.remove);
+    const made = [
+      'src',
+      'karma.conf.js',
+      'karma.added.js',
+      '.karma-flake',
+      'karma-flake.baseline.json',
+      'coverage',
+    ];
+    const madeForNx = ['apps', 'libs', 'nx.json', '.nx'];
+    [...made, ...madeForNx].forEach(this.remove);
     if (this.ngNew) fs.cpSync(this.path('.new-app'), this.dir, { recursive: true });
   }
 
@@ -106,6 +114,6 @@ export class Workspace {
   }
 }
 
-function hashOf(content) {
+export function hashOf(content) {
   return createHash('sha256').update(content).digest('hex').slice(0, 12);
 }

@@ -12,10 +12,10 @@ const KARMA = {
   'karma-jasmine-html-reporter': '~2.1.0',
 };
 
-function angular(major, more) {
+function angular(range, more) {
   const framework = ['common', 'compiler', 'compiler-cli', 'core', 'forms', 'platform-browser'];
   return {
-    ...scoped(`^${major}.0.0`, [...framework, 'router', 'cli']),
+    ...scoped(range, [...framework, 'router', 'cli']),
     ...KARMA,
     '@types/jasmine': '~5.1.0',
     rxjs: '~7.8.0',
@@ -29,10 +29,26 @@ const jasmine = (range) => ({ 'jasmine-core': range });
 
 const PLAIN = { ...KARMA, ...jasmine('~4.6.0') };
 
+const angular22 = (range, builders) => ({
+  ngNew: ['--test-runner=karma'],
+  dependencies: angular(range, {
+    ...builders,
+    '@types/jasmine': '^6.0.0',
+    'istanbul-lib-instrument': '^6.0.0',
+    'karma-jasmine-html-reporter': '^2.2.0',
+    // Angular 22 does not run on Node 20. Commands find this one first on their PATH.
+    node: '^22.22.3',
+    typescript: '~6.0.0',
+    'zone.js': '~0.16.0',
+    ...jasmine('~6.3.0'),
+  }),
+  overrides: jasmine('~6.3.0'),
+});
+
 export const WORKSPACES = {
   ng17: {
     ngNew: [],
-    dependencies: angular(17, {
+    dependencies: angular('^17.0.0', {
       ...scoped('^17.0.0', ['animations', 'platform-browser-dynamic']),
       '@angular-devkit/build-angular': '^17.0.0',
       '@types/jasmine': '~2.8.0',
@@ -45,7 +61,7 @@ export const WORKSPACES = {
   },
   ng20: {
     ngNew: [],
-    dependencies: angular(20, {
+    dependencies: angular('^20.0.0', {
       ...scoped('^20.0.0', ['animations', 'build', 'platform-browser-dynamic']),
       '@ngneat/spectator': '^21.0.0',
       '@ngrx/store': '^20.0.0',
@@ -61,7 +77,7 @@ export const WORKSPACES = {
   },
   ng21: {
     ngNew: ['--test-runner=karma'],
-    dependencies: angular(21, {
+    dependencies: angular('^21.0.0', {
       ...scoped('^21.0.0', ['build', 'platform-browser-dynamic']),
       '@angular-devkit/build-angular': '^21.0.0',
       typescript: '~5.9.0',
@@ -69,25 +85,28 @@ export const WORKSPACES = {
       ...jasmine('~5.9.0'),
     }),
   },
-  ng22: {
+  ng22: angular22('^22.0.0', { '@angular/build': '^22.0.0' }),
+  'ng22-webpack': angular22('~22.2.0', {
+    ...scoped('~22.2.0', ['build', 'platform-browser-dynamic']),
+    '@angular-devkit/build-angular': '~22.2.0',
+  }),
+  nx: {
     ngNew: ['--test-runner=karma'],
-    dependencies: angular(22, {
-      '@angular/build': '^22.0.0',
-      '@types/jasmine': '^6.0.0',
-      'istanbul-lib-instrument': '^6.0.0',
-      'karma-jasmine-html-reporter': '^2.2.0',
-      // Angular 22 does not run on Node 20. Commands find this one first on their PATH.
-      node: '^22.22.3',
-      typescript: '~6.0.0',
+    dependencies: angular('^21.0.0', {
+      '@angular/build': '^21.0.0',
+      '@angular-devkit/core': '^21.0.0',
+      '@angular-devkit/schematics': '^21.0.0',
+      '@nx/angular': '^22.0.0',
+      nx: '^22.0.0',
+      typescript: '~5.9.0',
       'zone.js': '~0.16.0',
-      ...jasmine('~6.3.0'),
+      ...jasmine('~5.9.0'),
     }),
-    overrides: jasmine('~6.3.0'),
   },
   'ng21-pnpm': {
     ngNew: ['--test-runner=karma'],
     manager: 'pnpm',
-    dependencies: angular(21, {
+    dependencies: angular('^21.0.0', {
       '@angular/build': '^21.0.0',
       typescript: '~5.9.0',
       'zone.js': '~0.16.0',
