@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { map, uniqBy } from 'lodash';
-import { failuresOf, orderOf } from '../findings/failures';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
 import { planOrders, type OrderPlan } from '../hunt/orders';
 import { completeOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import { REPORT_FILE } from '../model/options';
 import type { Run } from '../model/report';
+import { maskSecrets } from '../model/secrets';
 import { needsDevTools, type Stress } from '../model/stress';
 import { formatHunt } from '../report/hunt-result';
 import { maskReport } from '../findings/mask-report';
@@ -31,7 +31,7 @@ import { EXIT, hangAfterOption, NO_THROTTLING, Session, type ServedSuite } from 
 import { NX_SINGLE_RUN } from '../workspace/nx';
 import { findTargets, type Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
-import { mostTellingRun } from '../hunt/selection';
+import { tellingRuns } from '../hunt/selection';
 
 const DEFAULT_ORDERS = 4;
 /** The next test run replaces report.json, and the commands to paste must outlive that. */
@@ -108,7 +108,7 @@ async function hunt(
     } finally {
       if (search.triedAnOrder) triedProjects++;
       const { project } = target;
-      const command = isOneProject ? undefined : target.command;
+      const command = isOneProject ? undefined : target.command.map(maskSecrets);
       report.runs.push(...search.runs.map((run) => ({ ...run, project, command })));
       report.verdicts.push(
         ...search.verdicts.map((verdict) => (isOneProject ? verdict : { ...verdict, project })),
@@ -130,13 +130,9 @@ async function hunt(
   return triedProjects === projects.length ? EXIT.clean : EXIT.couldNotRun;
 }
 
-/** Each project that had a failure, with its failed runs. With no failure, the first run of each. */
 function startFromReport(file: string, testArgs: string[]): ProjectToHunt[] {
   const report = withChosenProjects(readRecording(file), testArgs);
-  const first = mostTellingRun(report, file);
-  const failed = report.runs.filter((run) => failuresOf(run).length > 0);
-  const ran = report.runs.filter((run) => orderOf(run).length > 0);
-  const runs = failuresOf(first).length > 0 ? failed : uniqBy(ran, 'project');
+  const runs = tellingRuns(report, file);
   return uniqBy(runs, 'project').map((run) => ({
     target: targetOfRun(report, run, testArgs),
     recorded: runs.filter(({ project }) => project === run.project),

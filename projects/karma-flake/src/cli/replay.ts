@@ -1,13 +1,13 @@
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
-import { difference } from 'lodash';
+import { compact, difference, uniq, without } from 'lodash';
 import { failuresOf, outcomeOf } from '../findings/failures';
 import { Orders } from '../hunt/orders';
 import { fitOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
-import type { Report, SpecId } from '../model/report';
+import type { Report, Run, SpecId } from '../model/report';
 import { needsDevTools, type Stress } from '../model/stress';
 import { printable } from '../model/text';
 import { formatChanges, formatReplay, otherTimeZone, STAYING_OPEN } from '../report/hunt-replay';
@@ -123,8 +123,18 @@ async function replay(
     throw error;
   }
   if (!isPrinted) saveAndPrint();
+  if (!options.run && options.spec === undefined) {
+    for (const line of otherFailedProjects(recording, selection.run)) progress.line(line);
+  }
   if (report.runs.some((run) => failuresOf(run).length > 0)) return EXIT.flaky;
   return repeats === options.repeat ? EXIT.clean : EXIT.couldNotRun;
+}
+
+function otherFailedProjects({ runs }: Report, replayed: Run): string[] {
+  const failed = runs.filter((run) => failuresOf(run).length > 0).map(({ project }) => project);
+  return compact(without(uniq(failed), replayed.project)).map((project) =>
+    printable(`${project} had failures too. To replay them, add: -- ${project}`),
+  );
 }
 
 function oneCondition(text: string | undefined): Stress | undefined {

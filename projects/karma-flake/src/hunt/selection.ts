@@ -1,4 +1,4 @@
-import { max, uniq } from 'lodash';
+import { max, uniq, uniqBy } from 'lodash';
 import { failuresOf, orderOf, orderUpTo } from '../findings/failures';
 import { FlakeError } from '../model/flake-error';
 import type { Report, Run, SpecId } from '../model/report';
@@ -24,7 +24,7 @@ export function select(
     throw new FlakeError(`${file} has only ${count(report.runs.length, 'run')}.`);
   }
   if (wanted.spec === undefined) {
-    const run = mostTellingRun({ ...report, runs }, file);
+    const [run] = tellingRuns({ ...report, runs }, file);
     const lingerMs = max(failuresOf(run).map((failure) => failure.lingerMs));
     return { run, order: orderOf(run), condition: run.stress, lingerMs };
   }
@@ -81,10 +81,11 @@ function noSuchSpec(text: string, file: string): FlakeError {
   return new FlakeError(`No spec in ${file} matches "${printable(text)}".`);
 }
 
-/** The first run with a failure, or else the first in which a spec ran. */
-export function mostTellingRun({ runs }: Report, file: string): Run {
+/** The runs with a failure, or else each project's first run in which a spec ran. */
+export function tellingRuns({ runs }: Report, file: string): [Run, ...Run[]] {
   const ran = runs.filter((run) => orderOf(run).length > 0);
-  const run = ran.find((each) => failuresOf(each).length > 0) ?? ran[0];
-  if (!run) throw new FlakeError(`${file} records no spec that ran.`);
-  return run;
+  const failed = ran.filter((run) => failuresOf(run).length > 0);
+  const [first, ...others] = failed.length > 0 ? failed : uniqBy(ran, 'project');
+  if (!first) throw new FlakeError(`${file} records no spec that ran.`);
+  return [first, ...others];
 }

@@ -1,13 +1,15 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { compact, map, uniq } from 'lodash';
 import { orderOf } from '../../findings/failures';
 import type { Launch } from '../../karma/launcher/karma-process';
 import { FlakeError } from '../../model/flake-error';
 import { REPORT_FILE } from '../../model/options';
 import { listed } from '../../model/quote';
 import type { Report, Run } from '../../model/report';
-import { readLastReport, readReport } from '../../store/reports';
+import { readLastReport, readReport, readSnapshot } from '../../store/reports';
 import { takeOption } from '../../workspace/arguments';
+import { isProjectGone } from '../../workspace/source-snapshot';
 import { findTargets, targetOfFile, type Target } from '../../workspace/targets';
 
 export const ALL_SPECS_GONE =
@@ -22,14 +24,25 @@ export function recordingFile(path: string): string {
 
 /** report.json holds only the project that ran last, so the other projects' latest runs join it. */
 export function readRecording(file: string): Report {
-  return (basename(file) === REPORT_FILE && readLastReport(dirname(file))) || readReport(file);
+  const dir = dirname(file);
+  const report = basename(file) === REPORT_FILE ? readLastReport(dir) : undefined;
+  if (!report) return readReport(file);
+  const gone = compact(uniq(map(report.runs, 'project'))).filter((project) =>
+    isProjectGone(project, readSnapshot(dir, 'test', project)),
+  );
+  return withRuns(report, ({ project = '' }) => !gone.includes(project));
 }
 
 /** Leaves out the runs of other projects than the one that the arguments name. */
 export function withChosenProjects(report: Report, testArgs: string[]): Report {
   if (testArgs.length === 0) return report;
   const chosen = findTargets(testArgs).map(({ project }) => project);
-  const runs = report.runs.filter(({ project }) => chosen.includes(project));
+  return withRuns(report, ({ project }) => chosen.includes(project));
+}
+
+/** If no run is wanted, all stay: building them then gives an error that names the cause. */
+function withRuns(report: Report, isWanted: (run: Run) => boolean): Report {
+  const runs = report.runs.filter(isWanted);
   return runs.length > 0 ? { ...report, runs } : report;
 }
 

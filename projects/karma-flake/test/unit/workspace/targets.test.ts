@@ -1,7 +1,9 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { conditions, durationMs } from '../../../src/cli/support/arguments';
+import { readRecording, withChosenProjects } from '../../../src/cli/support/recording';
+import { writeProjectReport, writeReport } from '../../../src/store/reports';
 import { findTargets, targetOfFile } from '../../../src/workspace/targets';
 import { addNx, karmaTarget } from '../../support/nx';
 import { REPO } from '../../support/workspace';
@@ -76,6 +78,31 @@ describe('what a hunt builds', () => {
   it('is the project that holds a recorded spec', () => {
     const file = join(dir, 'projects/lib/src/a.spec.ts');
     expect(targetOfFile(findTargets([], dir), file)?.project).toBe('lib');
+  });
+
+  it("is only the named project's part of a recording", () => {
+    const cwd = vi.spyOn(process, 'cwd').mockReturnValue(dir);
+    onTestFinished(() => cwd.mockRestore());
+    const report: any = { runs: [{ project: 'app' }, { project: 'lib' }] };
+    expect(withChosenProjects(report, ['lib']).runs).toEqual([{ project: 'lib' }]);
+    expect(withChosenProjects(report, ['--include=a']).runs).toEqual(report.runs);
+  });
+
+  it('is the latest run of each project that still exists, for report.json alone', () => {
+    const cwd = vi.spyOn(process, 'cwd').mockReturnValue(dir);
+    onTestFinished(() => cwd.mockRestore());
+    const out = join(dir, 'out');
+    ['app', 'removed', 'lib'].forEach((project, second) => {
+      const startedAt = new Date(second * 1000).toISOString();
+      const run = { seed: null, complete: true, results: [], findings: [], project, startedAt };
+      const report = { version: 1 as const, specs: {}, runs: [run], verdicts: [] };
+      writeProjectReport(out, project, report);
+      for (const name of ['report.json', 'copy.json']) writeReport(out, report, name);
+    });
+    const projectsIn = (name: string) =>
+      readRecording(join(out, name)).runs.map((run) => run.project);
+    expect(projectsIn('report.json')).toEqual(['app', 'lib']);
+    expect(projectsIn('copy.json')).toEqual(['lib']);
   });
 
   it('is refused with the cause', () => {
