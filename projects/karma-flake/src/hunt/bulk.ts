@@ -1,5 +1,6 @@
-import { difference, partition, union } from 'lodash';
+import { difference, map, partition, union } from 'lodash';
 import { orderUpTo } from '../findings/failures';
+import type { Emit } from '../model/hunt';
 import type { Finding, Run, SpecId, Verdict } from '../model/report';
 import { expectedOutcome, waysToLeaveOut, type CulpritGroup } from './confirm';
 import type { FailureSearch } from './failure-search';
@@ -9,7 +10,13 @@ import { oneAtATime, type Experiment } from './trial-runner';
 
 /** Fewer specs than this are as quick to explain one by one. */
 const MIN_SPECS = 10;
+/** How many tries may go wrong before the specs are left to their own searches. */
 const MAX_SETBACKS = 3;
+/** Twice as many where something hints at chance. */
+const REPEATS = 8;
+
+/** An answer to try, and the findings of the specs to try it on: `shared` with its culprits, or not. */
+type BulkAnswer = { answer: Verdict } & Record<'shared' | 'own', Finding[]>;
 
 /**
  * Spares many specs with the same culprits a search each. Once two specs have one answer, the
@@ -24,23 +31,23 @@ export class BulkSearch {
 
   constructor(
     private readonly all: readonly FailureSearch[],
-    private readonly repeats: number,
-    private readonly onExplained: (group: CulpritGroup) => void,
+    private readonly askedRepeats: number | undefined,
+    private readonly emit: Emit,
   ) {
     this.waiting = new Set(all);
   }
 
   /** Whether many specs were given the answer that this one has. */
-  readonly hasUsed = (search: FailureSearch): boolean => this.used.has(answerOf(search));
+  readonly isCommon = (search: FailureSearch): boolean => this.used.has(keyOf(search.verdict));
 
   /** Runs the spec's own search unless it has an answer by now, and then tries out what it found. */
   async explain(search: FailureSearch, ownSearch: () => Promise<void>): Promise<void> {
     if (!(await this.inTurn(async () => this.waiting.delete(search)))) return;
     await unlessItVaries(search, ownSearch);
     if (search.verdict.culprits.length === 0) return;
-    const key = answerOf(search);
+    const key = keyOf(search.verdict);
     await this.inTurn(async () => {
-      const solved = this.all.filter((each) => answerOf(each) === key);
+      const solved = this.all.filter((each) => keyOf(each.verdict) === key);
       if (solved.length < 2 || this.tried.has(key)) return;
       this.tried.add(key);
       await this.tryAnswer({ ...search.verdict }, union(solved, [...this.waiting]));
@@ -50,47 +57,43 @@ export class BulkSearch {
   private async tryAnswer(answer: Verdict, open: FailureSearch[]): Promise<void> {
     const candidates = open.filter((search) => couldExplain(answer, search));
     if (candidates.length < MIN_SPECS) return;
+    for (const search of candidates) search.noteStep('suspects');
     const [affected, { findings }] = await runTogether(answer, candidates, [], { watch: true });
-    const state = stateLeftBy(
-      affected.map(({ spec }) => spec),
-      findings,
-    );
-    // A finding is undone for all its specs or for none. So the specs that share one with the
-    // culprits get pages apart, or their change would pass for the culprits' among the others.
+    const state = stateLeftBy(map(affected, 'spec'), findings);
     const [shared, own] = partition(state, (finding) => isOwnedBy(answer.culprits, finding));
-    const sharers = new Set(shared.flatMap(({ specs }) => specs));
-    for (const specs of partition(affected, ({ spec }) => sharers.has(spec))) {
-      const confirm = async (
-        group: FailureSearch[],
-        rounds: SpecId[][],
-      ): Promise<FailureSearch[]> => {
-        const held = await this.repeat(answer, group, rounds, { shared, own });
-        if (held.length >= MIN_SPECS) await this.conclude(answer, held as CulpritGroup, own);
-        return difference(group, held);
-      };
-      // A spec that leaves state which no detector sees spoils the page for those after it. So
-      // the specs that held, which include that one, are set aside, and the rest are tried again.
+    const attempt = { answer, shared, own };
+    // A finding is undone for all its specs or for none. So the specs that share one with the
+    // culprits get separate pages, where their change cannot be taken for the culprits'.
+    for (const specs of partition(affected, ({ spec }) =>
+      shared.some((it) => isOwnedBy([spec], it)),
+    )) {
+      // A spec that leaves state which no detector sees spoils the page for those after it, but
+      // holds itself. So those that held are set aside, and the rest are tried again.
       let left = specs;
-      for (let i = 0; i < MAX_SETBACKS; i++) left = await confirm(left, roundsOf(answer));
-      // What is still left breaks each other through such state, which only a new page puts back.
+      for (let i = 0; i < MAX_SETBACKS; i++) {
+        left = difference(left, await this.confirm(attempt, left, roundsOf(answer)));
+      }
+      // The specs that are still left break each other through such state.
       left = specs.filter(({ isExplainedInBulk }) => !isExplainedInBulk);
-      if (left.length >= MIN_SPECS) await confirm(await checkOneByOne(answer, left), [[]]);
+      if (left.length < MIN_SPECS) continue;
+      await this.confirm(attempt, await checkOneByOne(answer, left), [[]]);
     }
   }
 
   /**
-   * Returns the specs that do what the answer says in every round. So that none owes its outcome
-   * to the others, their findings are undone, and the rounds run both forwards and backwards.
+   * Returns the specs that do what the answer says in every round, and gives them the verdict if
+   * they are many. So that none owes its outcome to the others, their findings are undone, and the
+   * rounds run both forwards and backwards.
    */
-  private async repeat(
-    answer: Verdict,
+  private async confirm(
+    { answer, shared, own }: BulkAnswer,
     specs: FailureSearch[],
     rounds: SpecId[][],
-    { shared, own }: Record<'shared' | 'own', Finding[]>,
   ): Promise<FailureSearch[]> {
     const cycle = 2 * rounds.length;
     let holding = specs;
-    let end = Math.max(cycle, this.repeats);
+    const usual = specs.some(({ mayBeChance }) => mayBeChance) ? 2 * REPEATS : REPEATS;
+    let end = Math.max(cycle, this.askedRepeats ?? usual);
     for (let done = 0; done < end && holding.length >= MIN_SPECS; done++) {
       const without = rounds[done % rounds.length] ?? [];
       const ordered = done % cycle < rounds.length ? holding : holding.toReversed();
@@ -101,18 +104,16 @@ export class BulkSearch {
       if (held.length < holding.length) end = Math.max(end, done + 1 + cycle);
       holding = holding.filter((search) => held.includes(search));
     }
-    return holding;
-  }
-
-  private async conclude(answer: Verdict, group: CulpritGroup, own: Finding[]): Promise<void> {
-    for (const search of group) {
+    if (holding.length < MIN_SPECS) return holding;
+    for (const search of holding) {
       adopt(answer, search);
       search.isExplainedInBulk = search.verdict.confirmed = true;
       this.waiting.delete(search);
     }
-    this.used.add(answerOf(group[0]));
-    this.onExplained(group);
-    if (answer.verdict === 'victim') await prove(group, fingerprintsOf(own));
+    this.used.add(keyOf(answer));
+    this.emit({ type: 'verdict', verdict: answer, others: holding.length - 1 });
+    if (answer.verdict === 'victim') await prove(holding as CulpritGroup, fingerprintsOf(own));
+    return holding;
   }
 }
 
@@ -125,8 +126,8 @@ function couldExplain({ verdict, culprits }: Verdict, search: FailureSearch): bo
   });
 }
 
-function answerOf({ verdict }: FailureSearch): string {
-  return String([verdict.verdict, verdict.culprits]);
+function keyOf({ verdict, culprits }: Verdict): string {
+  return String([verdict, culprits]);
 }
 
 /** The culprits that each round leaves out. The last round has them all. */
@@ -146,7 +147,7 @@ async function runTogether(
   changes: Partial<Experiment>,
 ): Promise<[FailureSearch[], Run]> {
   const [{ runner, ownFilesOnly }] = specs as CulpritGroup;
-  const ids = [...difference(answer.culprits, without), ...specs.map(({ spec }) => spec)];
+  const ids = [...difference(answer.culprits, without), ...map(specs, 'spec')];
   const run = await runner.run({ order: runner.suite.keepTogether(ids), ownFilesOnly, ...changes });
   const expected = expectedOutcome(answer, without);
   return [specs.filter((search) => search.countTrial(run) === expected), run];

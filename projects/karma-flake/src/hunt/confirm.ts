@@ -6,7 +6,7 @@ import type { FailureSearch } from './failure-search';
 import { unlessItVaries } from './nondeterminism';
 import { waitForAll } from './trial-runner';
 
-export const FULL_REPEATS = 16;
+const SMALL_SUITE_REPEATS = 16;
 /** From this size on a page loads slowly, so answers are repeated less. */
 const LARGE_SUITE = 1000;
 const LARGE_SUITE_REPEATS = 10;
@@ -31,7 +31,7 @@ interface Round {
 export function repeatsBeforeProof(search: FailureSearch): number {
   const { failure, verdict, runner } = search;
   if (failure.aborts) return failure.aborts === 'hang' ? 1 : ABORT_REPEATS;
-  if (runner.suite.specs.length < LARGE_SUITE) return FULL_REPEATS;
+  if (runner.suite.specs.length < LARGE_SUITE) return SMALL_SUITE_REPEATS;
   return verdict.culprits.length > 0 && !isInDoubt(search) ? 1 : LARGE_SUITE_REPEATS;
 }
 

@@ -1,4 +1,4 @@
-import { groupBy, minBy, once, times } from 'lodash';
+import { groupBy, minBy, once, reject, times } from 'lodash';
 import { failuresOf, orderUpTo, outcomeOf, type Failure } from '../findings/failures';
 import type { Emit, HuntPhase, RunTrial } from '../model/hunt';
 import type { Run, SpecId, Verdict } from '../model/report';
@@ -6,7 +6,6 @@ import { stressName, type Stress } from '../model/stress';
 import { BulkSearch } from './bulk';
 import {
   confirm,
-  FULL_REPEATS,
   groupByCulprits,
   repeatsAfterProof,
   repeatsBeforeProof,
@@ -80,18 +79,17 @@ export class Hunt {
     const context = { culpritSearch: new CulpritSearch(), bothWays, hasManyFailures };
     try {
       await this.explainAll(all, context, plan.confirm);
-      const victims = all.filter(
-        (each) => each.verdict.verdict === 'victim' && !each.isExplainedInBulk,
-      );
-      await this.inSteps('prove', groupByCulprits(victims), prove);
-      if (!plan.confirm)
+      const victims = all.filter(({ verdict }) => verdict.verdict === 'victim');
+      await this.inSteps('prove', groupByCulprits(reject(victims, 'isExplainedInBulk')), prove);
+      if (!plan.confirm) {
         await confirmOrStartOver(all, context, repeatsAfterProof, repeatsBeforeProof);
+      }
     } finally {
       all.forEach(publishProofs);
     }
-    const [first] = plan.orders;
-    if (first)
-      await this.inSteps('stress', plan.stress ?? [], (each) => this.tryStress(first, each));
+    const { orders, stress = [] } = plan;
+    const [first] = orders;
+    if (first) await this.inSteps('stress', stress, (each) => this.tryStress(first, each));
   }
 
   private async findFailures({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
@@ -143,9 +141,7 @@ export class Hunt {
     asked?: number,
   ): Promise<void> {
     const repeats: Repeats = (search) => asked ?? repeatsBeforeProof(search);
-    const bulk = new BulkSearch(all, asked ?? FULL_REPEATS, ([{ verdict }, ...others]) =>
-      this.emit({ type: 'verdict', verdict, others: others.length }),
-    );
+    const bulk = new BulkSearch(all, asked, this.emit);
     const describes = Object.values(groupBy(all, ({ spec }) => this.suite.describeOf(spec)));
     let done = 0;
     const progress = (): void =>
@@ -161,18 +157,13 @@ export class Hunt {
         }
         // Repeats fill the pages of the searches that are still going. But those of a culprit with
         // many victims would spoil them, so they wait until the end and share pages of their own.
-        await confirmOrStartOver(
-          searches.filter((each) => !bulk.hasUsed(each)),
-          context,
-          repeats,
-        );
-        for (const { verdict, isExplainedInBulk } of searches) {
-          if (!isExplainedInBulk) this.emit({ type: 'verdict', verdict });
-        }
+        await confirmOrStartOver(reject(searches, bulk.isCommon), context, repeats);
+        const single = reject(searches, 'isExplainedInBulk');
+        for (const { verdict } of single) this.emit({ type: 'verdict', verdict });
       }
     };
     await waitForAll(times(DESCRIBES_AT_ONCE, work));
-    await confirmOrStartOver(all.filter(bulk.hasUsed), context, repeats);
+    await confirmOrStartOver(all.filter(bulk.isCommon), context, repeats);
   }
 
   private async tryStress(plan: OrderPlan, stress: Stress): Promise<void> {
@@ -209,7 +200,7 @@ async function confirmOrStartOver(
   repeats: Repeats,
   repeatsOfNewAnswer: Repeats = repeats,
 ): Promise<void> {
-  const searches = all.filter(({ isExplainedInBulk }) => !isExplainedInBulk);
+  const searches = reject(all, 'isExplainedInBulk');
   await confirm(searches, repeats);
   const misled = searches.filter(({ ownFilesOnly, verdict }) => ownFilesOnly && !verdict.confirmed);
   for (const search of misled) {

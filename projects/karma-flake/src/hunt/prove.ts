@@ -110,8 +110,10 @@ export function publishProofs({ verdict, failure: { run }, spec }: FailureSearch
   }
 }
 
-function findSame({ fingerprint, specs }: Finding, run: Run): Finding | undefined {
-  return run.findings.find((other) => other.fingerprint === fingerprint && isOwnedBy(specs, other));
+/** Two stubs may share a fingerprint and a culprit. Then it is the one that reached the victim. */
+function findSame({ fingerprint, specs, affects }: Finding, run: Run): Finding | undefined {
+  const same = run.findings.filter((it) => it.fingerprint === fingerprint && isOwnedBy(specs, it));
+  return same.find((each) => intersection(each.affects, affects).length > 0) ?? same[0];
 }
 
 /** A describe with a `beforeAll` or `afterAll`. */

@@ -98,11 +98,8 @@ function causeOf(each: Verdict, verdicts: Record<SpecId, Verdict>): string {
   const culprit = String(culprits);
   const itsCulprit = String(verdicts[culprit]?.culprits);
   const isMutual = String(verdicts[itsCulprit]?.culprits) === culprit;
-  return JSON.stringify([
-    verdict,
-    suite ?? (isMutual ? [culprit, itsCulprit].sort() : culprit),
-    aborts,
-  ]);
+  const cause = isMutual ? [culprit, itsCulprit].sort() : culprit;
+  return JSON.stringify([verdict, suite ?? cause, aborts]);
 }
 
 function formatGroup(group: VerdictGroup, report: Report, file: string): string {
@@ -110,22 +107,17 @@ function formatGroup(group: VerdictGroup, report: Report, file: string): string 
   const { verdict, suite, site, failure, files = [], stress = [], suspects = [] } = first;
   const name = (id: SpecId): string => describeSpec(id, report);
   const culprits = uniq(group.flatMap((each) => each.culprits));
-  const proofs = uniqBy(
-    group.flatMap((each) => each.proofs ?? []),
-    'message',
-  );
-  const hook = withPlace(`a beforeAll or afterAll of ${suite}`, {
-    file: report.specs[culprits[0] ?? '']?.file,
-  });
+  const allProofs = group.flatMap((each) => each.proofs ?? []);
+  const proofs = uniqBy(allProofs, 'message');
+  const culpritFile = report.specs[culprits[0] ?? '']?.file;
+  const hook = withPlace(`a beforeAll or afterAll of ${suite}`, { file: culpritFile });
+  const specLabel = { victim: 'breaks', brittle: 'needed by' }[verdict as string] ?? 'spec';
   const note = ({ confirmed }: Verdict): string =>
     confirmed || verdict === 'unexplained' ? '' : '   (not confirmed)';
   const rows: Record<string, string[]> = {
     [verdict === 'victim' ? 'culprit' : 'set up by']: suite ? [hook] : culprits.map(name),
     file: files.map(printable),
-    [{ victim: 'breaks', brittle: 'needed by' }[verdict as string] ?? 'spec']: listed(
-      group,
-      (each) => name(each.spec) + note(each),
-    ),
+    [specLabel]: listed(group, (each) => name(each.spec) + note(each)),
     where: site ? [printable(place(site))] : [],
     failure: failure ? [firstLine(failure)] : [],
     proven: listed(proofs, (proof) => withPlace(proof.message, proof.site)),

@@ -262,3 +262,15 @@ it('has a best answer so far wherever it is stopped', async () => {
   }
   expect(shortest).toBeLessThan(30);
 });
+
+it('marks as proven the one of two stubs with one fingerprint that reached the victim', async () => {
+  const suite = new Simulation(30, { 2: { sets: ['seen'] }, 25: failsWith('seen') });
+  const run = suite.run.bind(suite);
+  suite.run = (trial) => {
+    const page = run(trial);
+    const twins = page.findings.map((finding) => ({ ...finding, affects: [] }));
+    return { ...page, findings: [...twins, ...page.findings] };
+  };
+  const { runs } = await suite.hunt();
+  expect(runs[0].findings.map(({ evidence }) => evidence)).toEqual(['reached', 'proven']);
+});

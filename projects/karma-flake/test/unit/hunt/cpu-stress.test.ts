@@ -1,0 +1,52 @@
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { WebSocketServer } from 'ws';
+import { emulate } from '../../../src/karma/launcher/emulate';
+import { tempDir } from '../../support/reports';
+
+/** Stands in for Chrome's DevTools, and keeps the throttling rate of each of its two tabs. */
+async function fakeChrome(refusal?: string) {
+  const rates = { '/other': 1, '/karma': 1 };
+  const server = createServer((_, response) => response.end(JSON.stringify(tabs)));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  const { port } = server.address() as AddressInfo;
+  const tabs = [
+    { url: 'about:blank', webSocketDebuggerUrl: `ws://127.0.0.1:${port}/other` },
+    { url: 'http://localhost:9876/?id=1', webSocketDebuggerUrl: `ws://127.0.0.1:${port}/karma` },
+  ];
+  new WebSocketServer({ server }).on('connection', (socket, { url }) =>
+    socket.on('message', (data) => {
+      const { id, method, params } = JSON.parse(String(data));
+      if (refusal) return socket.send(JSON.stringify({ id, error: { message: refusal } }));
+      if (method === 'Emulation.setCPUThrottlingRate')
+        Object.assign(rates, { [url!]: params.rate });
+      socket.send(JSON.stringify({ id, result: {} }));
+    }),
+  );
+  const profile = tempDir();
+  writeFileSync(join(profile, 'DevToolsActivePort'), `${port}\n/devtools/browser`);
+  return { profile, ratesNow: async () => ({ ...rates }) };
+}
+
+it("throttles Karma's tab for the trial, and no longer", async () => {
+  const { profile, ratesNow } = await fakeChrome();
+  const during = await emulate({ kind: 'cpu', value: '6' }, profile, ratesNow);
+  expect(during).toEqual({ '/other': 1, '/karma': 6 });
+  expect(await ratesNow()).toEqual({ '/other': 1, '/karma': 1 });
+});
+
+it('does not throttle under another condition', async () => {
+  const { profile, ratesNow } = await fakeChrome();
+  expect((await emulate({ kind: 'timers', value: '6' }, profile, ratesNow))['/karma']).toBe(1);
+});
+
+it('runs no trial when the browser will not throttle', async () => {
+  const { profile, ratesNow } = await fakeChrome('Not supported');
+  const trial = emulate({ kind: 'cpu', value: '6' }, profile, ratesNow);
+  await expect(trial).rejects.toThrow(/cpu=6.*Not supported/);
+});
