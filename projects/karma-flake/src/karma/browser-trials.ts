@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
-import type { KarmaBrowser } from './karma-server';
+import { MAX_TIMER_MS, type KarmaBrowser, type KarmaSocket } from './karma-server';
 import { TRIAL_EVENT, type PageEvent, type PagePlan } from '../model/messages';
 import type { DeclaredSpec, FreshPages, Trial, TrialOutcome } from '../model/trial';
 import { PageLog, type PageRunner, type Undoes } from '../run/page-log';
@@ -8,7 +8,6 @@ import type { Pages } from '../run/pages';
 import type { TrialOutput } from './final-results';
 import type { TrialFiles } from './serving/trial-files';
 
-const DEFAULT_SILENCE_MS = 60_000;
 /** A page that is only slow lets the host close it; one in an endless loop does not. */
 const CLOSE_MS = 5000;
 const START_MS = 60_000;
@@ -16,8 +15,6 @@ const START_MS = 60_000;
 /** Runs trials through the host script in one browser's outer page. */
 export class BrowserTrials implements FreshPages, PageRunner {
   specs: readonly DeclaredSpec[] = [];
-  /** Karma's own page broke off and may still be running specs. */
-  isMainAstray: boolean = false;
   private readonly signals = new EventEmitter();
   private host: 'awaited' | 'ready' | 'lost' = 'awaited';
   private current: { page: string; log: PageLog; silence: NodeJS.Timeout } | undefined;
@@ -27,6 +24,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
     private readonly browser: KarmaBrowser,
     private readonly pages: Pages,
     private readonly files: TrialFiles,
+    private readonly defaultSilenceMs: number,
     /** Starts the browser anew. Only for a driver: Karma's own run would start over. */
     private readonly restart: (() => void) | undefined,
   ) {}
@@ -74,7 +72,9 @@ export class BrowserTrials implements FreshPages, PageRunner {
     const log = new PageLog(trial, undoes);
     const hasHost = await this.awaitHost(this.restart ? START_MS : CLOSE_MS);
     const socket = this.browser.activeSockets.at(-1);
-    if (!hasHost || !socket) {
+    if (!hasHost || !socket?.connected) {
+      // Without a restart no host will come, and the next trial need not wait for one.
+      if (!this.restart) this.host = 'lost';
       log.close('disconnect');
       return { log };
     }
@@ -85,7 +85,10 @@ export class BrowserTrials implements FreshPages, PageRunner {
       this.signals.emit('over');
     };
     const onDisconnect = (): void => end('disconnect');
-    const silenceMs = (trial.silenceMs ?? DEFAULT_SILENCE_MS) + (trial.lingerMs ?? 0);
+    const silenceMs = Math.min(
+      (trial.silenceMs ?? this.defaultSilenceMs) + (trial.lingerMs ?? 0),
+      MAX_TIMER_MS,
+    );
     // A developer may sit at a breakpoint for as long as they like.
     const silence = setTimeout(() => trial.keepOpen || end('hang'), silenceMs);
     this.current = { page, log, silence };
@@ -112,11 +115,8 @@ export class BrowserTrials implements FreshPages, PageRunner {
   }
 
   private planOf(page: string, trial: Trial, undo: boolean): PagePlan {
-    const closeMain = this.isMainAstray;
-    this.isMainAstray = false;
     return {
       page,
-      closeMain,
       shuffle: Array.isArray(trial.order) ? undefined : trial.order,
       encore: trial.encore ?? 0,
       until: trial.until,
@@ -131,11 +131,10 @@ export class BrowserTrials implements FreshPages, PageRunner {
     };
   }
 
-  private async closePage(socket: EventEmitter): Promise<void> {
+  private async closePage(socket: KarmaSocket): Promise<void> {
     this.host = 'awaited';
-    const isConnected = this.browser.activeSockets.includes(socket);
-    if (isConnected) socket.emit(TRIAL_EVENT, null);
-    if (isConnected && (await this.awaitHost(CLOSE_MS))) return;
+    if (socket.connected) socket.emit(TRIAL_EVENT, null);
+    if (socket.connected && (await this.awaitHost(CLOSE_MS))) return;
     this.restartBrowser();
   }
 

@@ -1,6 +1,7 @@
-import { type KarmaBrowser, type KarmaConfig, shardOf } from './karma-server';
+import { type KarmaBrowser, type KarmaConfig, runsInParent, shardOf } from './karma-server';
 import type { PageMessage } from '../model/messages';
 import type { Run } from '../model/report';
+import { specTitle } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
 import { mayBeQuarantined } from '../findings/quarantine';
 import { noteText } from '../findings/wording';
@@ -24,12 +25,18 @@ export interface RunListener {
   onFinished(finished: FinishedRun): void;
 }
 
+const NO_TRIALS =
+  'With client.runInParent no fresh page can be opened, so nothing was settled or retried.';
+
 /** Follows one browser through Karma's own runs. */
 export class BrowserWatch {
   /** The page that is running, or whose trials are. */
   private log: PageLog | undefined;
   private readonly seen = new Set<string>();
   private lastError = '';
+  /** False once the run has ended. A page that loads after that, as by a reload, is no new run. */
+  private awaitsPage = true;
+  private finished: FinishedRun | undefined;
 
   constructor(
     private readonly browser: KarmaBrowser,
@@ -37,7 +44,7 @@ export class BrowserWatch {
     private readonly pages: Pages,
     private readonly config: KarmaConfig,
     private readonly context: RunContext,
-    private readonly listener: RunListener,
+    private readonly listener: Pick<RunListener, 'onSeed'>,
   ) {
     const retries = context.settings.retries > 0;
     new KarmaGate(browser, {
@@ -48,15 +55,19 @@ export class BrowserWatch {
     });
   }
 
+  onRunStart(): void {
+    this.log = this.finished = undefined;
+    this.awaitsPage = true;
+  }
+
   onMessage({ page, events }: PageMessage): void {
     if (page.startsWith('trial-')) return this.trials.onEvents(page, events);
     const log = this.pages.logOf(page);
     if (!this.seen.has(page)) {
-      // Karma starts a browser's run over when it has lost and regained it.
-      this.breakOff('disconnect');
       this.seen.add(page);
-      this.log = log;
+      if (this.awaitsPage) this.follow(log);
     }
+    if (log !== this.log) return;
     for (const event of events) {
       log.add(event);
       if (event.type === 'started')
@@ -73,11 +84,29 @@ export class BrowserWatch {
     this.breakOff(this.lastError.includes('because no message in') ? 'hang' : 'disconnect');
   }
 
-  /** Reports the run as far as it got. */
-  breakOff(reason: 'hang' | 'disconnect' | 'stopped'): void {
+  /** Gives this browser's run, once. One that is still going on ends here for the given reason. */
+  takeRun(reason: 'disconnect' | 'stopped'): FinishedRun | undefined {
+    this.breakOff(reason);
+    const { finished } = this;
+    this.finished = undefined;
+    this.awaitsPage = false;
+    return finished;
+  }
+
+  /** Karma starts over when it has lost and regained a browser, and counts only the last attempt. */
+  private follow(log: PageLog): void {
+    this.breakOff('disconnect');
+    if (this.finished) log.notes.push(startedOver(this.finished));
+    if (runsInParent(this.config)) log.notes.push(NO_TRIALS);
+    this.finished = undefined;
+    this.log = log;
+  }
+
+  /** Keeps the run as far as it got. */
+  private breakOff(reason: 'hang' | 'disconnect' | 'stopped'): void {
     const { log } = this;
     log?.close(reason);
-    if (log) this.report(log, runOf(log, this.context));
+    if (log) this.keep(log, runOf(log, this.context));
   }
 
   /** Karma's own page has ended, and Karma waits for what this returns. */
@@ -85,23 +114,29 @@ export class BrowserWatch {
     const { log, trials } = this;
     if (!log) return withheld;
     log.close('stopped');
-    trials.isMainAstray = !log.isDone;
+    this.awaitsPage = false;
     const ending = await finishRun(log, trials, this.context).catch((error: unknown) => {
       log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
       return { run: log.toRun([]) };
     });
-    this.report(log, ending.run);
+    this.keep(log, ending.run);
     return finalResults(withheld, ending, trials.takeOutput(), log.sources?.catalogue.specs ?? []);
   }
 
-  private report(log: PageLog, run: Run): void {
+  private keep(log: PageLog, run: Run): void {
     if (this.log !== log) return;
     this.log = undefined;
     const shard = shardOf(this.config, this.browser.id);
-    this.listener.onFinished({
+    this.finished = {
       run: { ...run, browser: this.browser.name, shard },
       specs: log.sources?.catalogue.specs ?? [],
       hasStarted: log.started !== undefined,
-    });
+    };
   }
+}
+
+function startedOver({ run: { abort }, specs }: FinishedRun): string {
+  const running = specs.find(({ id }) => id === abort?.running);
+  const during = running ? ` during "${specTitle(running)}"` : '';
+  return `Karma started this run over after it lost the browser${during}.`;
 }

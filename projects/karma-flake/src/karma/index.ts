@@ -1,7 +1,11 @@
-import type { EventEmitter } from 'node:events';
 import type {} from 'karma';
 import { NEWEST_JASMINE, servedJasmineVersion, jasmineTooNew } from './jasmine-version';
-import type { KarmaConfig, KarmaInjector } from './karma-server';
+import {
+  runsInParent,
+  type KarmaConfig,
+  type KarmaInjector,
+  type KarmaServer,
+} from './karma-server';
 import { FlakeError } from '../model/flake-error';
 import type { FlakeOptions } from '../model/options';
 import { createMiddleware } from './serving/middleware';
@@ -16,9 +20,15 @@ declare module 'karma' {
   }
 }
 
-function createPlugin(config: KarmaConfig, injector: KarmaInjector, emitter: EventEmitter): Plugin {
+/** Time for Karma and the builder to print the error and end by themselves. */
+const GRACE_MS = 1000;
+
+function createPlugin(config: KarmaConfig, injector: KarmaInjector, server: KarmaServer): Plugin {
   try {
-    const settings = readOptions(config.flake, process.env, process.cwd());
+    const options = readOptions(config.flake, process.env, process.cwd());
+    // A hunt consists of trials, so its specs get a window of their own.
+    if (config.flakeDriver) config.client.runInParent = false;
+    const settings = runsInParent(config) ? { ...options, settle: false, retries: 0 } : options;
     if (!config.frameworks.includes('jasmine')) {
       throw new FlakeError("it works with Jasmine only. Set frameworks: ['jasmine', 'flake'].");
     }
@@ -28,15 +38,24 @@ function createPlugin(config: KarmaConfig, injector: KarmaInjector, emitter: Eve
     if (version && parseInt(version) > NEWEST_JASMINE) {
       throw new FlakeError(jasmineTooNew(version, NEWEST_JASMINE));
     }
+    // It reads the two lists, which may be wrong too. Karma must not be told of it before that.
+    const plugin = new Plugin(config, settings, injector, server);
     setUpPage(config, settings);
     config.beforeMiddleware = ['flake', 'flake-trials', ...(config.beforeMiddleware ?? [])];
     config.reporters = [...config.reporters.filter((name) => name !== 'flake'), 'flake'];
-    return new Plugin(config, settings, injector, emitter);
+    return plugin;
   } catch (error) {
     // Karma prints the stack, and ours would only bury the message.
     if (error instanceof FlakeError) error.stack = error.message = `karma-flake: ${error.message}`;
+    endProcess(server);
     throw error;
   }
+}
+
+/** When a framework throws, Karma leaves its port open and a builder goes on watching the files. */
+function endProcess(server: KarmaServer): void {
+  server._boundServer?.close();
+  setTimeout(() => process.exit(1), GRACE_MS).unref();
 }
 
 function factory<T>(inject: string[], create: (...args: never[]) => T): ['factory', () => T] {

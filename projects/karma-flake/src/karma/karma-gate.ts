@@ -13,6 +13,8 @@ export interface GatePolicy {
 /** Stands between a browser's page and Karma, whose reporters get each spec's final result once. */
 export class KarmaGate {
   private isFinishing = false;
+  /** What Karma is to hear of lost sockets, once it has completed the run. */
+  private readonly postponed: (() => void)[] = [];
   private withheld: Withheld = nothing();
   private readonly karma: Pick<KarmaBrowser, 'onResult' | 'onKarmaError'>;
 
@@ -21,6 +23,7 @@ export class KarmaGate {
     private readonly policy: GatePolicy,
   ) {
     const { onStart, onInfo, onResult, onKarmaError, onComplete, disconnect } = browser;
+    const { refreshNoActivityTimeout, onSocketDisconnect } = browser;
     this.karma = { onResult: onResult.bind(browser), onKarmaError: onKarmaError.bind(browser) };
 
     browser.onStart = (info) => {
@@ -44,14 +47,26 @@ export class KarmaGate {
     browser.onComplete = (result) => {
       if (this.isFinishing) return;
       this.isFinishing = true;
+      if (browser.isNotConnected()) browser.clearNoActivityTimeout();
       void policy.finish(this.withheld).then((final) => {
         this.isFinishing = false;
         // Karma completes a browser that it has given up on by itself.
-        if (browser.lastResult.disconnected) return;
-        this.release(final);
-        const coverage = mergeCoverage([result?.coverage, ...final.coverage]);
-        onComplete.call(browser, { ...result, coverage });
+        if (!browser.lastResult.disconnected) {
+          this.release(final);
+          const coverage = mergeCoverage([result?.coverage, ...final.coverage]);
+          onComplete.call(browser, { ...result, coverage });
+        }
+        for (const tell of this.postponed.splice(0)) tell();
       });
+    };
+    // The specs have had their run, so a trial that is slow or crashes must not make Karma fail it.
+    browser.refreshNoActivityTimeout = () => {
+      if (!this.isFinishing) refreshNoActivityTimeout.call(browser);
+    };
+    browser.onSocketDisconnect = (...args) => {
+      const tell = (): void => onSocketDisconnect.apply(browser, args);
+      if (this.isFinishing) this.postponed.push(tell);
+      else tell();
     };
     browser.disconnect = (reason) => {
       this.release(this.withheld);

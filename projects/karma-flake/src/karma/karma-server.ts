@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events';
+import { clamp } from 'lodash';
 import type { KarmaResult } from '../model/trial';
 import type { Run } from '../model/report';
 
@@ -31,6 +32,8 @@ export interface KarmaConfig {
     jasmine?: { random?: boolean; seed?: string | number };
     shardIndex?: number | string;
     totalShards?: number | string;
+    useIframe?: boolean;
+    runInParent?: boolean;
     flake?: unknown;
   };
   flake?: unknown;
@@ -40,11 +43,18 @@ export interface KarmaConfig {
   parallelOptions?: { executors?: number; shardIndexMap?: Record<string, number> };
 }
 
+export interface KarmaServer extends EventEmitter {
+  /** Holds the port from before the frameworks load. */
+  _boundServer?: { close(): void };
+}
+
+export type KarmaSocket = EventEmitter & { connected: boolean };
+
 /** A captured browser. Its socket's events call its `on…` methods, looked up each time. */
 export interface KarmaBrowser {
   id: string;
   name: string;
-  activeSockets: EventEmitter[];
+  activeSockets: KarmaSocket[];
   lastResult: { disconnected: boolean; error: boolean };
   onResult(result: KarmaResult | KarmaResult[]): void;
   onKarmaError(error: unknown): void;
@@ -56,6 +66,8 @@ export interface KarmaBrowser {
   /** Despite its name: whether a run is under way. */
   isNotConnected(): boolean;
   disconnect(reason: string): void;
+  onSocketDisconnect(reason: string, socket: KarmaSocket): void;
+  refreshNoActivityTimeout(): void;
   clearNoActivityTimeout(): void;
 }
 
@@ -73,10 +85,24 @@ export interface KarmaInjector {
 
 export interface RunResults {
   exitCode: number;
+  success: number;
   skipped: number;
   failed: number;
   error: boolean;
   disconnected: boolean;
+}
+
+/** Node and browsers fire a timer at once if its delay is longer than this. */
+export const MAX_TIMER_MS: number = 2 ** 31 - 1;
+
+/** How long a trial may be silent: as long as Karma's own page, within one to ten minutes. */
+export function trialSilenceMs({ browserNoActivityTimeout }: KarmaConfig): number {
+  return clamp(browserNoActivityTimeout || 0, 60_000, 600_000);
+}
+
+/** The specs run in Karma's outer page, which cannot be closed to make room for a trial. */
+export function runsInParent({ client }: KarmaConfig): boolean {
+  return client.useIframe === false && client.runInParent === true;
 }
 
 /** Which part of the suite a browser runs. karma-parallel may divide a CI machine's shard further. */

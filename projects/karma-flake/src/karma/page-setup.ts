@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { FilePattern, KarmaConfig } from './karma-server';
+import { trialSilenceMs, type FilePattern, type KarmaConfig } from './karma-server';
 import { KINDS } from '../model/kinds';
 import type { PageConfig } from '../model/messages';
 import type { Settings } from '../model/options';
@@ -28,7 +27,7 @@ export function setUpPage(config: KarmaConfig, settings: Settings): void {
     config.files.findIndex((file) => name.test(file.pattern));
   config.files.splice(indexOf(/karma-jasmine[\\/]lib[\\/]adapter\.js$/) + 1, 0, pattern('attach'));
   config.files.splice(Math.max(indexOf(/jasmine-core[\\/]jasmine\.js$/), 0), 0, pattern('page'));
-  if (settings.retries > 0 || existsSync(settings.quarantine)) {
+  if (settings.retries > 0) {
     config.files.splice(indexOf(/browser\/attach\.js$/) + 1, 0, pattern('final-results'));
   }
 
@@ -41,9 +40,9 @@ export function setUpPage(config: KarmaConfig, settings: Settings): void {
     idle: config.flakeDriver !== undefined,
   };
   config.client.flake = flake;
-  // A large suite blocks the page for seconds while it loads. Karma's own page loads before the
-  // first ping is due, but a fresh page may load during any, and must not lose the connection.
-  config.pingTimeout = Math.max(config.pingTimeout, config.browserNoActivityTimeout);
+  // A large suite blocks a page for seconds while it loads. Karma's own page loads before the first
+  // ping is due, but a trial's may load at any time, and must not lose the connection.
+  config.pingTimeout = Math.max(config.pingTimeout || 0, trialSilenceMs(config));
 
   // Jasmine hashes the seed's text, and its older versions hash a number differently.
   const seed = settings.seed ?? config.client.jasmine?.seed?.toString();

@@ -1,8 +1,16 @@
 import type { EventEmitter } from 'node:events';
 import { once } from 'lodash';
-import type { KarmaBrowser, KarmaConfig, KarmaInjector, RunResults } from './karma-server';
+import {
+  trialSilenceMs,
+  type KarmaBrowser,
+  type KarmaConfig,
+  type KarmaInjector,
+  type RunResults,
+} from './karma-server';
+import { addUnseenFailure } from './karma-verdict';
 import type { PageInfo, PageMessage } from '../model/messages';
 import type { Settings } from '../model/options';
+import type { Run } from '../model/report';
 import type { Driver } from '../model/trial';
 import { Build } from '../sources/build';
 import { workspaceAround } from '../workspace/folders';
@@ -48,7 +56,10 @@ export class Plugin {
       emitter.on('run_start', () => this.reporter.onRunStart());
     }
 
-    emitter.on('run_start', () => this.pages.forget());
+    emitter.on('run_start', () => {
+      this.pages.forget();
+      for (const watch of this.watches.values()) watch.onRunStart();
+    });
     // A single run starts before Karma has its files, and the browser only once Karma listens.
     if (!this.driver)
       emitter.on(config.singleRun ? 'listening' : 'run_start', () => this.readAhead());
@@ -60,11 +71,12 @@ export class Plugin {
     );
     emitter.on('browser_complete', (browser: KarmaBrowser) => this.watches.get(browser)?.onLost());
     emitter.prependListener('run_complete', (_browsers: unknown, results: RunResults) => {
-      this.breakOff('disconnect');
+      const runs = this.collectRuns('disconnect');
       this.reporter.decide(results);
+      addUnseenFailure(runs, results);
     });
     emitter.on('exit', (done: () => void) => {
-      this.breakOff('stopped');
+      this.collectRuns('stopped');
       if (this.reporter.hasUnreportedRuns) this.conclude();
       done();
     });
@@ -83,8 +95,11 @@ export class Plugin {
     }
   }
 
-  private breakOff(reason: 'disconnect' | 'stopped'): void {
-    for (const watch of this.watches.values()) watch.breakOff(reason);
+  /** Hands each browser's run to the reporter. */
+  private collectRuns(reason: 'disconnect' | 'stopped'): Run[] {
+    const finished = [...this.watches.values()].flatMap((watch) => watch.takeRun(reason) ?? []);
+    for (const each of finished) this.reporter.onFinished(each);
+    return finished.map(({ run }) => run);
   }
 
   private watch(browser: KarmaBrowser): void {
@@ -94,7 +109,8 @@ export class Plugin {
       return;
     }
     const restart = this.driver && (() => void this.injector.get('launcher').restart(browser.id));
-    const trials = new BrowserTrials(browser, this.pages, this.trialFiles, restart);
+    const silenceMs = trialSilenceMs(this.config);
+    const trials = new BrowserTrials(browser, this.pages, this.trialFiles, silenceMs, restart);
     this.watches.set(
       browser,
       new BrowserWatch(browser, trials, this.pages, this.config, this.context, this.reporter),

@@ -31,8 +31,6 @@ export interface PagePlan {
   stress: Stress | undefined;
   isReported: boolean;
   keepOpen: boolean;
-  /** Karma's own page was cut off in mid-run, and must not go on beside the trial. */
-  closeMain: boolean;
 }
 
 /** The socket event that starts a trial (with a plan) or closes its page (with none). */
@@ -137,7 +135,7 @@ export interface PageInfo {
   flakeCoverage?: unknown;
 }
 
-/** The socket event that tells Karma's own page which of its failures no longer count. */
+/** The socket event that tells the browser which failures no longer count. */
 export const CORRECTIONS_EVENT = 'karma-flake:corrections';
 
 export interface Correction {

@@ -1,11 +1,12 @@
 // The plugin's entry in Karma's context page. It loads before Jasmine, which must find the timers
 // already wrapped or `jasmine.clock().install()` throws.
+import { addLastingReporter, beforeExecute } from './libraries/jasmine-env';
 import { karmaContext } from './libraries/karma';
 import type { PagePlan, StartResponse } from '../model/messages';
 import { HOOKS_KEY, LEFT_OUT_KEY, type PageHooks } from '../model/page-hooks';
 import { Detectors, type Page } from './core/detector';
 import { DETECTORS } from './detectors/index';
-import { installHost, planOfThisPage, stopLoading } from './trials/frames';
+import { beginRun, planOfThisPage, stopLoading, trackOpenedWindows } from './trials/frames';
 import { relayToServer } from './core/karma-relay';
 import { relayLateWork } from './core/late-work';
 import { PendingWork } from './core/pending-work';
@@ -16,7 +17,7 @@ import { Observations } from './core/observations';
 import { SpecTree } from './core/spec-tree';
 import { captureStack } from './core/stack';
 import { TestBedWatch } from './core/test-bed';
-import { followPlan, prepareTrialPage } from './trials/trial-page';
+import { followPlan, prepareJasmine, prepareTrialPage } from './trials/trial-page';
 
 const karma = karmaContext();
 const plan: PagePlan | undefined = planOfThisPage();
@@ -44,8 +45,9 @@ const testBed = new TestBedWatch(page, detectors);
 const lifecycle = new Lifecycle(page, detectors);
 
 relayToServer(karma, page, detectors, plan);
-if (plan) prepareTrialPage(plan);
-const hostLoaded = plan ? undefined : link.guard('fresh pages', () => installHost(config.endpoint));
+if (plan) prepareTrialPage(plan, karma);
+const hostLoaded = plan ? undefined : link.guard('fresh pages', () => beginRun(config));
+link.guard('fresh pages', trackOpenedWindows);
 if (isIdle) stopLoading();
 
 for (const [name, { kinds, install }] of Object.entries(DETECTORS)) {
@@ -60,8 +62,9 @@ if (config.kinds.length > 0) {
 const hooks: PageHooks = {
   attach: () =>
     link.guard('Jasmine', () => {
-      jasmine.getEnv().addReporter(lifecycle);
-      if (plan?.encore || plan?.until) jasmine.getEnv().configure({ autoCleanClosures: false });
+      if (plan) prepareJasmine(plan);
+      beforeExecute(prepareRun, (error) => karma.error((error as Error).stack ?? String(error)));
+      addLastingReporter(lifecycle);
       tree.record();
     }),
   allow: (rule) => {
@@ -95,7 +98,9 @@ async function announce(): Promise<StartResponse | null> {
   return known ?? link.start({ ...request, declarations: tree.declarations() });
 }
 
-async function start(startJasmine: () => void): Promise<void> {
+async function prepareRun(): Promise<void> {
+  // An idle page is on its way out, and must run no spec until then.
+  if (isIdle) return new Promise(() => undefined);
   const response = await announce().catch((error: unknown) => {
     link.note({ about: 'fault', part: 'start', error: String(error) });
     return null;
@@ -115,15 +120,7 @@ async function start(startJasmine: () => void): Promise<void> {
     lifecycle.wrapSteps((owner) => plan?.dryRun === true || hollow.has(owner.index));
     if (plan) followPlan(plan, response?.order ?? [], karma, tree);
   });
-  startJasmine();
 }
-
-const loaded = karma.loaded.bind(karma);
-let isLoaded = false;
-karma.loaded = () => {
-  if (!isLoaded && !isIdle) void start(loaded);
-  isLoaded = true;
-};
 
 // Without an export, esbuild takes this for CommonJS and wraps every module in a lazy loader.
 export {};

@@ -184,5 +184,11 @@ describe('retries', () => {
     expect(result).toBe('4 specs, 0 failures, 2 flaky, 1 quarantined');
     expect(await reporter.locator('.jasmine-failed').count()).toBe(0);
     expect(await reporter.getByText('starts empty too (flaky)').isVisible()).toBe(true);
+    // The page of the specs is gone, and what is shown is a copy with its styles.
+    const frame = page.frames()[1]!;
+    expect(await frame.evaluate(() => 'jasmine' in window)).toBe(false);
+    await frame.waitForFunction(
+      () => getComputedStyle(document.querySelector('.jasmine-bar')!).display === 'block',
+    );
   });
 });

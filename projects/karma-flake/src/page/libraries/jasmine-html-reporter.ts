@@ -1,8 +1,31 @@
 import type { Correction } from '../../model/messages';
 
+const REPORTER = '.jasmine_html-reporter';
+
+/** Returns a function that shows the reporter's results, as they are now, in another document. */
+export function copyHtmlReporter(from: Document): (to: Document) => void {
+  const reporter = from.querySelector(REPORTER);
+  if (!reporter) return () => undefined;
+  const root = document.importNode(reporter, true);
+  const styles = Array.from(from.querySelectorAll('link[rel=stylesheet], style'), (style) =>
+    document.importNode(style, true),
+  );
+  // Listeners are not copied. The options need the old page, but the two views do not.
+  root.querySelector('.jasmine-run-options')?.remove();
+  const views = { 'spec-list': 'jasmine-spec-list', failures: 'jasmine-failure-list' };
+  for (const [menu, view] of Object.entries(views)) {
+    root.querySelector(`.jasmine-${menu}-menu`)?.addEventListener('click', (event) => {
+      event.preventDefault();
+      root.classList.remove(...Object.values(views));
+      root.classList.add(view);
+    });
+  }
+  return (to) => to.body.append(...styles, root);
+}
+
 /** Redraws failures that no longer count. The reporter has no API for it, so this edits its DOM. */
-export function correctHtmlReporter(corrections: readonly Correction[]): void {
-  const root = document.querySelector('.jasmine_html-reporter');
+export function correctHtmlReporter(page: Document, corrections: readonly Correction[]): void {
+  const root = page.querySelector(REPORTER);
   if (!root) return;
   const failedSymbols = (): Element[] => [
     ...root.querySelectorAll('.jasmine-symbol-summary > .jasmine-failed'),
@@ -13,7 +36,7 @@ export function correctHtmlReporter(corrections: readonly Correction[]): void {
 
   for (const { id, status } of corrections) {
     const position = failed.findIndex((symbol) => symbol.id === `spec_${id}`);
-    const entry = document.getElementById(`spec-${id}`);
+    const entry = page.getElementById(`spec-${id}`);
     for (const element of [failed[position], entry]) {
       element?.classList.replace(
         'jasmine-failed',

@@ -3,11 +3,7 @@ import type { KarmaResult } from '../../model/trial';
 
 /** `window.__karma__` in Karma's context page. */
 export interface KarmaContext {
-  config: {
-    flake: PageConfig;
-    jasmine?: { random?: boolean; seed?: string };
-  };
-  loaded(): void;
+  config: { flake: PageConfig; totalShards?: unknown };
   info(info: object): void;
   result(result: KarmaResult): void;
   error(...args: unknown[]): boolean | undefined;
@@ -16,8 +12,10 @@ export interface KarmaContext {
 
 /** `window.karma` in the page that holds the context frame. It outlives every run. */
 export interface KarmaClient {
+  config: { clearContext?: boolean; useIframe?: boolean };
   info(info: object): void;
-  socket: { on(event: string, listener: (payload: never) => void): void; off(event: string): void };
+  complete(result?: object): void;
+  socket: { on(event: string, listener: (payload: never) => void): void };
 }
 
 export const RELOAD_ERROR = 'Some of your tests did a full page reload!';

@@ -1,27 +1,66 @@
+// How a page of specs reaches the host, the script in Karma's outer page that opens trials.
+import { wrapMethod } from '../core/wrap';
 import { karmaClientWindow } from '../libraries/karma';
-import type { PagePlan } from '../../model/messages';
+import type { PageConfig, PagePlan } from '../../model/messages';
 
-/** Trials run in a frame beside Karma's own, which carries the plan as JSON in this attribute. */
-export const PLAN_ATTRIBUTE = 'data-karma-flake-plan';
-const HOST_ID = 'karma-flake-host';
+export const HOST_KEY = '__karmaFlakeHost';
+
+export interface Host {
+  /** The plan as JSON text, if this window is a trial's. */
+  planOf(page: Window): string | undefined;
+  /** Karma's own page is loading in this window. */
+  beginRun(page: Window, resetsStorage: boolean): void;
+  /** The windows that specs have opened, or the names of those that links and forms have. */
+  opened: Set<Window | string>;
+}
+
+// Taken now: a spec may replace `window.parent` or `window.opener`.
+const outer = karmaClientWindow();
+
+function findHost(): Host | undefined {
+  return outer && (Reflect.get(outer, HOST_KEY) as Host | undefined);
+}
 
 export function planOfThisPage(): PagePlan | undefined {
-  const json = window.frameElement?.getAttribute(PLAN_ATTRIBUTE);
+  const json = findHost()?.planOf(window);
   return json ? (JSON.parse(json) as PagePlan) : undefined;
 }
 
-/** The script that opens trials lives in Karma's outer page, where no spec's reload can end it. */
-export function installHost(endpoint: string): Promise<unknown> | undefined {
-  const outer = karmaClientWindow()?.document;
-  if (!outer || outer.getElementById(HOST_ID)) return undefined;
-  const script = outer.createElement('script');
-  script.id = HOST_ID;
+/** For Karma's own page. The first one also loads the host, and then a promise is returned. */
+export function beginRun({ endpoint, kinds }: PageConfig): Promise<void> | undefined {
+  const begin = (): void => findHost()?.beginRun(window, kinds.includes('storage'));
+  if (!outer || findHost()) return void begin();
+  const script = outer.document.createElement('script');
   script.src = `${endpoint}host.js`;
-  outer.head.append(script);
-  return new Promise((done) => (script.onload = script.onerror = done));
+  outer.document.head.append(script);
+  return new Promise((done) => (script.onload = script.onerror = () => done(begin())));
 }
 
-/** An idle page is there only to install the host; loading the specs would take seconds. */
+/** A window outlives the page that opened it, so the host is told of each. */
+export function trackOpenedWindows(): void {
+  if (!outer) return;
+  wrapMethod(window as Window, 'open', (open, args) => {
+    const opened = open(...args);
+    if (opened) findHost()?.opened.add(opened);
+    return opened;
+  });
+  // Taken now: specs spy on these.
+  const { composedPath } = Event.prototype;
+  const { getAttribute } = Element.prototype;
+  for (const [type, kind] of Object.entries({
+    click: HTMLAnchorElement,
+    submit: HTMLFormElement,
+  })) {
+    const noteTarget = (event: Event): void => {
+      const source = composedPath.call(event).find((node) => node instanceof kind);
+      const name = source && getAttribute.call(source, 'target');
+      if (name && !name.startsWith('_')) findHost()?.opened.add(name);
+    };
+    addEventListener(type, noteTarget, true);
+  }
+}
+
+/** An idle page is there only to load the host; loading the specs would take seconds. */
 export function stopLoading(): void {
   window.onbeforeunload = null;
   window.stop();

@@ -1,3 +1,4 @@
+import { addLastingReporter } from '../libraries/jasmine-env';
 import { inFakeAsync } from '../libraries/zone';
 import type { Stress } from '../../model/stress';
 
@@ -99,7 +100,7 @@ function reportTo(reporter: jasmine.CustomReporter): void {
   const onScriptLoad = (): void => {
     if (typeof jasmine === 'undefined') return;
     document.removeEventListener('load', onScriptLoad, true);
-    jasmine.getEnv().addReporter(reporter);
+    addLastingReporter(reporter);
   };
   document.addEventListener('load', onScriptLoad, true);
 }

@@ -9,7 +9,9 @@ import type { NodeIndex } from '../../model/observations';
 const realSetTimeout = setTimeout.bind(window);
 
 /** Called before Jasmine loads. */
-export function prepareTrialPage(plan: PagePlan): void {
+export function prepareTrialPage(plan: PagePlan, karma: KarmaContext): void {
+  // karma-jasmine throws when there are fewer specs than shards.
+  if (!plan.shuffle) delete karma.config.totalShards;
   if (plan.stress) applyStress(plan.stress);
   if ((plan.isReported && plan.watch) || plan.keepOpen) return;
   // Nobody reads this page's stacks, and source-map-support takes seconds to load the maps.
@@ -18,6 +20,12 @@ export function prepareTrialPage(plan: PagePlan): void {
     set: () => undefined,
     configurable: true,
   });
+}
+
+/** Called once Jasmine has booted. */
+export function prepareJasmine(plan: PagePlan): void {
+  if (plan.encore || plan.until) jasmine.getEnv().configure({ autoCleanClosures: false });
+  if (!plan.shuffle) executeTreeAsItStands();
 }
 
 /** Called once all specs are declared. */
@@ -29,24 +37,14 @@ export function followPlan(
 ): void {
   const { shuffle, encore, until, lingerMs } = plan;
   if (lingerMs > 0) afterAll((done) => void realSetTimeout(done, lingerMs), lingerMs + 5000);
-  if (shuffle) {
-    const { seed } = shuffle;
-    karma.config.jasmine = {
-      ...karma.config.jasmine,
-      random: seed !== null,
-      seed: seed ?? undefined,
-    };
-  } else {
-    // karma-jasmine throws when there are fewer specs than shards.
-    Reflect.deleteProperty(karma.config, 'totalShards');
-    tree.arrange(order, encore);
-    if (until) {
-      jasmine.getEnv().addReporter({
-        specDone: ({ id, status }) => {
-          if (status === until && tree.ownerOf(id)?.index === order.at(-1)) karma.complete();
-        },
-      });
-    }
-    executeTreeAsItStands();
-  }
+  const env = jasmine.getEnv();
+  if (shuffle)
+    return env.configure({ random: shuffle.seed !== null, seed: shuffle.seed ?? undefined });
+  tree.arrange(order, encore);
+  if (!until) return;
+  env.addReporter({
+    specDone: ({ id, status }) => {
+      if (status === until && tree.ownerOf(id)?.index === order.at(-1)) karma.complete();
+    },
+  });
 }
