@@ -11,12 +11,25 @@ const forPage = { platform: 'browser', target: 'es2022' };
 // lodash is bundled: importing it as CommonJS would make Angular's builders warn.
 const forSpecs = { ...forPage, external: ['@angular/*', 'rxjs'] };
 
+const builtIns = ['Array', 'ArrayBuffer', 'JSON', 'Math', 'Number', 'Object', 'Reflect']
+  .flatMap((name) =>
+    Object.getOwnPropertyNames(globalThis[name])
+      .filter((key) => typeof globalThis[name][key] === 'function')
+      .map((key) => `${name}.${key}`),
+  )
+  // Stress replaces this one on purpose.
+  .filter((path) => path !== 'Math.random');
+const withOwnBuiltIns = {
+  inject: [`${src}/page/built-ins.ts`],
+  define: Object.fromEntries(builtIns.map((path) => [path, `builtIns.${path}`])),
+};
+
 const bundles = [
   { entry: 'karma/index', ...forNode },
   { entry: 'karma/launcher/config', ...forNode, outfile: 'dist/karma/hunt-config.js' },
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
   { entry: 'schematics/ng-add', ...forNode },
-  { entry: 'page/main', ...forPage, outfile: 'dist/browser/page.js' },
+  { entry: 'page/main', ...forPage, ...withOwnBuiltIns, outfile: 'dist/browser/page.js' },
   { entry: 'page/attach', ...forPage, outfile: 'dist/browser/attach.js' },
   { entry: 'page/trials/host', ...forPage, outfile: 'dist/browser/host.js' },
   { entry: 'page/trials/final-results', ...forPage, outfile: 'dist/browser/final-results.js' },

@@ -2,28 +2,54 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { compact, groupBy, intersection, union } from 'lodash';
 import type { Finding, Report, Result, Run, SpecId } from '../model/report';
-import { maskSecrets } from '../model/secrets';
+import { maskFingerprint } from '../model/secrets';
+import { covers, isAnyKey } from './fingerprint';
 import { unfoldFindings } from './fold';
-import { type BaselineEntry } from '../model/baseline';
+import { failedSpecs } from './ranking';
+import type { BaselineEntry } from '../model/baseline';
 
 export function storedFingerprint(finding: Finding): string {
-  return maskSecrets(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
+  return maskFingerprint(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
 }
 
 export function scopesOverlap(a: Pick<Finding, 'scope'>, b: Pick<Finding, 'scope'>): boolean {
   return !a.scope?.length || !b.scope?.length || intersection(a.scope, b.scope).length > 0;
 }
 
-/** Tells whether the baseline lists a finding. */
-export function baselineMatcher(entries: readonly BaselineEntry[]): (finding: Finding) => boolean {
-  const known = groupBy(entries, 'fingerprint');
-  return (finding) =>
-    known[storedFingerprint(finding)]?.some((e) => scopesOverlap(e, finding)) ?? false;
+type Listed = Pick<Finding, 'scope'> & { fingerprint: string };
+
+/** Finds the item that lists a fingerprint, by itself or as one key of an object that it lists whole. */
+function finderIn<T extends Listed>(items: readonly T[]): (wanted: Listed) => T | undefined {
+  const exact = groupBy(items, ({ fingerprint }) => maskFingerprint(fingerprint));
+  const wide = items.filter(({ fingerprint }) => isAnyKey(fingerprint));
+  return (wanted) => {
+    const fingerprint = maskFingerprint(wanted.fingerprint);
+    const covering = wide.filter((item) => covers(item.fingerprint, fingerprint));
+    return [...(exact[fingerprint] ?? []), ...covering].find((item) => scopesOverlap(item, wanted));
+  };
 }
 
-export function markBaselined(findings: Finding[], entries: readonly BaselineEntry[]): Finding[] {
+function listed(finding: Finding): Listed {
+  return { fingerprint: storedFingerprint(finding), scope: finding.scope };
+}
+
+/** Tells whether the baseline lists a finding. */
+export function baselineMatcher(entries: readonly BaselineEntry[]): (finding: Finding) => boolean {
+  const find = finderIn(entries);
+  return (finding) => find(listed(finding)) !== undefined;
+}
+
+export function markBaselined(
+  { findings, results }: Pick<Run, 'findings' | 'results'>,
+  entries: readonly BaselineEntry[],
+): Finding[] {
   const isKnown = baselineMatcher(entries);
-  return findings.map((f) => (isKnown(f) ? { ...f, baselined: true, fails: false } : f));
+  const failed = failedSpecs(results);
+  return findings.map((finding) => {
+    if (!isKnown(finding)) return finding;
+    const reachedFailure = finding.affects.some((spec) => failed.has(spec)) || undefined;
+    return { ...finding, baselined: true, fails: false, reachedFailure };
+  });
 }
 
 export interface BaselineCheck {
@@ -41,9 +67,10 @@ export function checkBaseline(
 ): BaselineCheck {
   const check: BaselineCheck = { fixed: [], unchecked: [] };
   if (entries.length === 0) return check;
-  const found = groupBy(
-    report.runs.flatMap((run) => unfoldFindings(run.findings)),
-    storedFingerprint,
+  const findings = report.runs.flatMap((run) => unfoldFindings(run.findings));
+  const findFinding = finderIn(findings.map(listed));
+  const entriesFound = new Set(
+    findings.map(listed).map(finderIn(entries.filter((e) => isAnyKey(e.fingerprint)))),
   );
   const declared = Object.entries(report.specs).map(([id, spec]) => ({ id, ...spec }));
   const byFile = groupBy(declared, 'file');
@@ -76,7 +103,7 @@ export function checkBaseline(
   // With source maps off, every file would look deleted or left out.
   const knowsFiles = declared.some((spec) => spec.file !== undefined);
   for (const entry of entries) {
-    if (found[entry.fingerprint]?.some((finding) => scopesOverlap(entry, finding))) continue;
+    if (findFinding(entry) || entriesFound.has(entry)) continue;
     const comparable = knowsFiles === entry.files.length > 0;
     (comparable && isFixed(entry) ? check.fixed : check.unchecked).push(entry);
   }
@@ -89,14 +116,18 @@ function watches(run: Run, entry: BaselineEntry): boolean {
 
 /** The entries plus the report's findings. A known entry gains the culprits that are new to it. */
 export function addFindings(entries: readonly BaselineEntry[], report: Report): BaselineEntry[] {
-  const known = groupBy(structuredClone(entries), 'fingerprint');
+  const all: BaselineEntry[] = structuredClone([...entries]);
+  const findOld = finderIn(all);
+  const added: Record<string, BaselineEntry[]> = {};
   for (const finding of report.runs.flatMap((run) => unfoldFindings(run.findings))) {
     const fingerprint = storedFingerprint(finding);
-    const namesakes = (known[fingerprint] ??= []);
-    let entry = namesakes.find((other) => scopesOverlap(other, finding));
+    const namesakes = (added[fingerprint] ??= []);
+    let entry =
+      findOld(listed(finding)) ?? namesakes.find((other) => scopesOverlap(other, finding));
     if (!entry) {
       entry = { kind: finding.kind, fingerprint, scope: finding.scope, files: [], specs: [] };
       namesakes.push(entry);
+      all.push(entry);
     }
     const culprits = compact(finding.specs.map((id) => report.specs[id]));
     entry.scope &&= union(entry.scope, finding.scope).sort();
@@ -106,5 +137,5 @@ export function addFindings(entries: readonly BaselineEntry[], report: Report): 
       culprits.map(({ name }) => name),
     ).sort();
   }
-  return Object.values(known).flat();
+  return all;
 }

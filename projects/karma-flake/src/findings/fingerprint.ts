@@ -2,6 +2,8 @@ import { isSpecFile } from '../sources/bundle';
 import { isCalledDirectly, type Origin } from './origin';
 import type { Observation } from '../model/observations';
 
+const ANY_KEY = '.*';
+
 interface Context {
   /** The trimmed source text at the origin's site. */
   lineText: string;
@@ -58,6 +60,23 @@ export function fingerprintOf(
     default:
       return `${kind} ${subject}`;
   }
+}
+
+/** The fingerprint that stands for all keys of one object or store. */
+export function anyKeyOf(kind: string, holder: string, isCalls: boolean): string {
+  return `${kind} ${holder}${ANY_KEY}${isCalls ? ' (calls)' : ''}`;
+}
+
+export function isAnyKey(fingerprint: string): boolean {
+  return /^\S+ \S+\.\*( \(calls\))?$/.test(fingerprint);
+}
+
+/** Whether the first is the second, or stands for it. */
+export function covers(wide: string, fingerprint: string): boolean {
+  if (!isAnyKey(wide)) return wide === fingerprint;
+  const [start = '', end = ''] = wide.split(ANY_KEY);
+  const isKey = fingerprint.startsWith(start) && /^[.[( ]/.test(fingerprint.slice(start.length));
+  return isKey && fingerprint.endsWith(end);
 }
 
 export function isLibraryFingerprint(fingerprint: string): boolean {

@@ -1,14 +1,12 @@
-import { escapeRegExp } from 'lodash';
 import type { Settings } from '../model/options';
 import type { Finding, Location } from '../model/report';
-import { maskSecrets } from '../model/secrets';
-import { fixFor, messageOf, subjectOf, tokenOf } from './wording';
+import { maskFingerprint, maskSecrets } from '../model/secrets';
+import { fixFor, fixForSuite, messageOf, subjectOf, tokenOf } from './wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 import { fingerprintOf } from './fingerprint';
 import { isHousekeeping } from './housekeeping';
 import { originOf, outermostCall, type Origin } from './origin';
-import { lastLineOfBlock, setUpResets } from '../sources/source-blocks';
 import { matchesRule, ruleOf, type RuleTarget } from './rules';
 import { type Allowance, type Observation, ROOT, type NodeIndex } from '../model/observations';
 
@@ -59,8 +57,6 @@ export class Judge {
   private examine(observation: Observation): Judged | undefined {
     const { kind, owner, stack = '' } = observation;
     if (this.settings.modes[kind] === 'off' || owner === ROOT) return undefined;
-    if (observation.witnesses?.every((spec) => this.isResetFor(spec, observation)))
-      return undefined;
     const origin = originOf(observation, this.build.framesOf(stack));
     if (isHousekeeping(observation, origin) || this.isOnTime(observation, origin)) return undefined;
     return {
@@ -80,18 +76,10 @@ export class Judge {
     if (!running || !running.file || !running.line) return false;
     if (running.line === this.catalogue.spec(owner)?.line) return false;
     const { file, line: first } = running;
-    const last = lastLineOfBlock(this.build.linesOf(file), first);
+    const last = this.build.sourceOf(file).lastLineOfSpec(first) ?? first;
     return frames.some(
       ({ line = 0, ...frame }) => frame.file === file && line >= first && line <= last,
     );
-  }
-
-  private isResetFor(index: NodeIndex, observation: Observation): boolean {
-    const { file, line } = this.catalogue.spec(index) ?? {};
-    const stub = this.stubNameOf(observation, file);
-    if (!stub || !file || !line) return false;
-    const path = stub + observation.subject.slice(tokenOf(observation.subject).length);
-    return setUpResets(this.build.linesOf(file), line, path);
   }
 
   private covers(
@@ -122,23 +110,31 @@ export class Judge {
     return {
       kind: observation.kind,
       message: messageOf(masked),
-      fingerprint: maskSecrets(
-        fingerprintOf({ ...observation, detail }, origin, { lineText, ownerFile }),
+      fingerprint: maskFingerprint(
+        fingerprintOf(
+          { ...observation, detail: observation.detail && maskFingerprint(observation.detail) },
+          origin,
+          { lineText, ownerFile },
+        ),
       ),
       subject,
       change: masked.change,
       site: locationOf(site),
       call: locationOf(outermostCall(origin)),
-      fix: fixFor(observation, origin, this.stubNameOf(observation, ownerFile)),
+      fix: this.fixOf(observation, origin),
     };
   }
 
-  /** The variable that the spec file gives as this token's value. */
-  private stubNameOf({ stub, subject }: Observation, file: string | undefined): string | undefined {
-    if (stub === undefined || file === undefined) return undefined;
-    const token = escapeRegExp(tokenOf(subject));
-    const provider = new RegExp(`\\b${token}\\s*,\\s*\\{?\\s*useValue\\s*:\\s*([\\w$.]+)\\s*[,}]`);
-    return provider.exec(this.build.textOf(file))?.[1];
+  private fixOf(observation: Observation, origin: Origin): string {
+    const { kind, owner, subject } = observation;
+    if (!this.catalogue.spec(owner)) return fixForSuite(observation, origin);
+    const { file, line } = this.catalogue.spec(owner) ?? {};
+    const isStub =
+      (kind === 'mutation' || kind === 'spy') && file !== undefined && line !== undefined;
+    const stubName = isStub
+      ? this.build.sourceOf(file).stubNameOf(tokenOf(subject), line)
+      : undefined;
+    return fixFor(observation, origin, stubName);
   }
 }
 

@@ -40,6 +40,13 @@ export function missingShards(runs: readonly Run[]): MissingShards[] {
   });
 }
 
+/** A run with fewer of a stub's users may name more `describe`s around them. */
+function isSameStub(a: Finding, b: Finding): boolean {
+  if (a.stub === undefined || b.stub === undefined) return scopesOverlap(a, b);
+  const isNamesake = a.stub.startsWith(b.stub) || b.stub.startsWith(a.stub);
+  return isNamesake && scopesOverlap(a, b) && !a.suite === !b.suite;
+}
+
 /** A cause that several runs found is one finding, in the words of its strongest sighting. */
 export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdicts'>): Finding[] {
   const sightings = sortBy(
@@ -49,13 +56,14 @@ export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdict
   return Object.values(groupBy(sightings, storedFingerprint)).flatMap((namesakes) => {
     const causes: Finding[] = [];
     for (const finding of namesakes) {
-      const cause = causes.find((other) => scopesOverlap(other, finding));
+      const cause = causes.find((other) => isSameStub(other, finding));
       if (!cause) causes.push({ ...finding });
       else {
         cause.specs = union(cause.specs, finding.specs);
         cause.affects = union(cause.affects, finding.affects);
         cause.site ??= finding.site;
         cause.fails ||= finding.fails;
+        cause.reachedFailure ||= finding.reachedFailure;
         cause.baselined &&= finding.baselined;
       }
     }

@@ -7,20 +7,29 @@ export function failedSpecs(results: readonly Result[]): Set<SpecId> {
   return new Set(results.filter(hasFailed).map(({ spec }) => spec));
 }
 
+/** Calls left on a spy matter only to a spec that counts them. */
+export function isSpyCalls({ subject }: Finding): boolean {
+  return subject?.endsWith(' (calls)') ?? false;
+}
+
+/** The baseline hides what it lists, unless that has reached a spec that failed. */
+export function isHidden({ baselined, reachedFailure }: Finding): boolean {
+  return baselined === true && !reachedFailure;
+}
+
 /** Most worth reading first: new, reached a failing spec, strong evidence, wide reach. */
 export function rankFindings(findings: readonly Finding[], results: readonly Result[]): Finding[] {
   const failed = failedSpecs(results);
   const shareFailed = ({ affects }: Finding): number =>
     affects.filter((spec) => failed.has(spec)).length / Math.max(affects.length, 1);
   return sortBy(findings, [
-    (finding) => finding.baselined === true,
+    isHidden,
     (finding) => !finding.affects.some((spec) => failed.has(spec)),
     (finding) => -EVIDENCE.indexOf(finding.evidence),
+    isSpyCalls,
     // A leaked global reaches every later spec, failing or not; a stub reaches only its users.
     (finding) => -shareFailed(finding),
     (finding) => finding.fails !== true,
-    // Calls left on a spy matter only to a spec that counts them.
-    (finding) => finding.kind === 'spy',
     (finding) => finding.scope === undefined,
     (finding) => -finding.specs.length,
     (finding) => finding.message,

@@ -92,6 +92,13 @@ export function fixFor(
   return FIXES[kind];
 }
 
+/** For what a `beforeAll` or an `afterAll` left. */
+export function fixForSuite(observation: Observation, origin: Origin): string {
+  return observation.stub === undefined
+    ? fixFor(observation, origin, undefined).replace('afterEach', 'afterAll')
+    : "put it back in this describe's afterAll";
+}
+
 export function abortMessage(reason: Abort['reason'], detail?: string): string {
   return detail ? `${ABORTS[reason]}: ${detail}` : ABORTS[reason];
 }

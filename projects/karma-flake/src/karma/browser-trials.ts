@@ -1,3 +1,4 @@
+import { covers } from '../findings/fingerprint';
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { MAX_TIMER_MS, type KarmaBrowser, type KarmaSocket } from './karma-server';
@@ -52,7 +53,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
 
   async run(trial: Trial): Promise<TrialOutcome> {
     const { undo = [] } = trial;
-    const undoes = (fingerprint: string): boolean => undo.includes(fingerprint);
+    const undoes = (fingerprint: string): boolean => undo.some((each) => covers(each, fingerprint));
     const { log } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
     return { run: { ...log.toRun(), browser: this.browser.name } };
   }

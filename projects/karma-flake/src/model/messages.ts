@@ -1,8 +1,15 @@
 import type { Kind } from './kinds';
 import type { ConsoleMethod } from './options';
 import type { Stress } from './stress';
-import type { KarmaResult, KnownWrite, Trial } from './trial';
-import { type Observation, type Allowance, type Note, type NodeIndex } from './observations';
+import type { KarmaResult, Trial } from './trial';
+import type {
+  Allowance,
+  NodeIndex,
+  Note,
+  Observation,
+  ObservationEvent,
+  Question,
+} from './observations';
 
 /** Given to every page as `__karma__.config.flake`. */
 export interface PageConfig {
@@ -68,22 +75,13 @@ export interface StartResponse {
   /** For a trial: the specs to run, and those of them whose own steps are skipped. */
   order?: NodeIndex[];
   hollow?: NodeIndex[];
-  known?: KnownWrite<NodeIndex>[];
+  questions?: Question<NodeIndex>[];
+  closely?: boolean;
   /** The module that exports `getTestBed`, where the server can tell. */
   testBed?: ProjectExport;
   exports: ProjectExport[];
-  /** By top-level suite. */
-  files: Record<NodeIndex, SpecFileFacts>;
-}
-
-/** What the bundles' text shows of one spec file. */
-export interface SpecFileFacts {
-  /** The `exports` that it uses, nearest first. */
-  uses: number[];
-  /** How many of those it imports itself. */
-  direct: number;
-  /** The global objects that it assigns to, by name; `prototype` stands for all prototypes. */
-  writes: string[];
+  /** By top-level suite: the `exports` that its file uses, nearest first. */
+  files: Record<NodeIndex, number[]>;
 }
 
 /** For each script: the lines at which its packages start. The project's own code is ''. */
@@ -107,11 +105,7 @@ export type PageEvent =
       failure?: string;
       durationMs: number;
     }
-  | { type: 'observed'; id: number; observation: Observation }
-  | { type: 'reached'; ids: number[]; spec: NodeIndex }
-  | { type: 'withdrawn'; id: number }
-  | { type: 'users'; stub: string; specs: NodeIndex[] }
-  | { type: 'allowed'; allowance: Allowance }
+  | ObservationEvent
   | { type: 'note'; note: Note }
   | { type: 'error'; message: string }
   | { type: 'unloaded' }

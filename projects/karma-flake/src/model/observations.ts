@@ -1,5 +1,11 @@
 import type { Kind } from './kinds';
 
+/** Specs and suites are numbered as they are declared. The number holds within one page. */
+export type NodeIndex = number;
+
+/** Jasmine's top suite. */
+export const ROOT: NodeIndex = -1;
+
 /** One thing that one owner left behind. The server groups these into findings. */
 export interface Observation {
   kind: Kind;
@@ -13,19 +19,59 @@ export interface Observation {
   isLate?: boolean;
   /** For what came late: the spec that was running. */
   during?: NodeIndex;
-  /** Tells apart changes with one subject that were made to different objects. */
-  stub?: string;
-  /** A set-up hook wrote it, so a spec that it seems to reach may write the same value itself. */
-  inSetUp?: boolean;
-  /** The stub was first read in this spec's body, which may have put back what it wrote before. */
-  mayRestore?: boolean;
-  /** For a property that holds no object: its old and new value, comparable across pages. */
-  values?: [was: string, now: string];
-  /** The next spec's set-up added to it, which leaves no such doubt. */
-  pilesUp?: boolean;
-  /** Specs that it might have reached, had they run later. Unsettled until one does. */
-  witnesses?: NodeIndex[];
+  /** Numbers the shared object that was changed. */
+  stub?: number;
+  /** Set if it stands for this many keys. */
+  count?: number;
+  /** Set if the page cannot tell who did it: these specs and suites may have, as well as `owner`. */
+  suspects?: NodeIndex[];
 }
+
+/** A spec that might start with a change. Values are hashes, which hold from one page to the next. */
+export interface Witness<Spec = NodeIndex> {
+  spec: Spec;
+  /** The path by which it meets the changed object. Unset for page state. */
+  path?: string;
+  /** The value that its body started with: after the change if it has met it, and else without. */
+  start?: number;
+  hasMet: boolean;
+}
+
+/** A change that is a leak only if some witness starts otherwise because of it. */
+export interface Doubt<Spec = NodeIndex> {
+  /** The changed key of the object. Unset for page state. */
+  key?: string;
+  /** Unset if the new value cannot be told from the old in another page, as with two streams. */
+  value?: number;
+  witnesses: Witness<Spec>[];
+}
+
+/** Asks a trial what value a spec's body starts with. */
+export interface Question<Spec> {
+  spec: Spec;
+  path: string;
+  key: string;
+}
+
+export interface StartValue<Spec> extends Question<Spec> {
+  start: number;
+  /** Another spec of the trial had changed it. */
+  isDisturbed: boolean;
+  /** The depth of the spec's suite whose `beforeEach` overwrote the value. */
+  overwrittenIn?: number;
+}
+
+/** What a page says of its findings. */
+export type ObservationEvent =
+  | { type: 'observed'; id: number; observation: Observation }
+  | { type: 'reached'; ids: number[]; spec: NodeIndex }
+  | { type: 'withdrawn'; id: number }
+  | { type: 'doubted'; id: number; doubt: Doubt }
+  | { type: 'users'; stub: number; specs: NodeIndex[] }
+  /** A `beforeAll` of `first` ran before a stub was first read, and `outsider` uses that stub too. */
+  | { type: 'unseenHook'; first: NodeIndex; outsider: NodeIndex }
+  | { type: 'answered'; answer: StartValue<NodeIndex> }
+  | { type: 'allowed'; allowance: Allowance };
 
 /** An `allowLeak` rule. A regular expression travels as its source and flags. */
 export interface Allowance {
@@ -41,9 +87,3 @@ export type Note =
   | { about: 'fault'; part: string; error: string }
   | { about: 'no-test-bed' }
   | { about: 'large-stub'; subject: string; limit: number };
-
-/** Specs and suites are numbered as they are declared. The number holds within one build. */
-export type NodeIndex = number;
-
-/** Jasmine's top suite. */
-export const ROOT: NodeIndex = -1;

@@ -33,6 +33,15 @@ const singleFinding = z.object({
     .array(z.string())
     .optional()
     .describe('Spec files that use the stub. Tells apart stubs with one fingerprint.'),
+  stub: z
+    .string()
+    .optional()
+    .describe('Tells apart the stubs of one run: a token, and the describes around its users.'),
+  count: z
+    .number()
+    .int()
+    .optional()
+    .describe('The keys that it stands for. With more than "parts" has, those are examples.'),
   subject: z.string().optional().describe('What was left behind: a path, a timer, a URL.'),
   change: z.object({ from: z.string(), to: z.string() }).optional(),
   site: location.optional().describe("The project's line that scheduled or wrote it."),
@@ -45,6 +54,10 @@ const singleFinding = z.object({
   rerun: z.boolean().optional().describe('It reached "affects" in a rerun in another order.'),
   fails: z.boolean().optional().describe('It fails the run.'),
   baselined: z.boolean().optional().describe('The baseline lists it.'),
+  reachedFailure: z
+    .boolean()
+    .optional()
+    .describe('It is in the baseline, and is shown because it reached a spec that failed.'),
   secondary: z
     .boolean()
     .optional()

@@ -64,11 +64,6 @@ export function isSecret(key: string, value: unknown): boolean {
   return /\bcookies?$/.test(words) && maskCookies(text) !== text;
 }
 
-/** Whether the name alone marks a secret. `isSecret` knows more, as it also sees the value. */
-export function isSecretKey(key: string): boolean {
-  return SECRET_WORD.test(key);
-}
-
 function isSometimesSecret(key: string): boolean {
   const words = wordsOfLastKey(key);
   return SECRET_AS_TEXT.test(words) || SECRET_AS_DIGITS.test(words);

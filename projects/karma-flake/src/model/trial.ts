@@ -1,3 +1,4 @@
+import type { Question } from './observations';
 import type { Run, SpecId, SpecInfo } from './report';
 import type { Stress } from './stress';
 
@@ -29,8 +30,10 @@ export interface Trial {
   undo?: string[];
   /** Subjects of changed stubs; their findings get the line that wrote them as `site`. */
   trace?: string[];
-  /** Writes that an earlier page saw, and that this one may miss. */
-  known?: KnownWrite<SpecId>[];
+  /** Read all state at every step, whatever that costs. An order of a few specs always does. */
+  closely?: boolean;
+  /** Values to report as the bodies of specs start. */
+  questions?: Question<SpecId>[];
   stress?: Stress;
   /** Its results and its coverage may go to the user's reporters. */
   isReported?: boolean;
@@ -38,13 +41,6 @@ export interface Trial {
   keepOpen?: boolean;
   /** The trial counts as hung after this long with no message. */
   silenceMs?: number;
-}
-
-/** A stub is first read when TestBed gets it, so its first user's earlier writes leave no trace. */
-export interface KnownWrite<Spec> {
-  spec: Spec;
-  subject: string;
-  values: [was: string, now: string];
 }
 
 export interface DeclaredSpec extends SpecInfo {

@@ -32,7 +32,6 @@ const observations = new Observations(link, plan ? plan.undo : config.cleanup);
 const pendingWork = new PendingWork(ownership, observations, config.kinds);
 const page: Page = {
   config,
-  isTrial: plan !== undefined,
   traced: plan?.trace ?? [],
   link,
   tree,
@@ -108,6 +107,7 @@ async function prepareRun(): Promise<void> {
   tree.forgetStacks();
   // The host notes the storage that trials start with, so no spec may have touched it yet.
   await hostLoaded;
+  ownership.watchesAllLateWork = response?.closely ?? false;
   if (response) await detectors.prepare(response);
   if (response && config.kinds.length > 0) {
     link.libraries().then(

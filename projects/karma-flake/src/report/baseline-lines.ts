@@ -2,6 +2,7 @@ import { compact, groupBy } from 'lodash';
 import type { Report } from '../model/report';
 import type { BaselineCheck } from '../findings/baseline';
 import { unfoldFindings } from '../findings/fold';
+import { isHidden } from '../findings/ranking';
 import { mergeFindings, missingShards } from '../findings/merge';
 import { shellCommand } from '../model/shell';
 import { count, printable } from '../model/text';
@@ -55,7 +56,7 @@ export function formatBaselineUpdate(update: BaselineUpdate): string {
 /** For the end of a test run. */
 export function baselineLines(report: Report, fixed: readonly BaselineEntry[]): string[] {
   const findings = mergeFindings(report);
-  const known = findings.filter(({ baselined }) => baselined).length;
+  const known = findings.filter(isHidden).length;
   const secondary = unfoldFindings(findings).filter((finding) => finding.secondary).length;
   return compact([
     known > 0 && `${count(known, 'known finding')} in the baseline, not shown.`,

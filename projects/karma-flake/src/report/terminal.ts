@@ -1,7 +1,7 @@
 import { createColors } from 'picocolors';
-import { countBy, uniq } from 'lodash';
+import { countBy } from 'lodash';
 import { type Finding, type Report, type Run, type SpecId, hasFailed } from '../model/report';
-import { rankFindings } from '../findings/ranking';
+import { isHidden, rankFindings } from '../findings/ranking';
 import { seedCommand } from '../model/shell';
 import { count, place, printable, specTitle } from '../model/text';
 import { titleOf, tokenOf } from '../findings/wording';
@@ -43,24 +43,24 @@ export function summaryLines(
 ): string[] {
   const colors = createColors(options.colors);
   const findings = rankFindings(
-    run.findings.filter(({ baselined }) => !baselined),
+    run.findings.filter((finding) => !isHidden(finding)),
     run.results,
   );
-  const groups = foldByStub(findings);
   const lines: string[] = [];
   let inFull = 0;
-  for (const [finding, ...alike] of groups) {
-    const block = [...findingLines(finding, run, specs, colors), ...alsoLine(alike, colors)];
+  for (const finding of findings) {
+    const block = [...findingLines(finding, run, specs, colors), ...alsoLine(finding, colors)];
     if (lines.length + block.length >= FULL_LINES) break;
     lines.push('', ...block);
     inFull++;
   }
-  const short = groups.slice(inFull, inFull + SHORT_LINES);
-  if (short.length > 0) lines.push('', ...short.map((group) => shortLine(group, specs, colors)));
+  const short = findings.slice(inFull, inFull + SHORT_LINES);
+  if (short.length > 0)
+    lines.push('', ...short.map((finding) => shortLine(finding, specs, colors)));
 
   const closing = [...abortLines(run, specs, colors), ...noteLines(run.notes ?? [], colors)];
   if (findings.length > 0) {
-    const hidden = groups.slice(inFull + short.length).flat().length;
+    const hidden = findings.length - inFull - short.length;
     const kinds = Object.entries(countBy(findings, 'kind')).map(
       ([kind, amount]) => `${amount} ${kind}`,
     );
@@ -83,7 +83,10 @@ export function findingLines(
   const titleOfSpec = (id: SpecId): string => (specs[id] ? specTitle(specs[id]) : id);
 
   const [culprit = '', ...otherCulprits] = finding.specs;
-  const who = finding.suite === undefined ? titleOfSpec(culprit) : `${finding.suite} (the suite)`;
+  const who =
+    finding.suite === undefined
+      ? titleOfSpec(culprit)
+      : `${finding.suite} (its beforeAll or afterAll)`;
   const lines = [
     headline(finding, colors),
     row(colors, 'by', who, place(specs[culprit] ?? {}) + more(otherCulprits.length)),
@@ -105,6 +108,7 @@ export function findingLines(
       (failed.length > 1 ? `, ${failed.length} failed in all` : '');
     lines.push(row(colors, 'reached', titleOfSpec(victim), outcome + others));
   }
+  if (finding.baselined) lines.push(row(colors, 'known', 'The baseline lists it.'));
   if (finding.fix) lines.push(row(colors, 'fix', finding.fix));
   return lines;
 }
@@ -115,34 +119,17 @@ function headline({ kind, message, evidence }: Finding, colors: Colors): string 
   return `${mark} ${colors.bold(printable(title))}   ${fit(message.replace(`${title}: `, ''))}`;
 }
 
-type FindingGroup = [Finding, ...Finding[]];
-
-/** One stub changed in thirty places must not fill the screen. */
-function foldByStub(ranked: readonly Finding[]): FindingGroup[] {
-  const groups = new Map<Finding | string, Finding[]>();
-  for (const finding of ranked) {
-    const key = finding.scope ? tokenOf(finding.subject ?? '') : finding;
-    groups.set(key, [...(groups.get(key) ?? []), finding]);
-  }
-  return [...groups.values()] as FindingGroup[];
+/** The other changes of the same stub. */
+function alsoLine({ stub, parts = [] }: Finding, colors: Colors): string[] {
+  if (stub === undefined || parts.length < 2) return [];
+  const paths = parts.slice(1).map(({ subject = '' }) => subject.slice(tokenOf(subject).length));
+  return [row(colors, 'also', fit(paths.join(', '), 100))];
 }
 
-function alsoLine(alike: readonly Finding[], colors: Colors): string[] {
-  if (alike.length === 0) return [];
-  const paths = uniq(alike.map(({ subject = '' }) => subject.slice(tokenOf(subject).length)));
-  return [
-    row(colors, 'also', fit(`${count(alike.length, 'more change')}: ${paths.join(', ')}`, 100)),
-  ];
-}
-
-function shortLine(
-  [finding, ...alike]: FindingGroup,
-  specs: Report['specs'],
-  colors: Colors,
-): string {
+function shortLine(finding: Finding, specs: Report['specs'], colors: Colors): string {
   const where = place(finding.site ?? specs[finding.specs[0] ?? ''] ?? {}).replace(/^.*\//, '');
   const short = { ...finding, message: fit(finding.message, 110) };
-  return `${headline(short, colors)}   ${colors.cyan(printable(where))}${more(alike.length)}`;
+  return `${headline(short, colors)}   ${colors.cyan(printable(where))}`;
 }
 
 function row(colors: Colors, label: string, text: string, aside: string = ''): string {

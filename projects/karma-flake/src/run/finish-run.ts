@@ -1,5 +1,6 @@
-import { uniq } from 'lodash';
-import { isUnsettled, type Cause } from '../findings/causes';
+import { partition, uniq } from 'lodash';
+import { groupIntoCauses, type Cause } from '../findings/causes';
+import type { Leak } from '../findings/leaks';
 import { KINDS, type Kind } from '../model/kinds';
 import type { Settings } from '../model/options';
 import type { Result, Run, SpecId } from '../model/report';
@@ -9,13 +10,12 @@ import { markQuarantined, quarantinedSpecs } from '../findings/quarantine';
 import { rankFindings } from '../findings/ranking';
 import { specInfos } from '../sources/catalogue';
 import type { PageLog, PageRunner } from './page-log';
-import { markSecondary, settleDoubts } from './reruns';
+import { Reruns } from './reruns';
 import { Retries, type RunInFreshPage } from './retries';
 import type { RunContext } from './run-context';
 
 const MAX_SUSPECTS = 5;
-/** Among more warnings than this, a few doubtful ones are not worth loading the suite again. */
-const MAX_FINDINGS_TO_SETTLE = 100;
+const MAX_NAMED = 5;
 
 export interface RunEnding {
   run: Run;
@@ -31,17 +31,14 @@ export async function finishRun(
 ): Promise<RunEnding> {
   const { settings, baseline } = context;
   await Promise.all([log.loadSources(), context.ready]);
-  const causes = log.causes();
-  const cleared = isWorthSettling(log, causes, settings)
-    ? await settleDoubts(log, causes, trials, (cause) => isFailing(cause, settings))
-    : new Set();
-  const leaks = causes.filter((cause) => !cleared.has(cause));
-  if (settings.settle && log.isDone && baseline.length > 0) {
+  const reruns = settings.settle && log.isDone ? new Reruns(log, trials) : undefined;
+  const causes = causesOf(log, reruns ? await reruns.settle() : log.findings().leaks);
+  if (reruns && baseline.length > 0) {
     const isKnown = baselineMatcher(baseline);
-    const fresh = leaks.filter((cause) => isFailing(cause, settings) && !isKnown(cause.finding));
-    await markSecondary(log, fresh, trials, baseline);
+    const fresh = causes.filter((cause) => isFailing(cause, settings) && !isKnown(cause.finding));
+    await reruns.markSecondary(fresh, baseline);
   }
-  const run = withFailingFindings(log, settings, leaks);
+  const run = withFailingFindings(log, settings, causes);
   const reasons = quarantineOf(log, context);
 
   let lastingErrors: string[] | undefined;
@@ -59,7 +56,7 @@ export async function finishRun(
 /** The run as far as it is known, with no trial. */
 export function runOf(log: PageLog, context: RunContext): Run {
   return applyLists(
-    withFailingFindings(log, context.settings, log.causes()),
+    withFailingFindings(log, context.settings, causesOf(log, log.findings().leaks)),
     quarantineOf(log, context),
     context,
   );
@@ -72,7 +69,7 @@ function applyLists(
   { baseline, revision, settings }: RunContext,
 ): Run {
   return {
-    ...markQuarantined({ ...run, findings: markBaselined(run.findings, baseline) }, reasons),
+    ...markQuarantined({ ...run, findings: markBaselined(run, baseline) }, reasons),
     ...revision,
     watched: KINDS.filter((kind) => settings.modes[kind] !== 'off'),
     failOnFlaky: settings.failOnFlaky || undefined,
@@ -85,7 +82,7 @@ function quarantineOf(log: PageLog, { quarantine }: RunContext): Map<SpecId, str
 
 function withFailingFindings(log: PageLog, settings: Settings, causes: Cause[]): Run {
   for (const cause of causes) {
-    if (isFailing(cause, settings) && !isUnsettled(cause)) cause.finding.fails = true;
+    if (isFailing(cause, settings)) cause.finding.fails = true;
   }
   return log.toRun(causes);
 }
@@ -95,7 +92,7 @@ function likeFirstPage(trials: PageRunner, settings: Settings): RunInFreshPage {
   return async (trial) => {
     const undoes = trial.watch && settings.cleanup ? () => true : undefined;
     const { log } = await trials.runPage({ ...trial, isReported: true }, undoes);
-    return withFailingFindings(log, settings, log.causes());
+    return withFailingFindings(log, settings, causesOf(log, log.findings().leaks));
   };
 }
 
@@ -113,12 +110,20 @@ function suspectsOf({ spec }: Result, { findings, results }: Run): SpecId[] {
   );
 }
 
-function isFailing({ finding }: Cause, { modes }: Settings): boolean {
-  return modes[finding.kind as Kind] === 'fail' && !finding.secondary;
+/** A change whose culprit is not known is no finding. A note says so. */
+function causesOf(log: PageLog, leaks: readonly Leak[]): Cause[] {
+  const [unowned, owned] = partition(leaks, ({ suspects }) => suspects);
+  const subjects = uniq(unowned.map(({ wording }) => wording.subject)).slice(0, MAX_NAMED);
+  if (subjects.length > 0) {
+    log.notes.push(
+      `Only a settling trial could tell which spec changed ${subjects.join(', ')}, and none ran to its end.`,
+    );
+  }
+  return groupIntoCauses(owned);
 }
 
-function isWorthSettling(log: PageLog, causes: Cause[], settings: Settings): boolean {
-  const matters =
-    causes.length <= MAX_FINDINGS_TO_SETTLE || causes.some((cause) => isFailing(cause, settings));
-  return settings.settle && log.isDone && matters;
+/** A leak that is in doubt fails no run, unless settling is off and it has reached a spec. */
+function isFailing({ finding, leaks }: Cause, { modes, settle }: Settings): boolean {
+  const isSure = leaks.some(({ doubt, reached }) => !doubt || (!settle && reached.length > 0));
+  return modes[finding.kind as Kind] === 'fail' && isSure && !finding.secondary;
 }

@@ -1,6 +1,8 @@
-import { groupIntoCauses, type Cause, type Sighted } from '../findings/causes';
+import { memoize } from 'lodash';
+import { groupIntoCauses, type Cause } from '../findings/causes';
 import type { Judge } from '../findings/judge';
-import type { Claim } from './settle';
+import { ObservationLog, type PageFindings } from '../findings/leaks';
+import { joinKeys } from '../findings/fold';
 import type { PageEvent } from '../model/messages';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
@@ -8,7 +10,7 @@ import type { Trial } from '../model/trial';
 import { abortMessage, noteText } from '../findings/wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
-import type { Allowance, Observation, NodeIndex } from '../model/observations';
+import type { Observation, NodeIndex } from '../model/observations';
 
 type SpecDone = Extract<PageEvent, { type: 'specDone' }>;
 
@@ -41,9 +43,7 @@ export class PageLog {
   private running: NodeIndex | undefined;
   private readonly done: SpecDone[] = [];
   private readonly errors: { message: string; after: NodeIndex | undefined }[] = [];
-  private readonly observed = new Map<number, { observation: Observation; reached: NodeIndex[] }>();
-  private readonly users = new Map<string, NodeIndex[]>();
-  private readonly allowances: Allowance[] = [];
+  private readonly observations = new ObservationLog();
   private tracing: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -70,21 +70,6 @@ export class PageLog {
         this.running = undefined;
         this.done.push(event);
         break;
-      case 'observed':
-        this.observe(event.id, event.observation);
-        break;
-      case 'reached':
-        for (const id of event.ids) this.observed.get(id)?.reached.push(event.spec);
-        break;
-      case 'withdrawn':
-        this.observed.delete(event.id);
-        break;
-      case 'users':
-        this.users.set(event.stub, event.specs);
-        break;
-      case 'allowed':
-        this.allowances.push(event.allowance);
-        break;
       case 'note':
         this.notes.push(noteText(event.note));
         break;
@@ -99,6 +84,12 @@ export class PageLog {
       case 'unloaded':
       case 'closed':
         this.close(event.type === 'unloaded' ? 'reload' : 'stopped');
+        break;
+      case 'karmaResult':
+        break;
+      default:
+        this.observations.add(event);
+        if (event.type === 'observed') this.trace(event.observation);
     }
   }
 
@@ -115,34 +106,18 @@ export class PageLog {
     await this.tracing;
   }
 
-  causes(): Cause[] {
-    if (!this.sources) return [];
+  findings(): PageFindings {
+    if (!this.sources) return { leaks: [], unseenHooks: [], answers: [] };
     const { catalogue, judge } = this.sources;
-    const sightings = [...this.observed.values()].flatMap(({ observation, reached }): Sighted[] => {
-      const judged = judge.judge(observation, this.allowances);
-      return judged ? [{ ...judged, reached }] : [];
-    });
-    const specsOf = (owner: NodeIndex): SpecId[] => this.specsOf(owner);
-    return groupIntoCauses(sightings, {
+    return this.observations.findings(
+      judge,
       catalogue,
-      specsOf,
-      usersOf: (stub) => this.users.get(stub) ?? [],
-    });
+      memoize((owner) => this.specsOf(owner)),
+    );
   }
 
-  claimOf(cause: Cause): Claim {
-    const { sightings, finding } = cause;
-    const { observation } =
-      sightings.find(({ reached }) => reached.length > 0) ?? (sightings[0] as Sighted);
-    const indexes =
-      finding.evidence === 'left'
-        ? (observation.witnesses ?? [])
-        : sightings.flatMap(({ reached }) => reached);
-    const witnesses = indexes.flatMap((index) => {
-      const spec = this.sources?.catalogue.spec(index);
-      return spec ? { spec: spec.id, suite: spec.suites.at(-1) ?? index } : [];
-    });
-    return { cause, culprits: this.specsOf(observation.owner), witnesses };
+  causes(): Cause[] {
+    return groupIntoCauses(this.findings().leaks);
   }
 
   /** The spec itself, or those of a suite's specs that ran, in run order. */
@@ -161,7 +136,8 @@ export class PageLog {
     return this.done.flatMap(({ spec }) => this.sources?.catalogue.spec(spec)?.id ?? []);
   }
 
-  toRun(causes: readonly Cause[] = this.causes()): Run {
+  /** With no causes given, it has all that the page saw, doubtful or not. */
+  toRun(causes?: readonly Cause[]): Run {
     const idOf = (index: NodeIndex | undefined): SpecId | undefined =>
       index === undefined ? undefined : this.sources?.catalogue.spec(index)?.id;
     const results = this.done.flatMap(
@@ -172,12 +148,13 @@ export class PageLog {
           : [{ spec, status, excluded, failure: failure && maskSecrets(failure), durationMs }];
       },
     );
+    const findings = (causes ?? this.causes()).map(({ finding }) => finding);
     return {
       seed: null,
       ...this.started,
       complete: this.isDone,
       results,
-      findings: causes.map(({ finding }) => finding),
+      findings: causes ? findings : joinKeys({ findings, results }),
       errors:
         this.errors.length > 0
           ? this.errors.map(({ message, after }) => ({ message, after: idOf(after) }))
@@ -188,12 +165,11 @@ export class PageLog {
   }
 
   /** It is traced now, while the specs run, and not while the user waits for the summary. */
-  private observe(id: number, observation: Observation): void {
-    this.observed.set(id, { observation, reached: [] });
+  private trace(observation: Observation): void {
     const trace = async (): Promise<void> => {
       await this.ready;
       await this.sources?.build.loadScriptsIn(observation.stack ?? '');
-      if (this.observed.has(id)) this.sources?.judge.assess(observation);
+      this.sources?.judge.assess(observation);
     };
     // A fault here comes up again in `causes`, whose callers report it.
     this.tracing = this.tracing.then(trace).catch(() => undefined);

@@ -15,6 +15,9 @@ import { Catalogue } from '../sources/catalogue';
 import { ModuleGraph } from '../sources/module-graph';
 import { PageLog, type PageSources } from './page-log';
 
+/** A trial of no more specs than this can afford to watch everything closely. */
+const FEW_SPECS = 50;
+
 /** What is known of all pages that declare the same specs. */
 interface Known {
   modules: StartResponse;
@@ -95,8 +98,9 @@ export class Pages {
       ...(trial.watch ? known.modules : { exports: [], files: {} }),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
       hollow: indexes(trial.hollow),
-      known: trial.known?.flatMap((write) =>
-        indexes([write.spec]).map((spec) => ({ ...write, spec })),
+      closely: trial.closely || (Array.isArray(trial.order) && trial.order.length <= FEW_SPECS),
+      questions: trial.questions?.flatMap((question) =>
+        indexes([question.spec]).map((spec) => ({ ...question, spec })),
       ),
     };
   }

@@ -1,60 +1,89 @@
 // The trials that follow a normal run, to make its findings surer.
+import { intersection } from 'lodash';
 import type { Cause } from '../findings/causes';
-import { findSecondary } from './secondary';
-import { settle, type Rerun } from './settle';
-import type { SpecId } from '../model/report';
-import type { PageLog, PageRunner } from './page-log';
+import { covers } from '../findings/fingerprint';
+import type { Leak } from '../findings/leaks';
+import { Suite } from '../hunt/suite';
 import type { BaselineEntry } from '../model/baseline';
+import type { SpecId } from '../model/report';
+import { maskFingerprint } from '../model/secrets';
+import type { Trial } from '../model/trial';
+import type { PageLog, PageRunner, Undoes } from './page-log';
+import { settle } from './settle';
 
-/** Returns the causes that turn out to be no leak. */
-export function settleDoubts(
-  log: PageLog,
-  causes: Cause[],
-  trials: PageRunner,
-  mustBeSure: (cause: Cause) => boolean,
-): Promise<Set<Cause>> {
-  const known = causes
-    .flatMap(({ sightings }) => sightings)
-    .flatMap(({ observation: { owner, subject, values, inSetUp } }) =>
-      inSetUp && values
-        ? log
-            .specsOf(owner)
-            .slice(0, 1)
-            .map((spec) => ({ spec, subject, values }))
-        : [],
+/** Runs some of a finished page's specs again, in pages that load only those specs' files. */
+export class Reruns {
+  private readonly suite: Suite;
+  private needsAllFiles = false;
+
+  constructor(
+    private readonly log: PageLog,
+    private readonly trials: PageRunner,
+  ) {
+    this.suite = new Suite(log.sources?.catalogue.specs ?? []);
+  }
+
+  settle(): Promise<Leak[]> {
+    return settle(this.log.findings(), this.log.order(), this.suite, async (order, questions) =>
+      (await this.run({ order, questions, closely: true }))?.findings(),
     );
-  const rerun: Rerun = async (order, undo) => {
-    const undoes = (fingerprint: string, specs: SpecId[]): boolean =>
-      undo.some(
-        ({ cause, culprits, witnesses }) =>
-          cause.finding.fingerprint === fingerprint &&
-          specs.some(
-            (spec) => culprits.includes(spec) || witnesses.some((each) => each.spec === spec),
-          ),
-      );
-    const trial = { order, watch: true, known };
-    const { log: again } = await trials.runPage(trial, undo.length > 0 ? undoes : undefined);
-    return again.isDone ? again.causes().map((cause) => again.claimOf(cause)) : undefined;
-  };
-  return settle(
-    causes.map((cause) => log.claimOf(cause)),
-    log.order(),
-    mustBeSure,
-    rerun,
+  }
+
+  /**
+   * Some leaks need what another leak left, such as a login, and so show only in some orders. No
+   * baseline can be sure to list them. Marks the causes that do not come back with its leaks undone.
+   */
+  async markSecondary(causes: readonly Cause[], baseline: readonly BaselineEntry[]): Promise<void> {
+    const candidates = causes.filter(showsInItsOwnSpecs);
+    if (candidates.length === 0) return;
+    const order = intersection(
+      this.log.order(),
+      candidates.flatMap(({ finding }) => finding.specs),
+    );
+    const isKnown: Undoes = (each) =>
+      baseline.some(({ fingerprint }) => covers(maskFingerprint(fingerprint), each));
+    const again = await this.run({ order }, isKnown);
+    if (!again) return;
+    const seen = new Set(again.causes().flatMap(fingerprintsOf));
+    for (const cause of candidates) {
+      if (!fingerprintsOf(cause).some((each) => seen.has(each))) cause.finding.secondary = true;
+    }
+  }
+
+  private async run(
+    trial: Trial & { order: SpecId[] },
+    undoes?: Undoes,
+  ): Promise<PageLog | undefined> {
+    const withoutFiles = this.needsAllFiles ? [] : this.suite.filesBeside(trial.order);
+    const { log } = await this.trials.runPage({ ...trial, watch: true, withoutFiles }, undoes);
+    if (withoutFiles.length === 0 || !missesAFile(log, trial.order))
+      return log.isDone ? log : undefined;
+    this.needsAllFiles = true;
+    return this.run(trial, undoes);
+  }
+}
+
+/** Without a bundler, a spec file may use a global that another spec file defines. */
+function missesAFile(log: PageLog, order: readonly SpecId[]): boolean {
+  const { results, errors = [], abort } = log.toRun([]);
+  const messages = [
+    ...results.map(({ failure }) => failure),
+    ...errors.map(({ message }) => message),
+  ];
+  return (
+    messages.some((message) => message?.includes('ReferenceError')) ||
+    (!abort && results.length < order.length)
   );
 }
 
-/** Marks those of the causes that do not come back with the baseline's leaks undone. */
-export async function markSecondary(
-  log: PageLog,
-  causes: Cause[],
-  trials: PageRunner,
-  baseline: readonly BaselineEntry[],
-): Promise<void> {
-  const known = new Set(baseline.map(({ fingerprint }) => fingerprint));
-  const secondary = await findSecondary(causes, log.order(), async (order) => {
-    const { log: again } = await trials.runPage({ order, watch: true }, (each) => known.has(each));
-    return again.isDone ? again.causes() : undefined;
-  });
-  for (const { finding } of secondary) finding.secondary = true;
+function fingerprintsOf({ leaks }: Cause): string[] {
+  return leaks.map(({ wording }) => wording.fingerprint);
+}
+
+/** A shared stub takes a second user to show, and late work a spec to land in. */
+function showsInItsOwnSpecs({ leaks }: Cause): boolean {
+  return leaks.every(
+    ({ suite, stub, isRerun, observation }) =>
+      suite === undefined && !stub && !isRerun && !observation.isLate,
+  );
 }

@@ -1,127 +1,191 @@
-import { difference, uniq, uniqBy } from 'lodash';
+import { compact, difference, intersection, uniq, uniqBy } from 'lodash';
+import type { Leak, PageFindings } from '../findings/leaks';
+import type { Suite } from '../hunt/suite';
+import type { StartValue, Doubt, Question, Witness } from '../model/observations';
 import type { SpecId } from '../model/report';
-import { isUnsettled, type Cause } from '../findings/causes';
 
 /** Each round is a page load, and nearly every doubt ends in the first. */
-const MAX_ROUNDS = 4;
-const MAX_WITNESSES = 5;
+const MAX_ROUNDS = 5;
+/** Specs that join a trial only to meet the change. */
+const MAX_BYSTANDERS = 3;
 
-/** A cause, in the ids that hold across pages. */
-export interface Claim {
-  cause: Cause;
-  culprits: SpecId[];
-  /** Specs that it reached, or might reach. Each is from another suite. */
-  witnesses: { spec: SpecId; suite: number }[];
-}
+/** Runs these specs in a fresh page that watches everything closely. Undefined if it broke off. */
+export type Rerun = (
+  order: SpecId[],
+  questions?: Question<SpecId>[],
+) => Promise<PageFindings | undefined>;
 
-/** Runs these specs in a fresh page, undoing these claims' changes. Undefined if it broke off. */
-export type Rerun = (order: SpecId[], undo: readonly Claim[]) => Promise<Claim[] | undefined>;
-
-interface Doubt {
-  claim: Claim;
-  witnesses: SpecId[];
+/** One witness, tried in a page: alone if it has met the change, and otherwise after the culprit. */
+interface WitnessTest {
+  leak: Leak;
+  doubt: Doubt<SpecId>;
+  witness: Witness<SpecId>;
 }
 
 /**
- * One order cannot always tell a leak from a stub that set-up resets:
- * - a change that reached nobody is a leak if it reaches an earlier user once that runs after it;
- * - a change that seemed to reach a spec is none if that spec's own set-up writes the same value;
- * - nor is it one if the culprit only put a value back, which shows once that spec runs before it.
- * Returns the causes that are no leak, and marks those that are as reached.
+ * Runs the trials that one order calls for, and returns the leaks that are left. One that no trial
+ * could decide keeps its `doubt` or its `suspects`.
  */
 export async function settle(
-  claims: readonly Claim[],
+  { leaks, unseenHooks }: PageFindings,
   order: readonly SpecId[],
-  mustBeSure: (cause: Cause) => boolean,
+  suite: Suite,
   rerun: Rerun,
-): Promise<Set<Cause>> {
-  const cleared = new Set<Cause>();
-  const place = new Map(order.map((spec, index) => [spec, index]));
-  const isBefore = (a: SpecId, b: SpecId): boolean => (place.get(a) ?? 0) < (place.get(b) ?? 0);
-  const doubtOf = (claim: Claim): Doubt => ({
-    claim,
-    witnesses: uniqBy(claim.witnesses, 'suite')
-      .slice(0, MAX_WITNESSES)
-      .map(({ spec }) => spec),
+): Promise<Leak[]> {
+  const owned = await findCulprits(leaks, order, rerun);
+  const all = [...owned, ...(await findHookChanges(unseenHooks, owned, suite, rerun))];
+  return resolveDoubts(all, suite, rerun);
+}
+
+/** The run saw that something changed. A trial of the suspects sees who changed it. */
+async function findCulprits(
+  leaks: Leak[],
+  order: readonly SpecId[],
+  rerun: Rerun,
+): Promise<Leak[]> {
+  const unowned = leaks.filter(({ suspects }) => suspects);
+  const specs = unowned.flatMap(({ culprits, suspects = [], reached, doubt }) => [
+    ...culprits,
+    ...suspects,
+    ...reached.slice(0, MAX_BYSTANDERS),
+    ...(doubt?.witnesses.map(({ spec }) => spec) ?? []),
+  ]);
+  const again = specs.length > 0 ? await rerun(intersection(order, specs)) : undefined;
+  if (!again) return leaks;
+  const owned = again.leaks.flatMap((leak) => {
+    const same = unowned.filter((each) => isSameChange(each, leak));
+    if (same.length === 0 || leak.suspects) return [];
+    const reachedInRun = same.flatMap(({ reached }) => reached);
+    const isLater = (spec: SpecId): boolean =>
+      order.indexOf(spec) > order.indexOf(leak.culprits.at(-1) ?? '');
+    const reached = uniq([...leak.reached, ...reachedInRun.filter(isLater)]);
+    return { ...leak, stub: same[0]?.stub, reached };
   });
-  let unreached = claims.filter(({ cause }) => isUnsettled(cause)).map(doubtOf);
-  let reached = claims.filter(({ cause }) => seemsReached(cause, mustBeSure(cause))).map(doubtOf);
+  return [...difference(leaks, unowned), ...owned];
+}
 
-  for (let round = 0; round < MAX_ROUNDS && unreached.length + reached.length > 0; round++) {
-    const ranEarlier = ({ claim }: Doubt, spec: SpecId): boolean =>
-      isBefore(spec, claim.culprits[0] ?? spec);
-    const reverse =
-      (round === 0 || reached.length === 0) &&
-      (reached.some(mayRestore) ||
-        unreached.some((doubt) => doubt.witnesses.some((spec) => ranEarlier(doubt, spec))));
-    const tried = (doubt: Doubt): SpecId[] =>
-      doubt.witnesses.filter((spec) => ranEarlier(doubt, spec) === reverse);
-    const specs = uniq([
-      ...unreached.flatMap((doubt) =>
-        tried(doubt).length > 0 ? [...doubt.claim.culprits, ...tried(doubt)] : [],
-      ),
-      ...reached.flatMap(({ claim, witnesses }) => [...claim.culprits, ...witnesses]),
-    ]).sort((a, b) => (isBefore(a, b) === reverse ? 1 : -1));
+/** A stub is first read when TestBed gets it, so what a `beforeAll` did earlier needs another order. */
+async function findHookChanges(
+  pairs: PageFindings['unseenHooks'],
+  known: readonly Leak[],
+  suite: Suite,
+  rerun: Rerun,
+): Promise<Leak[]> {
+  const order = suite.keepTogether([...pairs.map(([first]) => first), ...pairs.flat()]);
+  const again = pairs.length > 0 ? await rerun(order) : undefined;
+  return (again?.leaks ?? [])
+    .filter((leak) => leak.suite !== undefined && leak.stub)
+    .filter((leak) => !known.some((each) => each.suite === leak.suite && isSameChange(each, leak)))
+    .map((leak) => ({ ...leak, isRerun: leak.reached.length > 0 || undefined }));
+}
 
-    const again = await rerun(
-      specs,
-      reached.map(({ claim }) => claim),
-    );
+async function resolveDoubts(leaks: Leak[], suite: Suite, rerun: Rerun): Promise<Leak[]> {
+  const cleared = new Set<Leak>();
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const { order, tests } = planPage(leaks, suite);
+    const questions = uniqBy(compact(tests.map(questionOf)), (each) => JSON.stringify(each));
+    const again = tests.length > 0 ? await rerun(order, questions) : undefined;
     if (!again) break;
-    const twinOf = ({ claim }: Doubt): Claim | undefined =>
-      again.find((other) => isSameCause(claim, other));
-    const unseen = reached.filter((doubt) => !twinOf(doubt));
-    // A stub that the culprit's hook builds is not there for a witness that runs first.
-    reached = unseen.filter((doubt) => reverse && !mayRestore(doubt));
-    for (const { claim } of difference(unseen, reached)) cleared.add(claim.cause);
-
-    unreached = unreached.filter((doubt) => {
-      const twin = twinOf(doubt);
-      const { finding } = doubt.claim.cause;
-      if (twin?.cause.finding.evidence === 'reached') {
-        Object.assign(finding, {
-          evidence: 'reached',
-          affects: twin.cause.finding.affects,
-          rerun: true,
-        });
-        return false;
+    const answers = new Map(again.answers.map((answer) => [addressOf(answer), answer]));
+    for (const test of tests) {
+      const { leak, doubt, witness } = test;
+      const answer = answers.get(addressOf({ ...witness, key: doubt.key }));
+      // Another spec of this page got in first. The next round has fewer.
+      if (witness.hasMet && answer?.isDisturbed) continue;
+      const verdict = verdictOf(test, answer, again.leaks);
+      if (verdict === 'victim') {
+        cleared.delete(leak);
+        leak.doubt = undefined;
+        if (leak.reached.length === 0)
+          Object.assign(leak, { reached: [witness.spec], isRerun: true });
+        continue;
       }
-      // The witness that came first may have reset it for the others.
-      const [first, ...shielded] = specs.filter((spec) => tried(doubt).includes(spec));
-      const isOpen = (spec: SpecId): boolean =>
-        twin?.witnesses.some((each) => each.spec === spec) ?? false;
-      doubt.witnesses = doubt.witnesses.filter(
-        (spec) => spec !== first && (!shielded.includes(spec) || isOpen(spec)),
-      );
-      if (doubt.witnesses.length === 0) cleared.add(doubt.claim.cause);
-      return doubt.witnesses.length > 0;
-    });
+      cleared.add(leak);
+      if (verdict === 'unaffected') excuse(test, answer, suite);
+      else Object.assign(witness, { start: answer?.start, hasMet: true });
+    }
   }
-  return cleared;
+  return leaks.filter((leak) => !cleared.has(leak));
 }
 
-function seemsReached({ finding, sightings }: Cause, mustBeSure: boolean): boolean {
-  const reaching = sightings.filter(({ reached }) => reached.length > 0);
-  return (
-    finding.evidence === 'reached' &&
-    reaching.every(
-      ({ observation }) =>
-        observation.stub !== undefined &&
-        !observation.pilesUp &&
-        (mustBeSure || observation.inSetUp || observation.mayRestore),
-    )
+/** The rule itself: whether the witness starts with another value because the culprit ran. */
+function verdictOf(
+  { leak, doubt, witness }: WitnessTest,
+  answer: StartValue<SpecId> | undefined,
+  trialLeaks: readonly Leak[],
+): 'victim' | 'unaffected' | 'to try alone' {
+  const differs = answer !== undefined && answer.start !== witness.start;
+  if (witness.hasMet) return differs ? 'victim' : 'unaffected';
+  const isReached = trialLeaks.some(
+    ({ wording, reached }) =>
+      wording.fingerprint === leak.wording.fingerprint && reached.includes(witness.spec),
+  );
+  if (doubt.value === undefined) return isReached ? 'victim' : 'unaffected';
+  // A trial does not see a change that the culprit makes before it provides the stub.
+  if (!differs || (!isReached && answer.start !== doubt.value)) return 'unaffected';
+  return isReached && witness.start !== undefined ? 'victim' : 'to try alone';
+}
+
+/** The witness is no victim, and nor is any spec under the hook that overwrote the change. */
+function excuse(
+  { leak, doubt, witness }: WitnessTest,
+  answer: StartValue<SpecId> | undefined,
+  suite: Suite,
+): void {
+  const depth = answer?.overwrittenIn;
+  const suiteOf = (spec: SpecId): number | undefined => suite.get(spec)?.suites.at(depth ?? -1);
+  const isExcused = (spec: SpecId): boolean =>
+    spec === witness.spec ||
+    (depth !== undefined && (depth < 0 || suiteOf(spec) === suiteOf(witness.spec)));
+  doubt.witnesses = doubt.witnesses.filter(({ spec }) => !isExcused(spec));
+  leak.reached = leak.reached.filter(
+    (spec) => spec !== witness.spec && suiteOf(spec) !== suiteOf(witness.spec),
   );
 }
 
-function mayRestore({ claim }: Doubt): boolean {
-  return claim.cause.sightings.every(
-    ({ observation, reached }) => observation.mayRestore || reached.length === 0,
-  );
+/** One order that tests a witness for as many doubts as it can. */
+function planPage(leaks: readonly Leak[], suite: Suite): { order: SpecId[]; tests: WitnessTest[] } {
+  const tests: WitnessTest[] = [];
+  let order: SpecId[] = [];
+  let places = new Map<SpecId, number>();
+  const fits = ({ leak, witness }: WitnessTest, at: Map<SpecId, number>): boolean => {
+    const [culprit = Infinity, spec] = [at.get(leak.culprits[0] ?? ''), at.get(witness.spec)];
+    return spec !== undefined && (witness.hasMet ? spec < culprit : spec === culprit + 1);
+  };
+  const makeRoom = (test: WitnessTest): boolean => {
+    const { leak, witness } = test;
+    const longer = suite.keepTogether(
+      witness.hasMet
+        ? [witness.spec, ...order]
+        : [...order, ...leak.culprits.slice(0, 1), witness.spec],
+    );
+    const at = new Map(longer.map((spec, index) => [spec, index]));
+    if (![test, ...tests].every((each) => fits(each, at))) return false;
+    [order, places] = [longer, at];
+    return true;
+  };
+  for (const leak of leaks) {
+    const { doubt } = leak;
+    if (!doubt || leak.suspects) continue;
+    const options = doubt.witnesses.map((witness) => ({ leak, doubt, witness }));
+    const test = options.find((each) => fits(each, places)) ?? options.find(makeRoom);
+    if (test) tests.push(test);
+  }
+  return { order, tests };
 }
 
-function isSameCause(claim: Claim, other: Claim): boolean {
-  const [a, b] = [claim.cause.finding, other.cause.finding];
-  const inScope = !a.scope || !b.scope || a.scope.some((file) => b.scope?.includes(file));
-  const fingerprints = other.cause.sightings.map(({ wording }) => wording.fingerprint);
-  return inScope && fingerprints.includes(a.fingerprint ?? '');
+function questionOf({
+  doubt: { key },
+  witness: { spec, path },
+}: WitnessTest): Question<SpecId> | undefined {
+  return key === undefined || path === undefined ? undefined : { spec, path, key };
+}
+
+function addressOf({ spec, path, key }: Partial<Question<SpecId>>): string {
+  return JSON.stringify([spec, path, key]);
+}
+
+function isSameChange(a: Leak, b: Leak): boolean {
+  const isSameStub = !a.stub || !b.stub || intersection(a.stub.files, b.stub.files).length > 0;
+  return isSameStub && a.wording.fingerprint === b.wording.fingerprint;
 }

@@ -1,21 +1,14 @@
 import { posix } from 'node:path';
-import {
-  type Declaration,
-  type ProjectExport,
-  type SpecFileFacts,
-  type StartResponse,
-} from '../model/messages';
+import type { Declaration, ProjectExport, StartResponse } from '../model/messages';
 import { parseFrame } from '../model/stack-frames';
 import type { Build } from './build';
 import { isProjectCode, isSpecFile, type BundleModule, type Section } from './bundle';
-import { globalsWrittenIn } from './global-writes';
 import { ROOT } from '../model/observations';
 
 type Export = BundleModule['exports'][number];
 
-interface Facts extends Omit<SpecFileFacts, 'uses'> {
-  used: Map<Export, BundleModule>;
-}
+/** Exports, each with its module. */
+type Facts = Map<Export, BundleModule>;
 
 /** One module's step in the graph, which hundreds of spec files may each take. */
 interface Links {
@@ -73,33 +66,27 @@ export class ModuleGraph {
     declarations.forEach(({ parent, stack }, index) => {
       const start = parent === ROOT && stack ? this.moduleOf(stack) : undefined;
       if (!start) return;
-      const { used, ...facts } = this.factsOf(start);
-      files[index] = { uses: Array.from(used, numberOf), ...facts };
+      files[index] = Array.from(this.factsOf(start), numberOf);
     });
     return { exports, files };
   }
 
   private factsOf(module: BundleModule): Facts {
-    const facts = this.facts.get(module) ?? {
-      ...this.exportsUsedFrom(module),
-      writes: globalsWrittenIn(module.projectText),
-    };
+    const facts = this.facts.get(module) ?? this.exportsUsedFrom(module);
     this.facts.set(module, facts);
     return facts;
   }
 
   /** Breadth first, so the nearest come first. */
-  private exportsUsedFrom(start: BundleModule): Omit<Facts, 'writes'> {
+  private exportsUsedFrom(start: BundleModule): Facts {
     const used = new Map<Export, BundleModule>();
     const reached = new Set([start]);
-    let direct = 0;
     for (const module of reached) {
       const { imported, uses } = this.linksOf(module);
       for (const each of imported) reached.add(each);
       for (const [entry, from] of uses) used.set(entry, from);
-      if (module === start) direct = used.size;
     }
-    return { used, direct };
+    return used;
   }
 
   private linksOf(module: BundleModule): Links {

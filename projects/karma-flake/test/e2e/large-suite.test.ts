@@ -14,16 +14,19 @@ it('names the spec that changes what its file imports, however long that was qui
   expect(found('settings.theme')).toMatchObject([{ specs: ['an import is changed'] }]);
 });
 
-it('names the suite for a first change further away, and the spec from then on', () => {
-  expect(found('cache.hits')).toMatchObject([{ suite: 'state behind an import' }]);
-  expect(found('cache.misses')).toMatchObject([
-    { specs: ['state that has changed before is changed'] },
+it('names the spec for a change behind an import, also to state too large to read for each spec', () => {
+  expect(found('cache.hits')).toMatchObject([
+    {
+      specs: ['state behind an import is changed', 'state that has changed before is changed'],
+      parts: [{ subject: 'cache.hits' }, { subject: 'cache.misses' }],
+    },
   ]);
+  expect(found('archive')).toMatchObject([{ specs: ['large state behind an import is changed'] }]);
 });
 
-it('names the spec for a global that its file writes to, and the suite for any other', () => {
+it('names the spec for a global, whoever writes it', () => {
   expect(found('console.table')).toMatchObject([{ specs: ['globals are written by the file'] }]);
-  expect(found('window.tracker')).toMatchObject([{ suite: 'globals' }]);
+  expect(found('window.tracker')).toMatchObject([{ specs: ['globals are written by the app'] }]);
   expect(found('console.info')).toEqual([]);
 });
 
@@ -41,8 +44,9 @@ it('goes on blaming a leak that has changed something, not the specs that it run
   expect(found('sessionStorage')).toMatchObject([{ specs: ['a busy interval is left'] }]);
 });
 
-it('stops watching a leak that has changed nothing for long', () => {
-  expect(found('localStorage')).toMatchObject([{ specs: ['an idle interval runs during 24'] }]);
+it('blames a leak that wakes up late, not the spec that it runs during', () => {
+  expect(found('localStorage')).toMatchObject([{ specs: ['an idle interval is left'] }]);
+  expect(found('window.woke')).toMatchObject([{ specs: ['an idle interval is left'] }]);
 });
 
 it('sees what outlives a spec, however often its hook has run', () => {

@@ -27,8 +27,6 @@ const CHANGES = [
   ['secret', 'secret.password: *** → ***'],
   ['spread', "spread.address.city: 'London' → 'Paris'"],
   ['hook as admin', "hook.role: 'guest' → 'admin'"],
-  ['piling', 'piling.visits: 0 → 1'],
-  ['piling', "piling.log: [] → ['init']"],
   ['unawaited', 'unawaited.saved: false → true'],
   ['early as admin', "early.role: 'guest' → 'admin'"],
   ['uninjected', 'uninjected.on: false → true'],
@@ -51,6 +49,17 @@ describe('shared stubs', () => {
     expect(found).toMatchObject([{ evidence: 'reached', specs: [`${suite} changes`] }]);
   });
 
+  it('makes one finding of a stub that a hook adds to in two ways, against each of its specs', () => {
+    expect(
+      namedFindings(warned.report).filter(({ stub }) => stub?.startsWith('piling')),
+    ).toMatchObject([
+      {
+        specs: ['piling changes', 'piling reads'],
+        parts: [{ change: { from: '[]', to: "['init']" } }, { change: { from: '0', to: '1' } }],
+      },
+    ]);
+  });
+
   it('finds nothing else', () => {
     const others = namedFindings(warned.report).filter(
       ({ message }) => !CHANGES.some(([, change]) => message.endsWith(change)),
@@ -58,6 +67,7 @@ describe('shared stubs', () => {
     expect(others.map(({ subject }) => subject)).toEqual([
       'Session.user.isAdmin',
       'setInterval 30 ms',
+      'piling.log',
       'setInterval 31 ms',
       'setInterval 32 ms',
     ]);

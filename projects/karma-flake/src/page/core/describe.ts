@@ -2,7 +2,8 @@ import { formControlKeys, isSignal } from '../libraries/angular';
 import { isSpy } from '../libraries/jasmine-spies';
 import { isPlainObject } from '../libraries/javascript';
 import { isObservable } from '../libraries/rxjs';
-import { isSecretKey, MASK } from '../../model/secrets';
+import { isSecret, MASK } from '../../model/secrets';
+import { unproxied } from './proxies';
 
 const MAX_ITEMS = 5;
 const MAX_TEXT = 60;
@@ -14,7 +15,7 @@ export const ABSENT: unique symbol = Symbol('(none)');
 /** A short text for any value. Runs none of the value's own code. */
 export function describe(value: unknown, depth: number = 2): string {
   try {
-    return describeUnsafely(value, depth);
+    return describeUnsafely(unproxied(value), depth);
   } catch {
     // A revoked proxy throws at any touch.
     return '[unreadable]';
@@ -28,15 +29,19 @@ export function describeList(items: readonly unknown[], show: (item: unknown) =>
 }
 
 export function describeEntry(key: unknown, value: unknown, depth: number): string {
-  const isSecret = typeof key === 'string' && isSecretKey(key);
-  return `${typeof key === 'string' ? key : describe(key, 0)}: ${isSecret ? MASK : describe(value, depth)}`;
+  const isMasked = typeof key === 'string' && isSecret(key, unproxied(value));
+  return `${typeof key === 'string' ? key : describe(key, 0)}: ${isMasked ? MASK : describe(value, depth)}`;
 }
 
 export function className(value: object): string {
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  const constructor: unknown =
-    prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-  return typeof constructor === 'function' ? constructor.name : 'Object';
+  try {
+    const prototype = Object.getPrototypeOf(unproxied(value)) as object | null;
+    const constructor: unknown =
+      prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+    return typeof constructor === 'function' ? constructor.name : 'Object';
+  } catch {
+    return 'Proxy';
+  }
 }
 
 export function shorten(text: string, length: number = MAX_TEXT): string {

@@ -22,7 +22,7 @@ export interface Detector {
   injecting?(): void;
   /** Work is about to run outside its owner's time. */
   resuming?(work: Work): void;
-  /** Before and (with none) after late work that may change state; a few times a spec at most. */
+  /** Before and (with none) after late work that may change state. */
   lateWork?(work: Work | undefined): void;
   /** For a spec: after all `afterEach` hooks and after Jasmine has removed its spies. */
   ownerEnded?(owner: Owner): void;
@@ -36,7 +36,6 @@ export interface Detector {
 /** What detectors work with. */
 export interface Page {
   readonly config: PageConfig;
-  readonly isTrial: boolean;
   /** Subjects whose writes are to be traced to a line. */
   readonly traced: readonly string[];
   readonly link: Link;

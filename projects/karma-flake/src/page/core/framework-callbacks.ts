@@ -56,13 +56,6 @@ export class FrameworkCallbacks {
     return 'housekeeper';
   }
 
-  /** Whether Angular or Jasmine made the call that this stack was taken in. */
-  isFrameworks(stack: string): boolean {
-    return FRAMEWORK.test(
-      this.librariesIn(stack).find((each) => !GO_BETWEENS.includes(each)) ?? '',
-    );
-  }
-
   hasProjectFrame(stack: string): boolean {
     return this.librariesIn(stack).includes(PROJECT);
   }

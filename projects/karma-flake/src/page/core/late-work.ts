@@ -1,43 +1,33 @@
 import type { Detectors, Page } from './detector';
-import { mayWatchLoosely } from './large-suite';
-import type { Owner } from './owner';
-import type { Reported } from './observations';
-import type { Work } from './work';
 
-/** Reading all state twice for each tick of a leaked interval would cost more than the spec. */
-const MAX_LOOKS_PER_SPEC = 3;
-/** In a large suite, a leak that has changed nothing this often is taken never to: a frame loop. */
-const MAX_IDLE_LOOKS = 20;
+/** Looks around late work may take this long, plus this share of the run so far. */
+const BUDGET_MS = 500;
+const BUDGET_SHARE = 0.02;
 
-/** Lets detectors look before and after late work, so that its changes go to its own owner. */
-export function relayLateWork(page: Page, detectors: Detectors): void {
-  const { ownership, observations } = page;
-  const looksLeft = new WeakMap<Reported, number>();
-  const looksLeftFor = (leak: Reported | undefined): number =>
-    (leak && looksLeft.get(leak)) ?? MAX_IDLE_LOOKS;
-  let spec: Owner | undefined;
-  let looks = 0;
-  let watched: Work | undefined;
+// Taken now: specs fake the time.
+const now = performance.now.bind(performance);
 
-  function lookAfter(leak: Reported | undefined): void {
-    const before = observations.count;
-    detectors.tell('lateWork', undefined);
-    if (!leak || !mayWatchLoosely(page)) return;
-    looksLeft.set(leak, observations.count > before ? Infinity : looksLeftFor(leak) - 1);
-  }
+/**
+ * Has the detectors look before and after late work, so that its changes go to its own owner. A
+ * suite can leak more intervals than there is time to look around. Their owners then become
+ * suspects of whatever changes meanwhile, and a trial decides.
+ */
+export function relayLateWork({ ownership }: Page, detectors: Detectors): void {
+  let spentMs = 0;
+  let isLooking = false;
 
   ownership.onLateWork = (work) => {
-    if (!work) {
-      if (watched) lookAfter(watched.reported);
-      watched = undefined;
-      return;
-    }
     // Angular's change detection scheduler leaves a timeout and a frame after most specs.
-    if (work.isHousekeeping) return;
-    detectors.tell('resuming', work);
-    if (spec !== ownership.lastSpec) [spec, looks] = [ownership.lastSpec, 0];
-    const isDue = looksLeftFor(work.reported) > 0 && ++looks <= MAX_LOOKS_PER_SPEC;
-    watched = isDue ? work : undefined;
-    if (watched) detectors.tell('lateWork', work);
+    if (work?.isHousekeeping) return;
+    const startedAt = now();
+    if (work) {
+      detectors.tell('resuming', work);
+      isLooking = ownership.watchesAllLateWork || spentMs < BUDGET_MS + BUDGET_SHARE * startedAt;
+      if (!isLooking) ownership.unwatched.add(work.owner);
+    }
+    if (!isLooking) return;
+    detectors.tell('lateWork', work);
+    isLooking = work !== undefined;
+    spentMs += now() - startedAt;
   };
 }

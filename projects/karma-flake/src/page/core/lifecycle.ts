@@ -32,8 +32,6 @@ export class Lifecycle implements jasmine.CustomReporter {
         owner.hasSetUp = node.beforeFns.length > 0;
         owner.hasBeforeAll = node.beforeAllFns.length > 0;
         owner.hasAfterAll = node.afterAllFns.length > 0;
-      } else if (!node.markedPending) {
-        for (let suite = owner.parent; suite; suite = suite.parent) suite.specCount++;
       }
     }
   }
@@ -109,7 +107,9 @@ export class Lifecycle implements jasmine.CustomReporter {
   private endSpec(): void {
     const { ending } = this.page.ownership;
     this.page.ownership.ending = undefined;
-    if (ending) this.detectors.tell('ownerEnded', ending);
+    if (!ending) return;
+    this.detectors.tell('ownerEnded', ending);
+    this.page.ownership.unwatched.clear();
   }
 
   private wrap(

@@ -1,8 +1,8 @@
 import type { Link } from './link';
 import type { Owner } from './owner';
-import type { Allowance, Observation } from '../../model/observations';
+import type { Allowance, Doubt, Observation } from '../../model/observations';
 
-/** Passing specs listed per reported. A leaked interval would otherwise list the whole suite. */
+/** Passing specs listed per observation. A leaked interval would otherwise list the whole suite. */
 const MAX_REACHED = 25;
 
 export type Seen = Omit<Observation, 'owner'> & { owner: Owner };
@@ -16,8 +16,7 @@ export interface Reported {
 
 /** Where detectors report. */
 export class Observations {
-  /** How many have been reported. */
-  count: number = 0;
+  private count = 0;
   private readonly reaching = new Set<Reported>();
   private readonly allowances: Allowance[] = [];
 
@@ -43,6 +42,11 @@ export class Observations {
   withdraw(reported: Reported): void {
     this.reaching.delete(reported);
     this.link.send({ type: 'withdrawn', id: reported.id });
+  }
+
+  /** Only a trial can tell whether it is a leak. */
+  doubt({ id }: Reported, doubt: Doubt): void {
+    this.link.send({ type: 'doubted', id, doubt });
   }
 
   /** Sends what the spec has met. One that did not pass is always listed. */

@@ -9,8 +9,6 @@ export class Owner {
   hasSetUp: boolean = false;
   hasBeforeAll: boolean = false;
   hasAfterAll: boolean = false;
-  /** The specs in this suite, at any depth, that are not skipped with `xit`. */
-  specCount: number = 0;
 
   constructor(
     readonly index: NodeIndex,
@@ -24,9 +22,19 @@ export class Owner {
     return this.parent === undefined;
   }
 
+  /** 0 for a top-level suite. */
+  get depth(): number {
+    return this.parent ? this.parent.depth + 1 : -1;
+  }
+
+  /** The innermost suite with a hook that runs before this spec. Specs that share it start alike. */
+  get setUp(): Owner | undefined {
+    return this.closest((suite) => suite.hasSetUp || suite.hasBeforeAll);
+  }
+
   /** True for itself too. */
   encloses(other: Owner): boolean {
-    return other.closest((owner) => owner === this) !== undefined;
+    return other === this || (other.parent !== undefined && this.encloses(other.parent));
   }
 
   closest(matches: (owner: Owner) => boolean): Owner | undefined {

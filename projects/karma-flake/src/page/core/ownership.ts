@@ -17,6 +17,9 @@ export class Ownership {
   calling: Work | undefined;
   /** Work that has just run outside its owner's time, until its continuations are over. */
   late: Work | undefined;
+  /** The owners of late work that has run since the last spec ended with no look around it. */
+  readonly unwatched: Set<Owner> = new Set();
+  watchesAllLateWork: boolean = false;
   /** Told before late work runs, and (with none) after its continuations. */
   onLateWork: (work: Work | undefined) => void = () => undefined;
 

@@ -19,7 +19,7 @@ export class PendingWork {
   private readonly open = new Map<Owner, Set<Work>>();
   /** Reported for the spec that ended last, and those of them closed since. */
   private lastReported = new Map<Work, 'open' | 'closed'>();
-  private readonly reportedLate = new Map<string, Reported>();
+  private readonly reported = new Map<Owner, Map<string, Reported>>();
 
   constructor(
     private readonly ownership: Ownership,
@@ -90,29 +90,36 @@ export class PendingWork {
   ownerEnded(owner: Owner): void {
     const left = this.open.get(owner) ?? [];
     this.open.delete(owner);
+    this.reported.delete(owner);
     if (owner.isSpec) this.lastReported = new Map();
     for (const work of left) {
-      this.report(work, (seen) => this.observations.report(seen));
+      this.report(work, (seen) => this.reportOnce(seen));
       if (owner.isSpec && work.reported) this.lastReported.set(work, 'open');
     }
   }
 
   tornDownLate(_spec: Owner, destroyed: boolean): void {
-    for (const [{ reported }, state] of this.lastReported) {
-      if (reported && (state === 'closed' || !destroyed)) this.observations.withdraw(reported);
-    }
+    const all = [...this.lastReported];
+    const gone = new Set(all.map(([{ reported }]) => reported));
+    for (const [{ reported }, state] of all)
+      if (destroyed && state === 'open') gone.delete(reported);
+    for (const reported of gone) if (reported) this.observations.withdraw(reported);
     this.lastReported.clear();
   }
 
   private startedLate(work: Work, cause: Work | undefined): void {
-    this.report(work, (seen) => {
-      if (isNextRound(work.kind, cause)) return cause.reported;
-      const key = `${work.owner.index} ${work.subject} ${seen.stack}`;
-      const reported =
-        this.reportedLate.get(key) ?? this.observations.report({ ...seen, isLate: true });
-      this.reportedLate.set(key, reported);
-      return reported;
-    });
+    this.report(work, (seen) =>
+      isNextRound(work.kind, cause) ? cause.reported : this.reportOnce({ ...seen, isLate: true }),
+    );
+  }
+
+  /** A loop may start the same work thousands of times. */
+  private reportOnce(seen: Seen): Reported {
+    const known = this.reported.get(seen.owner) ?? new Map<string, Reported>();
+    const key = `${seen.isLate} ${seen.subject} ${seen.stack}`;
+    const reported = known.get(key) ?? this.observations.report(seen);
+    this.reported.set(seen.owner, known.set(key, reported));
+    return reported;
   }
 
   private report(work: Work, sight: (seen: Seen) => Reported): void {

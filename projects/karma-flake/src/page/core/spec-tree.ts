@@ -1,5 +1,6 @@
 import { isSuite, onDeclared, type JasmineNode, type JasmineSuite } from '../libraries/jasmine';
 import { type Declaration } from '../../model/messages';
+import { hashOf } from '../libraries/javascript';
 import { Owner } from './owner';
 import { captureTrace, stackOf, type Trace } from './stack';
 import { ROOT, type NodeIndex } from '../../model/observations';
@@ -105,12 +106,6 @@ export class SpecTree {
     this.nodes.set(node, owner);
     this.byId.set(node.id, owner);
   }
-}
-
-function hashOf(text: string, start: number): number {
-  let hash = start;
-  for (let at = 0; at < text.length; at++) hash = (Math.imul(hash, 31) + text.charCodeAt(at)) | 0;
-  return hash;
 }
 
 function callersOf(stack: string): string {

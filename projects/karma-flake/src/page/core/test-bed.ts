@@ -1,4 +1,5 @@
 import {
+  classAsProvider,
   CONFIGURING_METHODS,
   hasLiveFixtures,
   providersIn,
@@ -58,10 +59,13 @@ export class TestBedWatch implements Detector {
       );
     });
     wrapMethod(testBed, 'createComponent', (proceed, args) => {
-      link.guard('TestBed', () => tell('provided', providersOfType(args[0] as object)));
+      link.guard('TestBed', () =>
+        tell('provided', [...classAsProvider(args[0]), ...providersOfType(args[0] as object)]),
+      );
       return proceed(...args);
     });
     wrapMethod(testBed, 'inject', (proceed, args) => {
+      link.guard('TestBed', () => tell('provided', classAsProvider(args[0])));
       tell('injecting');
       return proceed(...args);
     });

@@ -4,8 +4,7 @@ import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import type { Work } from '../core/work';
 import { PageState } from '../state/page-state';
-import { allPresent, diffing, PRESENT } from '../state/probe';
-import { captureTrace, type Trace } from '../core/stack';
+import { allPresent, diffing, PRESENT, Writes } from '../state/probe';
 import { watchFakeTimeouts } from './timers';
 
 type Fake = 'jasmine.clock().install()' | 'jasmine.clock().mockDate()';
@@ -22,11 +21,11 @@ export function watchClock(page: Page): Detector {
   let clock: jasmine.Clock;
   let queued = new Map<unknown, Work>();
 
-  const writes = new Map<Fake, Trace>();
+  const writes = new Writes<Fake>(page);
 
   function fake(what: Fake): void {
     installed.add(what);
-    writes.set(what, captureTrace());
+    writes.note(what);
   }
 
   function after(name: 'install' | 'mockDate' | 'uninstall', action: () => void): void {
@@ -54,7 +53,9 @@ export function watchClock(page: Page): Detector {
       const RealDate = Date;
       after('install', () => {
         fake('jasmine.clock().install()');
-        queued = watchFakeTimeouts(page);
+        const installer = page.ownership.current();
+        // A spec that sets a timer on a clock that another has left is that one's victim.
+        queued = watchFakeTimeouts(page, () => !installer?.ended);
       });
       after('mockDate', () => {
         // Inside fakeAsync, zone.js takes the call and cleans up after it.

@@ -3,7 +3,6 @@ import { rejectionLoggedByZone } from '../libraries/zone';
 import type { ConsoleMethod } from '../../model/options';
 import { shorten } from '../core/describe';
 import type { Page } from '../core/detector';
-import { mayWatchLoosely } from '../core/large-suite';
 import { describeThrown, reportLate, stackOfThrown } from '../core/late-failure';
 import type { Owner } from '../core/owner';
 import { captureStack } from '../core/stack';
@@ -16,18 +15,6 @@ const MAX_MESSAGES = 10;
 export function watchConsole(page: Page): undefined {
   const { config, ownership, link } = page;
   const reported = new WeakMap<Owner, Set<string>>();
-  let repeats: { top: Owner; stacks: Map<string, string> } | undefined;
-
-  /** Angular repeats a warning in every spec of a file. The first one's stack stands for the rest. */
-  function stackFor(message: string, top: Owner): string {
-    if (repeats?.top !== top) repeats = { top, stacks: new Map() };
-    const known = repeats.stacks.get(message);
-    if (known) return known;
-    const stack = captureStack();
-    if (mayWatchLoosely(page) && page.pendingWork.frameworkCallbacks.isFrameworks(stack))
-      repeats.stacks.set(message, stack);
-    return stack;
-  }
 
   function onCall(method: ConsoleMethod, args: unknown[]): void {
     const owner = ownership.current();
@@ -39,7 +26,7 @@ export function watchConsole(page: Page): undefined {
     const message = textOf(args);
     if (messages.has(message)) return;
 
-    const stack = isLate ? captureStack() : stackFor(message, owner.top);
+    const stack = captureStack();
     const caught = method === 'error' ? caughtByFramework(args, stack) : undefined;
     const isLateError = caught !== undefined && isLate;
     const kind = isLateError ? 'late-error' : 'console';

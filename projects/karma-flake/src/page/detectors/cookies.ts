@@ -2,13 +2,12 @@ import { readCookies, writeCookie } from '../core/cookies';
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
-import { diffing } from '../state/probe';
-import { captureTrace, type Trace } from '../core/stack';
+import { diffing, Writes } from '../state/probe';
 import { onCall } from '../core/wrap';
 
 /** Cookies that a script has written. */
 export function watchCookies(page: Page): Detector {
-  const writes = new Map<string, Trace>();
+  const writes = new Writes<string>(page);
   // A read waits for another process, so the cookies are read again only after a write.
   let cookies: Map<string, string> | undefined;
   const read = (): Map<string, string> => (cookies ??= readCookies());
@@ -22,7 +21,7 @@ export function watchCookies(page: Page): Detector {
       set?.call(this, text);
       if (this !== document) return;
       const name = text.split('=')[0]?.trim() ?? '';
-      writes.set(name, captureTrace());
+      writes.note(name);
       forget();
     },
   });

@@ -3,8 +3,8 @@ import { CDK_HELPER } from '../../model/housekeeping';
 import { ABSENT, describeNode } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
-import { allPresent, cachedBy, diffing, PRESENT, type Probe } from '../state/probe';
-import { captureStack, captureTrace, type Trace } from '../core/stack';
+import { allPresent, cachedBy, diffing, PRESENT, Writes, type Probe } from '../state/probe';
+import { captureStack, captureTrace } from '../core/stack';
 import { onCall } from '../core/wrap';
 
 // Taken now: specs spy on these.
@@ -26,10 +26,10 @@ const LIBRARY_STACKS = 40;
 /** Nodes left in `<body>`. */
 export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
-  const writes = new Map<Element, Trace>();
+  const writes = new Writes<Element>(page);
   onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
     if (!(node instanceof Element) || isFurniture(node) || isContrastProbe(node)) return;
-    writes.set(node, captureTrace(NODE_DEPTH));
+    writes.note(node, captureTrace(NODE_DEPTH));
   });
   const scripts = new ScriptRun();
   const probe: Probe<Element> = {
@@ -57,7 +57,7 @@ export function watchBodyNodes(page: Page): Detector {
 /** Classes and attributes of `<html>` and `<body>`, each class on its own. */
 export function watchRootAttributes(page: Page): Detector {
   const elements = { html: document.documentElement, body: document.body };
-  const writes = new Map<string, Trace>();
+  const writes = new Writes<string>(page);
   const classes = new Map<string, { stack: string; inSpec: number; byLibrary: number }>();
   const traceClass = (key: string): void => {
     const taken = classes.get(key) ?? { stack: '', inSpec: 0, byLibrary: 0 };
@@ -68,10 +68,10 @@ export function watchRootAttributes(page: Page): Detector {
       const isProjects = page.pendingWork.frameworkCallbacks.hasProjectFrame(taken.stack);
       taken.byLibrary = isProjects ? 0 : taken.byLibrary + 1;
     }
-    writes.set(key, taken.stack);
+    writes.note(key, taken.stack);
   };
   for (const [tag, element] of Object.entries(elements)) {
-    onCall(element, ['setAttribute'], ([name]) => writes.set(`${tag} ${name}`, captureTrace()));
+    onCall(element, ['setAttribute'], ([name]) => writes.note(`${tag} ${name}`));
     onCall(element.classList, ['add', 'toggle'], (tokens) => {
       for (const token of tokens) traceClass(`${tag} class ${token}`);
     });

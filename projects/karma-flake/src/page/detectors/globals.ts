@@ -1,10 +1,6 @@
 import { isZoneKey } from '../libraries/zone';
-import { GLOBAL_CLASSES, GLOBAL_OBJECTS } from '../../model/globals';
-import type { StartResponse } from '../../model/messages';
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
-import { mayWatchLoosely } from '../core/large-suite';
-import type { Owner } from '../core/owner';
 import { PageState } from '../state/page-state';
 import { cachedBy, diffing, type ProbeChange } from '../state/probe';
 import { isTimeFaked } from './clock';
@@ -27,6 +23,13 @@ const FAKED_WITH_TIME = new Set([
   'Date',
 ]);
 
+/** The objects on `window` whose own properties are watched, and the classes whose prototypes are. */
+const GLOBAL_OBJECTS = 'window navigator document console Math JSON Date URL'.split(' ');
+const GLOBAL_CLASSES = (
+  'Object Function Array String Number Date RegExp Promise Map Set Storage EventTarget Node ' +
+  'Element HTMLElement HTMLCanvasElement Navigator'
+).split(' ');
+
 /** Of the thousand classes on `window`, which are not enumerable, those that specs replace. */
 const WINDOW_CLASSES = (
   'Date Promise JSON Math Intl console XMLHttpRequest WebSocket EventSource Worker URL Blob File ' +
@@ -36,10 +39,10 @@ const WINDOW_CLASSES = (
 
 function globalObjects(): [name: string, target: object][] {
   return [
-    ...GLOBAL_OBJECTS.map((name): [string, object] => [name, window[name]]),
+    ...GLOBAL_OBJECTS.map((name): [string, object] => [name, Reflect.get(window, name)]),
     ...GLOBAL_CLASSES.map((name): [string, object] => [
       `${name}.prototype`,
-      window[name].prototype,
+      Reflect.get(window, name).prototype,
     ]),
   ];
 }
@@ -51,8 +54,6 @@ function valueOf(target: object, key: string): unknown {
 
 /** One global object, and its members as they were at the last look. */
 class GlobalObject {
-  /** As a spec file's text would name it. */
-  readonly word: string;
   private readonly members: Member[] = [];
   private readonly known = new Set<string>();
   private count = -1;
@@ -62,7 +63,6 @@ class GlobalObject {
     private readonly target: object,
     private readonly onValue: (member: Member) => void,
   ) {
-    this.word = name.replace(/.*\./, '');
     this.findNewMembers(true);
   }
 
@@ -102,7 +102,6 @@ class GlobalObject {
 /** New or replaced properties of `window`, `navigator`, `document` and built-in prototypes. */
 export function watchGlobals(page: Page): Detector {
   let objects: GlobalObject[] | undefined;
-  let files: StartResponse['files'] = {};
   /** How each value that a member has had was defined, to put it back that way. */
   const descriptors = new Map<Member, Map<unknown, PropertyDescriptor>>();
 
@@ -113,21 +112,12 @@ export function watchGlobals(page: Page): Detector {
     descriptors.set(member, (descriptors.get(member) ?? new Map()).set(member.value, descriptor));
   }
 
-  /** A look at all takes half a millisecond, so a large suite gets it as each top-level suite ends. */
-  function dueFor(author: Owner | undefined, all: GlobalObject[]): GlobalObject[] {
-    const endsTopLevel = author?.ended && author.top === author;
-    const writes = author && !endsTopLevel ? files[author.top.index]?.writes : undefined;
-    if (!writes) return all;
-    return writes.length === 0 ? [] : all.filter(({ word }) => writes.includes(word));
-  }
-
-  const state = new PageState<Member>(page, {
+  return new PageState<Member>(page, {
     kind: 'global',
-    isCostly: true,
-    changes: (author) => {
+    changes: () => {
       const changes: ProbeChange<Member>[] = [];
       objects ??= globalObjects().map(([name, target]) => new GlobalObject(name, target, remember));
-      for (const object of dueFor(author, objects)) object.addChanges(changes);
+      for (const object of objects) object.addChanges(changes);
       return changes;
     },
     get: ({ target, key }) => valueOf(target, key) ?? ABSENT,
@@ -137,11 +127,6 @@ export function watchGlobals(page: Page): Detector {
       else Reflect.deleteProperty(member.target, member.key);
     },
     subject: ({ name, key }) => `${name}.${key}`,
-  });
-  return Object.assign(state, {
-    prepare: async (start: StartResponse): Promise<void> => {
-      if (mayWatchLoosely(page)) files = start.files;
-    },
   });
 }
 

@@ -1,3 +1,5 @@
+import { KINDS } from '../../model/kinds';
+import { followProxies } from '../core/proxies';
 import type { DetectorEntry } from '../core/detector';
 import { Animations } from './animations';
 import { watchClock } from './clock';
@@ -23,6 +25,7 @@ const LATE = ['late-error', 'late-expect', 'reload', 'console'] as const;
 
 /** By the name that a note about a fault gives. */
 export const DETECTORS: Record<string, DetectorEntry> = {
+  proxies: { kinds: KINDS, install: followProxies },
   'shared state': {
     kinds: ['mutation', 'spy', 'module'],
     install: (page) => new SharedState(page),

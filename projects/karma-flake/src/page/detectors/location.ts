@@ -2,8 +2,7 @@ import { unpatched } from '../libraries/zone';
 import { describe } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
-import { cachedBy, diffing } from '../state/probe';
-import { captureTrace, type Trace } from '../core/stack';
+import { cachedBy, diffing, Writes } from '../state/probe';
 import { onCall } from '../core/wrap';
 
 const PARTS = ['URL', 'history.state'] as const;
@@ -18,15 +17,14 @@ const { parse, stringify } = JSON;
 
 /** The page's URL and `history.state`. */
 export function watchLocation(page: Page): Detector {
-  const writes = new Map<Part, Trace>();
+  const writes = new Writes<Part>(page);
   // Reading these is slow, so it waits for a new URL, a history call or a `popstate` event.
   let navigations = 0;
   const forget = (): void => void navigations++;
   unpatched(EventTarget.prototype, 'addEventListener').call(window, 'popstate', forget, true);
   onCall(History.prototype, ['pushState', 'replaceState'], () => {
     forget();
-    const trace = captureTrace();
-    writes.set('URL', trace).set('history.state', trace);
+    for (const part of PARTS) writes.note(part);
   });
   const read = (part: Part): string => {
     if (part === 'URL') return location.pathname + location.search + location.hash;

@@ -4,8 +4,8 @@ import type { StartResponse } from '../../model/messages';
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
-import { allPresent, diffing, PRESENT } from '../state/probe';
-import { captureTrace, type Trace } from '../core/stack';
+import { allPresent, diffing, PRESENT, Writes } from '../state/probe';
+import { unproxied } from '../core/proxies';
 import { wrapMethod } from '../core/wrap';
 import { loadModule } from '../libraries/bundlers';
 
@@ -14,11 +14,11 @@ export function watchSelectors(page: Page): Detector {
   const wrapped = new WeakSet<object>();
   const names = new WeakMap<object, string>();
   const overridden = new Set<SelectorFields>();
-  const writes = new Map<SelectorFields, Trace>();
+  const writes = new Writes<SelectorFields>(page);
 
   function follow(selector: SelectorFields): void {
     overridden.add(selector);
-    writes.set(selector, captureTrace());
+    writes.note(selector);
     if (wrapped.has(selector)) return;
     wrapped.add(selector);
     wrapMethod(selector, 'clearResult', (proceed) => {
@@ -43,7 +43,7 @@ export function watchSelectors(page: Page): Detector {
     prepare: async ({ exports }: StartResponse): Promise<void> => {
       for (const { module, name } of exports) {
         const value = (await loadModule(module))[name];
-        if (isMemoizedSelector(value)) names.set(value, name);
+        if (isMemoizedSelector(unproxied(value))) names.set(value as object, name);
       }
     },
     provided: (providers: readonly FoundProvider[]): void => {

@@ -1,8 +1,7 @@
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
-import { diffing } from '../state/probe';
-import { captureTrace, type Trace } from '../core/stack';
+import { diffing, Writes } from '../state/probe';
 import { onCall } from '../core/wrap';
 
 // Taken now: specs spy on these.
@@ -12,9 +11,9 @@ const lengthOf = Object.getOwnPropertyDescriptor(Storage.prototype, 'length')?.g
 /** `localStorage` or `sessionStorage`. */
 export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'): Detector {
   const store = window[name];
-  const writes = new Map<string, Trace>();
+  const writes = new Writes<string>(page);
   onCall(Storage.prototype, ['setItem'], ([key], self) => {
-    if (self === store) writes.set(String(key), captureTrace());
+    if (self === store) writes.note(String(key));
   });
   const get = (key: string): unknown => getItem.call(store, key) ?? ABSENT;
   const count = (): number => lengthOf?.call(store) as number;

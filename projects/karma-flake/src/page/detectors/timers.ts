@@ -18,11 +18,16 @@ export function watchTimers(page: Page): Detector {
 }
 
 /** Watches the timeouts of a fake clock that has just been installed. Returns those queued. */
-export function watchFakeTimeouts(page: Page): Map<unknown, Work> {
-  return watchFamily(page, TIMEOUTS, 'clock');
+export function watchFakeTimeouts(page: Page, isWanted: () => boolean): Map<unknown, Work> {
+  return watchFamily(page, TIMEOUTS, 'clock', isWanted);
 }
 
-function watchFamily(page: Page, family: Record<string, string>, kind: Kind): Map<unknown, Work> {
+function watchFamily(
+  page: Page,
+  family: Record<string, string>,
+  kind: Kind,
+  isWanted: () => boolean = () => true,
+): Map<unknown, Work> {
   const { pendingWork } = page;
   const timers = window as unknown as TimerFunctions;
   const pending = new Map<unknown, Work>();
@@ -39,7 +44,8 @@ function watchFamily(page: Page, family: Record<string, string>, kind: Kind): Ma
     const cancelTimer = timers[cancel];
 
     wrapMethod(timers, start, (proceed, [callback, ...rest]) => {
-      if (typeof callback !== 'function' || isZoneTestTimer()) return proceed(callback, ...rest);
+      if (typeof callback !== 'function' || isZoneTestTimer() || !isWanted())
+        return proceed(callback, ...rest);
       const delay = family === TIMEOUTS ? ` ${Number(rest[0]) || 0} ms` : '';
       const subject = `${kind === 'clock' ? 'fake ' : ''}${start}${delay}`;
       const work = pendingWork.start(

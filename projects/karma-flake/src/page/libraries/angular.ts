@@ -22,7 +22,7 @@ const MACHINERY = new RegExp(
 
 /** What Angular, its router and ng-mocks write on classes, routes and values that they are given. */
 const BOOKKEEPING_KEY =
-  /^(ɵ|__ng|__NG_|__annotations__|__param|__prop__metadata__|__forward_ref__|_loaded[A-Z]|_(injector|paramMap|queryParamMap)$)/;
+  /^(ɵ|__ng|__NG_|__annotations__|__param|__prop__metadata__|__forward_ref__|_loaded(Routes|Injector|Component|Config|NgModuleFactory)$|_(injector|paramMap|queryParamMap)$)/;
 
 const CLASS_KEYS = new Set([
   'length',

@@ -21,7 +21,7 @@ export function isSpy(value: unknown): value is SpyFields {
   );
 }
 
-type SpyPlan = SpyFields['and']['plan'];
+export type SpyPlan = SpyFields['and']['plan'];
 
 /** The plans that `and.returnValue()` and `and.stub()` make, known by their text. */
 const RETURNS_VALUE = /^function ?\(\) ?\{\s*return value;?\s*\}$/;

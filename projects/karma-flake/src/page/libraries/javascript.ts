@@ -18,3 +18,9 @@ export function idOf(value: object): number {
 export function isReference(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
+
+export function hashOf(text: string, start: number = 0): number {
+  let hash = start;
+  for (let at = 0; at < text.length; at++) hash = (Math.imul(hash, 31) + text.charCodeAt(at)) | 0;
+  return hash;
+}

@@ -61,7 +61,8 @@ export function providersIn(metadata: unknown, maybeLibrary = false): FoundProvi
   };
   const addImports = (entry: unknown): void => {
     if (Array.isArray(entry)) entry.forEach(addImports);
-    else if (typeof entry === 'function') found.push(...providersOfType(entry));
+    else if (typeof entry === 'function')
+      found.push(...classAsProvider(entry), ...providersOfType(entry));
     else if (isPlainObject(entry)) {
       addImports(entry['ngModule']);
       addProviders(entry['providers'], true);
@@ -71,6 +72,12 @@ export function providersIn(metadata: unknown, maybeLibrary = false): FoundProvi
   addImports([imports, declarations]);
   addProviders([providers, viewProviders], maybeLibrary);
   return found;
+}
+
+/** One of the project's classes, as if it were listed in `providers`. Only those are decorated at run time. */
+export function classAsProvider(type: unknown): FoundProvider[] {
+  const isProjects = typeof type === 'function' && Object.hasOwn(type, '__annotations__');
+  return isProjects ? [{ provider: { provide: type, useClass: type }, maybeLibrary: false }] : [];
 }
 
 const providersByType = new WeakMap<object, FoundProvider[]>();

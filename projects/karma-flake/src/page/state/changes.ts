@@ -1,101 +1,89 @@
-import { isSecretKey, MASK } from '../../model/secrets';
-import type { KnownWrite } from '../../model/trial';
+import { isSecret, MASK } from '../../model/secrets';
 import { ABSENT, describe } from '../core/describe';
-import { digest } from './digest';
-import { CALLS, RETURNED, SOURCE, STRATEGY } from './facets';
-import { entriesOf, getters, isList, read, sameValue, type Key, type Reading } from './reading';
-import type { Write } from './slot';
-import { labelOf, pathTo, type Visit, type Walker } from './walk';
-import { lastWrite } from './write-traps';
+import { unproxied } from '../core/proxies';
+import { isSpy } from '../libraries/jasmine-spies';
 import { isReference } from '../libraries/javascript';
+import { CALLS, isLongerList, ITEMS, RETURNED, SOURCE, STRATEGY, type Key } from './facets';
+import { entriesOf, getters, read, sameValue, type Reading } from './reading';
+import type { Write } from './slot';
+import { labelOf, pathTo, type Visit } from './walk';
+import { lastWrite } from './write-traps';
 
-export interface Change {
-  key: Key;
-  write: Write;
-  /** Puts the old value back. It holds that value, so keep it no longer than the spec. */
-  restore(): void;
+/** Larger numbers are timestamps, which grow without anyone adding to them. */
+const MAX_COUNTER = 1e9;
+
+const entries = new WeakMap<Reading, Map<Key, unknown>>();
+
+export function valueIn(reading: Reading, key: Key): unknown {
+  let values = entries.get(reading);
+  if (!values) entries.set(reading, (values = entriesOf(reading)));
+  return values.has(key) ? values.get(key) : ABSENT;
 }
 
-/** What differs between an object's last reading and its new one. */
-export function changesOf(visit: Visit, changed: Reading, walker: Walker): Change[] {
-  const [before, after] = [entriesOf(visit.watched.reading), entriesOf(changed)];
-  const changes: Change[] = [];
-  for (const key of new Set([...before.keys(), ...after.keys()])) {
-    const from = before.has(key) ? before.get(key) : ABSENT;
-    const to = after.has(key) ? after.get(key) : ABSENT;
-    if (key === RETURNED || key === SOURCE || sameValue(key, from, to)) continue;
-    const facet = typeof key === 'string' ? undefined : key;
-    const write: Write = {
-      was: digest(key, from, (value) => walker.lastReading(value)),
-      now: digest(key, to, (value) => read(value, false)),
-      carries: facet?.carries?.(from as never, to as never) ?? false,
-      step: typeof from === 'number' && typeof to === 'number' ? to - from : undefined,
-      isList: isList(key),
-      isResidue: facet?.isResidue ?? false,
-      seen: seenAs(visit, key, from, to),
-    };
-    if (!facet && !isReference(from) && !isReference(to) && write.seen.change?.to !== MASK) {
-      write.seen.values = [write.was, write.now];
-    }
-    changes.push({ key, write, restore: () => restore(visit.value, key, from) });
-  }
-  return changes;
+export function changedKeys(before: Reading, after: Reading): Key[] {
+  const keys = new Set([...before, ...after].filter((_, at) => at % 2 === 0) as Key[]);
+  return [...keys].filter(
+    (key) =>
+      key !== RETURNED &&
+      key !== SOURCE &&
+      !sameValue(key, valueIn(before, key), valueIn(after, key)),
+  );
 }
 
-/** The change that another page saw, if the object is as that change left it. */
-export function knownChange(
-  visit: Visit,
-  { subject, values: [was, now] }: KnownWrite<unknown>,
-): Change | undefined {
-  const path = pathTo(visit);
-  if (!subject.startsWith(path)) return undefined;
-  for (const [key, to] of entriesOf(visit.watched.reading)) {
-    if (path + labelOf(key) !== subject || digest(key, to, () => undefined) !== now) continue;
-    const seen = seenAs(visit, key, ABSENT, to);
-    const write = {
-      was,
-      now,
-      seen,
-      step: undefined,
-      carries: false,
-      isList: false,
-      isResidue: false,
-    };
-    return { key, write, restore: () => undefined };
-  }
-  return undefined;
-}
-
-function seenAs(visit: Visit, key: Key, from: unknown, to: unknown): Write['seen'] {
+/** All that a slot needs to know of one changed key, but for the new value's digest. */
+export function writeOf(visit: Visit, key: Key, before: Reading): Omit<Write, 'value'> {
+  const [from, to] = [valueIn(before, key), valueIn(visit.watched.last, key)];
+  const facet = typeof key === 'string' ? undefined : key;
   const subject = pathTo(visit) + labelOf(key);
   // The token is left out: `TokenService.isReady` is no secret.
-  const isSecret =
-    isSecretKey(subject.slice(visit.root.label.length)) ||
-    /^[A-Z_]*(TOKEN|SECRET|PASSWORD|API_KEY)$/.test(visit.root.label);
+  const { label } = visit.root;
+  const name = /^[A-Z_]*(TOKEN|SECRET|PASSWORD|API_KEY)$/.test(label)
+    ? subject
+    : subject.slice(label.length);
   const show = (value: unknown): string => {
-    if (typeof key !== 'string' && key.isResidue) return key.describe(value as never);
-    if (isSecret && value !== ABSENT) return MASK;
-    return typeof key === 'string' ? describe(value) : key.describe(value as never);
+    if (!facet?.isSideEffect && value !== ABSENT && isSecret(name, unproxied(value))) return MASK;
+    return facet ? facet.describe(value as never) : describe(value);
   };
-  const ofStub = key === CALLS || key === STRATEGY ? 'spy' : 'mutation';
+  const stubKind = key === CALLS || key === STRATEGY ? 'spy' : 'mutation';
+  const isCounter =
+    typeof from === 'number' && typeof to === 'number' && Math.abs(to) < MAX_COUNTER;
   return {
-    kind: visit.root.isProvided ? ofStub : 'module',
-    subject,
-    change: { from: show(from), to: show(to) },
-    stack: lastWrite(visit.value, key),
+    extendsOldValue: facet?.extendsOldValue?.(from as never, to as never) ?? isLongerCopy(from, to),
+    isSideEffect: facet?.isSideEffect ?? false,
+    step: isCounter ? to - from : undefined,
+    seen: {
+      kind: visit.root.isStub ? stubKind : 'module',
+      subject,
+      change: { from: show(from), to: show(to) },
+      stack: lastWrite(visit.value, key),
+    },
   };
 }
 
-function restore(target: object, key: Key, value: unknown): void {
+/** As after `text += 'x'`, or `list = [...list, item]`. */
+function isLongerCopy(from: unknown, to: unknown): boolean {
+  if (typeof from === 'string' && typeof to === 'string') return from !== '' && to.startsWith(from);
+  const [before, after] = [from, to].map((value) =>
+    isReference(value) ? valueIn(read(value, false) ?? [], ITEMS) : ABSENT,
+  );
+  return (
+    before !== ABSENT && after !== ABSENT && isLongerList(before as unknown[], after as unknown[])
+  );
+}
+
+/** Whether `spyOn` ran before the first reading, and Jasmine has now put the original back. */
+export function isSpyRemoval({ watched }: Visit, key: Key): boolean {
+  const [first, now] = [unproxied(valueIn(watched.first, key)), valueIn(watched.last, key)];
+  return isSpy(first) && (now === ABSENT || now === first.and.originalFn);
+}
+
+export function restore(target: object, key: Key, value: unknown): void {
   if (typeof key !== 'string') key.restore?.(target as never, value as never);
   else if (value === ABSENT) Reflect.deleteProperty(target, key);
-  else if (getters.has(value as object))
+  else if (getters.has(value as object)) {
     Reflect.defineProperty(target, key, { get: value as () => unknown });
-  else
-    Reflect.defineProperty(target, key, {
-      value,
-      writable: true,
-      enumerable: true,
-      configurable: true,
-    });
+  } else {
+    const enumerable = Object.getOwnPropertyDescriptor(target, key)?.enumerable ?? true;
+    Reflect.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+  }
 }

@@ -1,12 +1,15 @@
-import { fixedResultOf, type SpyFields } from '../libraries/jasmine-spies';
-import { ABSENT } from '../core/describe';
-import { RETURNED, SOURCE, STRATEGY } from './facets';
-import { entriesOf, isList, type Key, type Reading } from './reading';
-import { idOf, isReference } from '../libraries/javascript';
+import { ABSENT, className } from '../core/describe';
+import { fixedResultOf, type SpyPlan } from '../libraries/jasmine-spies';
+import { hashOf, idOf, isReference } from '../libraries/javascript';
+import { RETURNED, SOURCE, STRATEGY, type Key } from './facets';
+import { entriesOf, isList, type Reading } from './reading';
 
 /** Objects looked into per digest; the rest count by identity. */
 const MAX_OBJECTS = 1000;
-const BY_IDENTITY = '\u0001';
+/** Marks an object's number in a digest. `JSON.stringify` keeps it out of the user's strings. */
+const IDENTITY = '\u0001';
+const IDENTITIES = new RegExp(`${IDENTITY}\\d+`, 'g');
+const { toString } = Function.prototype;
 
 /**
  * A text that is the same for equal values, and keeps none of them alive. `readingOf` decides
@@ -26,24 +29,36 @@ export function digest(
     if (met.has(value)) return `@${met.get(value)}`;
     const reading = met.size < MAX_OBJECTS ? readingOf(value) : undefined;
     // A stream with no source, such as `of(1)`, keeps what it emits in a closure.
-    if (!reading || (reading[0] === SOURCE && !reading[1])) return `${BY_IDENTITY}${idOf(value)}`;
+    if (!reading || (reading[0] === SOURCE && !reading[1])) return ofClosed(value);
     met.set(value, met.size);
     const parts = [...entriesOf(reading)]
       .filter(([key, inner]) => inner !== undefined && key !== RETURNED)
       .map(([key, inner]) => `${typeof key === 'string' ? key : key.label}:${ofSlot(key, inner)}`);
-    return `${idOf((Object.getPrototypeOf(value) as object | null) ?? Object.prototype)}{${parts.sort().join()}}`;
+    return `${className(value)}{${parts.sort().join()}}`;
   }
 
   function ofSlot(key: Key, value: unknown): string {
+    if (typeof key !== 'string' && key.isSideEffect) return key.describe(value as never);
     if (isList(key) && value !== ABSENT) return `[${(value as unknown[]).map(ofValue).join()}]`;
-    const result = key === STRATEGY ? fixedResultOf(value as SpyFields['and']['plan']) : null;
+    const result = key === STRATEGY ? fixedResultOf(value as SpyPlan) : null;
     return ofValue(result ? result.value : value);
   }
 
   return ofSlot(key, value);
 }
 
-/** False when part of the value, such as a function, could only be told apart by identity. */
-export function isComparable(text: string): boolean {
-  return !text.includes(BY_IDENTITY);
+/** What cannot be looked into is known by its code or its class, and by its identity. */
+function ofClosed(value: object): string {
+  const look = typeof value === 'function' ? hashOf(toString.call(value)) : className(value);
+  return `${look}${IDENTITY}${idOf(value)}`;
+}
+
+/** A short form of a digest, without identities, that holds from one page to the next. */
+export function portable(digest: string): number {
+  return hashOf(digest.replace(IDENTITIES, ''));
+}
+
+/** Whether two values are equal as far as they can be looked into. */
+export function looksTheSame(a: string, b: string): boolean {
+  return a.replace(IDENTITIES, '') === b.replace(IDENTITIES, '');
 }

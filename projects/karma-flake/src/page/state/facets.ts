@@ -10,12 +10,12 @@ export interface Facet {
   readonly label: string;
   /** Its value is a list, made anew at each reading. */
   readonly isList?: boolean;
-  /** Only ever a side effect, so a hook that writes it is not setting it up. */
-  readonly isResidue?: boolean;
+  /** It changes by being used, as a spy's calls do. Only its description counts as its value. */
+  readonly isSideEffect?: boolean;
   /** Methods of the object that change it. */
   readonly writers?: readonly string[];
   /** Whether `after` still holds all of `before`, with more on top. */
-  carries?(before: never, after: never): boolean;
+  extendsOldValue?(before: never, after: never): boolean;
   describe(value: never): string;
   restore?(target: never, value: never): void;
 }
@@ -25,10 +25,8 @@ export type Key = string | Facet;
 
 type List = readonly unknown[];
 
-const startsWith = (before: List, after: List): boolean =>
-  before.length > 0 &&
-  after.length > before.length &&
-  before.every((item, index) => Object.is(item, after[index]));
+export const isLongerList = (before: List, after: List): boolean =>
+  after.length > before.length && before.every((item, index) => Object.is(item, after[index]));
 const plural = (amount: number, noun: string): string =>
   `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 const items = (list: List): string => describeList(list, (item) => describe(item, 1));
@@ -39,7 +37,7 @@ export const ITEMS: Facet = {
   label: '',
   isList: true,
   writers: ['push', 'pop', 'shift', 'unshift', 'splice', 'sort', 'reverse', 'fill', 'copyWithin'],
-  carries: startsWith,
+  extendsOldValue: isLongerList,
   describe: (list: List) => `[${items(list)}]`,
   restore: (target: unknown[], list: List) => {
     if (Array.isArray(target)) target.length = list.length;
@@ -52,7 +50,7 @@ export const ENTRIES: Facet = {
   label: '',
   isList: true,
   writers: ['set', 'delete', 'clear'],
-  carries: startsWith,
+  extendsOldValue: isLongerList,
   describe: (flat: List) =>
     `Map {${describeList(pairs(flat), (pair) => describeEntry(...(pair as [unknown, unknown]), 1))}}`,
   restore: (target: Map<unknown, unknown>, flat: List) => {
@@ -65,7 +63,7 @@ export const MEMBERS: Facet = {
   label: '',
   isList: true,
   writers: ['add', 'delete', 'clear'],
-  carries: startsWith,
+  extendsOldValue: isLongerList,
   describe: (list: List) => `Set {${items(list)}}`,
   restore: (target: Set<unknown>, list: List) => {
     target.clear();
@@ -105,7 +103,7 @@ export const REPLAYED: Facet = {
   label: ' (replayed values)',
   isList: true,
   writers: ['next'],
-  carries: startsWith,
+  extendsOldValue: isLongerList,
   describe: (list: List) => `[${items(list)}]`,
   restore: (target: SubjectFields, list: List) => {
     (target._buffer ?? target._events)?.splice(0, Infinity, ...list);
@@ -114,7 +112,7 @@ export const REPLAYED: Facet = {
 
 export const SUBJECT_STATE: Facet = {
   label: ' (stream)',
-  isResidue: true,
+  isSideEffect: true,
   writers: ['complete', 'error', 'unsubscribe'],
   describe: (state: string) => state,
   restore: (target: SubjectFields, state: string) => {
@@ -128,9 +126,10 @@ export const SUBJECT_STATE: Facet = {
 export const SUBSCRIBERS: Facet = {
   label: ' (subscribers)',
   isList: true,
-  isResidue: true,
+  isSideEffect: true,
   writers: ['subscribe'],
-  carries: (before: List, after: List) => before.some((id) => after.includes(id)),
+  extendsOldValue: (before: List, after: List) =>
+    after.some((id) => !before.includes(id)) && before.every((id) => after.includes(id)),
   describe: (ids: List) => String(ids.length),
   restore: (target: SubjectFields, ids: List) => {
     target.observers = target.observers?.filter((each) => ids.includes(idOf(each))) ?? null;
@@ -142,8 +141,8 @@ export const SUBSCRIBERS: Facet = {
 export const CALLS: Facet = {
   label: ' (calls)',
   isList: true,
-  isResidue: true,
-  carries: (before: List, after: List) => before.length > 0 && before[0] === after[0],
+  isSideEffect: true,
+  extendsOldValue: (before: List, after: List) => before.length === 0 || before[0] === after[0],
   describe: ([, amount = 0]: number[]) => plural(amount, 'call'),
   restore: (spy: SpyFields, [, amount = 0]: number[]) => spy.calls.all().splice(amount),
 };

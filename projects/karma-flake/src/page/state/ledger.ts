@@ -1,163 +1,267 @@
-import type { KnownWrite } from '../../model/trial';
 import type { Page } from '../core/detector';
 import type { Owner } from '../core/owner';
-import type { Reported } from '../core/observations';
-import { changesOf, knownChange, type Change } from './changes';
-import { ObjectRecord } from './history';
-import { entriesOf, read } from './reading';
-import { Slot, type Author, type Dirt } from './slot';
-import { labelOf, pathTo, Walker, type Root, type Visit } from './walk';
-import { trapWrites } from './write-traps';
-import type { NodeIndex } from '../../model/observations';
+import { changedKeys, isSpyRemoval, restore, valueIn, writeOf } from './changes';
+import { digest, portable } from './digest';
+import type { Key } from './facets';
+import { mayHaveState, read, type Reading } from './reading';
+import type { Sharing, SlotRecord } from './sharing';
+import { Slot, type Author, type SlotState, type Write } from './slot';
+import { keyInParent, pathTo, Walker, wayTo, type Root, type Visit, type Watched } from './walk';
+import { trapSubjects } from './write-traps';
 
-/** Specs to try per unsettled change, each from another suite. */
-const MAX_WITNESSES = 3;
+/** Keys followed per object and step. The last of them stands for the rest. */
+const MAX_KEYS = 1000;
 
-/** How an owner found a slot that it went on to change. */
-interface Touch {
-  visit: Visit;
-  restore(): void;
-  dirt: Dirt | undefined;
+/** How one owner found the things that have changed since it began. */
+interface Found {
+  readings: Map<Watched, Reading>;
+  changedInSetUp: Set<Watched>;
+  slots: Map<SlotRecord, { visit: Visit; state: SlotState; keys: Key[]; replacesSetUp: boolean }>;
 }
 
-/** Who changed which watched object, and which specs started with the change. */
-export class Ledger {
-  known: readonly KnownWrite<NodeIndex>[] = [];
-  private readonly walker: Walker;
-  private readonly touched = new Map<Owner, Map<Slot, Touch>>();
-  /** Histories with both a change and a second user. */
-  private readonly shared = new Set<ObjectRecord>();
-  private stubs = 0;
+/** One key of one object. */
+interface Place {
+  visit: Visit;
+  record: SlotRecord;
+}
 
-  constructor(private readonly page: Page) {
+/** Reads the watched objects, and puts each change down to the code that ran since the last look. */
+export class Ledger {
+  /** Keeps every object in view for good. A trial of a few specs can afford that. */
+  forgetsNothing: boolean = false;
+  private readonly walker: Walker;
+  private readonly found = new Map<Owner, Found>();
+  /** What the last full look met, and what it read though the roots no longer led to it. */
+  private inView: readonly Visit[] = [];
+  private detached: readonly Visit[] = [];
+  private lastFullLook = 0;
+
+  constructor(
+    private readonly page: Pick<Page, 'config' | 'link' | 'observations' | 'ownership' | 'traced'>,
+    private readonly sharing: Sharing,
+  ) {
     const limit = page.config.maxObjects;
     this.walker = new Walker(limit, ({ label }) =>
       page.link.note({ about: 'large-stub', subject: label, limit }),
     );
   }
 
-  /** Puts down to `author` whatever has changed under these roots since they were last read. */
-  check(roots: Iterable<Root>, author: Author): Visit[] {
-    const visits = this.walker.walk(roots, this.setUpBefore(author));
-    const changed = visits.filter((visit) => visit.changed);
-    // All old values are digested before any reading is replaced.
-    for (const visit of changed) {
-      for (const change of changesOf(visit, visit.changed ?? [], this.walker)) {
-        this.record(visit, change, author);
-      }
-    }
-    for (const visit of changed) this.walker.keep(visit.watched, visit.changed ?? []);
-    if (this.known.length > 0) this.recordKnown(visits, author);
-    if (this.page.traced.length > 0) visits.forEach((visit) => this.trap(visit));
+  /** Looks at all that is watched now. Returns the objects that these roots lead to. */
+  lookAtAll(roots: Iterable<Root>, author: Author): Visit[] {
+    const visits = this.walker.walk(roots, readIn(author));
+    // A step may change an object and let go of it, as when Jasmine removes a spy that returned it.
+    const kept = this.detached.filter(
+      ({ watched }) => this.forgetsNothing || this.sharing.isShared(watched),
+    );
+    this.detached = this.walker.revisit([...this.inView, ...kept], readIn(author));
+    this.inView = visits;
+    this.recordAll([...visits, ...this.detached], author);
+    this.lastFullLook = this.walker.walks;
     return visits;
   }
 
-  knows({ value }: Root): boolean {
-    return this.walker.lastReading(value) !== undefined;
+  /** Looks at these roots only. */
+  lookAt(roots: Iterable<Root>, author: Author): Visit[] {
+    const visits = this.walker.walk(roots, readIn(author));
+    this.recordAll(visits, author);
+    return visits;
   }
 
-  /** Whether one of these objects differs from its last reading. */
-  hasChanged(visits: readonly Visit[]): boolean {
-    return visits.some((visit) => !this.walker.isUnchanged(visit));
-  }
-
-  /** The spec uses these objects, and starts with them as they are now. */
-  arrive(visits: readonly Visit[], spec: Owner, reaches: boolean = true): void {
-    for (const { watched, root } of visits) {
-      const history = (watched.history ??= new ObjectRecord());
-      if (root.isProvided) history.providedIn = spec.top;
-      // Within a file that provides it, the specs that do not are no users of a stub.
-      else if (history.providedIn === spec.top) continue;
-      history.addUser(spec);
-      if (!history.slots) continue;
-      if (history.isShared) this.shared.add(history);
-      for (const slot of reaches ? history.slots.values() : []) {
-        const dirt = slot.dirtReaching(spec);
-        if (dirt) this.page.observations.reach(this.sight(slot, dirt));
-      }
-    }
+  /** Lets go of the objects of a top-level suite that has ended. */
+  forgetView(): void {
+    if (!this.forgetsNothing) this.inView = this.detached = [];
   }
 
   /** Keeps what the owner leaves changed, and undoes it where that is asked for. */
   close(owner: Owner): void {
-    for (const [slot, touch] of this.touched.get(owner) ?? []) {
-      const { dirt } = slot;
-      if (dirt?.seen.owner !== owner) continue;
-      slot.left.push(dirt);
-      if (dirt.within || !this.page.observations.shouldUndo(dirt.seen)) continue;
-      const { value, watched, parent } = touch.visit;
-      touch.restore();
-      this.walker.keep(watched, read(value, parent === undefined) ?? watched.reading);
-      slot.dirt = touch.dirt;
+    const found = this.found.get(owner);
+    this.found.delete(owner);
+    const undone = new Set<Visit>();
+    for (const [record, { visit, state, keys }] of found?.slots ?? []) {
+      const { change } = record.slot.state;
+      if (change?.owner !== owner || owner.isRoot) continue;
+      this.sharing.leave(change, record, visit, this.isReplaced(visit));
+      if (!this.page.observations.shouldUndo({ ...change.seen, owner })) continue;
+      const reading = found?.readings.get(visit.watched) ?? visit.watched.last;
+      for (const key of keys) restore(visit.value, key, valueIn(reading, key));
+      record.slot.state = state;
+      undone.add(visit);
     }
-    this.touched.delete(owner);
+    for (const visit of undone) this.walker.refresh(visit);
   }
 
-  /** Reports the changes that reached no spec but might have, in another order. */
-  finish(): void {
-    for (const { slots, users } of this.shared) {
-      for (const slot of slots?.values() ?? []) {
-        for (const dirt of slot.left.filter(({ reported }) => !reported)) {
-          const exposed = users.filter((user) => slot.mightReach(dirt, user));
-          const perSuite = new Map(exposed.map((user) => [user.parent, user.index]));
-          const witnesses = [...perSuite.values()].slice(0, MAX_WITNESSES);
-          if (witnesses.length > 0) this.sight(slot, dirt, witnesses);
-        }
-        if (slot.stub === undefined) continue;
-        this.page.link.send({ type: 'users', stub: slot.stub, specs: users.map((u) => u.index) });
+  private recordAll(visits: readonly Visit[], author: Author): void {
+    const changed = visits.filter(({ before }) => before);
+    for (const { readings, changedInSetUp } of changed.length > 0
+      ? this.foundAround(author.owner)
+      : []) {
+      for (const { watched, before } of changed) {
+        if (before && !readings.has(watched)) readings.set(watched, before.reading);
+        if (author.phase === 'setUp') changedInSetUp.add(watched);
       }
     }
+    const outerWrites = new Map<SlotRecord, [Place, Omit<Write, 'value'>, Author]>();
+    for (const visit of changed) {
+      const holders = this.holdersOf(visit);
+      const isInLeftover = holders.some(({ record }) => record.slot.foreignChange(author.owner));
+      const [write, by] = this.recordObject(visit, author, isInLeftover) ?? [];
+      for (const holder of holders) {
+        if (write && by) outerWrites.set(holder.record, [holder, write, by]);
+      }
+    }
+    for (const [holder, write, by] of outerWrites.values())
+      this.recordOuter(holder, write, by, visits);
+    if (this.page.traced.length > 0) trapSubjects(visits, this.page.traced);
+  }
+
+  /** Records each changed key of the object. Returns one of the writes, and its author. */
+  private recordObject(
+    visit: Visit,
+    author: Author,
+    isInLeftover: boolean,
+  ): [Omit<Write, 'value'>, Author] | undefined {
+    const { reading, walk, readIn } = visit.before as NonNullable<Visit['before']>;
+    const { owner } = author;
+    const { unwatched, late } = this.page.ownership;
+    // Steps have run since it was last read, and any of them may have done it.
+    const wasOutOfView = walk < this.lastFullLook;
+    const suspects = [...(wasOutOfView ? [readIn.top, owner.top] : []), ...unwatched];
+    const keys = changedKeys(reading, visit.watched.last);
+    let last: [Omit<Write, 'value'>, Author] | undefined;
+    keys.slice(0, MAX_KEYS).forEach((key, index) => {
+      const place = { visit, record: this.recordOf(visit, key) };
+      const value = this.digestNow(place);
+      const write = writeOf(visit, key, reading);
+      const standsFor = index === MAX_KEYS - 1 ? keys.slice(index) : [key];
+      if (standsFor.length > 1) write.seen.count = standsFor.length;
+      if (suspects.length > 0) write.seen.suspects = suspects.map(({ index }) => index);
+      if (late?.owner === owner) write.seen.isLate = true;
+      const isInDoubt = wasOutOfView && value !== place.record.slot.expectedBy(owner).value;
+      const by: Author = isInDoubt ? { owner, phase: 'body' } : author;
+      if (isInLeftover || isSpyRemoval(visit, key)) place.record.slot.adopt(value);
+      else this.record(place, { ...write, value }, by, standsFor);
+      last = [write, by];
+    });
+    return last;
   }
 
   /**
-   * The innermost owner whose set-up has begun. A trial goes by first readings: it starts at its
-   * culprit, and tests what it finds.
+   * State is values, whichever objects hold them. So a change inside an object that has taken
+   * another's place is also a change of the slot that holds it.
    */
-  private setUpBefore({ owner, role, hook }: Author): Owner | undefined {
-    if (role !== 'setUp' || this.page.isTrial) return undefined;
-    return owner.closest((each) => each === hook || each.hasBeforeAll);
+  private recordOuter(
+    holder: Place,
+    write: Omit<Write, 'value'>,
+    author: Author,
+    visits: readonly Visit[],
+  ): void {
+    const { slot } = holder.record;
+    const { owner, phase } = author;
+    const { change } = slot.state;
+    const value = this.digestNow(holder);
+    if (value === slot.state.value) return;
+    const isReset = value === slot.expectedBy(owner).value;
+    const setsUp = phase !== 'body' && phase !== 'tearDown' && !write.extendsOldValue;
+    if (change && slot.foreignChange(owner) && !isReset && !setsUp) {
+      // A spec that calls a leftover spy or fills a leftover fake is its victim.
+      slot.state = { value, change };
+      change.isAltered = true;
+      return;
+    }
+    const seen = change?.owner === owner ? change.seen : write.seen;
+    this.record(holder, { ...write, seen, value }, author, []);
+    if (slot.state.change?.owner === owner) return;
+    // The newcomer was first read with changed values. Those that it has now are the right ones.
+    for (const visit of visits) {
+      const { slots } = this.sharing.usageOf(visit.watched);
+      if (!slots || !this.holdersOf(visit).some(({ record }) => record === holder.record)) continue;
+      for (const inner of slots.values()) inner.slot.adopt(inner.slot.state.value);
+    }
   }
 
-  private record(visit: Visit, { key, write, restore }: Change, author: Author): void {
-    const history = (visit.watched.history ??= new ObjectRecord());
-    history.slots ??= new Map();
-    const slot = history.slots.get(key) ?? new Slot(write.was, visit.watched.setUpBy);
-    history.slots.set(key, slot);
-    if (history.isShared) this.shared.add(history);
-
-    const touched = this.touched.get(author.owner) ?? new Map<Slot, Touch>();
-    this.touched.set(author.owner, touched);
-    if (!touched.has(slot)) touched.set(slot, { visit, restore, dirt: slot.dirt });
-    slot.record(write, author);
-  }
-
-  private recordKnown(visits: readonly Visit[], author: Author): void {
-    for (const write of this.known.filter(({ spec }) => spec === author.owner.index)) {
-      for (const visit of visits.filter(({ watched }) => !watched.history?.users.length)) {
-        const change = knownChange(visit, write);
-        if (change && !visit.watched.history?.slots?.has(change.key))
-          this.record(visit, change, author);
+  /** `keys` are those to restore if the write is undone. */
+  private record({ visit, record }: Place, write: Write, author: Author, keys: Key[]): void {
+    const { slot, key } = record;
+    const [own] = this.foundAround(author.owner).map(({ readings, changedInSetUp, slots }) => {
+      let touch = slots.get(record);
+      if (!touch) {
+        let replacesSetUp = false;
+        const value = this.digestAs(visit, key, (watched) => {
+          replacesSetUp ||= watched !== visit.watched && changedInSetUp.has(watched);
+          return readings.get(watched) ?? watched.last;
+        });
+        touch = { visit, keys, replacesSetUp, state: { value, change: slot.state.change } };
+        slots.set(record, touch);
       }
+      if (keys.length > touch.keys.length) touch.keys = keys;
+      return touch;
+    });
+    if (own) slot.record({ ...write, replacesSetUp: own.replacesSetUp }, author, own.state);
+  }
+
+  /** The owner's own record, then those of the suites whose `afterAll` may put things back. */
+  private foundAround(owner: Owner): Found[] {
+    const found = this.found.get(owner) ?? {
+      readings: new Map(),
+      changedInSetUp: new Set(),
+      slots: new Map(),
+    };
+    this.found.set(owner, found);
+    const suite = owner.parent?.closest((each) => each.hasAfterAll && !each.isRoot && !each.ended);
+    return suite ? [found, ...this.foundAround(suite)] : [found];
+  }
+
+  private recordOf(visit: Visit, key: Key): SlotRecord {
+    const slots = (this.sharing.usageOf(visit.watched).slots ??= new Map());
+    let record = slots.get(key);
+    if (!record) {
+      let isUntouched = this.holdersOf(visit).length === 0;
+      const original = this.digestAs(visit, key, (watched) => {
+        isUntouched &&= watched === visit.watched || watched.first === watched.last;
+        return watched.first;
+      });
+      const firstStart = isUntouched ? portable(original) : undefined;
+      const slot = new Slot(original, visit.watched.firstReadIn);
+      slots.set(
+        key,
+        (record = { slot, key, since: this.walker.walks, starts: new Map(), firstStart }),
+      );
     }
+    return record;
   }
 
-  private sight(slot: Slot, dirt: Dirt, witnesses?: number[]): Reported {
-    slot.stub ??= String(this.stubs++);
-    return (dirt.reported ??= this.page.observations.report({
-      ...dirt.seen,
-      stub: slot.stub,
-      witnesses,
-    }));
+  /** The slots above this object into which it, or an object around it, was put as a new value. */
+  private holdersOf(visit: Visit): Place[] {
+    return wayTo(visit).flatMap((step) => {
+      const { parent, watched } = step;
+      const slots = parent && this.sharing.usageOf(parent.watched).slots;
+      const record = slots?.get(keyInParent(step));
+      return parent && record && watched.firstWalk >= record.since ? { visit: parent, record } : [];
+    });
   }
 
-  private trap(visit: Visit): void {
+  private isReplaced(visit: Visit): boolean {
+    if (!this.sharing.isShared(visit.watched)) return false;
+    if (this.inView.some(({ watched }) => watched === visit.watched)) return false;
     const path = pathTo(visit);
-    const keys = [...entriesOf(visit.watched.reading).keys()];
-    for (const subject of this.page.traced.filter((each) => each.startsWith(path))) {
-      const rest = subject.slice(path.length);
-      const added = /^\.([\w$]+)$/.exec(rest)?.[1];
-      const key = keys.find((each) => labelOf(each) === rest) ?? added;
-      if (key !== undefined) trapWrites(visit.value, key);
-    }
+    return this.inView.some((other) => other.key === visit.key && pathTo(other) === path);
   }
+
+  private digestNow({ visit, record: { key } }: Place): string {
+    return digest(key, valueIn(visit.watched.last, key), (value) => read(value, false));
+  }
+
+  /** The key's value by earlier readings. An object that has none counts as it is now. */
+  private digestAs(visit: Visit, key: Key, readingOf: (watched: Watched) => Reading): string {
+    return digest(key, valueIn(readingOf(visit.watched), key), (value) => {
+      const watched = mayHaveState(value) ? this.walker.get(value) : undefined;
+      return watched ? readingOf(watched) : read(value, false);
+    });
+  }
+}
+
+/** The innermost owner whose own code has run by now. */
+function readIn({ owner, phase, hook }: Author): Owner {
+  const inSetUp = phase === 'setUp' && owner.closest((each) => each === hook || each.hasBeforeAll);
+  return inSetUp || owner;
 }

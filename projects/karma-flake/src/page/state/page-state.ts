@@ -1,38 +1,46 @@
-import { isSecretKey, MASK } from '../../model/secrets';
+import { isSecret, MASK } from '../../model/secrets';
 import { ABSENT, describe } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
-import type { Work } from '../core/work';
-import type { Owner, StepPhase, Step } from '../core/owner';
-import { PRESENT, type Probe } from './probe';
-import type { Seen, Reported } from '../core/observations';
+import type { Reported, Seen } from '../core/observations';
+import type { Owner, Step } from '../core/owner';
 import { stackOf } from '../core/stack';
+import type { Work } from '../core/work';
+import { PRESENT, type Probe, type ProbeWrite } from './probe';
 
-interface Leak {
-  /** The value before any spec changed it, and before this leak's owner did. */
+/** Keys reported per owner. The last of them stands for the rest. */
+const MAX_KEYS = 100;
+
+interface PageChange<K> {
+  readonly key: K;
+  readonly owner: Owner;
+  /** The value before any spec changed it, and before this owner did. */
   readonly original: unknown;
   readonly from: unknown;
   readonly to: unknown;
-  readonly seen: Seen;
-  /** Unset while the suite that did it may still clean up. */
+  readonly write: ProbeWrite | undefined;
+  readonly circumstances: Pick<Seen, 'isLate' | 'suspects'>;
+  /** Unset while its owner may still put it back. */
   reported?: Reported;
+  seen?: Seen;
 }
 
-const cleansUpAtItsEnd = (suite: Owner): boolean => suite.hasAfterAll && !suite.isRoot;
-
-/** Puts each change that a probe sees down to an owner, and follows what becomes of it. */
+/**
+ * Follows a part of the page that every spec shares. A change is a leak unless its owner puts it
+ * back, or a `beforeEach` that every spec runs does.
+ */
 export class PageState<K> implements Detector {
-  private readonly leaks = new Map<K, Leak>();
-  private fresh: [K, Leak][] = [];
+  private readonly changes = new Map<K, PageChange<K>>();
+  /** Reported since the last spec's set-up, which leaves that `beforeEach` a chance. */
+  private fresh: PageChange<K>[] = [];
+  /** Those of them that still stood when it began. */
+  private readonly beforeCommon = new Set<PageChange<K>>();
+  /** The innermost suite that holds every spec and has a `beforeEach`. */
+  private common: Owner | undefined;
   private suiteInHook: Owner | undefined;
   private late: Work | undefined;
-  private lastSpec: Owner | undefined;
-  /** The innermost suite whose set-up runs before every spec, and so may keep a leak from any. */
-  private common: Owner | undefined;
-  /** The fresh leaks that were there when one of its hooks began. */
-  private readonly beforeCommon = new Set<[K, Leak]>();
 
   constructor(
-    private readonly page: Page,
+    private readonly page: Pick<Page, 'tree' | 'ownership' | 'observations'>,
     private readonly probe: Probe<K>,
   ) {}
 
@@ -41,118 +49,136 @@ export class PageState<K> implements Detector {
     this.common = this.page.tree.outermost().closest((suite) => suite.hasSetUp);
   }
 
-  stepStarting({ owner, phase, declaredIn }: Step): void {
-    if (this.suiteInHook && this.suiteInHook !== owner) this.poll(this.suiteInHook);
+  stepStarting(step: Step): void {
+    const { owner, phase } = step;
+    if (this.suiteInHook && this.suiteInHook !== owner) this.look(this.suiteInHook);
     this.suiteInHook = owner.isSpec ? undefined : owner;
-    if (owner.isSpec && this.fresh.length > 0) this.followCommonSetUp(phase, declaredIn);
+    if (owner.isSpec && this.fresh.length > 0) this.followCommonSetUp(step);
     if (phase !== 'body') return;
     // What a suite sets in `beforeEach` and clears in `afterAll` is the suite's until then.
-    const holder = owner.closest(cleansUpAtItsEnd);
-    if (holder) this.poll(holder);
-    if (this.leaks.size === 0) return;
-    for (const [key, { reported, to }] of this.leaks) {
-      if (!reported) continue;
-      if (Object.is(this.probe.get(key), to)) this.page.observations.reach(reported);
+    const holder = owner.closest((suite) => suite.hasAfterAll && !suite.isRoot);
+    if (holder) this.look(holder);
+    for (const change of this.changes.values()) {
+      if (change.seen && change.reported && this.stands(change))
+        this.page.observations.reach(change.reported);
     }
   }
 
   lateWork(work: Work | undefined): void {
-    const author = work ? (this.page.ownership.step?.owner ?? this.lastSpec) : this.late?.owner;
+    const { step, lastSpec } = this.page.ownership;
+    const author = work ? (step?.owner ?? lastSpec) : this.late?.owner;
     this.late = work;
-    if (author) this.poll(author);
+    if (author) this.look(author);
     if (author?.ended) this.close(author);
   }
 
   ownerEnded(owner: Owner): void {
-    this.poll(this.suiteInHook ?? owner);
+    // A suite with no hook of its own has run no code since its last spec.
+    const author = this.suiteInHook ?? (owner.isSpec ? owner : undefined);
+    if (author) this.look(author);
     this.suiteInHook = undefined;
     this.close(owner);
-    if (owner.isSpec) this.lastSpec = owner;
   }
 
   tornDownLate(spec: Owner, destroyed: boolean): void {
-    if (!destroyed) for (const [, leak] of this.fresh.splice(0)) this.withdraw(leak);
-    else if (!this.probe.isCostly || this.fresh.length > 0) this.poll(spec);
+    if (destroyed) this.look(spec);
+    else for (const change of this.fresh.splice(0)) this.withdraw(change);
     this.close(spec);
   }
 
-  /** Nothing ran after these, so only a rerun can tell whether the common set-up clears them. */
+  /** No spec ran after these, so only a trial can tell whether the common set-up clears them. */
   runEnded(): void {
-    const witness = this.page.ownership.firstSpec;
-    for (const [, leak] of this.common && witness ? this.fresh : []) {
-      if (!leak.reported || !witness || leak.seen.owner.encloses(witness)) continue;
-      this.withdraw(leak);
-      this.page.observations.report({ ...leak.seen, witnesses: [witness.index] });
+    const witness = this.common && this.page.ownership.firstSpec;
+    for (const { reported, owner } of this.fresh) {
+      if (!reported || !witness || owner.encloses(witness)) continue;
+      this.page.observations.doubt(reported, {
+        witnesses: [{ spec: witness.index, hasMet: false }],
+      });
     }
   }
 
-  /** What another suite's hooks clear is still a leak: with other specs next, it would stay. */
-  private followCommonSetUp(phase: StepPhase, declaredIn: Owner): void {
-    const stands = ([key, { to }]: [K, Leak]): boolean => Object.is(this.probe.get(key), to);
+  /** What only some suite's hooks clear is still a leak: with other specs next, it would stay. */
+  private followCommonSetUp({ phase, declaredIn }: Step): void {
     if (phase === 'setUp' && this.common && declaredIn.encloses(this.common)) {
-      for (const entry of this.fresh) if (stands(entry)) this.beforeCommon.add(entry);
+      for (const change of this.fresh) if (this.stands(change)) this.beforeCommon.add(change);
       return;
     }
-    for (const entry of this.beforeCommon) if (!stands(entry)) this.withdraw(entry[1]);
+    for (const change of this.beforeCommon) if (!this.stands(change)) this.withdraw(change);
     this.beforeCommon.clear();
     this.fresh = [];
   }
 
-  private poll(author: Owner): void {
-    for (const [key, from, to] of this.probe.changes(author)) {
-      const earlier = this.leaks.get(key);
-      const original = earlier ? earlier.original : from;
-      const isOwn = earlier !== undefined && author.encloses(earlier.seen.owner);
-      if (isOwn && earlier.reported?.reached === 0) this.withdraw(earlier);
-      const before = isOwn && !earlier.reported ? earlier.from : from;
-      if (Object.is(to, original) || Object.is(to, before)) this.leaks.delete(key);
-      else
-        this.leaks.set(key, {
-          original,
-          from: before,
-          to,
-          seen: this.seen(author, key, before, to),
-        });
-    }
-    if (this.probe.writes?.size) this.probe.writes.clear();
+  private stands({ key, to }: PageChange<K>): boolean {
+    return Object.is(this.probe.get(key), to);
   }
 
-  private close(owner: Owner): void {
-    if (this.leaks.size === 0) return;
-    let undone = false;
-    for (const [key, leak] of this.leaks) {
-      if (leak.reported || leak.seen.owner !== owner || owner.isRoot) continue;
-      leak.reported = this.page.observations.report(leak.seen);
-      if (!this.page.observations.shouldUndo(leak.seen)) {
-        this.fresh.push([key, leak]);
+  private look(author: Owner): void {
+    const { unwatched, late } = this.page.ownership;
+    const others = new Set<Owner>();
+    for (const [key, from, to] of this.probe.changes()) {
+      const write = this.probe.writes?.get(key);
+      const isByOther = write?.owner !== undefined && unwatched.has(write.owner);
+      const owner = (isByOther && write.owner) || author;
+      if (isByOther && owner.ended) others.add(owner);
+      const earlier = this.changes.get(key);
+      const original = earlier ? earlier.original : from;
+      const isOwn = earlier !== undefined && owner.encloses(earlier.owner);
+      if (isOwn && earlier.reported?.reached === 0) this.withdraw(earlier);
+      const found = isOwn && !earlier.reported ? earlier.from : from;
+      if (Object.is(to, original) || Object.is(to, found)) {
+        this.changes.delete(key);
         continue;
       }
-      this.probe.restore(key, leak.from);
-      this.leaks.delete(key);
-      undone = true;
+      const circumstances = {
+        isLate: isByOther || late?.owner === owner || undefined,
+        suspects:
+          unwatched.size > 0 && !write ? Array.from(unwatched, ({ index }) => index) : undefined,
+      };
+      this.changes.set(key, { key, owner, original, from: found, to, write, circumstances });
     }
-    if (undone) this.probe.changes();
+    if (this.probe.writes?.size) this.probe.writes.clear();
+    for (const owner of others) this.close(owner);
   }
 
-  private withdraw({ reported }: Leak): void {
+  /** Reports what the owner leaves changed, and undoes it where that is asked for. */
+  private close(owner: Owner): void {
+    if (this.changes.size === 0 || owner.isRoot) return;
+    const left = [...this.changes.values()].filter(
+      (each) => each.owner === owner && !each.reported,
+    );
+    let hasUndone = false;
+    left.slice(0, MAX_KEYS).forEach((change, index) => {
+      const standsFor = index === MAX_KEYS - 1 ? left.slice(index) : [change];
+      const count = standsFor.length > 1 ? standsFor.length : undefined;
+      const seen = (change.seen = { ...this.seen(change), count });
+      const reported = this.page.observations.report(seen);
+      for (const each of standsFor) each.reported = reported;
+      if (!this.page.observations.shouldUndo(seen)) return void this.fresh.push(change);
+      for (const { key, from } of standsFor) {
+        this.probe.restore(key, from);
+        this.changes.delete(key);
+      }
+      hasUndone = true;
+    });
+    if (hasUndone) this.probe.changes();
+  }
+
+  private withdraw({ reported }: PageChange<K>): void {
     if (reported) this.page.observations.withdraw(reported);
   }
 
-  private seen(owner: Owner, key: K, from: unknown, to: unknown): Seen {
+  private seen({ key, owner, from, to, write, circumstances }: PageChange<K>): Seen {
     const { probe } = this;
     const subject = probe.subject(key);
-    const trace = probe.writes?.get(key);
-    const show = (value: unknown): string =>
-      value === PRESENT
-        ? 'there'
-        : isSecretKey(subject) && value !== ABSENT
-          ? MASK
-          : describe(value);
+    const show = (value: unknown): string => {
+      if (value === PRESENT) return 'there';
+      return value !== ABSENT && isSecret(subject, value) ? MASK : describe(value);
+    };
     const isAdded = from === ABSENT && to === PRESENT;
     const change = isAdded
       ? undefined
       : (probe.change?.(key, from, to) ?? { from: show(from), to: show(to) });
-    const isLate = this.page.ownership.late?.owner === owner || undefined;
-    return { kind: probe.kind, owner, subject, change, isLate, stack: trace && stackOf(trace) };
+    const stack = write && stackOf(write.trace);
+    return { kind: probe.kind, owner, subject, change, stack, ...circumstances };
   }
 }

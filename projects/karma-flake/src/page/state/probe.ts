@@ -2,7 +2,8 @@ import type { Kind } from '../../model/kinds';
 import { ABSENT } from '../core/describe';
 import type { Owner } from '../core/owner';
 import type { Seen } from '../core/observations';
-import type { Trace } from '../core/stack';
+import type { Page } from '../core/detector';
+import { captureTrace, type Trace } from '../core/stack';
 
 /** The value of a key that is only there or not: a node, a class. */
 export const PRESENT: unique symbol = Symbol('there');
@@ -10,20 +11,34 @@ export const PRESENT: unique symbol = Symbol('there');
 export type ProbeChange<K> = [key: K, from: unknown, to: unknown];
 type Values<K> = ReadonlyMap<K, unknown>;
 
+export interface ProbeWrite {
+  trace: Trace;
+  owner: Owner | undefined;
+}
+
+/** By key: the last call that wrote it. */
+export class Writes<K> extends Map<K, ProbeWrite> {
+  constructor(private readonly page: Pick<Page, 'ownership'>) {
+    super();
+  }
+
+  note(key: K, trace: Trace = captureTrace()): void {
+    this.set(key, { trace, owner: this.page.ownership.current() });
+  }
+}
+
 /** One part of the page that every spec shares, as keys and values. A missing key is `ABSENT`. */
 export interface Probe<K> {
   readonly kind: Kind;
-  /** What differs from the last call. `author` is who would have done it. */
-  changes(author?: Owner): readonly ProbeChange<K>[];
+  /** What differs from the last call. */
+  changes(): readonly ProbeChange<K>[];
   get(key: K): unknown;
   restore(key: K, value: unknown): void;
   subject(key: K): string;
   /** Default: old and new value, described. */
   change?(key: K, from: unknown, to: unknown): Seen['change'];
   /** Where keys were written since the last look, as far as the probe can see. */
-  readonly writes?: Map<K, Trace>;
-  /** After a late teardown, it is read only if that may have cleaned up a leak. */
-  readonly isCostly?: boolean;
+  readonly writes?: Writes<K>;
 }
 
 const NO_CHANGES: readonly never[] = [];

@@ -1,5 +1,7 @@
 import { tokenName, type FoundProvider, type ProviderFields } from '../libraries/test-bed';
 import { ORIGINAL_STUB } from '../../model/page-hooks';
+import type { Owner } from '../core/owner';
+import { prototypeRoot } from './module-roots';
 import type { Root } from './walk';
 import { isReference } from '../libraries/javascript';
 
@@ -26,19 +28,22 @@ function shapeOf(factory: Factory): Shape {
   return shape;
 }
 
-/** The values that TestBed has been given for the current spec. */
+/** The stubs and classes that TestBed has been given. */
 export class ProviderRoots {
   private readonly byValue = new Map<object, Root>();
+  /** By label: those of this suite's earlier specs, which a spec can change without providing them. */
+  private readonly earlier = new Map<string, Root>();
+  private readonly kept = new WeakMap<Owner, [Omit<Root, 'value'>, WeakRef<object>][]>();
   private readonly factories = new Map<ProviderFields, Factory>();
 
   constructor(private readonly onMade: (roots: Root[]) => void) {}
 
-  get roots(): Iterable<Root> {
-    return this.byValue.values();
+  get roots(): Root[] {
+    return [...this.byValue.values(), ...this.earlier.values()];
   }
 
-  get isEmpty(): boolean {
-    return this.byValue.size === 0;
+  isFromEarlierSpec(root: Root): boolean {
+    return this.earlier.get(root.label) === root;
   }
 
   /** Returns the values that are new to this spec. A factory's comes later, through `onMade`. */
@@ -48,6 +53,9 @@ export class ProviderRoots {
       const value: unknown = Object.getOwnPropertyDescriptor(provider, 'useValue')?.value;
       added.push(...this.addValue(provider.provide, value));
       added.push(...this.addValue(provider.provide, Reflect.get(provider, ORIGINAL_STUB)));
+      const type = maybeLibrary ? undefined : provider.useClass;
+      if (type)
+        added.push(...prototypeRoot(type, tokenName(type)).flatMap((root) => this.addRoot(root)));
       const factory = this.factories.get(provider) ?? provider.useFactory;
       if (typeof factory !== 'function') continue;
       // A spec may change the stub before anything injects it.
@@ -58,17 +66,42 @@ export class ProviderRoots {
     return added;
   }
 
-  /** Forgets the values, and gives the providers their own factories back. */
-  clear(): void {
+  /** Also gives the providers their own factories back. */
+  endSpec(): void {
+    for (const root of this.byValue.values()) this.earlier.set(root.label, root);
     this.byValue.clear();
     for (const [provider, factory] of this.factories) provider.useFactory = factory;
     this.factories.clear();
   }
 
+  forgetEarlierSpecs(): void {
+    this.earlier.clear();
+  }
+
+  /** For an owner whose work goes on, and may yet change its stubs. It keeps none of them alive. */
+  keepFor(owner: Owner): void {
+    const roots = [...this.byValue.values()];
+    this.kept.set(
+      owner,
+      roots.map(({ value, ...root }) => [root, new WeakRef(value)]),
+    );
+  }
+
+  keptFor(owner: Owner): Root[] {
+    return (this.kept.get(owner) ?? []).flatMap(([root, ref]) => {
+      const value = ref.deref();
+      return value ? { ...root, value } : [];
+    });
+  }
+
   private addValue(token: unknown, value: unknown): Root[] {
-    if (!isReference(value) || this.byValue.has(value)) return [];
-    const root = { label: tokenName(token), value, isProvided: true };
-    this.byValue.set(value, root);
+    return isReference(value) ? this.addRoot({ label: tokenName(token), value, isStub: true }) : [];
+  }
+
+  private addRoot(root: Root): Root[] {
+    if (this.byValue.has(root.value)) return [];
+    this.byValue.set(root.value, root);
+    this.earlier.delete(root.label);
     return [root];
   }
 

@@ -13,12 +13,10 @@ import { isMemoizedSelector } from '../libraries/ngrx';
 import { isObservable, isRxjsBookkeeping, isSubject } from '../libraries/rxjs';
 import type { ObservableFields, SubjectFields } from '../libraries/rxjs';
 import { ABSENT, className } from '../core/describe';
+import { unproxied } from '../core/proxies';
 import * as facets from './facets';
 import type { Key } from './facets';
-
-export type { Key };
-import { trappedValue } from './write-traps';
-import { idOf } from '../libraries/javascript';
+import { idOf, isReference } from '../libraries/javascript';
 
 /** One object's own state, one level deep: keys and their values, in turn. */
 export type Reading = readonly unknown[];
@@ -34,15 +32,18 @@ const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf } = Object
 const { slice } = Array.prototype;
 const { getTime } = Date.prototype;
 const readers = new WeakMap<object, Reader>();
+const prototypes = new WeakSet<object>();
 
 /**
  * Calls no getter, subscribes to nothing and computes no signal. Undefined for what is not looked
  * into: DOM nodes, Angular's machinery, revoked proxies, and functions below the top of a stub.
  * It may return the `last` reading itself if that still holds.
  */
-export function read(value: object, isTop: boolean, last: Reading = NONE): Reading | undefined {
+export function read(given: object, isTop: boolean, last: Reading = NONE): Reading | undefined {
+  const value = unproxied(given);
   try {
     if (typeof value === 'function') return readFunction(value, isTop, last);
+    if (isTop && prototypes.has(value)) return readProperties(value, last);
     const prototype = getPrototypeOf(value) as object | null;
     if (prototype === Object.prototype || prototype === null) return readProperties(value, last);
     let reader = readers.get(prototype);
@@ -53,11 +54,21 @@ export function read(value: object, isTop: boolean, last: Reading = NONE): Readi
   }
 }
 
+/** The prototype of a class that has methods. `read` then takes it for a plain object. */
+export function methodsOf(type: unknown): object | undefined {
+  const prototype: unknown =
+    typeof type === 'function' && getOwnPropertyDescriptor(unproxied(type), 'prototype')?.value;
+  if (!isReference(prototype) || getOwnPropertyNames(prototype).length < 2) return undefined;
+  prototypes.add(prototype);
+  return prototype;
+}
+
 /** False for what `read` never looks into below the top of a stub. */
 export function mayHaveState(value: unknown): value is object {
   if (typeof value !== 'function') return typeof value === 'object' && value !== null;
   try {
-    return isSpy(value) || sourceNodeOf(value) !== undefined;
+    const target = unproxied(value);
+    return isSpy(target) || sourceNodeOf(target) !== undefined;
   } catch {
     // A revoked proxy throws at any touch.
     return false;
@@ -103,6 +114,9 @@ export function entriesOf(reading: Reading): Map<Key, unknown> {
 /** Getters met in readings, which stand there in the place of a value. */
 export const getters: WeakSet<object> = new WeakSet();
 
+/** What the property holds, for each getter that is a write trap's. */
+export const trapped: WeakMap<object, { value: unknown }> = new WeakMap();
+
 function readProperties(
   value: object,
   last: Reading,
@@ -124,8 +138,8 @@ function readProperties(
 
 function heldBy(getter: object): unknown {
   getters.add(getter);
-  const trapped = trappedValue(getter);
-  return trapped ? trapped.value : getter;
+  const held = trapped.get(getter);
+  return held ? held.value : getter;
 }
 
 /** Telling what a function is takes longer than reading it. */

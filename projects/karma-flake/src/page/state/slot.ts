@@ -1,130 +1,215 @@
-import type { Owner } from '../core/owner';
-import type { Seen, Reported } from '../core/observations';
-import { isComparable } from './digest';
+import type { Seen } from '../core/observations';
+import type { Owner, StepPhase } from '../core/owner';
+import { looksTheSame } from './digest';
 
-/** Who is writing, and from where. */
+/** Whose code is running, and in which kind of step. Work that runs late counts as a body. */
 export interface Author {
   owner: Owner;
-  /** `other` is a spec's body, TestBed's teardown, or work that runs late. */
-  role: 'setUp' | 'tearDown' | 'other';
-  /** For a hook, its suite. */
+  phase: StepPhase;
+  /** For a hook: its suite. */
   hook?: Owner;
 }
 
-/** One change to a slot, with both values as digests. */
+/** One change to a slot. */
 export interface Write {
-  was: string;
-  now: string;
-  /** The new value is the old one with more on top. */
-  carries: boolean;
-  /** By how much a number changed. */
-  step: number | undefined;
-  isList: boolean;
-  isResidue: boolean;
+  /** A digest of the new value. */
+  value: string;
+  extendsOldValue: boolean;
+  /** A spy's calls, or a Subject's subscribers. */
+  isSideEffect: boolean;
+  /** By how much a counter changed. */
+  step?: number;
+  /** It replaces an object that set-up had changed, so the new one may be as set-up leaves it. */
+  replacesSetUp?: boolean;
   /** The finding that it would make. */
   seen: Omit<Seen, 'owner'>;
 }
 
-/** A value that differs from the slot's original, and who left it. */
-export interface Dirt {
-  readonly seen: Seen;
-  readonly digest: string;
-  /** Specs in this suite run the hook that wrote it, so they start with it in any order. */
-  hook: Owner | undefined;
-  /** It may be the original, put back. Only specs in here are known to start with another value. */
-  within?: Owner;
-  reported?: Reported;
+/** A value that a spec would not start with, had this owner not run. */
+export interface UnrestoredChange extends Write {
+  readonly owner: Owner;
+  /** Set if a `beforeEach` made the change. Its own specs always get that value, so for them it is no leak. */
+  readonly hook: Owner | undefined;
+  /** Its victims have added to it since. */
+  isAltered?: boolean;
 }
 
-/** The life of one property or facet of one object: pure bookkeeping on digests. */
-export class Slot {
-  dirt: Dirt | undefined;
-  /** Dirt that stood when its owner ended. */
-  readonly left: Dirt[] = [];
-  /** Names the stub to the server. */
-  stub: string | undefined;
-  /** What each suite's set-up was last seen to write. */
-  private readonly setUps = new Map<Owner, string>();
-  /** How the current owner found it after set-up, so that putting it back is no change. */
-  private found: { owner: Owner; digest: string; dirt: Dirt | undefined } | undefined;
+/** No digest is empty. */
+const UNKNOWN = '';
 
-  private lastStep: number | undefined;
+/** A slot's value, and who is behind it. */
+export interface SlotState {
+  value: string;
+  change: UnrestoredChange | undefined;
+}
+
+/** What one suite's hook was last seen to write. */
+interface HookWrite {
+  suite: Owner;
+  phase: StepPhase;
+  value: string;
+  step: number | undefined;
+  /** False if it adds to what it finds, as `push` or `++` do. */
+  overwrites: boolean;
+}
+
+/**
+ * One value of one object, such as a property or a spy's calls. It holds digests, never the value.
+ * The rule: a change reaches a spec unless a hook that runs between the two overwrites it.
+ */
+export class Slot {
+  state: SlotState;
+  private readonly authors = new Set<Owner>();
+  private readonly hookWrites: HookWrite[] = [];
+  private readonly beforeAllChanges: UnrestoredChange[] = [];
+  /** Specs whose `beforeEach` hooks are known not to overwrite this slot, and the change that showed it. */
+  private readonly keepers: { spec: Owner; met: UnrestoredChange }[] = [];
+  /** A hook may have written `original` before the first reading, since a tear-down then replaced it. */
+  private isOriginalInDoubt = false;
+  /** The change that a `beforeEach` or a `beforeAll` has last added to. */
+  private builtOn: { change: UnrestoredChange; by: Owner; hook: Owner } | undefined;
 
   constructor(
     private original: string,
-    /** Whose set-up may have written `original`, until a tear-down has shown what it puts back. */
-    private setUpBy?: Owner,
-  ) {}
-
-  record(write: Write, author: Author): void {
-    if (author.role === 'setUp' && author.hook) this.recordSetUp(write, author.owner, author.hook);
-    else if (write.was !== write.now) this.recordChange(write, author);
+    /** The innermost owner whose code had run before the first reading. */
+    private readonly firstReadIn: Owner,
+  ) {
+    this.state = { value: original, change: undefined };
   }
 
-  /** The dirt that this spec starts with through another's doing. */
-  dirtReaching(spec: Owner): Dirt | undefined {
-    const { dirt } = this;
-    if (!dirt || !isForeign(dirt, spec)) return undefined;
-    // A hook that writes the very value that it finds leaves no trace, but has been seen before.
-    const writesItToo = spec.closest((suite) => this.setUps.get(suite) === dirt.digest);
-    return writesItToo ? undefined : dirt;
+  /** What the spec starts with if no other spec leaks. */
+  expectedBy(owner: Owner): SlotState {
+    const change = this.beforeAllChanges.findLast(
+      (each) => each.owner !== owner && each.owner.encloses(owner),
+    );
+    const isUnknown = this.isOriginalInDoubt && !this.isReadBefore(owner);
+    return { value: change?.value ?? (isUnknown ? UNKNOWN : this.original), change };
   }
 
-  /** Whether this dirt might reach the spec in another order. */
-  mightReach(dirt: Dirt, spec: Owner): boolean {
-    const isReset = spec.closest((suite) => this.setUps.has(suite)) !== undefined;
-    return !isReset && isForeign(dirt, spec);
+  /** Whether the first reading is what this spec would get, and not the work of another's set-up. */
+  isReadBefore(spec: Owner): boolean {
+    return this.firstReadIn.encloses(spec);
   }
 
-  private recordSetUp(write: Write, owner: Owner, hook: Owner): void {
-    const isReset = write.now === this.original || write.now === this.setUps.get(hook);
-    const counts = write.step !== undefined && write.step === this.lastStep;
-    this.lastStep = write.step;
-    if ((write.carries || counts) && !isReset && this.dirt && this.dirt.seen.owner !== owner) {
-      this.dirt.hook = undefined;
-      this.dirt.seen.pilesUp = true;
-      this.setUps.delete(hook);
-      return;
-    }
-    // Adding to a list, sorting it or calling a spy builds on what was there.
-    const replaces = write.isResidue ? this.dirt !== undefined && !write.carries : !write.isList;
-    const repeats = this.dirt?.hook === hook && this.dirt.digest === write.now;
-    if (isReset || replaces || repeats || (!write.carries && this.dirt)) {
-      this.setUps.set(hook, write.now);
-    }
-    this.leave(write, owner, write.isResidue && owner.isSpec ? undefined : hook, true);
+  /** Makes this the value that specs expect, and nobody's change. */
+  adopt(value: string): void {
+    this.original = value;
+    this.state = { value, change: undefined };
   }
 
-  private recordChange(write: Write, { owner, role, hook }: Author): void {
-    if (this.found?.owner !== owner) this.found = { owner, digest: write.was, dirt: this.dirt };
-    const isValue = !write.isResidue && !write.carries;
-    const isHooksValue = isValue && role === 'tearDown';
-    // `afterEach(() => (stub.items$ = of([])))` is a reset, though no two streams are equal.
-    if (isHooksValue && !isComparable(write.now)) this.original = write.now;
-    if (write.now === this.found.digest) this.dirt = this.found.dirt;
-    else {
-      this.leave(write, owner, isHooksValue && !owner.isSpec ? hook : undefined, false);
-      if (isHooksValue) this.doubtOriginal(owner);
-      else if (this.dirt && isValue && owner === this.setUpBy) this.dirt.seen.mayRestore = true;
-    }
+  /** `found` is the slot as it was when the author's owner began. */
+  record(write: Write, author: Author, found: SlotState): void {
+    const { owner, phase, hook } = author;
+    this.authors.add(owner);
+    const isTearDown = phase === 'tearDown' || phase === 'afterAll';
+    // `afterEach(() => (stub.items$ = of([])))` puts it back, though streams cannot be compared.
+    if (isTearDown && looksTheSame(write.value, this.original)) this.original = write.value;
+    if (hook && phase !== 'tearDown') this.noteHookWrite(write, author, hook);
+
+    const same = [this.expectedBy(owner), found].find(({ value }) => value === write.value);
+    const change = { ...write, owner, hook: phase === 'setUp' ? hook : undefined };
+    this.state = same ?? { value: write.value, change };
+    const isFirstReader = this.isReadBefore(owner) || owner.encloses(this.firstReadIn);
+    if (!same && isTearDown && isFirstReader) this.isOriginalInDoubt = true;
+    if (!same && phase === 'beforeAll') this.beforeAllChanges.push(change);
   }
 
-  /** The tear-down after the first reading may undo what the set-up before that reading wrote. */
-  private doubtOriginal(owner: Owner): void {
-    const { setUpBy, dirt } = this;
-    this.setUpBy = undefined;
-    if (!dirt || !setUpBy || !(setUpBy.encloses(owner) || owner.encloses(setUpBy))) return;
-    this.original = dirt.digest;
-    dirt.within = setUpBy;
+  /** Call as the spec's body starts. Returns the change of another's that it starts with. */
+  meet(spec: Owner): UnrestoredChange | undefined {
+    const builtOn = this.builtOn?.by.encloses(spec) ? this.builtOn : undefined;
+    const change = builtOn?.change ?? this.foreignChange(spec);
+    if (!change) return undefined;
+    const isKept =
+      addsSideEffect(change) ||
+      (builtOn
+        ? builtOn.hook === change.hook
+        : looksTheSame(change.value, this.expectedBy(spec).value) ||
+          (!change.hook &&
+            !change.replacesSetUp &&
+            change.owner.isSpec &&
+            change.owner.setUp === spec.setUp));
+    const last = this.keepers.at(-1);
+    const isNew = last?.met !== change || last.spec.parent !== spec.parent;
+    if (isKept && isNew) this.keepers.push({ spec, met: change });
+    return change;
   }
 
-  private leave(write: Write, owner: Owner, hook: Owner | undefined, inSetUp: boolean): void {
-    const seen = { ...write.seen, owner, inSetUp };
-    this.dirt = write.now === this.original ? undefined : { seen, digest: write.now, hook };
+  isWrittenByOthers(spec: Owner): boolean {
+    return [...this.authors].some((author) => !author.encloses(spec));
+  }
+
+  /** The standing change, unless the spec would have this value without it. */
+  foreignChange(spec: Owner): UnrestoredChange | undefined {
+    const { value, change } = this.state;
+    if (!change || change.owner.encloses(spec) || change.hook?.encloses(spec)) return undefined;
+    // A hook that writes the value which is already there leaves no trace, but was seen before.
+    const isOwn = this.overwriters(change, spec).some((write) => write.value === value);
+    return isOwn || value === this.expectedBy(spec).value ? undefined : change;
+  }
+
+  /** Whether the spec might start with this change if it ran next. */
+  mightReach(change: UnrestoredChange, spec: Owner): boolean {
+    const isFromOwnHook =
+      change.hook?.encloses(spec) &&
+      !this.hookWrites.some(({ suite, overwrites }) => suite === change.hook && !overwrites);
+    return (
+      !change.owner.encloses(spec) &&
+      !isFromOwnHook &&
+      change.value !== this.expectedBy(spec).value &&
+      this.overwriters(change, spec).length === 0
+    );
+  }
+
+  /** Whether this run has shown that some spec would start with the change. If not, a trial must. */
+  isSureLeak(change: UnrestoredChange): boolean {
+    return this.keepers.some(
+      ({ spec, met }) =>
+        (met === change || !hasSuiteHooksBetween(change.owner, spec)) &&
+        this.mightReach(change, spec) &&
+        (addsSideEffect(change) || this.isReadBefore(spec)),
+    );
+  }
+
+  /** The outermost suite whose `beforeEach` overwrites this slot for the spec. */
+  overwrittenFor(spec: Owner): Owner | undefined {
+    return this.hookWrites.find(
+      ({ suite, phase, overwrites }) => overwrites && phase === 'setUp' && suite.encloses(spec),
+    )?.suite;
+  }
+
+  /** The hooks that run between the change's owner and the spec, and overwrite this slot. */
+  private overwriters({ owner }: UnrestoredChange, spec: Owner): HookWrite[] {
+    return this.hookWrites.filter(({ suite, phase, overwrites }) => {
+      if (!overwrites) return false;
+      if (phase === 'setUp') return suite.encloses(spec);
+      const [inside, outside] = phase === 'beforeAll' ? [spec, owner] : [owner, spec];
+      return suite.encloses(inside) && !suite.encloses(outside);
+    });
+  }
+
+  private noteHookWrite(write: Write, { owner, phase }: Author, suite: Owner): void {
+    const { value, step } = write;
+    const last = this.hookWrites.find((each) => each.suite === suite && each.phase === phase);
+    const { change } = this.state;
+    const isReset = value === last?.value || value === this.expectedBy(owner).value;
+    const adds = !isReset && (write.extendsOldValue || (step !== undefined && step === last?.step));
+    const isAnothers = change !== undefined && !change.owner.encloses(owner);
+    if (!adds) this.builtOn = undefined;
+    else if (isAnothers && phase !== 'afterAll') this.builtOn = { change, by: owner, hook: suite };
+    // Adding to the original says nothing yet: the hook may have emptied the list first.
+    if (adds && !isAnothers) return;
+    if (last) Object.assign(last, { value, step, overwrites: !adds });
+    else this.hookWrites.push({ suite, phase, value, step, overwrites: !adds });
   }
 }
 
-/** Whether the spec would start without this dirt, had its owner not run. */
-function isForeign({ seen, hook, within }: Dirt, spec: Owner): boolean {
-  return !seen.owner.encloses(spec) && !hook?.encloses(spec) && (within?.encloses(spec) ?? true);
+/** Whether an `afterAll` or a `beforeAll` runs between the two, if the spec follows the owner. */
+function hasSuiteHooksBetween(owner: Owner, spec: Owner): boolean {
+  const left = owner.parent?.closest((suite) => suite.hasAfterAll && !suite.encloses(spec));
+  return Boolean(left ?? spec.closest((suite) => suite.hasBeforeAll && !suite.encloses(owner)));
+}
+
+/** No hook can make the very call that another spec made. */
+function addsSideEffect({ isSideEffect, extendsOldValue }: Write): boolean {
+  return isSideEffect && extendsOldValue;
 }

@@ -1,34 +1,28 @@
 import type { Owner } from '../core/owner';
-import { ENTRIES, MEMBERS, type Facet } from './facets';
-import type { ObjectRecord } from './history';
-import {
-  isCutShort,
-  isList,
-  mayHaveState,
-  read,
-  sameReading,
-  type Key,
-  type Reading,
-} from './reading';
+import { unproxied } from '../core/proxies';
 import { isReference } from '../libraries/javascript';
+import { ENTRIES, MEMBERS, RETURNED, STRATEGY, type Facet, type Key } from './facets';
+import { isCutShort, isList, mayHaveState, read, sameReading, type Reading } from './reading';
 
-/** Where watching starts: a provider's value, or a module's export. */
+/** Where watching starts: a provider's value, a module's export, or a class's prototype. */
 export interface Root {
   readonly label: string;
   readonly value: object;
-  readonly isProvided: boolean;
+  readonly isStub: boolean;
 }
 
 /** What is known of one object. It lives as long as the object, and no longer. */
 export interface Watched {
-  reading: Reading;
-  /** What `reading` leads to. Most objects never change, so it is worked out once. */
+  readonly first: Reading;
+  last: Reading;
+  /** What `last` leads to. Most objects never change, so it is worked out once. */
   children: Child[] | undefined;
-  /** The last walk that met it. */
-  walk: number;
-  history: ObjectRecord | undefined;
-  /** Whose set-up had run, and may have changed it, before its first reading. */
-  readonly setUpBy: Owner | undefined;
+  /** The numbers of the walks that met it first and last. */
+  readonly firstWalk: number;
+  lastWalk: number;
+  /** Whose code had run when those walks met it. */
+  readonly firstReadIn: Owner;
+  lastReadIn: Owner;
 }
 
 interface Child {
@@ -47,55 +41,40 @@ export interface Visit {
   readonly key: Key;
   /** Its place, when `key` is a list. */
   readonly index: number;
-  /** Set when it differs from `watched.reading`. */
-  readonly changed: Reading | undefined;
+  /** Set if it has changed: its last reading, and when and where that was taken. */
+  readonly before: { reading: Reading; walk: number; readIn: Owner } | undefined;
 }
 
 /** Reads object graphs one level at a time, so that sharing is decided per object. */
 export class Walker {
+  walks: number = 0;
   private readonly watched = new WeakMap<object, Watched>();
-  private walks = 0;
   /** Whether all of the root that is being walked has been read so far. */
   private isWhole = true;
-  private setUpBy: Owner | undefined;
 
   constructor(
     private readonly maxObjects: number,
     private readonly onTooLarge: (root: Root) => void,
   ) {}
 
-  lastReading(value: object): Reading | undefined {
-    return this.watched.get(value)?.reading;
+  get(value: object): Watched | undefined {
+    return this.watched.get(unproxied(value));
   }
 
-  isUnchanged({ value, watched, parent }: Visit): boolean {
-    return sameReading(watched.reading, read(value, parent === undefined, watched.reading) ?? []);
-  }
-
-  keep(watched: Watched, reading: Reading): void {
-    watched.reading = reading;
-    watched.children = undefined;
-  }
-
-  /** Breadth first, so each object gets its shortest path. Changes are left to the caller to keep. */
-  walk(roots: Iterable<Root>, setUpBy?: Owner): Visit[] {
+  /** Breadth first, so each object gets its shortest path. */
+  walk(roots: Iterable<Root>, readIn: Owner): Visit[] {
     const visits: Visit[] = [];
-    this.setUpBy = setUpBy;
     this.walks++;
     for (const root of roots) {
       const first = visits.length;
       const end = first + this.maxObjects;
       this.isWhole = true;
-      this.visit(
-        visits,
-        { value: root.value, key: '', index: 0, watched: undefined },
-        root,
-        undefined,
-      );
+      const top = { value: unproxied(root.value), key: '', index: 0, watched: undefined };
+      this.visit(visits, top, root, undefined, readIn);
       for (let next = first; next < visits.length; next++) {
         const visit = visits[next] as Visit;
-        for (const child of this.childrenOf(visit)) {
-          if (visits.length < end) this.visit(visits, child, root, visit);
+        for (const child of (visit.watched.children ??= this.childrenIn(visit.watched.last))) {
+          if (visits.length < end) this.visit(visits, child, root, visit, readIn);
           else this.isWhole = false;
         }
       }
@@ -104,15 +83,24 @@ export class Walker {
     return visits;
   }
 
-  private childrenOf({ watched, changed }: Visit): Child[] {
-    if (changed) return this.childrenIn(changed);
-    return (watched.children ??= this.childrenIn(watched.reading));
+  /** Reads those of these objects that the last walk did not meet. They keep their old paths. */
+  revisit(earlier: readonly Visit[], readIn: Owner): Visit[] {
+    const visits: Visit[] = [];
+    for (const visit of earlier) this.visit(visits, visit, visit.root, visit.parent, readIn);
+    return visits;
+  }
+
+  /** Takes a new reading, and calls no difference a change. */
+  refresh({ value, watched, parent }: Visit): void {
+    watched.last = read(value, parent === undefined) ?? watched.last;
+    watched.children = undefined;
   }
 
   private childrenIn(reading: Reading): Child[] {
     const children: Child[] = [];
     const add = (value: unknown, key: Key, index: number): void => {
-      if (mayHaveState(value)) children.push({ value, key, index, watched: undefined });
+      if (mayHaveState(value))
+        children.push({ value: unproxied(value), key, index, watched: undefined });
     };
     for (let at = 0; at < reading.length; at += 2) {
       const key = reading[at] as Key;
@@ -127,27 +115,49 @@ export class Walker {
     return children;
   }
 
-  private visit(visits: Visit[], child: Child, root: Root, parent: Visit | undefined): void {
+  private visit(
+    visits: Visit[],
+    child: Child,
+    root: Root,
+    parent: Visit | undefined,
+    readIn: Owner,
+  ): void {
     const { value, key, index } = child;
     let watched = (child.watched ??= this.watched.get(value));
-    if (watched?.walk === this.walks) return;
-    const reading = read(value, parent === undefined, watched?.reading);
+    if (watched?.lastWalk === this.walks) return;
+    const reading = read(value, parent === undefined, watched?.last);
     if (!reading) return;
-    const changed = watched && !sameReading(watched.reading, reading) ? reading : undefined;
+    let before: Visit['before'];
     if (!watched) {
-      const { setUpBy } = this;
       watched = child.watched = {
-        reading,
+        first: reading,
+        last: reading,
         children: undefined,
-        walk: 0,
-        history: undefined,
-        setUpBy,
+        firstWalk: this.walks,
+        lastWalk: this.walks,
+        firstReadIn: readIn,
+        lastReadIn: readIn,
       };
       this.watched.set(value, watched);
+    } else if (!sameReading(watched.last, reading)) {
+      before = { reading: watched.last, walk: watched.lastWalk, readIn: watched.lastReadIn };
+      watched.last = reading;
+      watched.children = undefined;
     }
-    watched.walk = this.walks;
-    visits.push({ value, watched, root, parent, key, index, changed });
+    watched.lastWalk = this.walks;
+    watched.lastReadIn = readIn;
+    visits.push({ value, watched, root, parent, key, index, before });
   }
+}
+
+/** The visits from the root down to this one. */
+export function wayTo(visit: Visit): Visit[] {
+  return visit.parent ? [...wayTo(visit.parent), visit] : [visit];
+}
+
+/** The parent's slot that holds it. What a spy returns is part of its strategy. */
+export function keyInParent({ key }: Visit): Key {
+  return key === RETURNED ? STRATEGY : key;
 }
 
 export function pathTo(visit: Visit): string {
@@ -165,7 +175,7 @@ function placeIn(parent: Visit, list: Facet, index: number): string {
   if (list === MEMBERS) return '[member]';
   if (list !== ENTRIES) return `[${index}]`;
   if (index % 2 === 0) return '[key]';
-  const key = ((parent.changed ?? parent.watched.reading)[1] as unknown[])[index - 1];
+  const key = (parent.watched.last[1] as unknown[])[index - 1];
   return isReference(key)
     ? '[value]'
     : `.get(${typeof key === 'string' ? `'${key}'` : String(key)})`;

@@ -3,23 +3,36 @@ import { ABSENT } from '../core/describe';
 import { captureStack } from '../core/stack';
 import { onCall } from '../core/wrap';
 import { CALLS, STRATEGY, type Key } from './facets';
+import { trapped } from './reading';
+import { labelOf, pathTo, type Visit } from './walk';
 
 // Traps change the objects that they are set on, so only a hunt's trials use them.
 
-const trapped = new WeakMap<object, { value: unknown }>();
-const stacks = new WeakMap<object, Map<Key, string | undefined>>();
+const MAX_TRAPS = 100;
 
-/** What the property holds, if this getter is a trap's. */
-export function trappedValue(getter: object): { value: unknown } | undefined {
-  return trapped.get(getter);
-}
+const stacks = new WeakMap<object, Map<Key, string | undefined>>();
 
 /** The stack of the last write that a trap saw. */
 export function lastWrite(target: object, key: Key): string | undefined {
   return stacks.get(target)?.get(key);
 }
 
-export function trapWrites(target: object, key: Key): void {
+/** Traps the writes to these subjects. One that ends in `.*` stands for all keys of its object. */
+export function trapSubjects(visits: readonly Visit[], subjects: readonly string[]): void {
+  for (const visit of visits) {
+    const path = pathTo(visit);
+    for (const subject of subjects.filter((each) => each.startsWith(path))) {
+      const rest = subject.slice(path.length);
+      const keys = visit.watched.last.filter((_, at) => at % 2 === 0) as Key[];
+      const added = /^\.([\w$]+)$/.exec(rest)?.slice(1) ?? [];
+      const named =
+        rest === '.*' ? keys.slice(0, MAX_TRAPS) : keys.filter((key) => labelOf(key) === rest);
+      for (const key of named.length > 0 ? named : added) trapWrites(visit.value, key);
+    }
+  }
+}
+
+function trapWrites(target: object, key: Key): void {
   const known = stacks.get(target) ?? new Map<Key, string | undefined>();
   stacks.set(target, known);
   if (!Object.isExtensible(target)) return;

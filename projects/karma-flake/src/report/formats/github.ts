@@ -1,3 +1,4 @@
+import { isHidden } from '../../findings/ranking';
 import { posix } from 'node:path';
 import { countBy, groupBy } from 'lodash';
 import type { Location } from '../../model/report';
@@ -65,7 +66,7 @@ function gravestFirst({ report, problems, findings, specs }: Overview): Annotati
       };
     }),
     ...findings
-      .filter(({ baselined }) => !baselined)
+      .filter((finding) => !isHidden(finding))
       .map((finding): Annotation => ({
         level: finding.fails ? 'error' : 'warning',
         title: `karma-flake: ${finding.kind}`,

@@ -1,6 +1,7 @@
 // The merged result in short: for the terminal, and as Markdown.
 import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
+import { isHidden } from '../../findings/ranking';
 import { count, place, printable, specTitle } from '../../model/text';
 import { firstLine, runLabel, type Overview } from '../overview';
 import { findingRows, isTroubled, specRows, type Row } from './rows';
@@ -20,7 +21,7 @@ export function formatSummary(overview: Overview): string {
         spec.status.padEnd(12) + compact([spec.project, specTitle(spec), place(spec)]).join('  '),
     );
   const causes = findings
-    .filter(({ baselined }) => !baselined)
+    .filter((finding) => !isHidden(finding))
     .map(({ kind, message }) => `${kind.padEnd(12)}${firstLine(message)}`);
   const listed = (lines: string[]): string[] => firstOf(lines, LISTED_IN_TERMINAL).map(printable);
   return [
@@ -33,7 +34,7 @@ export function formatSummary(overview: Overview): string {
 export function formatMarkdown(overview: Overview): string {
   const { report, passed, totals, problems, notes, findings, specs } = overview;
   const causes = findings
-    .filter(({ baselined }) => !baselined)
+    .filter((finding) => !isHidden(finding))
     .map((f) => item(code(f.message), findingRows(report, f)));
   const troubled = specs.filter(isTroubled).map((spec) => {
     const where = place(spec);

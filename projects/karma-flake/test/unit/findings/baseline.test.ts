@@ -19,7 +19,7 @@ describe('a baseline', () => {
       { ...stub, scope: ['c.spec.ts'] },
       { ...timer, fingerprint: 'timer y' },
     ];
-    expect(markBaselined(findings, entries).map((f) => f.fails)).toEqual([
+    expect(markBaselined({ findings, results: [] }, entries).map((f) => f.fails)).toEqual([
       false,
       false,
       false,

@@ -3,7 +3,8 @@ import fc from 'fast-check';
 import { cloneDeep, isEqual } from 'lodash';
 import { BehaviorSubject, of, ReplaySubject } from 'rxjs';
 import { expect, it } from 'vitest';
-import { digest, isComparable } from '../../../src/page/state/digest';
+import { digest, looksTheSame } from '../../../src/page/state/digest';
+import { Owner } from '../../../src/page/core/owner';
 import { read } from '../../../src/page/state/reading';
 import { pathTo, Walker } from '../../../src/page/state/walk';
 
@@ -37,9 +38,16 @@ it('sees into signals and Subjects, and knows what it cannot see into', () => {
   const empty = digestOf(replay);
   replay.next(1);
   expect(digestOf(replay)).not.toBe(empty);
+  for (const make of [() => of(1), () => () => 1, () => computed(() => 1)]) {
+    const [one, other] = [digestOf(make()), digestOf(make())];
+    expect([one === other, looksTheSame(one, other)]).toEqual([false, true]);
+  }
   expect(
-    [of(1), () => 1, computed(() => 1), [1]].map((value) => isComparable(digestOf(value))),
-  ).toEqual([false, false, false, true]);
+    looksTheSame(
+      digestOf(() => 1),
+      digestOf(() => 2),
+    ),
+  ).toBe(false);
 });
 
 it('walks each object once, by its shortest path, up to the limit', () => {
@@ -49,7 +57,7 @@ it('walks each object once, by its shortest path, up to the limit', () => {
   const tooLarge: string[] = [];
   const walk = (limit: number) =>
     new Walker(limit, ({ label }) => tooLarge.push(label))
-      .walk([{ label: 'Stub', value, isProvided: true }])
+      .walk([{ label: 'Stub', value, isStub: true }], new Owner(0, undefined, true))
       .map(pathTo);
   expect(walk(100)).toEqual([
     'Stub',
