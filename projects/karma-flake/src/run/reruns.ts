@@ -54,7 +54,7 @@ export class Reruns {
     trial: Trial & { order: SpecId[] },
     undoes?: Undoes,
   ): Promise<PageLog | undefined> {
-    const withoutFiles = this.needsAllFiles ? [] : this.suite.filesBeside(trial.order);
+    const withoutFiles = this.needsAllFiles ? [] : this.suite.otherFiles(trial.order);
     const { log } = await this.trials.runPage({ ...trial, watch: true, withoutFiles }, undoes);
     if (withoutFiles.length === 0 || !missesAFile(log, trial.order))
       return log.isDone ? log : undefined;
