@@ -23,6 +23,11 @@ export const KINDS = [
 
 export type Kind = (typeof KINDS)[number];
 
+/** Kinds that only a trial sees. They are reported when proven, and no option names them. */
+export const PROVEN_KINDS = ['variable', 'setting', 'database', 'test-bed'] as const;
+
+export type ProvenKind = (typeof PROVEN_KINDS)[number];
+
 /** Weakest first. */
 export const EVIDENCE = ['left', 'reached', 'proven'] as const;
 

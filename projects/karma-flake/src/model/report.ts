@@ -46,6 +46,17 @@ const singleFinding = z.object({
   change: z.object({ from: z.string(), to: z.string() }).optional(),
   site: location.optional().describe("The project's line that scheduled or wrote it."),
   call: location.optional().describe('The outermost line of the app that led to "site".'),
+  calledFrom: location
+    .optional()
+    .describe('The line of a spec file that led to "site", if that lies in other code.'),
+  variable: z
+    .object({
+      name: z.string().describe('As the source has it. "subject" starts with it.'),
+      scope: z.enum(['describe', 'file', 'module', 'library']),
+      declared: location,
+    })
+    .optional()
+    .describe('The variable or field that holds the changed state.'),
   suite: z
     .string()
     .optional()
@@ -135,7 +146,12 @@ const verdict = z.object({
   site: location.optional().describe('The line that scheduled what ends the run.'),
   rate: rate.optional().describe('Over fresh pages with one and the same order.'),
   suite: z.string().optional().describe("The culprit is this describe's beforeAll or afterAll."),
-  proofs: z.array(finding).optional().describe('With only these undone, the victim passes.'),
+  proofs: z
+    .array(finding)
+    .optional()
+    .describe('With only these undone, a victim passes. Given only these, a brittle spec passes.'),
+  patch: z.string().optional().describe('The edit that "karma-flake fix" would try, as a diff.'),
+  note: z.string().optional().describe('What kept the state from being seen.'),
   suspects: z.array(specId).optional().describe('Named by a detector, and not confirmed.'),
   files: z.array(z.string()).optional().describe('Loading these spec files makes it fail.'),
   stress: z
