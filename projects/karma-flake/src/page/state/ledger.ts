@@ -13,7 +13,7 @@ import { trapSubjects } from './write-traps';
 const MAX_KEYS = 1000;
 
 /** How one owner found the things that have changed since it began. */
-interface Found {
+interface StartingPoint {
   readings: Map<Watched, Reading>;
   changedInSetUp: Set<Watched>;
   slots: Map<SlotRecord, { visit: Visit; state: SlotState; keys: Key[]; replacesSetUp: boolean }>;
@@ -30,7 +30,7 @@ export class Ledger {
   /** Keeps every object in view for good. A trial of a few specs can afford that. */
   forgetsNothing: boolean = false;
   private readonly walker: Walker;
-  private readonly found = new Map<Owner, Found>();
+  private readonly found = new Map<Owner, StartingPoint>();
   /** What the last full look met, and what it read though the roots no longer led to it. */
   private inView: readonly Visit[] = [];
   private detached: readonly Visit[] = [];
@@ -200,7 +200,7 @@ export class Ledger {
   }
 
   /** The owner's own record, then those of the suites whose `afterAll` may put things back. */
-  private foundAround(owner: Owner): Found[] {
+  private foundAround(owner: Owner): StartingPoint[] {
     const found = this.found.get(owner) ?? {
       readings: new Map(),
       changedInSetUp: new Set(),

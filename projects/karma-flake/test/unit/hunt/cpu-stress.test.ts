@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
-import { emulate } from '../../../src/karma/launcher/emulate';
+import { connectToKarmaTab, emulate } from '../../../src/karma/launcher/emulate';
 import { tempDir } from '../../support/reports';
 
 /** Stands in for Chrome's DevTools, and keeps the throttling rate of each of its two tabs. */
@@ -30,23 +30,23 @@ async function fakeChrome(refusal?: string) {
   );
   const profile = tempDir();
   writeFileSync(join(profile, 'DevToolsActivePort'), `${port}\n/devtools/browser`);
-  return { profile, ratesNow: async () => ({ ...rates }) };
+  return { tab: await connectToKarmaTab(profile), ratesNow: async () => ({ ...rates }) };
 }
 
 it("throttles Karma's tab for the trial, and no longer", async () => {
-  const { profile, ratesNow } = await fakeChrome();
-  const during = await emulate({ kind: 'cpu', value: '6' }, profile, ratesNow);
+  const { tab, ratesNow } = await fakeChrome();
+  const during = await emulate({ kind: 'cpu', value: '6' }, tab, ratesNow);
   expect(during).toEqual({ '/other': 1, '/karma': 6 });
   expect(await ratesNow()).toEqual({ '/other': 1, '/karma': 1 });
 });
 
-it('does not throttle under another condition', async () => {
-  const { profile, ratesNow } = await fakeChrome();
-  expect((await emulate({ kind: 'timers', value: '6' }, profile, ratesNow))['/karma']).toBe(1);
+it('does not throttle to set a time zone', async () => {
+  const { tab, ratesNow } = await fakeChrome();
+  expect((await emulate({ kind: 'tz', value: 'UTC' }, tab, ratesNow))['/karma']).toBe(1);
 });
 
 it('runs no trial when the browser will not throttle', async () => {
-  const { profile, ratesNow } = await fakeChrome('Not supported');
-  const trial = emulate({ kind: 'cpu', value: '6' }, profile, ratesNow);
+  const { tab, ratesNow } = await fakeChrome('Not supported');
+  const trial = emulate({ kind: 'cpu', value: '6' }, tab, ratesNow);
   await expect(trial).rejects.toThrow(/cpu=6.*Not supported/);
 });
