@@ -8,6 +8,7 @@ import { fitOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Report, Run, SpecId } from '../model/report';
+import { afterDashes } from '../model/shell';
 import { needsDevTools, type Stress } from '../model/stress';
 import { printable } from '../model/text';
 import { formatChanges, formatReplay, otherTimeZone, STAYING_OPEN } from '../report/hunt-replay';
@@ -133,7 +134,7 @@ async function replay(
 function otherFailedProjects({ runs }: Report, replayed: Run): string[] {
   const failed = runs.filter((run) => failuresOf(run).length > 0).map(({ project }) => project);
   return compact(without(uniq(failed), replayed.project)).map((project) =>
-    printable(`${project} had failures too. To replay them, add: -- ${project}`),
+    printable(`${project} had failures too. To replay them, add: ${afterDashes([project])}`),
   );
 }
 

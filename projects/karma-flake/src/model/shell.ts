@@ -20,6 +20,14 @@ export function shellCommand(
   return [...assignments, ...words.map(posixWord)].join(' ');
 }
 
+/** What to add to a karma-flake command to pass these words on to the tests' own command. */
+export function afterDashes(
+  words: readonly string[],
+  platform: NodeJS.Platform = process.platform,
+): string {
+  return ['--', ...words].map(platform === 'win32' ? powerShellWord : posixWord).join(' ');
+}
+
 function posixWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { kebabCase, maxBy, memoize, takeWhile } from 'lodash';
 import { FlakeError } from '../model/flake-error';
+import { afterDashes } from '../model/shell';
 import { printable } from '../model/text';
 import { takeOption, takeProject, withoutOptions, withoutSwitches } from './arguments';
 import { binOf, contains, workspaceAround } from './folders';
@@ -18,6 +19,7 @@ import {
   type Project,
 } from './projects';
 
+const CONFIG_EXAMPLE = `after --, such as: ${afterDashes(['path/to/karma.conf.js'])}`;
 const KARMA_CONFIGS = ['js', 'cjs', 'ts'].flatMap((type) => [
   `karma.conf.${type}`,
   `.config/karma.conf.${type}`,
@@ -93,7 +95,7 @@ export function findTargets(args: readonly string[], cwd = process.cwd()): Targe
   if (projects.length === 0) {
     throw new FlakeError(
       `There is no Angular or Nx project or karma.conf.js for ${printable(cwd)}. Run the command in the ` +
-        "project's folder, or name the Karma config after --, such as: -- path/to/karma.conf.js",
+        `project's folder, or name the Karma config ${CONFIG_EXAMPLE}`,
     );
   }
 
@@ -102,8 +104,7 @@ export function findTargets(args: readonly string[], cwd = process.cwd()): Targe
   if (chosen.length > 0) return chosen;
   throw new FlakeError(
     `${current ? `The project "${printable(current.name)}" does not run` : 'No project here runs'} ` +
-      "its tests in Karma through one of Angular's builders. For plain Karma, name its config " +
-      'after --, such as: -- path/to/karma.conf.js',
+      `its tests in Karma through one of Angular's builders. For plain Karma, name its config ${CONFIG_EXAMPLE}`,
   );
 }
 

@@ -12,7 +12,7 @@ import {
   Stopped,
 } from '../../model/hunt';
 import { quoted } from '../../model/quote';
-import { shellCommand } from '../../model/shell';
+import { afterDashes, shellCommand } from '../../model/shell';
 import type { Target } from '../../workspace/targets';
 import { Channel, type LauncherSetup } from './channel';
 import { ProcessGroup } from './process-group';
@@ -120,8 +120,7 @@ export class KarmaProcess {
   private onOutput(text: string): void {
     this.output = (this.output + text).slice(-KEPT_OUTPUT);
     if (this.stage !== 'ready' && LAUNCH_FAILURE.test(this.output)) {
-      const cure =
-        'Check CHROME_BIN, or choose a launcher of the Karma config with: -- --browsers=NAME';
+      const cure = `Check CHROME_BIN, or choose a launcher of the Karma config with: ${afterDashes(['--browsers=NAME'])}`;
       this.fail(new FlakeError(`The browser did not start:${quoted(this.output)}\n${cure}`));
     }
   }

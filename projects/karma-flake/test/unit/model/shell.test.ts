@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { shellCommand } from '../../../src/model/shell';
+import { afterDashes, shellCommand } from '../../../src/model/shell';
 
 it('sets a variable for one command only', () => {
   expect(shellCommand(['ng', 'test'], { A: '007' }, 'linux')).toBe('A=007 ng test');
@@ -22,4 +22,9 @@ it.each([
 
 it('makes PowerShell call a program whose path needs quotes', () => {
   expect(shellCommand(['C:\\my app\\ng', 'test'], {}, 'win32')).toBe("& 'C:\\my app\\ng' test");
+});
+
+it('quotes the dashes of a hint for PowerShell only', () => {
+  expect(afterDashes(['my app'], 'linux')).toBe("-- 'my app'");
+  expect(afterDashes(['--browsers=NAME'], 'win32')).toBe("'--' --browsers=NAME");
 });
