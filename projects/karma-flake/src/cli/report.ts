@@ -2,6 +2,7 @@ import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import type { Command } from 'commander';
 import { compact, difference } from 'lodash';
+import { REPORT_FILE } from '../model/options';
 import type { Report } from '../model/report';
 import { projectsWithPlugin } from '../workspace/source-snapshot';
 import { FlakeError } from '../model/flake-error';
@@ -24,6 +25,7 @@ type Format = (typeof FORMATS)[number];
 interface ReportOptions extends Partial<Record<Format, string>> {
   dir: string;
   github?: boolean;
+  all?: boolean;
 }
 
 export function addReportCommand(program: Command): void {
@@ -39,6 +41,7 @@ export function addReportCommand(program: Command): void {
     .option('--markdown <file>', 'write a Markdown summary')
     .option('--json <file>', 'write the merged report')
     .option('--github', 'print GitHub Actions annotations, and add to the job summary')
+    .option('--all', 'print every failure and finding in full')
     .addOption(dirOption())
     .addHelpText(
       'after',
@@ -71,7 +74,9 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
   const targets = asked ? options : { ...options, html: join(options.dir, 'report.html') };
   const say = FORMATS.some((f) => targets[f] === STANDARD_OUTPUT) ? console.error : console.log;
 
-  say(formatSummary(result));
+  const [only] = sources.length === 1 ? sources : [];
+  const file = only?.file ?? join(options.dir, REPORT_FILE);
+  say(formatSummary(result, file, options.all ?? false));
   for (const format of FORMATS) {
     const file = targets[format];
     if (file === undefined) continue;

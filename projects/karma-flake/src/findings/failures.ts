@@ -70,7 +70,7 @@ function abortsOf(run: Run): Failure[] {
 }
 
 /** A late finding's message ends with what was thrown. Of a plain object, Jasmine shows nothing. */
-function isSourceOf(finding: Finding, error: string): boolean {
+export function isSourceOf(finding: Finding, error: string): boolean {
   if (!isLate(finding)) return false;
   const [, thrown = ''] = finding.message.split(`${finding.subject}: `);
   const start = thrown.split('\n')[0]?.slice(0, COMPARED_LENGTH);

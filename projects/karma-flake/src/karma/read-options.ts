@@ -75,6 +75,7 @@ export const optionsSchema = only({
   failOnFlaky: flag.default(false),
   quarantine: path.default(DEFAULT_QUARANTINE),
   history: whole(0).default(500),
+  showAll: flag.default(false),
 });
 
 /** Checks the `flake` options, and lets the environment override them. */

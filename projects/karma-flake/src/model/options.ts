@@ -52,6 +52,8 @@ export interface FlakeOptions {
   quarantine?: string;
   /** Runs kept in the history; `0` keeps none. Default: `500`. */
   history?: number;
+  /** Print every finding in full, and not only the first few. Default: `false`. */
+  showAll?: boolean;
 }
 
 /** The options with defaults and environment applied, and with absolute paths. */

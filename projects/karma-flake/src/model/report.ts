@@ -17,6 +17,10 @@ const specInfo = z.object({
   file: z.string().optional(),
   line: z.number().int().optional(),
   titles: z.array(z.string()).optional().describe('Each describe title, then the spec title.'),
+  hooked: z
+    .array(z.object({ name: z.string(), at: location }))
+    .optional()
+    .describe('The describes around it that have a beforeAll or an afterAll.'),
 });
 
 const singleFinding = z.object({

@@ -12,10 +12,17 @@ export function printable(text: string): string {
   );
 }
 
+/** With a comma between thousands. `toLocaleString` would first spend 30 ms on loading its tables. */
+export function digits(amount: number): string {
+  return String(amount).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 export function count(amount: number, noun: string): string {
-  // `toLocaleString` would first spend 30 ms on loading its tables.
-  const digits = String(amount).replace(/\B(?=(\d{3})+$)/g, ',');
-  return `${digits} ${noun}${amount === 1 ? '' : 's'}`;
+  return `${digits(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+}
+
+export function firstLine(text: string): string {
+  return text.trim().split(/\r?\n/, 1)[0] ?? '';
 }
 
 export function specTitle(spec: SpecInfo): string {

@@ -2,8 +2,7 @@ import { groupBy } from 'lodash';
 import colors from 'picocolors';
 import { failuresOf } from '../findings/failures';
 import type { Report, SpecId } from '../model/report';
-import { describeSpec, firstLine, listed } from './hunt-result';
-import { count, printable } from '../model/text';
+import { count, firstLine, place, printable, specTitle } from '../model/text';
 
 const LISTED_FAILURES = 50;
 
@@ -44,7 +43,7 @@ export function formatReplay(report: Report, repeats: number, wanted: number): s
     failures,
     ([{ spec = '', message = '' } = {}, ...others]) => {
       const rate = wanted > 1 ? `   failed ${others.length + 1} of ${repeats}` : '';
-      return `${colors.red('✖')} ${describeSpec(spec, report)}${rate}\n    ${firstLine(message)}`;
+      return `${colors.red('✖')} ${describeSpec(spec, report)}${rate}\n    ${printable(firstLine(message))}`;
     },
     LISTED_FAILURES,
   );
@@ -54,4 +53,15 @@ export function formatReplay(report: Report, repeats: number, wanted: number): s
     repeats > 0 ? `${colors.green('✔')} No spec failed in ${count(repeats, 'replay')}.` : '';
   const closing = failures.length > 0 ? `${count(failures.length, 'spec')} failed.` : passed;
   return `\n${[...lines, stop + closing].join('\n')}\n`;
+}
+
+function describeSpec(id: SpecId, { specs }: Report): string {
+  const spec = specs[id] ?? { name: id };
+  return `${printable(specTitle(spec))}   ${colors.dim(printable(place(spec)))}`.trimEnd();
+}
+
+function listed<T>(items: T[], format: (item: T) => string, limit: number): string[] {
+  const shown = items.length > limit ? items.slice(0, limit - 1) : items;
+  const rest = items.length - shown.length;
+  return [...shown.map(format), ...(rest > 0 ? [`and ${rest} more`] : [])];
 }

@@ -1,4 +1,4 @@
-import { compact, countBy, groupBy, maxBy, pickBy, sortBy, uniq } from 'lodash';
+import { compact, groupBy, maxBy, pickBy, sortBy, uniq } from 'lodash';
 import {
   type Finding,
   type Location,
@@ -11,8 +11,11 @@ import {
   withoutAfterAllHeading,
 } from '../model/report';
 import { mergeFindings, missingShards } from '../findings/merge';
-import { rankFindings } from '../findings/ranking';
-import { count, specTitle } from '../model/text';
+import { isSourceOf } from '../findings/failures';
+import { failedSpecs, rankFindings } from '../findings/ranking';
+import { count, firstLine, specTitle } from '../model/text';
+import { lineOf, storiesOf, type Story } from './stories';
+import { tallyOf, totalsText, type SpecOutcome, type Tally } from './tally';
 
 export type Status = Result['status'] | 'quarantined';
 
@@ -33,10 +36,17 @@ export interface Overview {
   passed: boolean;
   /** Such as "2 failed, 1 flaky, 640 passed; 3 findings". */
   totals: string;
+  tally: Tally;
+  stories: Story[];
   /** Gravest first. */
   specs: SpecSummary[];
   /** Ranked, each cause once. */
   findings: Finding[];
+  /** Those of the findings that ended a run. */
+  fatal: Finding[];
+  failed: Set<SpecId>;
+  /** The specs that a finding reached, but for those whose failure is known to have another cause. */
+  reachOf(finding: Finding): SpecId[];
   /** Faults of whole runs. Each makes the result a failure. */
   problems: string[];
   notes: string[];
@@ -48,15 +58,25 @@ export function overview(report: Report): Overview {
   const parts = splitByProject(report);
   const outcomes = parts.flatMap((part) => specOutcomes(part, part.report.runs));
   const specs = sortBy(outcomes, ({ status }) => -MILDEST_FIRST.indexOf(status));
-  const findings = rankFindings(mergeFindings(report), results);
+  const explained = new Set(
+    report.verdicts.filter(({ verdict }) => verdict !== 'unexplained').map(({ spec }) => spec),
+  );
+  const open = results.filter(({ spec }) => !explained.has(spec));
+  const findings = rankFindings(mergeFindings(report), open);
+  const tally = tallyOf(specs.map(outcomeOf), report.verdicts, findings);
   const problems = uniq(parts.flatMap(problemsOf));
   const commits = uniq(compact(runs.map(({ commit }) => commit?.slice(0, 7))));
   return {
     report,
-    passed: problems.length === 0 && !runs.some(hasFailure) && report.verdicts.length === 0,
-    totals: totalsOf(specs, findings),
+    passed: problems.length === 0 && !runs.some(failsByOptions) && tally.specs.failed === 0,
+    totals: totalsText(tally),
+    tally,
+    stories: storiesOf(report),
     specs,
     findings,
+    fatal: findings.filter((finding) => runs.some((run) => isEndedBy(finding, run))),
+    failed: failedSpecs(results),
+    reachOf: ({ affects }) => affects.filter((spec) => !explained.has(spec)),
     problems,
     notes: uniq([
       ...(commits.length > 1
@@ -110,8 +130,14 @@ export function failsByOptions({ findings, results, recovered, failOnFlaky }: Ru
   return findings.some(({ fails }) => fails) || (failOnFlaky === true && wasFlaky);
 }
 
-function hasFailure(run: Run): boolean {
-  return failsByOptions(run) || run.results.some((result) => statusOf(result) === 'failed');
+export function outcomeOf({ result, status }: SpecSummary): SpecOutcome {
+  return result ? status : 'not run';
+}
+
+function isEndedBy(finding: Finding, { abort, errors = [], recovered }: Run): boolean {
+  if (recovered) return false;
+  if (finding.kind === 'reload') return abort?.reason === 'reload';
+  return errors.some(({ message }) => isSourceOf(finding, message));
 }
 
 /** Each spec with its gravest result. If one shard ran it, the shards that skipped it do not count. */
@@ -128,10 +154,11 @@ export function specOutcomes(
     );
   }
   // A hunt's verdict can rest on trials that are not among its runs.
-  for (const { spec, failure } of report.verdicts) {
+  const isRecovered = runs.every(({ recovered }) => recovered);
+  for (const { spec, failure, aborts } of report.verdicts) {
     const result = gravest.get(spec);
-    if (result?.status !== 'failed')
-      gravest.set(spec, { ...result, spec, status: 'failed', failure });
+    if ((result && hasFailed(result)) || (aborts && isRecovered)) continue;
+    gravest.set(spec, { ...result, spec, status: 'failed', failure });
   }
   return uniq([...gravest.keys(), ...Object.keys(report.specs)]).map((id) => {
     const result = gravest.get(id);
@@ -151,8 +178,8 @@ export function titleOfSpec(report: Report, id: SpecId): string {
 }
 
 /** The culprit's line: the one that did it where that is known, or else the spec's own. */
-export function culpritLine(report: Report, { site, specs }: Finding): Location | undefined {
-  const { file, line } = (specs[0] === undefined ? undefined : report.specs[specs[0]]) ?? {};
+export function culpritLine(report: Report, { site, specs, suite }: Finding): Location | undefined {
+  const { file, line } = lineOf(report, specs[0] ?? '', suite);
   return site ?? (file === undefined ? undefined : { file, line });
 }
 
@@ -165,16 +192,6 @@ export function runLabel({ project, shard, browser, seed, reversed, stress }: Ru
     reversed && 'reversed',
     stress,
   ]).join(', ');
-}
-
-function totalsOf(specs: readonly SpecSummary[], findings: readonly Finding[]): string {
-  const statuses = countBy(specs, ({ result, status }) => (result ? status : 'not run'));
-  const parts = Object.entries(statuses).map(
-    ([status, n]) => `${n.toLocaleString('en-US')} ${status}`,
-  );
-  const known = findings.filter(({ baselined }) => baselined).length;
-  const found = count(findings.length - known, known > 0 ? 'new finding' : 'finding');
-  return `${parts.join(', ') || 'no specs'}; ${found}${known > 0 ? `, ${known} in the baseline` : ''}`;
 }
 
 function problemsOf({ report, project }: ProjectPart): string[] {
@@ -227,8 +244,4 @@ function troubleOf(run: Run, report: Report): string[] {
 
 export function errorGist(message: string): string {
   return firstLine(withoutAfterAllHeading(message));
-}
-
-export function firstLine(text: string): string {
-  return text.trim().split(/\r?\n/, 1)[0] ?? '';
 }

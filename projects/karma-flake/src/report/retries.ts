@@ -1,59 +1,59 @@
-import { createColors } from 'picocolors';
-import type { Report, Result, Run } from '../model/report';
-import { errorGist, firstLine, statusOf } from './overview';
 import { STABLE_AFTER, type StaleEntry } from '../findings/quarantine';
-import { shellCommand } from '../model/shell';
-import type { TerminalOptions } from './terminal';
-import { count, place, printable, specTitle } from '../model/text';
+import type { Result, Run } from '../model/report';
+import { count, firstLine, printable } from '../model/text';
+import type { Layout } from './lines/layout';
+import { errorGist, statusOf } from './overview';
+import { huntCommand } from './stories';
 
-const LINES_PER_FLAKY = 3;
+const FLAKY_IN_FULL = 5;
 const LISTED = 3;
 
-/** What retries and the quarantine list changed about a run, in about `room` lines. */
-export function retryLines(
-  run: Run,
-  report: Report,
-  file: string,
-  options: TerminalOptions & { room: number },
-): string[] {
-  const colors = createColors(options.colors);
-  const named = (id: string): string => {
-    const spec = report.specs[id] ?? { name: id };
-    return `${printable(specTitle(spec))}   ${colors.cyan(printable(place(spec)))}`;
-  };
-  const row = (label: string, text: string): string => `    ${colors.dim(label.padEnd(8))} ${text}`;
-  const gist = (text: string = ''): string => printable(firstLine(text).slice(0, 160));
-
-  const flakyLines = ({ spec, failure, suspects = [] }: Result): string[] => [
-    `${colors.yellow('↻')} ${colors.bold('Flaky')}   ${named(spec)}`,
-    row('failed', gist(failure)),
-    row('suspect', suspects[0] === undefined ? 'none seen' : named(suspects[0])),
+/** What retries changed about a run. A flaky spec that has been explained is told in its story. */
+export function retryLines(run: Run, layout: Layout, file: string): string[] {
+  const { colors, report } = layout;
+  const flakyLines = ({ spec, failure = '', suspects: [suspect] = [] }: Result): string[] => [
+    `${colors.yellow('↻')} ${colors.bold('Flaky')}   ${named(spec, layout)}`,
+    ...layout.rows([
+      { label: 'failed', text: layout.fit(firstLine(failure)) },
+      suspect === undefined
+        ? { label: 'suspect', text: 'none seen' }
+        : {
+            label: 'suspect',
+            text: layout.spec(suspect),
+            aside: layout.place(report.specs[suspect] ?? {}),
+          },
+    ]),
   ];
   const flaky = run.results.filter(({ status }) => status === 'flaky');
-  const quarantined = run.results.filter((result) => statusOf(result) === 'quarantined');
-  const retried = run.results.filter((r) => r.status === 'failed' && r.retryFailures).length;
+  const open = flaky.filter(({ spec }) =>
+    report.verdicts.every((each) => each.spec !== spec || each.reason === 'stopped'),
+  );
+  const shown = layout.showAll ? open : open.slice(0, FLAKY_IN_FULL);
+  const retried = run.results.filter((r) => statusOf(r) === 'failed' && r.retryFailures).length;
 
-  const inFull = Math.max(1, Math.floor(options.room / LINES_PER_FLAKY) - 1);
-  const lines = [
-    ...recoveryLines(run).map(printable),
-    ...flaky.slice(0, inFull).flatMap(flakyLines),
-    ...firstFew(
-      quarantined.map(
-        ({ spec, quarantined: why }) =>
-          `${colors.bold('Quarantined')}, failed   ${named(spec)}   ${gist(why)}`,
-      ),
-    ),
-  ];
+  const lines = [...recoveryLines(run).map(printable), ...shown.flatMap(flakyLines)];
   if (flaky.length > 0) {
     const effect = run.failOnFlaky ? ', which fails the run (failOnFlaky)' : '';
-    const hidden = flaky.length > inFull ? `; ${flaky.length - inFull} not shown` : '';
-    const hunt = printable(shellCommand(['npx', 'karma-flake', 'hunt', file]));
-    lines.push(
-      `${count(flaky.length, 'spec')} passed only on a retry${effect}${hidden}. Find the cause with: ${hunt}`,
-    );
+    const hidden = open.length > shown.length ? `; ${open.length - shown.length} not shown` : '';
+    const hunt = open.length > 0 ? ` Find the cause with: ${printable(huntCommand(file))}` : '';
+    lines.push(`${count(flaky.length, 'spec')} passed only on a retry${effect}${hidden}.${hunt}`);
   }
   if (retried > 0) lines.push(`${count(retried, 'spec')} failed on every retry too.`);
-  return lines.length > 0 ? ['', ...lines] : [];
+  return lines;
+}
+
+export function quarantineLines(run: Run, layout: Layout): string[] {
+  const lines = run.results
+    .filter((result) => statusOf(result) === 'quarantined')
+    .map(({ spec, quarantined = '' }) => {
+      const why = layout.fit(firstLine(quarantined));
+      return `${layout.colors.bold('Quarantined')}, failed   ${named(spec, layout)}   ${why}`;
+    });
+  return layout.showAll ? lines : firstFew(lines);
+}
+
+function named(spec: string, layout: Layout): string {
+  return layout.spec(spec) + layout.aside(layout.place(layout.report.specs[spec] ?? {}));
 }
 
 function recoveryLines(run: Run): string[] {
@@ -90,6 +90,6 @@ export function firstFew(lines: string[]): string[] {
   if (lines.length <= LISTED + 1) return lines;
   return [
     ...lines.slice(0, LISTED),
-    `… and ${lines.length - LISTED} more in: npx karma-flake report`,
+    `… and ${lines.length - LISTED} more in: npx karma-flake report --all`,
   ];
 }

@@ -1,23 +1,36 @@
+// What is printed when a test run ends.
+import { compact, countBy, partition, sumBy, uniq } from 'lodash';
 import { createColors } from 'picocolors';
-import { countBy } from 'lodash';
-import { type Finding, type Report, type Run, type SpecId, hasFailed } from '../model/report';
-import { isHidden, rankFindings } from '../findings/ranking';
-import { seedCommand } from '../model/shell';
-import { count, place, printable, specTitle } from '../model/text';
-import { titleOf, tokenOf } from '../findings/wording';
+import { isHidden } from '../findings/ranking';
+import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
+import type { Finding, Run } from '../model/report';
+import { seedCommand, shellCommand } from '../model/shell';
+import { count, digits, printable } from '../model/text';
+import { entriesOf, fullLines, shortLines } from './lines/findings';
+import { Layout, type TerminalOptions } from './lines/layout';
+import { storyBlocks } from './lines/stories';
+import { errorGist, type Overview } from './overview';
+import { quarantineLines, retryLines } from './retries';
+import { huntCommand, isLeftOver } from './stories';
+import { answersText, totalsText } from './tally';
 
-/** The summary fits one screen: findings in full, then one a line, then only their number. */
-const FULL_LINES = 27;
-const SHORT_LINES = 7;
+export type { TerminalOptions };
+
+/** All that a green run adds, with the seed line at its start and the blank line before its end. */
+const GREEN_LINES = 12;
+const SEED_LINES = 3;
+/** Of a green run's lines, those that notes and the upkeep of the lists may take. */
+const REMARK_LINES = 6;
+/** For findings: when nothing else explains a red run, and when something does. */
+const ROOM = { alone: 28, afterStories: 8 };
+const STORIES = 10;
 const MAX_NOTES = 3;
-const MAX_WIDTH = 170;
 
-type Colors = ReturnType<typeof createColors>;
-
-export interface TerminalOptions {
-  colors: boolean;
-  /** Name the browser: there is more than one. */
-  showBrowser?: boolean;
+export interface Summary extends TerminalOptions {
+  /** As the user would type it. Unset if it could not be written. */
+  file: string | undefined;
+  /** What the baseline and the quarantine list need. */
+  upkeep?: readonly string[];
 }
 
 /** The seed, and the command that runs the same order again. */
@@ -34,133 +47,142 @@ export function seedLine(
   return `${name}  seed ${colors.bold(printable(seed))}   repeat with: ${printable(again)}`;
 }
 
-/** What a run found, most worth reading first. */
-export function summaryLines(
-  run: Run,
-  specs: Report['specs'],
-  reportFile: string,
-  options: TerminalOptions,
-): string[] {
-  const colors = createColors(options.colors);
-  const findings = rankFindings(
-    run.findings.filter((finding) => !isHidden(finding)),
-    run.results,
-  );
-  const lines: string[] = [];
-  let inFull = 0;
-  for (const finding of findings) {
-    const block = [...findingLines(finding, run, specs, colors), ...alsoLine(finding, colors)];
-    if (lines.length + block.length >= FULL_LINES) break;
-    lines.push('', ...block);
-    inFull++;
-  }
-  const short = findings.slice(inFull, inFull + SHORT_LINES);
-  if (short.length > 0)
-    lines.push('', ...short.map((finding) => shortLine(finding, specs, colors)));
-
-  const closing = [...abortLines(run, specs, colors), ...noteLines(run.notes ?? [], colors)];
-  if (findings.length > 0) {
-    const hidden = findings.length - inFull - short.length;
-    const kinds = Object.entries(countBy(findings, 'kind')).map(
-      ([kind, amount]) => `${amount} ${kind}`,
-    );
-    const failing = findings.filter(({ fails }) => fails).length;
-    closing.push(
-      `${count(findings.length, 'finding')} (${kinds.join(', ')})` +
-        `${failing > 0 ? `; ${failing} ${failing === 1 ? 'fails' : 'fail'} the run` : ''}` +
-        `${hidden > 0 ? `; ${hidden} not shown` : ''}. All are in ${printable(reportFile)}`,
-    );
-  }
-  return closing.length > 0 ? [...lines, '', ...closing] : lines;
-}
-
-export function findingLines(
-  finding: Finding,
-  run: Pick<Run, 'results'>,
-  specs: Report['specs'],
-  colors: Colors,
-): string[] {
-  const titleOfSpec = (id: SpecId): string => (specs[id] ? specTitle(specs[id]) : id);
-
-  const [culprit = '', ...otherCulprits] = finding.specs;
-  const who =
-    finding.suite === undefined
-      ? titleOfSpec(culprit)
-      : `${finding.suite} (its beforeAll or afterAll)`;
-  const lines = [
-    headline(finding, colors),
-    row(colors, 'by', who, place(specs[culprit] ?? {}) + more(otherCulprits.length)),
+/** What follows the seed line: what ended the run, why specs failed, and what else was left. */
+export function summaryLines(overview: Overview, summary: Summary): string[] {
+  const { report, passed, tally, fatal, stories } = overview;
+  const layout = new Layout(report, summary);
+  const file = summary.file ?? `${DEFAULT_DIR}/${REPORT_FILE}`;
+  const remarks = [
+    ...report.runs.flatMap((run) => quarantineLines(run, layout)),
+    ...noteLines(uniq(report.runs.flatMap((run) => run.notes ?? [])), layout),
+    ...(summary.upkeep ?? []),
   ];
-  if (finding.site) lines.push(row(colors, 'where', place(finding.site)));
-
-  const failed = run.results.filter(
-    (result) => hasFailed(result) && finding.affects.includes(result.spec),
+  // A proven finding is told in its story.
+  const leaks = overview.findings.filter(
+    (finding) => !isHidden(finding) && finding.evidence !== 'proven' && !fatal.includes(finding),
   );
-  const victim = failed[0]?.spec ?? finding.affects[0];
-  if (victim !== undefined) {
-    const outcome = finding.rerun
-      ? '(in a rerun after it)'
-      : failed.length > 0
-        ? '(failed)'
-        : '(passed)';
-    const others =
-      more(finding.affects.length - 1) +
-      (failed.length > 1 ? `, ${failed.length} failed in all` : '');
-    lines.push(row(colors, 'reached', titleOfSpec(victim), outcome + others));
+  const retries = report.runs.map((run) => retryLines(run, layout, file));
+
+  const isCalm = passed && stories.length === 0 && retries.flat().length === 0;
+  if (isCalm && !layout.showAll) {
+    const kept = withinLines(remarks, REMARK_LINES, summary);
+    const room = GREEN_LINES - SEED_LINES - kept.length - 1;
+    const { blocks, left } = leakBlocks(leaks, room, 0, overview, layout);
+    return [...blocks.flat(), ...countLine(overview, left, summary), ...kept];
   }
-  if (finding.baselined) lines.push(row(colors, 'known', 'The baseline lists it.'));
-  if (finding.fix) lines.push(row(colors, 'fix', finding.fix));
-  return lines;
-}
 
-function headline({ kind, message, evidence }: Finding, colors: Colors): string {
-  const title = titleOf(kind);
-  const mark = evidence === 'left' ? colors.yellow('⚠') : colors.red('✖');
-  return `${mark} ${colors.bold(printable(title))}   ${fit(message.replace(`${title}: `, ''))}`;
-}
-
-/** The other changes of the same stub. */
-function alsoLine({ stub, parts = [] }: Finding, colors: Colors): string[] {
-  if (stub === undefined || parts.length < 2) return [];
-  const paths = parts.slice(1).map(({ subject = '' }) => subject.slice(tokenOf(subject).length));
-  return [row(colors, 'also', fit(paths.join(', '), 100))];
-}
-
-function shortLine(finding: Finding, specs: Report['specs'], colors: Colors): string {
-  const where = place(finding.site ?? specs[finding.specs[0] ?? ''] ?? {}).replace(/^.*\//, '');
-  const short = { ...finding, message: fit(finding.message, 110) };
-  return `${headline(short, colors)}   ${colors.cyan(printable(where))}`;
-}
-
-function row(colors: Colors, label: string, text: string, aside: string = ''): string {
-  return `    ${colors.dim(label.padEnd(8))} ${fit(text)}${aside && `   ${colors.cyan(printable(aside))}`}`;
-}
-
-function more(amount: number): string {
-  return amount > 0 ? ` and ${amount} more` : '';
-}
-
-function abortLines({ abort, results }: Run, specs: Report['specs'], colors: Colors): string[] {
-  if (!abort) return [];
-  const running = abort.running === undefined ? undefined : specs[abort.running];
+  const told = storyBlocks(stories, layout, { file, limit: STORIES, withReplay: false });
+  const isAlone = told.length === 0 || leaks.some(({ fails }) => fails);
+  const room = layout.showAll ? Infinity : isAlone ? ROOM.alone : ROOM.afterStories;
+  const { blocks, left } = leakBlocks(leaks, room, isAlone ? 1 : 0, overview, layout);
+  const hasFailures = tally.specs.failed + tally.specs.flaky > 0;
+  const heading = hasFailures && blocks.length > 0 ? ['Leaks with no proof of harm:'] : [];
   return [
-    colors.red(
-      `The run ended early, after ${count(results.length, 'spec')}: ${fit(abort.message)}`,
-    ),
-    ...(running ? [`    running  ${fit(specTitle(running))}   ${printable(place(running))}`] : []),
+    report.runs.flatMap((run) => endingLines(run, layout)),
+    ...fatal
+      .filter(({ evidence }) => evidence !== 'proven')
+      .map((finding) => fullLines([finding], overview, layout)),
+    ...told,
+    ...retries,
+    ...(isAlone || layout.showAll
+      ? blocks.map((block, index) => (index === 0 ? [...heading, ...block] : block))
+      : [[...heading, ...blocks.flat()]]),
+    [
+      ...remarks,
+      ...countLine(overview, left, summary),
+      ...compact([answersText(tally)]),
+      ...nextStep(overview, summary.file),
+    ],
+  ].flatMap((block) => (block.length > 0 ? ['', ...block] : []));
+}
+
+/** In full if all of them fit or there is plenty of room, and otherwise in two lines each. */
+function leakBlocks(
+  leaks: readonly Finding[],
+  room: number,
+  gap: number,
+  overview: Overview,
+  layout: Layout,
+): { blocks: string[][]; left: number } {
+  const entries = entriesOf(partition(leaks, 'fails').flat());
+  const full = entries.slice(0, room).map((entry) => fullLines(entry, overview, layout));
+  const inFull = room > ROOM.afterStories || sumBy(full, 'length') <= room;
+  const blocks: string[][] = [];
+  let used = 0;
+  for (const [index, entry] of entries.entries()) {
+    const block = (inFull ? full[index] : undefined) ?? shortLines(entry, overview, layout);
+    used += block.length + gap;
+    if (used > room) break;
+    blocks.push(block);
+  }
+  return { blocks, left: sumBy(entries.slice(blocks.length), 'length') };
+}
+
+function countLine({ tally, findings, passed }: Overview, left: number, how: Summary): string[] {
+  if (passed && tally.findings === 0) return [];
+  const listed = findings.filter((finding) => !isHidden(finding));
+  const kinds = Object.entries(countBy(listed, 'kind')).map(([kind, n]) => `${digits(n)} ${kind}`);
+  const failing = listed.filter(({ fails }) => fails).length;
+  const totals = totalsText({ ...tally, known: 0 });
+  const counts = compact([
+    kinds.length > 0 ? `${totals} (${printable(kinds.join(', '))})` : totals,
+    failing > 0 && `${digits(failing)} ${failing === 1 ? 'fails' : 'fail'} the run`,
+    left > 0 && `${digits(left)} not shown`,
+  ]).join('; ');
+  if (how.file === undefined) return [`${counts}. The report could not be written.`];
+  return [how.showAll ? `${counts}.` : `${counts}. See all: ${seeAll(how)}`];
+}
+
+function seeAll({ file }: Summary): string {
+  const named = file === undefined || file === `${DEFAULT_DIR}/${REPORT_FILE}` ? [] : [file];
+  return printable(shellCommand(['npx', 'karma-flake', 'report', ...named, '--all']));
+}
+
+/** The hunt that explains the failures which this run has not. */
+function nextStep({ report, specs }: Overview, file: string | undefined): string[] {
+  if (file === undefined) return [];
+  const hunt = printable(huntCommand(file));
+  const leftOver = report.verdicts.filter(isLeftOver).length;
+  if (leftOver > 0) return [`${count(leftOver, 'failure')} not explained yet. Go on with: ${hunt}`];
+  const explained = new Set(report.verdicts.map(({ spec }) => spec));
+  const hasEnded = report.runs.some(
+    ({ abort, errors, recovered, results }) =>
+      !recovered && results.length > 0 && (abort ? abort.reason !== 'stopped' : errors?.length),
+  );
+  const isOpen =
+    specs.some(({ id, status }) => status === 'failed' && !explained.has(id)) ||
+    (hasEnded && explained.size === 0);
+  return isOpen ? [`Find the cause with: ${hunt}`] : [];
+}
+
+/** After retries, their own lines tell how the run ended. */
+function endingLines({ abort, errors, results, recovered }: Run, layout: Layout): string[] {
+  if (recovered !== undefined) return [];
+  const { red } = layout.colors;
+  if (!abort) {
+    const [error] = errors ?? [];
+    return error
+      ? [red(`✖ An error outside any spec: ${layout.fit(errorGist(error.message))}`)]
+      : [];
+  }
+  const { running, message } = abort;
+  const aside = running && layout.place(layout.report.specs[running] ?? {});
+  return [
+    red(`✖ The run ended early, after ${count(results.length, 'spec')}: ${layout.fit(message)}`),
+    ...(running ? layout.rows([{ label: 'running', text: layout.spec(running), aside }]) : []),
   ];
 }
 
-function noteLines(notes: readonly string[], colors: Colors): string[] {
-  const lines = notes
-    .slice(0, MAX_NOTES)
-    .map((note) => `${colors.yellow('note')} ${printable(note)}`);
-  return notes.length > MAX_NOTES
-    ? [...lines, `${count(notes.length - MAX_NOTES, 'more note')} in the report.`]
-    : lines;
+function noteLines(notes: readonly string[], { colors, showAll }: Layout): string[] {
+  const shown = showAll ? notes : notes.slice(0, MAX_NOTES);
+  return compact([
+    ...shown.map((note) => `${colors.yellow('note')} ${printable(note)}`),
+    notes.length > shown.length &&
+      `${count(notes.length - shown.length, 'more note')} in the report.`,
+  ]);
 }
 
-function fit(text: string, width: number = MAX_WIDTH): string {
-  const line = printable(text);
-  return line.length > width ? `${line.slice(0, width - 1)}…` : line;
+function withinLines(lines: readonly string[], limit: number, how: Summary): readonly string[] {
+  if (lines.length <= limit) return lines;
+  return [...lines.slice(0, limit - 1), `… and more in: ${seeAll(how)}`];
 }

@@ -6,12 +6,13 @@ import { foldFindings } from '../findings/fold';
 import { passesInARow } from '../findings/history';
 import { maskReport } from '../findings/mask-report';
 import { reviewQuarantine } from '../findings/quarantine';
-import type { Report, Run } from '../model/report';
+import type { Report, Run, Verdict } from '../model/report';
 import type { SourceSnapshot } from '../model/source-snapshot';
 import { printable } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
 import { baselineLines } from '../report/baseline-lines';
-import { firstFew, retryLines, staleEntryLines } from '../report/retries';
+import { overview } from '../report/overview';
+import { firstFew, staleEntryLines } from '../report/retries';
 import { seedLine, summaryLines, type TerminalOptions } from '../report/terminal';
 import { specInfos } from '../sources/catalogue';
 import { appendHistory, readHistory } from '../store/history';
@@ -20,13 +21,13 @@ import { argumentsForAll, projectsWithPlugin } from '../workspace/source-snapsho
 import { CommandRuns } from './latest-runs';
 import type { RunContext } from './run-context';
 
-const SCREEN_LINES = 45;
-
 const commandRuns = new CommandRuns(performance.timeOrigin);
 
 export interface Ending {
   /** One for each browser. `hasStarted` is false if Jasmine never started there. */
   finished: readonly { run: Run; specs: readonly DeclaredSpec[]; hasStarted: boolean }[];
+  /** Why specs failed, if that was looked into. */
+  verdicts?: Verdict[];
   project?: string;
   /** Repeats this run. */
   command: string[];
@@ -38,14 +39,14 @@ export interface Ending {
 
 export function conclude(ending: Ending, context: RunContext): void {
   const { finished, project, command, argv, snapshot, terminal } = ending;
-  const { dir, root, history, baseline } = context.settings;
+  const { dir, root, history, baseline, showAll } = context.settings;
   const report = maskReport({
     version: 1,
     command,
     baseline: pathFrom(root, baseline),
     specs: specInfos(finished.flatMap(({ specs }) => specs)),
     runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run) })),
-    verdicts: [],
+    verdicts: ending.verdicts ?? [],
   });
   if (project)
     report.runs = report.runs.map((run) => ({ ...run, project, command: report.command }));
@@ -58,19 +59,17 @@ export function conclude(ending: Ending, context: RunContext): void {
     return args && projectsWithPlugin(root, args, storedProjects(dir));
   });
   const written = orWarn(() => commandRuns.save(dir, { report, project, snapshot, awaited }));
-  const file = written ? pathFrom(root, written) : 'the report, which could not be written';
+  const file = written ? pathFrom(root, written) : undefined;
 
-  for (const run of report.runs) {
-    // After retries, their own lines tell how the run ended.
-    const shown = run.recovered === undefined ? run : { ...run, abort: undefined };
-    const seed = started.includes(run) ? [seedLine(run, command, terminal)] : [];
-    const lines = ['', ...seed, ...summaryLines(shown, report.specs, file, terminal)];
-    const room = SCREEN_LINES - lines.length;
-    print([...lines, ...retryLines(run, report, file, { ...terminal, room })]);
-  }
   const { fixed } = checkBaseline(context.baseline, report, root);
   const upkeep = [...baselineLines(report, fixed), ...firstFew(stale)];
-  if (upkeep.length > 0) print(['', ...upkeep]);
+  // The other shards run elsewhere, and are not missing.
+  const runs = report.runs.map((run) => ({ ...run, shard: undefined }));
+  print([
+    '',
+    ...started.map((run) => seedLine(run, command, terminal)),
+    ...summaryLines(overview({ ...report, runs }), { ...terminal, showAll, file, upkeep }),
+  ]);
 }
 
 /** A file that cannot be read or written costs one line, and not the result of the run. */

@@ -24,6 +24,12 @@ export class Catalogue {
       return (own.find(({ file }) => isSpecFile(file)) ?? own[0])?.file;
     });
 
+    const hookedAt = memoize((suite: NodeIndex): NonNullable<SpecInfo['hooked']> => {
+      const { isHooked, stack = '' } = declarations[suite] ?? {};
+      const at = isHooked ? build.projectFrameOf(stack) : undefined;
+      return at ? [{ name: this.nameOf(suite), at: { file: at.file, line: at.line } }] : [];
+    });
+
     declarations.forEach(({ isSpec, stack = '' }, index) => {
       if (!isSpec) return;
       const path = this.pathTo(index);
@@ -35,6 +41,7 @@ export class Catalogue {
 
       const place = build.projectFrameOf(stack);
       const suites = path.slice(0, -1);
+      const hooked = suites.flatMap((suite) => hookedAt(suite));
       const spec: DeclaredSpec = {
         id: createHash('sha256').update(`${key}${rank}`).digest('hex').slice(0, 12),
         name: titles.join(' '),
@@ -42,6 +49,7 @@ export class Catalogue {
         line: place?.line,
         home,
         titles,
+        hooked: hooked.length > 0 ? hooked : undefined,
         suites,
         hookedSuites: suites.map((suite) =>
           declarations[suite]?.isHooked ? this.nameOf(suite) : '',
@@ -84,6 +92,9 @@ export class Catalogue {
 /** The part of each spec that goes into a report. */
 export function specInfos(specs: readonly DeclaredSpec[]): Record<SpecId, SpecInfo> {
   return Object.fromEntries(
-    specs.map(({ id, name, file, line, titles }) => [id, { name, file, line, titles }]),
+    specs.map(({ id, name, file, line, titles, hooked }) => [
+      id,
+      { name, file, line, titles, hooked },
+    ]),
   );
 }

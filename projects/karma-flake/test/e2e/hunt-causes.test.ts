@@ -19,12 +19,12 @@ it('proves a table of specs that break each other in few trials, and prints one 
   const proven = { verdict: 'victim', confirmed: true, proofs: [{ kind: 'mutation' }] };
   expect(rows.map(([, verdict]) => verdict)).toMatchObject(Array(60).fill(proven));
   expect(Number(/(\d+) trials in/.exec(hunt.output)![1])).toBeLessThan(40);
-  expect(blocksAbout('Seats')).toEqual([expect.stringMatching(/^✖ 60 victims[^]*and 55 more/)]);
+  expect(blocksAbout('Seats')).toEqual([expect.stringMatching(/^✖ Seats[^]*and 55 more/)]);
 });
 
 it("blames the beforeAll that changed a spy's strategy, and not the one inside it", () => {
   expect(verdictsOf(hunt.report)['Door by day is open'].suite).toBe('Door at night');
   const [block] = blocksAbout('Door');
-  expect(block).toContain('culprit    a beforeAll or afterAll of Door at night   src/hook.spec.ts');
-  expect(block).toMatch(/fix +Put back what the hook changes, in an afterAll/);
+  expect(block).toContain('fails after a beforeAll or afterAll of Door at night');
+  expect(block).toMatch(/fix +put .*back.* afterAll/);
 });

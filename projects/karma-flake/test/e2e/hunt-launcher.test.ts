@@ -72,7 +72,7 @@ describe('a report folder that cannot be written', () => {
 
     const hunt = await workspace.cli(['hunt', '--orders=1', '--confirm=1']);
     const file = rescued(hunt.output);
-    expect(hunt.output).toMatch(/culprit +Lamp › switches/);
+    expect(hunt.output).toMatch(/fails after Lamp › switches/);
     expect(hunt.output).toContain(`replay ${file} --spec`);
     const replay = await workspace.cli(['replay', file, '--spec=is off']);
     expect(replay.output).toContain('✖ Lamp › is off');

@@ -41,7 +41,7 @@ describe('the seed', () => {
     const workspace = open('plain-rules');
     await workspace.configure({ random: true, karma: { files: ['src/*.js'], autoWatch: true } });
     const karma = workspace.start('karma', ['start']);
-    await karma.printed(/All are in/);
+    await karma.printed(/See all:/);
     workspace.write(
       'src/rules.js',
       "it('is new', () => expect(setTimeout(() => 0, 9000)).toBeTruthy());",

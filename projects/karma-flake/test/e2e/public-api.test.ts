@@ -67,6 +67,7 @@ it('takes its options', () => {
     maxRetriedSpecs: 3,
     failOnFlaky: true,
     history: 0,
+    showAll: true,
   };
   const paths = { dir: 'out', baseline: 'b.json', quarantine: 'q.json' };
   const mode = { default: 'fail', dom: 'warn', timer: 'off' };
@@ -98,7 +99,7 @@ it.each([
   ['hunt', '--orders --seed --repeat --confirm --stress --budget --hang-after'],
   ['replay', '--spec --run --repeat --stress --open --hang-after'],
   ['baseline', '--file --no-add --dir'],
-  ['report', '--html --junit --markdown --json --github --dir'],
+  ['report', '--html --junit --markdown --json --github --dir --all'],
   ['history', '--limit --json --dir'],
   ['quarantine add', '--reason --expires --file --dir'],
   ['quarantine remove', '--file --dir'],

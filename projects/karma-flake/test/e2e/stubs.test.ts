@@ -78,10 +78,9 @@ describe('shared stubs', () => {
       [
         'karma-flake  the order was fixed (random: false), so there is no seed',
         '',
-        '✖ Shared stub changed   Session.user.isAdmin: false → true',
+        'Leaks with no proof of harm:',
+        '⚠ Shared stub changed   Session.user.isAdmin: false → true',
         '    by       first file › promotes the user   src/across-a.spec.ts:9',
-        '    reached  second file › expects a regular user   (failed)',
-        '    fix      provideClonedMock(Session, sessionStub) and change TestBed.inject(Session), or build it in beforeEach',
       ].join('\n'),
     );
     expect(namesWith('failed', warned.report)).toEqual(['second file expects a regular user']);
@@ -90,7 +89,7 @@ describe('shared stubs', () => {
   it('keeps the summary to one screen, and says where the rest is', () => {
     const summary = warned.output.slice(warned.output.lastIndexOf('karma-flake  ')).trim();
     expect(summary.split('\n').length).toBeLessThanOrEqual(40);
-    expect(summary).toMatch(/not shown\. All are in \.karma-flake\/report\.json$/);
+    expect(summary).toMatch(/not shown\. See all: npx karma-flake report --all/);
   });
 
   it('keeps secrets out of the report', () => {

@@ -23,7 +23,7 @@ export class SpecTree {
       if (this.nodes.size === 0) this.add(parentNode, this.root);
       const parent = this.nodes.get(parentNode) ?? this.root;
       const owner = new Owner(this.nodes.size - 1, parent, !isSuite(node));
-      if (owner.isSpec || parent.isRoot) this.traces.set(owner, captureTrace(DECLARATION_DEPTH));
+      this.traces.set(owner, captureTrace(DECLARATION_DEPTH));
       this.hash = hashOf(`${parent.index} ${node.description}`, this.hash);
       this.add(node, owner);
     });
@@ -35,14 +35,16 @@ export class SpecTree {
 
   declarations(): Declaration[] {
     return [...this.nodes].slice(1).map(([node, owner]) => {
-      const trace = this.traces.get(owner);
+      const isHooked = isSuite(node)
+        ? node.beforeAllFns.length + node.afterAllFns.length > 0
+        : undefined;
+      // Other suites' lines are never shown, and reading a trace takes time.
+      const trace = (owner.isSpec || isHooked || owner.parent?.isRoot) && this.traces.get(owner);
       return {
         title: String(node.description),
         parent: owner.parent?.index ?? ROOT,
         isSpec: owner.isSpec,
-        isHooked: isSuite(node)
-          ? node.beforeAllFns.length + node.afterAllFns.length > 0
-          : undefined,
+        isHooked,
         stack: trace ? callersOf(stackOf(trace)) : undefined,
       };
     });

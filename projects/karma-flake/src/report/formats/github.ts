@@ -29,7 +29,8 @@ export function formatAnnotations(overview: Overview, folder: string): string {
     .join('');
 }
 
-function gravestFirst({ report, problems, findings, specs }: Overview): Annotation[] {
+function gravestFirst(overview: Overview): Annotation[] {
+  const { report, problems, findings, specs } = overview;
   const failOnFlaky = report.runs.some((run) => run.failOnFlaky);
   const victims = report.verdicts
     .filter(({ verdict }) => verdict === 'victim')
@@ -62,7 +63,7 @@ function gravestFirst({ report, problems, findings, specs }: Overview): Annotati
         title: `karma-flake: ${spec.status} spec`,
         noun: `${spec.status} spec`,
         at: spec,
-        lines: [specTitle(spec), ...specRows(report, spec).map(labelled)],
+        lines: [specTitle(spec), ...specRows(overview, spec).map(labelled)],
       };
     }),
     ...findings
@@ -72,7 +73,7 @@ function gravestFirst({ report, problems, findings, specs }: Overview): Annotati
         title: `karma-flake: ${finding.kind}`,
         noun: 'finding',
         at: culpritLine(report, finding),
-        lines: [finding.message, ...findingRows(report, finding).map(labelled)],
+        lines: [finding.message, ...findingRows(overview, finding).map(labelled)],
       })),
   ];
 }

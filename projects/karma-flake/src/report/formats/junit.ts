@@ -3,15 +3,15 @@ import { create } from 'xmlbuilder2';
 import type { XMLBuilder } from 'xmlbuilder2/lib/interfaces';
 import {
   culpritLine,
-  firstLine,
   specOutcomes,
   splitByProject,
   type Overview,
   type ProjectPart,
   type SpecSummary,
 } from '../overview';
-import { printable, browserFamily } from '../../model/text';
-import { findingRows, specRows, type Row } from './rows';
+import { browserFamily, firstLine, printable } from '../../model/text';
+import { answersText } from '../tally';
+import { findingRows, isTroubled, specRows, type Row } from './rows';
 
 interface Element {
   tag: 'failure' | 'rerunFailure' | 'flakyFailure' | 'skipped' | 'error';
@@ -29,7 +29,10 @@ interface TestCase {
 
 /** Surefire's format, which has a single `testsuite` as its root. */
 export function formatJUnit(overview: Overview): string {
-  const cases = [...splitByProject(overview.report).flatMap(specCases), ...ownCases(overview)];
+  const cases = [
+    ...splitByProject(overview.report).flatMap((part) => specCases(part, overview)),
+    ...ownCases(overview),
+  ];
   const tally = countBy(cases.flatMap(({ elements }) => uniq(elements.map(({ tag }) => tag))));
   const suite = create({ version: '1.0', encoding: 'UTF-8' }).ele('testsuite', {
     name: 'karma-flake',
@@ -40,6 +43,13 @@ export function formatJUnit(overview: Overview): string {
     failures: tally['failure'] ?? 0,
     flakes: tally['flakyFailure'] ?? 0,
   });
+  const properties = suite.ele('properties');
+  for (const [name, value] of [
+    ['totals', overview.totals],
+    ['failures', answersText(overview.tally)],
+  ]) {
+    if (value) properties.ele('property', { name: `karma-flake.${name}`, value });
+  }
   for (const { classname, name, durationMs = 0, elements } of cases) {
     const names = { name: xmlLine(name), classname: xmlLine(classname) };
     const testCase = suite.ele('testcase', { ...names, time: seconds(durationMs) });
@@ -58,7 +68,7 @@ function addElement(testCase: XMLBuilder, { tag, message, text = message }: Elem
 }
 
 /** One for each project, spec and browser, whatever the number of shards. */
-function specCases(part: ProjectPart): TestCase[] {
+function specCases(part: ProjectPart, overview: Overview): TestCase[] {
   const { report, project } = part;
   const browsers = Object.entries(groupBy(report.runs, ({ browser }) => browserFamily(browser)));
   return browsers.flatMap(([browser, runs]) => {
@@ -69,7 +79,11 @@ function specCases(part: ProjectPart): TestCase[] {
         classname: compact([project, browsers.length > 1 && browser, suite]).join('.'),
         name: spec.name,
         durationMs: spec.result?.durationMs,
-        elements: elementsOf(spec, lines(specRows(report, spec)), failOnFlaky),
+        elements: elementsOf(
+          spec,
+          lines(isTroubled(spec) ? specRows(overview, spec) : []),
+          failOnFlaky,
+        ),
       };
     });
   });
@@ -102,12 +116,13 @@ function elementsOf(
 }
 
 /** What fails the run without failing a spec. Without these, a CI server would show all green. */
-function ownCases({ report, findings, problems }: Overview): TestCase[] {
+function ownCases(overview: Overview): TestCase[] {
+  const { report, findings, problems } = overview;
   const failing = findings.filter(({ fails }) => fails);
   return [
     ...failing.map((finding): TestCase => {
       const { kind, message } = finding;
-      const text = lines(findingRows(report, finding));
+      const text = lines(findingRows(overview, finding));
       const name = compact([finding.subject ?? message, culpritLine(report, finding)?.file]);
       return {
         classname: `karma-flake.${kind}`,

@@ -1,50 +1,75 @@
-import type { Finding, Report, SpecId, Verdict } from '../../model/report';
-import { titleOfSpec, type SpecSummary } from '../overview';
-import { place } from '../../model/text';
+import { compact } from 'lodash';
+import type { Finding, Report, SpecId } from '../../model/report';
+import { count, place } from '../../model/text';
+import { titleOfSpec, type Overview, type SpecSummary } from '../overview';
+import { claimOf, evidenceRows, fixesOf, lineOf, plainVoice, type Story } from '../stories';
 
 /** A label and its text. */
 export type Row = [label: string, text: string];
 
 const NAMED_SPECS = 3;
 
-export function namedSpecs(report: Report, ids: readonly SpecId[]): string {
+export function namedSpecs(report: Report, ids: readonly SpecId[], total = ids.length): string {
   const named = ids.slice(0, NAMED_SPECS).map((id) => {
     const where = place(report.specs[id] ?? {});
     return titleOfSpec(report, id) + (where && ` (${where})`);
   });
-  const more = ids.length - named.length;
-  return named.join(', ') + (more > 0 ? ` and ${more} more` : '');
+  const more = total - named.length;
+  if (more === 0) return named.join(', ');
+  return named.length > 0 ? `${named.join(', ')} and ${more} more` : count(more, 'spec');
 }
 
-/** Who, where, whom it reached and what to do. */
-export function findingRows(report: Report, finding: Finding): Row[] {
+/** Who, where, whom it reached and what to do. A failed spec is named only in its own story. */
+export function findingRows({ report, reachOf, failed }: Overview, finding: Finding): Row[] {
+  const { suite, specs, site, evidence, fix = '' } = finding;
+  const reached = reachOf(finding);
+  const passing = reached.filter((spec) => !failed.has(spec));
   return filled([
-    ['by', finding.suite ?? namedSpecs(report, finding.specs)],
-    ['where', place(finding.site ?? {})],
-    ['reached', namedSpecs(report, finding.affects)],
-    ['evidence', finding.evidence],
-    ['fix', finding.fix ?? ''],
+    ['by', suite ?? namedSpecs(report, specs)],
+    ['where', place(site ?? (suite === undefined ? {} : lineOf(report, specs[0] ?? '', suite)))],
+    ['reached', namedSpecs(report, passing, reached.length)],
+    ['evidence', evidence],
+    ['fix', fix],
   ]);
 }
 
-export function specRows(report: Report, { id, project, result }: SpecSummary): Row[] {
-  const verdict: Verdict | undefined = report.verdicts.find(
-    (each) => each.spec === id && (!project || (each.project ?? project) === project),
-  );
+/** The story that a spec is part of, told with that spec in the lead. */
+export function storyOfSpec({ stories }: Overview, spec: SpecSummary): Story | undefined {
+  for (const story of stories) {
+    const lead = story.verdicts.find(
+      (each) =>
+        each.spec === spec.id && (!spec.project || (each.project ?? spec.project) === spec.project),
+    );
+    if (lead) return { ...story, lead, proofs: lead.proofs ?? [] };
+  }
+  return undefined;
+}
+
+export function storyRows(report: Report, story: Story): Row[] {
+  const voice = plainVoice((id) => titleOfSpec(report, id));
+  return [
+    ['verdict', claimOf(story, voice)],
+    ...evidenceRows(story, report, voice).map(({ label, text, aside }): Row => [
+      label,
+      compact([text, aside]).join(', '),
+    ]),
+    ...fixesOf(story).map((fix): Row => ['fix', fix]),
+  ];
+}
+
+export function specRows(overview: Overview, spec: SpecSummary): Row[] {
+  const { project, result } = spec;
+  const story = storyOfSpec(overview, spec);
   return filled([
     [result?.status === 'flaky' ? 'first failure' : 'failure', result?.failure ?? ''],
     ['project', project ?? ''],
     ['quarantined', result?.quarantined ?? ''],
-    ['verdict', verdict?.verdict ?? ''],
-    [
-      verdict?.verdict === 'brittle' ? 'needs' : 'culprit',
-      namedSpecs(report, verdict?.culprits ?? []),
-    ],
-    ['suspect', verdict ? '' : namedSpecs(report, result?.suspects ?? [])],
+    ...(story ? storyRows(overview.report, story) : []),
+    ['suspect', story ? '' : namedSpecs(overview.report, result?.suspects ?? [])],
   ]);
 }
 
-function filled(rows: Row[]): Row[] {
+export function filled(rows: Row[]): Row[] {
   return rows.filter(([, text]) => text !== '');
 }
 

@@ -2,52 +2,104 @@
 import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
 import { isHidden } from '../../findings/ranking';
-import { count, place, printable, specTitle } from '../../model/text';
-import { firstLine, runLabel, type Overview } from '../overview';
-import { findingRows, isTroubled, specRows, type Row } from './rows';
+import { count, firstLine, place, printable, specTitle } from '../../model/text';
+import { entriesOf, fullLines } from '../lines/findings';
+import { Layout } from '../lines/layout';
+import { storyBlocks } from '../lines/stories';
+import { runLabel, titleOfSpec, type Overview, type SpecSummary } from '../overview';
+import { isLeftOver, type Story } from '../stories';
+import { answersText } from '../tally';
+import {
+  filled,
+  findingRows,
+  isTroubled,
+  namedSpecs,
+  specRows,
+  storyOfSpec,
+  storyRows,
+  type Row,
+} from './rows';
 
 const LISTED_IN_TERMINAL = 10;
 /** GitHub drops a job summary of more than 1 MiB. */
 const LISTED_IN_MARKDOWN = 30;
 const MAX_TEXT = 600;
 
-export function formatSummary(overview: Overview): string {
-  const { report, passed, totals, problems, notes, specs, findings } = overview;
+/** With `showAll`, every story and finding is told in full. `file` is the report to replay. */
+export function formatSummary(overview: Overview, file: string, showAll: boolean): string {
+  const { report, passed, totals, tally, problems, notes, specs, stories } = overview;
   const result = passed ? pc.green('passed') : pc.red('failed');
-  const troubled = specs
-    .filter(isTroubled)
-    .map(
-      (spec) =>
-        spec.status.padEnd(12) + compact([spec.project, specTitle(spec), place(spec)]).join('  '),
-    );
-  const causes = findings
-    .filter((finding) => !isHidden(finding))
-    .map(({ kind, message }) => `${kind.padEnd(12)}${firstLine(message)}`);
-  const listed = (lines: string[]): string[] => firstOf(lines, LISTED_IN_TERMINAL).map(printable);
+  const findings = overview.findings.filter((finding) => !isHidden(finding));
+  const listed = (lines: string[]): string[] =>
+    firstOf(lines, showAll ? Infinity : LISTED_IN_TERMINAL).map(printable);
+  const indented = (lines: string[]): string[] => listed(lines).map((line) => `  ${line}`);
+  const troubled = (showAll ? untoldSpecs(overview) : specs.filter(isTroubled)).map(
+    (spec) =>
+      spec.status.padEnd(12) + compact([spec.project, specTitle(spec), place(spec)]).join('  '),
+  );
+  const layout = new Layout(report, { colors: pc.isColorSupported, showAll });
+  const leaks = findings.filter(({ evidence }) => evidence !== 'proven');
+  const details = showAll
+    ? [
+        ...storyBlocks(stories, layout, { file, limit: Infinity, withReplay: true }),
+        ...entriesOf(leaks).map((entry) => fullLines(entry, overview, layout)),
+      ].flatMap((block) => ['', ...block])
+    : indented(findings.map(({ kind, message }) => `${kind.padEnd(12)}${firstLine(message)}`));
   return [
     `${pc.bold('karma-flake')}  ${result}  ${count(report.runs.length, 'run')}: ${totals}`,
+    ...compact([answersText(tally)]),
     ...listed(problems).map((line) => pc.red(`✖ ${line}`)),
-    ...[troubled, causes, notes].flatMap(listed).map((line) => `  ${line}`),
+    ...indented(troubled),
+    ...details,
+    ...indented(notes),
   ].join('\n');
 }
 
 export function formatMarkdown(overview: Overview): string {
-  const { report, passed, totals, problems, notes, findings, specs } = overview;
-  const causes = findings
+  const { report, passed, totals, tally, problems, notes, findings, stories } = overview;
+  const leaks = findings
     .filter((finding) => !isHidden(finding))
-    .map((f) => item(code(f.message), findingRows(report, f)));
-  const troubled = specs.filter(isTroubled).map((spec) => {
+    .map((finding) => item(code(finding.message), findingRows(overview, finding)));
+  const troubled = untoldSpecs(overview).map((spec) => {
     const where = place(spec);
     const head = `**${spec.status}** ${code(specTitle(spec))}${where && ` ${code(where)}`}`;
-    return item(head, specRows(report, spec));
+    return item(head, specRows(overview, spec));
   });
+  const told = stories.filter(({ lead }) => !isLeftOver(lead));
   return [
-    `## karma-flake: ${passed ? 'passed' : 'failed'}\n\n${totals}\n`,
+    `## karma-flake: ${passed ? 'passed' : 'failed'}\n\n`,
+    `${compact([totals, answersText(tally)]).join('\n\n')}\n`,
     section('Problems', problems.map(plainItem)),
-    section('Causes', causes),
+    section(
+      'Why specs failed',
+      told.map((story) => storyItem(story, overview)),
+    ),
     section('Specs', troubled),
+    section('Findings', leaks),
     section('Runs', [...report.runs.map(runLabel), ...notes].map(plainItem)),
   ].join('');
+}
+
+/** Those that did not pass, and that no story tells of. */
+function untoldSpecs(overview: Overview): SpecSummary[] {
+  return overview.specs.filter(isTroubled).filter((spec) => {
+    const story = storyOfSpec(overview, spec);
+    return !story || isLeftOver(story.lead);
+  });
+}
+
+function storyItem(story: Story, { report }: Overview): string {
+  const { spec, failure } = story.lead;
+  const others = story.verdicts.slice(1).map((verdict) => verdict.spec);
+  const where = place(report.specs[spec] ?? {});
+  return item(
+    `${code(titleOfSpec(report, spec))}${where && ` ${code(where)}`}`,
+    filled([
+      ['failure', failure ?? ''],
+      ...storyRows(report, story),
+      ['likewise', namedSpecs(report, others)],
+    ]),
+  );
 }
 
 function firstOf(lines: readonly string[], limit: number, bullet = ''): string[] {

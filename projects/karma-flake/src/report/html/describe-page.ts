@@ -67,7 +67,7 @@ export function describePage(overview: Overview, context: PageContext): PageData
     problems: overview.problems.map(printable),
     notes: overview.notes.map(printable),
     specs: overview.specs.map((spec) => ({
-      ...describeSpec(report, spec, histories[spec.id]),
+      ...describeSpec(overview, spec, histories[spec.id]),
       command: replaySpec(spec, histories[spec.id], context),
     })),
     trend: context.history.slice(-TREND_POINTS).map(trendPoint),
@@ -89,8 +89,12 @@ function verdictsAsFindings(report: Report): Finding[] {
   });
 }
 
-function describeSpec(report: Report, spec: SpecSummary, past: SpecHistory | undefined): PageSpec {
-  const rows = isTroubled(spec) || spec.result?.quarantined ? specRows(report, spec) : [];
+function describeSpec(
+  overview: Overview,
+  spec: SpecSummary,
+  past: SpecHistory | undefined,
+): PageSpec {
+  const rows = isTroubled(spec) || spec.result?.quarantined ? specRows(overview, spec) : [];
   if (past) {
     const failed = `failed in ${past.failures} of ${count(past.outcomes.length, 'run')}`;
     rows.push(['history', `${past.diagnosis}: ${failed}; ${explainDiagnosis(past)}`]);

@@ -63,6 +63,7 @@ describe('JUnit', () => {
         .join('')}`;
     const testCase = 'testcase(name,classname,time)';
     expect(elements(suite.node.childNodes).map(outline)).toEqual([
+      'properties() property(name,value)',
       `${testCase} failure(message,type) rerunFailure(message,type) stackTrace()`,
       `${testCase} flakyFailure(message,type) stackTrace()`,
       `${testCase} skipped(message)`,

@@ -1,0 +1,86 @@
+// What specs left behind, for the terminal.
+import { compact, groupBy, uniq } from 'lodash';
+import { titleOf, tokenOf } from '../../findings/wording';
+import type { Finding } from '../../model/report';
+import { count, digits } from '../../model/text';
+import { culpritLine, type Overview } from '../overview';
+import { lineOf, type StoryRow } from '../stories';
+import type { Layout } from './layout';
+
+/** All findings of one stub or spy object, most worth reading first. */
+export type Entry = [Finding, ...Finding[]];
+
+export function entriesOf(findings: readonly Finding[]): Entry[] {
+  const keyOf = ({ stub, scope, fails }: Finding, index: number): string =>
+    stub === undefined ? `finding ${index}` : JSON.stringify([stub, scope, fails]);
+  const keyed = findings.map((finding, index) => ({ finding, key: keyOf(finding, index) }));
+  return Object.values(groupBy(keyed, 'key')).map(
+    (group) => group.map(({ finding }) => finding) as Entry,
+  );
+}
+
+/** The finding with its culprit, its reach and its fix. */
+export function fullLines(entry: Entry, overview: Overview, layout: Layout): string[] {
+  const [finding] = entry;
+  const { specs, suite, site, baselined, fix } = finding;
+  const rows = compact<StoryRow>([
+    culpritRow(finding, layout, layout.place(lineOf(overview.report, specs[0] ?? '', suite))),
+    site && { label: 'where', text: layout.place(site) },
+    reachRow(finding, overview, layout),
+    alsoRow(entry, layout),
+    baselined && { label: 'known', text: 'The baseline lists it.' },
+    ...uniq(compact(layout.showAll ? entry.map((each) => each.fix) : [fix])).map((text) => ({
+      label: 'fix',
+      text,
+    })),
+  ]);
+  return [headline(finding, overview, layout), ...layout.rows(rows)];
+}
+
+/** The finding and its culprit, in two lines. */
+export function shortLines([finding]: Entry, overview: Overview, layout: Layout): string[] {
+  const at = layout.place(culpritLine(overview.report, finding) ?? {});
+  return [headline(finding, overview, layout), ...layout.rows([culpritRow(finding, layout, at)])];
+}
+
+function headline(finding: Finding, { fatal }: Overview, layout: Layout): string {
+  const { kind, message, evidence, fails } = finding;
+  const { red, yellow, bold } = layout.colors;
+  const title = titleOf(kind);
+  const mark = evidence === 'proven' || fails || fatal.includes(finding) ? red('✖') : yellow('⚠');
+  const text = layout.withShortSubject(message.replace(`${title}: `, ''), finding);
+  return `${mark} ${bold(layout.fit(title))}   ${layout.fit(text)}`;
+}
+
+function culpritRow({ specs, suite }: Finding, layout: Layout, at: string): StoryRow {
+  const [culprit = '', ...others] = specs;
+  const who =
+    suite === undefined
+      ? layout.spec(culprit)
+      : `${layout.name(suite)} (its beforeAll or afterAll)`;
+  return { label: 'by', text: who + more(others.length), aside: at };
+}
+
+/** A failed spec's name beside a leak reads as a verdict, so without a proof it is only counted. */
+function reachRow(finding: Finding, overview: Overview, layout: Layout): StoryRow | undefined {
+  const reached = overview.reachOf(finding);
+  if (reached.length === 0) return undefined;
+  const named = reached.find((spec) => !overview.failed.has(spec));
+  return {
+    label: 'reached',
+    text: named ? layout.spec(named) + more(reached.length - 1) : count(reached.length, 'spec'),
+    aside: finding.rerun ? '(in a rerun after it)' : undefined,
+  };
+}
+
+/** The other changes of the same stub. */
+function alsoRow(entry: Entry, layout: Layout): StoryRow | undefined {
+  if (entry[0].stub === undefined) return undefined;
+  const [, ...others] = entry.flatMap((finding) => finding.parts ?? finding);
+  const paths = uniq(others.map(({ subject = '' }) => subject.slice(tokenOf(subject).length)));
+  return paths.length > 0 ? { label: 'also', text: layout.fit(paths.join(', '), 100) } : undefined;
+}
+
+function more(amount: number): string {
+  return amount > 0 ? ` and ${digits(amount)} more` : '';
+}

@@ -1,0 +1,125 @@
+// Why specs failed, for the terminal.
+import { compact, partition, sumBy } from 'lodash';
+import { count, digits, firstLine, printable } from '../../model/text';
+import {
+  claimOf,
+  evidenceRows,
+  fixCommand,
+  fixesOf,
+  isLeftOver,
+  isSimplyWrong,
+  replayCommand,
+  type Story,
+  type StoryRow,
+} from '../stories';
+import type { Layout } from './layout';
+
+const HEADLINE_WIDTH = 140;
+const OTHER_SPECS = 5;
+const WRONG_LINES = 5;
+
+export interface Telling {
+  /** The report, as the user would type it. */
+  file: string;
+  /** Stories told in full. The rest are counted. */
+  limit: number;
+  /** End each story with the command that replays it, also where a fix is known. */
+  withReplay: boolean;
+}
+
+/** Blocks of lines: one for each cause, and one for all the specs that are simply wrong. */
+export function storyBlocks(stories: readonly Story[], layout: Layout, how: Telling): string[][] {
+  const told = stories.filter(({ lead }) => !isLeftOver(lead));
+  const [wrong, causes] = partition(told, isSimplyWrong);
+  const shown = layout.showAll ? causes : causes.slice(0, how.limit);
+  const rest = causes.slice(shown.length);
+  return [
+    ...shown.map((story) => storyLines(story, layout, how)),
+    rest.length > 0
+      ? [`… and ${count(rest.length, 'more cause')}, of ${count(specsIn(rest), 'failure')}`]
+      : [],
+    wrongLines(wrong, layout),
+  ].filter((block) => block.length > 0);
+}
+
+function storyLines(story: Story, layout: Layout, { file, withReplay }: Telling): string[] {
+  const { lead, proofs } = story;
+  const { report } = layout;
+  const fixes = fixesOf(story);
+  const command = proofs.length > 0 ? fixCommand(file) : undefined;
+  const rows = compact<StoryRow>([
+    {
+      label: 'failure',
+      text: layout.fit(firstLine(lead.failure ?? '')) || 'no message',
+      aside: layout.place(report.specs[lead.spec] ?? {}),
+    },
+    ...evidenceRows(story, report, layout),
+    ...otherSpecRows(story, layout),
+    ...fixes.map((text, at) => ({
+      label: 'fix',
+      text,
+      aside: at === fixes.length - 1 ? command : undefined,
+    })),
+    fixes.length === 0 && command && { label: 'fix', text: command },
+    (withReplay || !command) && { label: 'replay', text: replayCommand(lead, file) },
+  ]);
+  return [...headline(story, layout), ...layout.rows(rows)];
+}
+
+function headline(story: Story, layout: Layout): string[] {
+  const { bold } = layout.colors;
+  const victim = layout.spec(story.lead.spec);
+  const claim = claimOf(story, {
+    ...layout,
+    name: (text) => bold(layout.name(text)),
+    spec: (id) => bold(layout.spec(id)),
+  });
+  const start = `${markOf(story, layout)} ${bold(victim)}`;
+  const fits = victim.length + claimOf(story, layout).length < HEADLINE_WIDTH;
+  return fits ? [`${start} ${claim}`] : [start, `  ${claim}`];
+}
+
+function markOf({ answer, lead, proofs }: Story, { colors }: Layout): string {
+  if (lead.aborts || proofs.length > 0) return colors.red('✖');
+  if (answer === 'unexplained') return colors.yellow('?');
+  if (answer === 'nondeterministic' && !lead.stress) return colors.yellow('↻');
+  return lead.confirmed ? colors.red('✖') : colors.yellow('⚠');
+}
+
+function otherSpecRows({ verdicts: [, ...others] }: Story, layout: Layout): StoryRow[] {
+  const fit = layout.showAll || others.length <= OTHER_SPECS;
+  const shown = fit ? others : others.slice(0, OTHER_SPECS - 1);
+  return compact([
+    ...shown.map(({ spec }) => ({
+      label: 'likewise',
+      text: layout.spec(spec),
+      aside: layout.place(layout.report.specs[spec] ?? {}),
+    })),
+    !fit && { label: 'likewise', text: `and ${digits(others.length - shown.length)} more` },
+  ]);
+}
+
+/** One line for each message. */
+function wrongLines(stories: readonly Story[], layout: Layout): string[] {
+  const fit = layout.showAll || stories.length <= WRONG_LINES;
+  const shown = fit ? stories : stories.slice(0, WRONG_LINES - 1);
+  const rest = stories.slice(shown.length);
+  const lines = shown.flatMap((story) => {
+    const { lead, verdicts } = story;
+    const more = verdicts.length - 1;
+    const who = more > 0 ? `and ${count(more, 'more spec')} fail` : 'fails';
+    const message = lead.failure ? `: ${layout.fit(firstLine(lead.failure), 110)}` : '';
+    const at = layout.aside(layout.place(layout.report.specs[lead.spec] ?? {}));
+    return [
+      `• ${layout.colors.bold(layout.spec(lead.spec))} ${who} alone too${printable(message)}${at}`,
+      ...(layout.showAll ? layout.rows(otherSpecRows(story, layout)) : []),
+    ];
+  });
+  if (fit) return lines;
+  const others = count(rest.length, 'other message');
+  return [...lines, `• ${count(specsIn(rest), 'more spec')} fail alone too, with ${others}`];
+}
+
+function specsIn(stories: readonly Story[]): number {
+  return sumBy(stories, ({ verdicts }) => verdicts.length);
+}

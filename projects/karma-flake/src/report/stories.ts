@@ -1,0 +1,255 @@
+// A story is the failed specs that have one explanation. Every format tells it in these words.
+import { compact, groupBy, keyBy, sortBy, uniq, uniqBy } from 'lodash';
+import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
+import type { Abort, Finding, Location, Report, SpecId, Verdict } from '../model/report';
+import { shellCommand } from '../model/shell';
+import { count, firstLine, place } from '../model/text';
+
+/** Most worth reading first. `load` is pollution by a spec file as it loads. */
+export const ANSWERS = [
+  'victim',
+  'brittle',
+  'load',
+  'nondeterministic',
+  'broken',
+  'unexplained',
+] as const;
+
+export type Answer = (typeof ANSWERS)[number];
+
+export interface Story {
+  answer: Answer;
+  /** The verdict that speaks for the others. */
+  lead: Verdict;
+  verdicts: Verdict[];
+  proofs: Finding[];
+}
+
+export interface StoryRow {
+  label: string;
+  text: string;
+  /** A place or a command, set apart from the text. */
+  aside?: string;
+}
+
+/** How a format writes what is the user's own. */
+export interface Voice {
+  name(text: string): string;
+  spec(id: SpecId): string;
+  place(at: Partial<Location>): string;
+  state(finding: Finding): string;
+}
+
+const ABORTS: Record<Abort['reason'], string> = {
+  error: 'throws after it has ended, which ends the run',
+  reload: 'reloads the page',
+  hang: 'hangs the page',
+  disconnect: 'crashes the browser',
+  load: 'fails to load',
+  stopped: 'stops the run',
+};
+
+const STEPS: Record<NonNullable<Verdict['tried']>[number], string> = {
+  alone: 'alone',
+  suspects: 'after the suspects',
+  describe: 'with its own describe',
+  rest: 'with halves of the other specs',
+  repeat: 'the same order again',
+  orders: 'the declared order and its reverse',
+  files: 'without the other spec files',
+  stress: 'the condition again',
+};
+
+export function answerOf({ verdict, files }: Verdict): Answer {
+  return verdict === 'unexplained' && files?.length ? 'load' : verdict;
+}
+
+/** Time ran out before its turn. */
+export function isLeftOver(verdict: Verdict): boolean {
+  return answerOf(verdict) === 'unexplained' && (verdict.reason ?? 'stopped') === 'stopped';
+}
+
+/** It needs no more than a line: Karma has printed its failure, and no other spec has a part in it. */
+export function isSimplyWrong({ answer, lead }: Story): boolean {
+  return answer === 'broken' && !lead.aborts;
+}
+
+/** What ended a run comes first, then victims, and among equals the cause with most failures. */
+export function storiesOf({ verdicts }: Pick<Report, 'verdicts'>): Story[] {
+  const bySpec = keyBy(verdicts, 'spec');
+  const groups = Object.values(groupBy(verdicts, (verdict) => causeOf(verdict, bySpec)));
+  const stories = groups.map((group): Story => {
+    const lead = group.find(({ confirmed }) => confirmed) ?? (group[0] as Verdict);
+    const others = group.filter((verdict) => verdict !== lead);
+    const proofs = uniqBy(lead.proofs, 'message');
+    return { answer: answerOf(lead), lead, verdicts: [lead, ...others], proofs };
+  });
+  return sortBy(stories, [
+    ({ lead }) => isLeftOver(lead),
+    ({ lead }) => !lead.aborts,
+    ({ answer }) => ANSWERS.indexOf(answer),
+    ({ proofs }) => proofs.length === 0,
+    ({ verdicts }) => -verdicts.length,
+  ]);
+}
+
+/** Verdicts with the same key are one story. */
+function causeOf(each: Verdict, verdicts: Record<SpecId, Verdict>): string {
+  const { spec, verdict, culprits, suite, files, reason, aborts, failure, project } = each;
+  if (verdict === 'nondeterministic' || (aborts && culprits.length === 0))
+    return JSON.stringify([spec, project]);
+  if (culprits.length === 0) {
+    const message = verdict === 'broken' && firstLine(failure ?? '');
+    return JSON.stringify([verdict, reason, files, message]);
+  }
+  // Two culprits that break each other are one cause.
+  const culprit = String(culprits);
+  const itsCulprit = String(verdicts[culprit]?.culprits);
+  const isMutual = String(verdicts[itsCulprit]?.culprits) === culprit;
+  const cause = isMutual ? [culprit, itsCulprit].sort() : culprit;
+  const state = each.proofs?.map(({ subject, message }) => subject ?? message).sort();
+  return JSON.stringify([verdict, suite ?? cause, aborts, state, project]);
+}
+
+/** What is said of the failed spec, to follow its name. */
+export function claimOf({ answer, lead, proofs }: Story, voice: Voice): string {
+  const { culprits, aborts, rate, stress, reason, files = [] } = lead;
+  const fails = aborts ? ABORTS[aborts] : 'fails';
+  const suite = lead.suite ?? proofs.find((proof) => proof.suite !== undefined)?.suite;
+  const who =
+    suite === undefined
+      ? culprits.map(voice.spec).join(' together with ')
+      : `a beforeAll or afterAll of ${voice.name(suite)}`;
+  switch (answer) {
+    case 'victim':
+      return aborts
+        ? `passes alone, but after ${who} it ${fails}`
+        : `passes alone, and fails after ${who}`;
+    case 'brittle':
+      return `${fails} alone, and passes after ${who}`;
+    case 'load':
+      return `${fails} as soon as ${files.map(voice.name).join(' and ')} ${files.length > 1 ? 'are' : 'is'} loaded`;
+    case 'nondeterministic':
+      if (stress) return `${fails} on another machine or at another time`;
+      return rate
+        ? `${fails} in ${rate.failed} of ${rate.runs} runs of one and the same order`
+        : `${fails} now and then, in one and the same order`;
+    case 'broken':
+      return aborts ? `${fails}, also when it runs alone` : 'fails alone too';
+    case 'unexplained':
+      if (reason === 'not-reproduced') return 'did not fail again';
+      if (reason === 'many-culprits') return 'depends on the order, but on no small set of specs';
+      if (reason === 'load') return `${fails} because of code that runs while the spec files load`;
+      return 'is not explained yet';
+  }
+}
+
+/** The state, the line that wrote it and the proof; or else what is known short of that. */
+export function evidenceRows(story: Story, report: Report, voice: Voice): StoryRow[] {
+  const { answer, lead, proofs } = story;
+  const { culprits, site, stress = [], suspects = [], note, confirmed } = lead;
+  const hasCulprit = answer === 'victim' || answer === 'brittle';
+  const culpritLines = uniq(
+    culprits.map((id) => voice.place(lineOf(report, id, lead.suite ?? proofs[0]?.suite))),
+  );
+  return compact([
+    ...proofs.flatMap((proof) => stateRows(proof, answer, voice)),
+    hasCulprit && proofs.length === 0 && { label: 'state', text: 'not found' },
+    ...(proofs.some((proof) => proof.site) ? [] : compact(culpritLines)).map((text) => ({
+      label: answer === 'brittle' ? 'set up by' : 'culprit',
+      text,
+    })),
+    site && { label: 'started', text: voice.place(site) },
+    proofs.length > 0 && { label: 'proof', text: proofText(story) },
+    ...stress.map(({ condition, failed, runs }) => ({
+      label: 'under',
+      text: condition,
+      aside: `failed ${failed} of ${runs}`,
+    })),
+    ...(answer === 'broken' ? [] : suspects).map((id) => ({
+      label: 'suspect',
+      text: voice.spec(id),
+      aside: voice.place(report.specs[id] ?? {}),
+    })),
+    answer === 'unexplained' && triedRow(lead),
+    hasCulprit &&
+      !confirmed &&
+      proofs.length === 0 && { label: 'note', text: 'seen once, and not confirmed by a repeat' },
+    note && { label: 'note', text: note },
+  ]);
+}
+
+function stateRows(proof: Finding, answer: Answer, voice: Voice): StoryRow[] {
+  const { variable, site, calledFrom, change } = proof;
+  const caller = calledFrom ? `, called from ${voice.place(calledFrom)}` : '';
+  return compact([
+    {
+      label: answer === 'brittle' ? 'needs' : 'state',
+      text: voice.state(proof),
+      aside: variable && `declared at ${voice.place(variable.declared)}`,
+    },
+    site && {
+      label: answer === 'brittle' ? 'set' : change || variable ? 'changed' : 'where',
+      text: voice.place(site) + caller,
+    },
+  ]);
+}
+
+export function proofText({ answer, proofs }: Story): string {
+  const that = proofs.length > 1 ? 'those' : 'that';
+  if (answer === 'brittle') return `given only ${that}, it passes alone`;
+  return `with only ${that} ${proofs.every(({ change }) => change) ? 'put back' : 'undone'}, it passes`;
+}
+
+function triedRow({ tried = [], trials = 0 }: Verdict): StoryRow | undefined {
+  if (tried.length === 0 || trials === 0) return undefined;
+  const steps = tried.map((step) => STEPS[step]).join('; ');
+  return { label: 'tried', text: `${steps} (${count(trials, 'trial')})` };
+}
+
+/** The line of a spec, or of the `describe` of that name around it. */
+export function lineOf(report: Report, id: SpecId, suite?: string): Partial<Location> {
+  const { file, line, hooked } = report.specs[id] ?? {};
+  if (suite === undefined) return { file, line };
+  return hooked?.find(({ name }) => name === suite)?.at ?? { file };
+}
+
+export function fixesOf({ answer, lead, proofs }: Story): string[] {
+  const specific = uniq(compact(proofs.map(({ fix }) => fix)));
+  if (specific.length > 0) return specific;
+  if (answer === 'brittle') return ['set up what it needs in a beforeEach'];
+  if (lead.suite) return ['put back what the hook changes, in an afterAll of the same describe'];
+  if (lead.reason === 'load')
+    return ["move that file's set-up into a beforeEach, and undo it afterwards"];
+  if (lead.reason === 'not-reproduced' && !lead.stress)
+    return ['imitate a slow machine: npx karma-flake hunt --stress'];
+  return lead.aborts === 'error' ? ['await or cancel the work that the spec starts'] : [];
+}
+
+/** `fix` reads the last report unless it is given another. */
+export function fixCommand(file: string): string {
+  const isDefault = file.replaceAll('\\', '/') === `${DEFAULT_DIR}/${REPORT_FILE}`;
+  return shellCommand(['npx', 'karma-flake', 'fix', ...(isDefault ? [] : [file])]);
+}
+
+export function huntCommand(file: string): string {
+  return shellCommand(['npx', 'karma-flake', 'hunt', file]);
+}
+
+export function replayCommand({ spec, verdict, rate, stress }: Verdict, file: string): string {
+  const words = ['npx', 'karma-flake', 'replay', file, `--spec=${spec}`];
+  const [condition] = stress ?? [];
+  const { failed, runs } = condition ?? rate ?? { failed: 0, runs: 0 };
+  if (condition) words.push(`--stress=${condition.condition}`);
+  if (failed < runs && verdict !== 'victim') words.push('--repeat=10');
+  return shellCommand(words);
+}
+
+export function stateText({ subject, change, message }: Finding): string {
+  return subject && change ? `${subject}: ${change.from} → ${change.to}` : message;
+}
+
+/** Whole names and paths, with no colour. */
+export function plainVoice(titleOfSpec: (id: SpecId) => string): Voice {
+  return { name: (text) => text, spec: titleOfSpec, place, state: stateText };
+}
