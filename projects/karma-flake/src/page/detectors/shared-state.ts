@@ -60,6 +60,7 @@ export class SharedState implements Detector {
   stepStarting(step: Step): void {
     const { owner, phase, declaredIn } = step;
     if (this.top !== owner.top && !owner.isRoot) this.enterTop(owner.top);
+    this.arriveUninjected();
     const { author } = this;
     // Angular's own top-level hooks count with the spec's step beside them.
     const isAngulars =
@@ -125,12 +126,19 @@ export class SharedState implements Detector {
     if (phase === 'body') this.providedInBody.push(...visits);
   }
 
-  private look(author: Author): Visit[] {
+  /**
+   * A body that has injected nothing started with its stubs as they were when it gave them. That
+   * must be told before the spec is done, or what it has met would count for the next one.
+   */
+  private arriveUninjected(): void {
     const { lastSpec } = this.page.ownership;
-    // The body has injected nothing, so it started with its stubs as they were when it gave them.
     if (lastSpec && this.providedInBody.length > 0) {
       this.sharing.arrive(this.providedInBody.splice(0), lastSpec);
     }
+  }
+
+  private look(author: Author): Visit[] {
+    this.arriveUninjected();
     const visits = this.ledger.lookAtAll([...this.providers.roots, ...this.modules.close], author);
     this.modules.noteChanges(visits);
     return visits;
