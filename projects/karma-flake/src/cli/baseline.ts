@@ -99,7 +99,10 @@ function upToDate(last: StoredReport[], dir: string): StoredReport[] {
 
 function assertRecordable(stored: StoredReport): void {
   const problem = problemOf(stored);
-  if (problem) throw new FlakeError(`${problem} Nothing was recorded.`);
+  if (problem)
+    throw new FlakeError(
+      `${problem} Nothing was recorded. Get the tests to run, and then record again.`,
+    );
 }
 
 function problemOf({ report: { runs } }: StoredReport): string | undefined {

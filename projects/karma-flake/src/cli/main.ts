@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command } from 'commander';
 import { FlakeError } from '../model/flake-error';
 import { addBaselineCommand } from './baseline';
@@ -8,8 +10,14 @@ import { addQuarantineCommand } from './quarantine';
 import { addReplayCommand } from './replay';
 import { addReportCommand } from './report';
 
+// This code is bundled into dist/cli.
+const manifest = readFileSync(join(__dirname, '../../package.json'), 'utf8');
+const { version } = JSON.parse(manifest) as { version: string };
+
 const program = new Command('karma-flake')
-  .description('Finds and proves the spec behind a flaky Karma/Jasmine test.')
+  .description('Finds, proves and fixes the cause of a flaky Karma/Jasmine test.')
+  .version(version)
+  .showHelpAfterError('See the commands and their options with: npx karma-flake --help')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT.couldNotRun));
 
 addHuntCommand(program);
@@ -28,6 +36,11 @@ for (const command of program.commands.filter((each) => each.usage().includes('[
 }
 
 program.parseAsync().catch((error: unknown) => {
-  console.error(error instanceof FlakeError ? `karma-flake: ${error.message}` : error);
+  if (error instanceof FlakeError) console.error(`karma-flake: ${error.message}`);
+  else
+    console.error(
+      error,
+      `\nThis is a fault in karma-flake ${version}. Please report it with the text above.`,
+    );
   process.exitCode = EXIT.couldNotRun;
 });

@@ -115,7 +115,11 @@ async function remove(wanted: string, options: QuarantineOptions): Promise<void>
   const found = [...byName, ...byId];
   if (found.length === 0) {
     const lists = files.map(shortPath).join(' or ');
-    throw new FlakeError(printable(`No entry in ${lists} matches "${wanted}".`));
+    throw new FlakeError(
+      printable(
+        `No entry in ${lists} matches "${wanted}". See them with: npx karma-flake quarantine list`,
+      ),
+    );
   }
   // From the end, so that the other indexes stay right.
   for (const { file, entry, index } of found.reverse()) {
@@ -148,7 +152,10 @@ function findSpec(wanted: string, specs: Record<SpecId, SpecInfo>): [SpecId, Spe
   const all = Object.entries(specs);
   const byId = all.find(([id]) => id === wanted);
   const found = byId ? [byId] : findByName(wanted, all, ([, spec]) => [spec]);
-  if (!found[0]) throw new FlakeError(`No spec in the last report matches "${printable(wanted)}".`);
+  if (!found[0])
+    throw new FlakeError(
+      `No spec in the last report matches "${printable(wanted)}". Give a part of its name, or run its tests first.`,
+    );
   if (found.length === 1) return found[0];
   const candidates = found.map(([id, spec]) => `${id}  ${specTitle(spec)}   ${place(spec)}`);
   throw ambiguous(wanted, candidates, 'an id');
@@ -174,7 +181,8 @@ function futureExpiry(typed: string): string {
   }
   const { data: expires, error } = expirySchema.safeParse(typed);
   if (!expires) throw new FlakeError(printable(`--expires ${error?.issues[0]?.message}.`));
-  if (hasExpired({ expires }, new Date())) throw new FlakeError(`--expires ${expires} has passed.`);
+  if (hasExpired({ expires }, new Date()))
+    throw new FlakeError(`--expires ${expires} has passed. Give a later day.`);
   return expires;
 }
 

@@ -174,7 +174,9 @@ function checkThatItRan(spec: SpecId | undefined, { runs }: Report, recording: R
 
 function goneError(spec: SpecId, { specs }: Report): FlakeError {
   const name = printable(specs[spec]?.name ?? spec);
-  return new FlakeError(`"${name}" did not run. It was renamed, moved, skipped or removed since.`);
+  return new FlakeError(
+    `"${name}" did not run. It was renamed, moved, skipped or removed since. Run the tests again for a new report.`,
+  );
 }
 
 async function stayOpen(

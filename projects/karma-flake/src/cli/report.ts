@@ -114,6 +114,8 @@ function save(file: string, content: string, write: (file: string, content: stri
     mkdirSync(dirname(file), { recursive: true });
     write(file, content);
   } catch (error) {
-    throw new FlakeError(`Cannot write ${file}: ${(error as Error).message}`);
+    throw new FlakeError(
+      `Cannot write ${file}: ${(error as Error).message}. Name a file in a folder that can be written to.`,
+    );
   }
 }

@@ -9,6 +9,7 @@ export function maskReport(report: Report): Report {
     verdicts: report.verdicts.map((verdict) => ({
       ...verdict,
       failure: verdict.failure && maskSecrets(verdict.failure),
+      patch: verdict.patch?.split('\n').map(maskSecrets).join('\n'),
       proofs: verdict.proofs?.map(maskFinding),
     })),
     command: report.command?.map(maskSecrets),

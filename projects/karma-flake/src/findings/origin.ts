@@ -1,8 +1,12 @@
 import { takeWhile } from 'lodash';
 import { isRenderer, PLUMBING } from '../model/housekeeping';
+import type { Result } from '../model/report';
 import type { Frame } from '../sources/build';
 import { isSpecFile } from '../sources/bundle';
 import type { Observation } from '../model/observations';
+
+const STACK_FRAMES = 12;
+const TEST_RUNNER = /^(karma|jasmine|zone\.js$)/;
 
 /** Who started a piece of work, read from its stack. */
 export interface Origin {
@@ -46,4 +50,13 @@ export function isCalledDirectly({ frames, starter, site }: Origin): boolean {
   if (!starter || !site) return false;
   const between = frames.slice(frames.indexOf(starter) + 1, frames.indexOf(site));
   return between.every(({ library }) => !library?.startsWith('@angular/'));
+}
+
+/** The frames that are worth reading under a failure. A long way through libraries loses its middle. */
+export function failureStack(frames: readonly Frame[]): Result['stack'] {
+  return frames
+    .filter(({ library = '' }) => !TEST_RUNNER.test(library))
+    .filter(({ library }, index) => library === undefined || index < STACK_FRAMES / 2)
+    .slice(0, STACK_FRAMES)
+    .map(({ name, file, line, column }) => ({ name, file, line, column }));
 }

@@ -24,6 +24,7 @@ export function rankFindings(findings: readonly Finding[], results: readonly Res
     affects.filter((spec) => failed.has(spec)).length / Math.max(affects.length, 1);
   return sortBy(findings, [
     isHidden,
+    (finding) => finding.unasserted === true,
     (finding) => !finding.affects.some((spec) => failed.has(spec)),
     (finding) => -EVIDENCE.indexOf(finding.evidence),
     isSpyCalls,

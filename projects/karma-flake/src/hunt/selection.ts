@@ -21,7 +21,9 @@ export function select(
 ): Selection {
   const runs = wanted.run ? report.runs.slice(wanted.run - 1, wanted.run) : report.runs;
   if (wanted.run && runs.length === 0) {
-    throw new FlakeError(`${file} has only ${count(report.runs.length, 'run')}.`);
+    throw new FlakeError(
+      `${file} has only ${count(report.runs.length, 'run')}. Give a lower --run, or none.`,
+    );
   }
   if (wanted.spec === undefined) {
     const [run] = tellingRuns({ ...report, runs }, file);
@@ -78,7 +80,9 @@ function findSpec(text: string, { specs, runs, verdicts }: Report, file: string)
 }
 
 function noSuchSpec(text: string, file: string): FlakeError {
-  return new FlakeError(`No spec in ${file} matches "${printable(text)}".`);
+  return new FlakeError(
+    `No spec in ${file} matches "${printable(text)}". Give a part of its name as Karma prints it.`,
+  );
 }
 
 /** The runs with a failure, or else each project's first run in which a spec ran. */
@@ -86,6 +90,9 @@ export function tellingRuns({ runs }: Report, file: string): [Run, ...Run[]] {
   const ran = runs.filter((run) => orderOf(run).length > 0);
   const failed = ran.filter((run) => failuresOf(run).length > 0);
   const [first, ...others] = failed.length > 0 ? failed : uniqBy(ran, 'project');
-  if (!first) throw new FlakeError(`${file} records no spec that ran.`);
+  if (!first)
+    throw new FlakeError(
+      `${file} records no spec that ran. Mend what stopped that run, and run the tests again.`,
+    );
   return [first, ...others];
 }

@@ -103,6 +103,7 @@ export type PageEvent =
       status: 'passed' | 'failed' | 'skipped';
       excluded?: boolean;
       failure?: string;
+      stack?: string;
       durationMs: number;
     }
   | ObservationEvent

@@ -67,6 +67,7 @@ const singleFinding = z.object({
     .describe('Set when a describe did it outside its specs; "specs" then holds its first spec.'),
   fix: z.string().optional(),
   rerun: z.boolean().optional().describe('It reached "affects" in a rerun in another order.'),
+  unasserted: z.boolean().optional().describe('Calls on a spy that no spec asserts on.'),
   fails: z.boolean().optional().describe('It fails the run.'),
   baselined: z.boolean().optional().describe('The baseline lists it.'),
   reachedFailure: z
@@ -90,6 +91,10 @@ const result = z.object({
   spec: specId,
   status: z.enum(['passed', 'failed', 'flaky', 'skipped']),
   failure: z.string().optional().describe('The first failure message.'),
+  stack: z
+    .array(location.extend({ name: z.string() }))
+    .optional()
+    .describe("Of the first failure, without the test runner's own frames."),
   durationMs: z.number().optional(),
   excluded: z.boolean().optional().describe('Skipped by a filter, a focus or a shard, not by xit.'),
   retryFailures: z.array(z.string()).optional().describe('The message of each retry that failed.'),

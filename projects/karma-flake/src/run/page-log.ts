@@ -3,6 +3,8 @@ import { groupIntoCauses, type Cause } from '../findings/causes';
 import type { Judge } from '../findings/judge';
 import { ObservationLog, type PageFindings } from '../findings/leaks';
 import { joinKeys } from '../findings/fold';
+import { failureStack } from '../findings/origin';
+import { markUnasserted } from '../findings/spy-calls';
 import type { PageEvent } from '../model/messages';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
@@ -71,6 +73,7 @@ export class PageLog {
         this.done.push(event);
         break;
       case 'note':
+        if (event.note.about === 'no-test-bed' && this.sources?.build.isTestBedUnused) break;
         this.notes.push(noteText(event.note));
         break;
       case 'error':
@@ -140,15 +143,27 @@ export class PageLog {
   toRun(causes?: readonly Cause[]): Run {
     const idOf = (index: NodeIndex | undefined): SpecId | undefined =>
       index === undefined ? undefined : this.sources?.catalogue.spec(index)?.id;
+    const build = this.sources?.build;
     const results = this.done.flatMap(
-      ({ spec: index, status, excluded, failure, durationMs }): Result[] => {
+      ({ spec: index, status, excluded, failure, stack, durationMs }): Result[] => {
         const spec = idOf(index);
         return spec === undefined
           ? []
-          : [{ spec, status, excluded, failure: failure && maskSecrets(failure), durationMs }];
+          : [
+              {
+                spec,
+                status,
+                excluded,
+                failure: failure && maskSecrets(failure),
+                stack: stack && build ? failureStack(build.framesOf(stack)) : undefined,
+                durationMs,
+              },
+            ];
       },
     );
-    const findings = (causes ?? this.causes()).map(({ finding }) => finding);
+    const findings = (causes ?? this.causes()).map(({ finding }) =>
+      build ? markUnasserted(finding, build) : finding,
+    );
     return {
       seed: null,
       ...this.started,

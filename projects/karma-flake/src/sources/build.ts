@@ -10,6 +10,7 @@ import type { Location } from '../model/report';
 import { packageOf, type ServedFiles } from './bundle';
 import { Script } from './script';
 import { SpecSource } from './spec-source';
+import { assertedSpiesIn } from './spy-assertions';
 
 /** One line of a stack, traced back to its source. */
 export interface Frame extends Location {
@@ -118,6 +119,16 @@ export class Build {
   readonly sourceOf: (file: string) => SpecSource = memoize(
     (file: string) => new SpecSource(this.textOf(file)),
   );
+
+  readonly assertedSpiesOf: (file: string) => ReadonlySet<string> | undefined = memoize(
+    (file: string) => assertedSpiesIn(this.textOf(file)),
+  );
+
+  /** esbuild leaves TestBed in the builder's own script if no spec file imports it. */
+  get isTestBedUnused(): boolean {
+    const sections = this.scripts.get(`${this.esbuildFolder}test_main.js`)?.bundle.sections ?? [];
+    return sections.some(({ source }) => /@angular\/core\/fesm\d+\/testing\./.test(source));
+  }
 
   private async loadAll(paths: readonly string[]): Promise<void> {
     // Rounds, not recursion: chunks may import each other.

@@ -29,6 +29,8 @@ export interface FileFormat<T> {
   schema: z.ZodType<T>;
   /** Programs write it, and it can be large: skip the slow search for repeated keys. */
   generated?: boolean;
+  /** What to do if it is missing or is no such file. A fault in one that users edit has its place. */
+  cure?: string;
 }
 
 /** A fault at an offset in the text. */
@@ -40,14 +42,18 @@ interface Fault {
 /** Reads JSON, comments and trailing commas allowed. A fault gets the file, place and cause. */
 export function readJson<T>(file: string, format: FileFormat<T>): T {
   const shown = shortPath(file);
-  const text = decodeText(readBytes(file, format.name), shown);
+  const text = decodeText(readBytes(file, format), shown);
   if (format.generated) {
     const quick = format.schema.safeParse(parsePlainJson(text));
     if (quick.success) return quick.data;
   }
   const refuse = ({ offset, cause }: Fault): never => {
     const where = `${shown}:${lineAndColumn(text, offset)}`;
-    throw new FlakeError(printable(`${where}: not a valid ${format.name}: ${cause}`));
+    throw new FlakeError(
+      printable(
+        `${where}: not a valid ${format.name}: ${cause}${format.cure ? ` ${format.cure}` : ''}`,
+      ),
+    );
   };
 
   const errors: ParseError[] = [];
@@ -66,14 +72,15 @@ export function hasComments(file: string): boolean {
   return found;
 }
 
-function readBytes(file: string, name: string): Buffer {
+function readBytes(file: string, { name, cure }: FileFormat<unknown>): Buffer {
   try {
     const bytes = readFileSync(file);
     return file.endsWith('.gz') ? gunzipSync(bytes) : bytes;
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
     const cause = FILE_PROBLEMS[code] ?? message;
-    throw new FlakeError(`Cannot read the ${name} ${shortPath(file)}: ${cause}.`);
+    const next = (code !== 'EACCES' && cure) || 'Check the path and its permissions.';
+    throw new FlakeError(`Cannot read the ${name} ${shortPath(file)}: ${cause}. ${next}`);
   }
 }
 

@@ -31,7 +31,9 @@ export function writeReport(dir: string, report: Report, name: string = REPORT_F
 
 /** Throws a `FlakeError` with the file, the place and the cause. */
 export function readReport(file: string): Report {
-  return readJson(file, { name: 'report', schema: reportSchema, generated: true });
+  const cure =
+    'Run the tests or "npx karma-flake hunt" to write one, or name the report.json of a run.';
+  return readJson(file, { name: 'report', schema: reportSchema, generated: true, cure });
 }
 
 /** The latest run of every project, as one report. Undefined if the folder holds none. */

@@ -21,7 +21,8 @@ export function writeWhole(file: string, content: string | Buffer): void {
   try {
     withDraft(file, content, (draft) => renameSync(draft, file));
   } catch (error) {
-    throw new FlakeError(printable(`Cannot write ${shortPath(file)}: ${causeOf(error)}.`), {
+    const problem = `Cannot write ${shortPath(file)}: ${causeOf(error)}.`;
+    throw new FlakeError(printable(`${problem} Mend that, or choose another folder.`), {
       cause: error,
     });
   }

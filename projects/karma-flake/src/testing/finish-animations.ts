@@ -32,7 +32,7 @@ async function finishRoundByRound(element: AnimationRoot): Promise<void> {
     if (unfinished.length === 0) return;
   }
   throw new FlakeError(
-    `finishAnimations gave up after ${MAX_ROUNDS} rounds: each animation that ends starts another.`,
+    `finishAnimations gave up after ${MAX_ROUNDS} rounds: each animation that ends starts another. Give it an element that holds no such loop.`,
   );
 }
 

@@ -100,7 +100,9 @@ export function parseAngularJson(content: string): Project[] {
   if (!errors[0]) return projectsIn(value, ANGULAR_JSON);
   const line = text.slice(0, errors[0].offset).split('\n').length;
   const problem = printParseErrorCode(errors[0].error);
-  throw new FlakeError(`${ANGULAR_JSON} is not valid JSON: ${problem} on line ${line}.`);
+  throw new FlakeError(
+    `${ANGULAR_JSON} is not valid JSON: ${problem} on line ${line}. Correct it, and try again.`,
+  );
 }
 
 export function projectsIn(workspace: unknown, source: string): Project[] {

@@ -120,3 +120,8 @@ it('sends no whole library to the browser', () => {
     expect(code.match(/node_modules\/(lodash\/lodash\.js|zod\/)/)?.[0], script).toBeUndefined();
   }
 });
+
+it('prints its version', () => {
+  const printed = execFileSync(process.execPath, [join(REPO, 'dist/cli/main.js'), '--version']);
+  expect(String(printed).trim()).toBe(load('karma-flake/package.json').version);
+});

@@ -24,7 +24,10 @@ export function readNamedReports(paths: readonly string[]): StoredReport[] {
       .filter((file) => /^report.*\.json$/.test(basename(file)) && !file.includes('node_modules'))
       .sort()
       .map((file) => join(path, file));
-    if (found.length === 0) throw new FlakeError(`The folder ${path} holds no report*.json.`);
+    if (found.length === 0)
+      throw new FlakeError(
+        `The folder ${path} holds no report*.json. Name the folder that the tests wrote to, such as ${DEFAULT_DIR}.`,
+      );
     // report.json has only the last command's runs. The other projects' runs lie beside it.
     return found.flatMap((file) =>
       basename(file) === REPORT_FILE ? readLatestReports(dirname(file)) : [asGiven(file)],

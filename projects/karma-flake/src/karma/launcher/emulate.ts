@@ -32,7 +32,9 @@ export async function emulate<T>(
   try {
     const refusal = await send(socket, command(true));
     if (refusal) {
-      throw new FlakeError(`The browser refused the condition ${stressName(stress)}: ${refusal}.`);
+      throw new FlakeError(
+        `The browser refused the condition ${stressName(stress)}: ${refusal}. Correct it, or leave it out of --stress.`,
+      );
     }
     const outcome = await trial();
     // After a hang or a crash this browser is gone, and the condition with it.
@@ -48,7 +50,10 @@ export async function connectToKarmaTab(profile: string): Promise<WebSocket> {
   const response = await fetch(`http://127.0.0.1:${port}/json/list`);
   const tabs = (await response.json()) as { url: string; webSocketDebuggerUrl: string }[];
   const tab = tabs.find(({ url }) => /^https?:.*\?id=/.test(url));
-  if (!tab) throw new FlakeError("Karma's tab was not found, so the condition could not be set.");
+  if (!tab)
+    throw new FlakeError(
+      "Karma's tab was not found, so the condition could not be set. Leave cpu and tz out of --stress.",
+    );
   const socket = new WebSocket(tab.webSocketDebuggerUrl);
   await once(socket, 'open');
   // A browser that is restarted resets the connection; `emulate` sees that in `readyState`.

@@ -36,7 +36,10 @@ export async function loadProjectConfig(config: ConfigBuilder, setup: KarmaSetup
   const load = createRequire(join(setup.workspace, 'package.json'));
   const file = setup.config;
   if (file === undefined) return applyBuilderDefaults(config, load);
-  if (!existsSync(file)) throw new FlakeError(`The Karma config ${file} does not exist.`);
+  if (!existsSync(file))
+    throw new FlakeError(
+      `The Karma config ${file} does not exist. Correct its path in the test target or on the command line.`,
+    );
 
   const isTypeScript = extname(file) === '.ts';
   const tsNode = isTypeScript ? tsNodeOfKarma(load) : undefined;

@@ -61,7 +61,10 @@ async function openDevTools(
     // Until a restarted browser is back, the profile holds the port of the one before.
     const deadline = Date.now() + RESTART_MS;
     while (!isCaptured()) {
-      if (Date.now() > deadline) throw new FlakeError('The browser did not start again.');
+      if (Date.now() > deadline)
+        throw new FlakeError(
+          'The browser did not start again. Check that it has enough memory, and try again.',
+        );
       await sleep(50);
     }
     return connectToKarmaTab(profile);

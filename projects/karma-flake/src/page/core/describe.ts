@@ -1,5 +1,5 @@
-import { formControlKeys, isSignal } from '../libraries/angular';
-import { isSpy } from '../libraries/jasmine-spies';
+import { formControlKeys, httpResponseKeys, isSignal, sourceNodeOf } from '../libraries/angular';
+import { fixedResultOf, isSpy, type SpyFields } from '../libraries/jasmine-spies';
 import { isPlainObject } from '../libraries/javascript';
 import { isObservable } from '../libraries/rxjs';
 import { isSecret, MASK } from '../../model/secrets';
@@ -7,6 +7,7 @@ import { unproxied } from './proxies';
 
 const MAX_ITEMS = 5;
 const MAX_TEXT = 60;
+const MAX_URL = 300;
 const NativeDate = Date;
 
 /** Stands for a key that is not there. */
@@ -20,6 +21,51 @@ export function describe(value: unknown, depth: number = 2): string {
     // A revoked proxy throws at any touch.
     return '[unreadable]';
   }
+}
+
+/** The old and the new value of a change, in words that tell them apart. */
+export function describeChange(
+  from: unknown,
+  to: unknown,
+  show: (value: unknown) => string,
+): { from: string; to: string } {
+  const [before, after] = [show(from), show(to)];
+  return { from: before, to: before === after && after !== MASK ? `another ${after}` : after };
+}
+
+/** As `describe`, but of a function, a spy or a signal it says what that does or holds. */
+export function describeInDetail(value: unknown, key: string = ''): string {
+  const inner = (held: unknown): string =>
+    isSecret(key, unproxied(held)) ? MASK : describe(held, 1);
+  try {
+    const own = unproxied(value);
+    if (isSpy(own)) return describeSpy(own, inner);
+    if (typeof own !== 'function') return describe(own);
+    const signal = sourceNodeOf(own);
+    if (signal) return `[signal of ${inner(signal.value)}]`;
+    return isSignal(own) ? describe(own) : describeFunction(own);
+  } catch {
+    return describe(value);
+  }
+}
+
+function describeSpy({ and }: SpyFields, show: (result: unknown) => string): string {
+  const name = and.identity === 'unknown' ? '' : ` ${shorten(String(and.identity))}`;
+  const result = fixedResultOf(and.plan);
+  if (!result) return `[spy${name} that runs a function]`;
+  return `[spy${name} that returns ${result.value === undefined ? 'nothing' : show(result.value)}]`;
+}
+
+function describeFunction(code: object): string {
+  const name: unknown = Object.getOwnPropertyDescriptor(code, 'name')?.value;
+  const named = typeof name === 'string' && name !== '' ? ` ${name}` : '';
+  const text = Function.prototype.toString.call(code).replace(/\s+/g, ' ');
+  if (text.endsWith('[native code] }') && !named.startsWith(' bound ')) {
+    return named.startsWith(' get ') ? "(the browser's own value)" : `[the browser's own${named}]`;
+  }
+  // Text in quotes may be a secret, and coverage counters are not what the user wrote.
+  const isWorthShowing = text.length <= MAX_TEXT && !/['"`]|cov_|\[native code/.test(text);
+  return isWorthShowing ? text : `[${text.startsWith('class') ? 'class' : 'function'}${named}]`;
 }
 
 export function describeList(items: readonly unknown[], show: (item: unknown) => string): string {
@@ -71,6 +117,9 @@ function describeUnsafely(value: unknown, depth: number): string {
     return depth > 0 || value.length === 0 ? `[${describeList(value, inner)}]` : '[…]';
   }
   const name = isPlainObject(value) ? '' : `${className(value).replace(/^_/, '')} `;
+  const http = httpResponseKeys(value);
+  if (http)
+    return `${name}{${describeList(http, (key) => describeField(value, key as string, depth))}}`;
   if (depth <= 0) return `${name}{…}`;
   if (value instanceof Set) return `${name}{${describeList([...value], inner)}}`;
   const entries =
@@ -83,4 +132,12 @@ function describeUnsafely(value: unknown, depth: number): string {
   const show = (entry: unknown): string =>
     describeEntry(...(entry as [unknown, unknown]), depth - 1);
   return `${name}{${describeList(entries, show)}}`;
+}
+
+/** A URL is kept whole: its end says most. */
+function describeField(response: object, key: string, depth: number): string {
+  const value: unknown = Object.getOwnPropertyDescriptor(response, key)?.value;
+  return key === 'url' && typeof value === 'string'
+    ? `url: '${shorten(value, MAX_URL)}'`
+    : describeEntry(key, value, Math.min(depth - 1, 1));
 }

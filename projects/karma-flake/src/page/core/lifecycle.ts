@@ -5,6 +5,7 @@ import { afterContinuations } from './ownership';
 
 /** A failure message is for telling failures apart; Karma's reporters show the whole of it. */
 const MAX_FAILURE_LENGTH = 1000;
+const MAX_STACK_LENGTH = 20_000;
 
 /** Follows Jasmine through the run, and tells the server and the detectors. */
 export class Lifecycle implements jasmine.CustomReporter {
@@ -78,6 +79,7 @@ export class Lifecycle implements jasmine.CustomReporter {
       status: status === 'passed' || status === 'failed' ? status : 'skipped',
       excluded: status === 'excluded' || undefined,
       failure: failedExpectations[0]?.message.slice(0, MAX_FAILURE_LENGTH),
+      stack: failedExpectations[0]?.stack?.slice(-MAX_STACK_LENGTH),
       durationMs: duration ?? 0,
     });
   }

@@ -16,6 +16,7 @@ import { wrapMethod } from './wrap';
 /** Finds Angular's TestBed, and tells the detectors what specs do with it. */
 export class TestBedWatch implements Detector {
   private testBed: TestBedFields | undefined;
+  private isLoaded = false;
   private awaitingTeardown: Owner | undefined;
 
   constructor(
@@ -24,6 +25,9 @@ export class TestBedWatch implements Detector {
   ) {}
 
   async prepare({ testBed }: StartResponse): Promise<void> {
+    const [root] = this.page.tree.suites();
+    // Angular sets this global as it loads, and TestBed adds a top-level `beforeEach`.
+    this.isLoaded = 'ngDevMode' in window && Boolean(root?.[0].beforeFns.length);
     const webpackId = testBed ? undefined : webpackModuleExporting('getTestBed');
     const ref = webpackId === undefined ? testBed?.module : { webpackId };
     const getTestBed = ref && (await loadModule(ref))[testBed?.name ?? 'getTestBed'];
@@ -96,7 +100,6 @@ export class TestBedWatch implements Detector {
 
   runEnded(): void {
     if (this.awaitingTeardown) this.detectors.tell('tornDownLate', this.awaitingTeardown, false);
-    // Angular sets this global as it loads; a page without it has no TestBed to miss.
-    if (!this.testBed && 'ngDevMode' in window) this.page.link.note({ about: 'no-test-bed' });
+    if (!this.testBed && this.isLoaded) this.page.link.note({ about: 'no-test-bed' });
   }
 }

@@ -62,6 +62,13 @@ export function formControlKeys(prototype: object): readonly string[] | undefine
   return 'setControl' in prototype ? ['controls'] : ['value'];
 }
 
+/** What matters of an `HttpResponse` or `HttpErrorResponse`. Undefined for anything else. */
+export function httpResponseKeys(value: object): readonly string[] | undefined {
+  const has = (key: string): boolean => Object.hasOwn(value, key);
+  if (!['headers', 'status', 'url', 'ok'].every(has)) return undefined;
+  return ['status', 'statusText', 'url', 'error', 'body'].filter(has);
+}
+
 /** What the CDK adds to `<body>` and removes at once, in every spec, to detect high contrast. */
 export function isContrastProbe(node: Element): boolean {
   return node instanceof HTMLDivElement && node.style.backgroundColor === 'rgb(1, 2, 3)';

@@ -1,5 +1,5 @@
 import { isSecret, MASK } from '../../model/secrets';
-import { ABSENT, describe } from '../core/describe';
+import { ABSENT, describeChange, describeInDetail } from '../core/describe';
 import { unproxied } from '../core/proxies';
 import { isSpy } from '../libraries/jasmine-spies';
 import { isReference } from '../libraries/javascript';
@@ -42,7 +42,7 @@ export function writeOf(visit: Visit, key: Key, before: Reading): Omit<Write, 'v
     : subject.slice(label.length);
   const show = (value: unknown): string => {
     if (!facet?.isSideEffect && value !== ABSENT && isSecret(name, unproxied(value))) return MASK;
-    return facet ? facet.describe(value as never) : describe(value);
+    return facet ? facet.describe(value as never) : describeInDetail(value, name);
   };
   const stubKind = key === CALLS || key === STRATEGY ? 'spy' : 'mutation';
   const isCounter =
@@ -54,7 +54,7 @@ export function writeOf(visit: Visit, key: Key, before: Reading): Omit<Write, 'v
     seen: {
       kind: visit.root.isStub ? stubKind : 'module',
       subject,
-      change: { from: show(from), to: show(to) },
+      change: describeChange(from, to, show),
       stack: lastWrite(visit.value, key),
     },
   };

@@ -1,5 +1,5 @@
 import { isSecret, MASK } from '../../model/secrets';
-import { ABSENT, describe } from '../core/describe';
+import { ABSENT, describeChange, describeInDetail } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import type { Reported, Seen } from '../core/observations';
 import type { Owner, Step } from '../core/owner';
@@ -172,12 +172,12 @@ export class PageState<K> implements Detector {
     const subject = probe.subject(key);
     const show = (value: unknown): string => {
       if (value === PRESENT) return 'there';
-      return value !== ABSENT && isSecret(subject, value) ? MASK : describe(value);
+      return value !== ABSENT && isSecret(subject, value) ? MASK : describeInDetail(value, subject);
     };
     const isAdded = from === ABSENT && to === PRESENT;
     const change = isAdded
       ? undefined
-      : (probe.change?.(key, from, to) ?? { from: show(from), to: show(to) });
+      : (probe.change?.(key, from, to) ?? describeChange(from, to, show));
     const stack = write && stackOf(write.trace);
     return { kind: probe.kind, owner, subject, change, stack, ...circumstances };
   }

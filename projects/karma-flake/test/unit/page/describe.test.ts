@@ -1,0 +1,42 @@
+import '@angular/compiler';
+import { HttpErrorResponse, HttpHeaders } from '@angular/common/http';
+import { expect, it, vi } from 'vitest';
+import { describe, describeChange, describeInDetail } from '../../../src/page/core/describe';
+
+vi.stubGlobal('Node', class {});
+
+function aSpy(value: unknown) {
+  const plan = new Function('value', 'return function() { return value; }')(value);
+  return Object.assign(() => undefined, { and: { identity: 'Api.get', plan }, calls: {} });
+}
+
+const change = (from: unknown, to: unknown) =>
+  Object.values(describeChange(from, to, describeInDetail)).join(' → ');
+
+it('says what a spy returns, and that it is another one', () => {
+  expect(change(aSpy(undefined), aSpy(3))).toBe(
+    '[spy Api.get that returns nothing] → [spy Api.get that returns 3]',
+  );
+  expect(change(aSpy(3), aSpy(3))).toContain('→ another [spy Api.get');
+});
+
+it("tells the browser's own getters and functions from those of a spec", () => {
+  const size = Object.getOwnPropertyDescriptor(Map.prototype, 'size')!.get;
+  expect(change(size, 600)).toBe("(the browser's own value) → 600");
+  expect(change(Math.max, () => 1)).toBe("[the browser's own max] → () => 1");
+});
+
+it('shows no secret that a spy or a function holds', () => {
+  expect(describeInDetail(aSpy(1234), '.pin')).toBe('[spy Api.get that returns ***]');
+  const getKey = () => 'hunter2';
+  expect(describeInDetail(getKey)).toBe('[function getKey]');
+});
+
+it('gives the status and the whole URL of an HTTP error, and none of its headers', () => {
+  const url = `https://example.test/${'cases/'.repeat(20)}documents`;
+  const headers = new HttpHeaders({ a: 'b' });
+  const error = new HttpErrorResponse({ status: 404, statusText: 'Not Found', url, headers });
+  expect(describe(error, 3)).toMatch(
+    `HttpErrorResponse {status: 404, statusText: 'Not Found', url: '${url}', error: null}`,
+  );
+});
