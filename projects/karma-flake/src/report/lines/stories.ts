@@ -95,7 +95,10 @@ function otherSpecRows({ verdicts: [, ...others] }: Story, layout: Layout): Stor
       text: layout.spec(spec),
       aside: layout.place(layout.report.specs[spec] ?? {}),
     })),
-    !fit && { label: 'likewise', text: `and ${digits(others.length - shown.length)} more` },
+    !fit && {
+      label: 'likewise',
+      text: `and ${digits(others.length - shown.length)} more: ${digits(others.length + 1)} specs in all`,
+    },
   ]);
 }
 

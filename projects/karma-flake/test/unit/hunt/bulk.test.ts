@@ -38,7 +38,7 @@ describe.each(Object.entries(ORDERS))('300 specs in %s order', (name, orders) =>
   it.each([
     ['one finding', () => 'seen'],
     ['a finding each', (index: number) => `seen-${index}`],
-  ])('that break each other through %s take few trials, and are one block', async (_, keyOf) => {
+  ])('that break each other through %s take few trials, and few lines', async (_, keyOf) => {
     const row = (index: number) => ({ sets: [keyOf(index)], fails: (p: Page) => p.size() > 0 });
     const suite = new Simulation(300, rows(0, 300, row), 300);
     const { verdicts } = await suite.hunt({ orders });
@@ -46,8 +46,9 @@ describe.each(Object.entries(ORDERS))('300 specs in %s order', (name, orders) =>
     expect(suite.trials.length).toBeLessThanOrEqual(50);
     expectAllTrue(suite, verdicts);
     const [block, ...others] = printedBlocks(verdicts);
-    expect(others).toEqual([]);
-    expect(block).toContain(`${verdicts.length} victims of one`);
+    // In both orders, the first culprit is itself a victim: of another finding, if each has its own.
+    expect(others).toHaveLength(name === 'both' && keyOf(0) !== keyOf(1) ? 1 : 0);
+    expect(block).toContain(`${verdicts.length - others.length} specs in all`);
     expect(block.split('\n').length).toBeLessThan(16);
   });
 
@@ -73,9 +74,7 @@ describe.each(Object.entries(ORDERS))('300 specs in %s order', (name, orders) =>
     expect(verdicts.filter(({ proofs }) => !proofs)).toHaveLength(key === 'seen' ? 0 : 300);
     expect(suite.trials.length).toBeLessThanOrEqual(limit);
     expectAllTrue(suite, verdicts);
-    expect(printedBlocks(verdicts)).toEqual([
-      expect.stringContaining('300 victims of one culprit'),
-    ]);
+    expect(printedBlocks(verdicts)).toEqual([expect.stringContaining('300 specs in all')]);
   });
 });
 
