@@ -40,7 +40,7 @@ const LEAKS: Record<string, string[]> = {
     'location history.state: null → {step: 2}',
   ],
   'a new global': ['global window.tracker: (none) → 1'],
-  'a replaced global': ["global window.open: [the browser's own open] → () => null"],
+  'a replaced global': ['global window.open: [function open] → () => null'],
   navigator: ['global navigator.onLine: (none) → [function get]'],
   document: ['global document.execCommand: (none) → () => true'],
   'a prototype': ['global String.prototype.shout: (none) → () => void 0'],
