@@ -35,7 +35,12 @@ const bundles = [
   { entry: 'page/trials/final-results', ...forPage, outfile: 'dist/browser/final-results.js' },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
   { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },
-  { entry: 'report/html/viewer', ...forPage, minify: true },
+  {
+    entry: 'report/html/viewer/main',
+    ...forPage,
+    minify: true,
+    outfile: 'dist/report/html/viewer.js',
+  },
   { entry: 'store/json-schema', ...forNode },
 ];
 

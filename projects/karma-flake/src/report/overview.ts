@@ -38,6 +38,8 @@ export interface Overview {
   totals: string;
   tally: Tally;
   stories: Story[];
+  /** The story that a spec is part of, told with that spec in the lead. */
+  storyOf(spec: Pick<SpecSummary, 'id' | 'project'>): Story | undefined;
   /** Gravest first. */
   specs: SpecSummary[];
   /** Ranked, each cause once. */
@@ -64,6 +66,7 @@ export function overview(report: Report): Overview {
   const open = results.filter(({ spec }) => !explained.has(spec));
   const findings = rankFindings(mergeFindings(report), open);
   const tally = tallyOf(specs.map(outcomeOf), report.verdicts, findings);
+  const stories = storiesOf(report);
   const problems = uniq(parts.flatMap(problemsOf));
   const commits = uniq(compact(runs.map(({ commit }) => commit?.slice(0, 7))));
   return {
@@ -71,7 +74,8 @@ export function overview(report: Report): Overview {
     passed: problems.length === 0 && !runs.some(failsByOptions) && tally.specs.failed === 0,
     totals: totalsText(tally),
     tally,
-    stories: storiesOf(report),
+    stories,
+    storyOf: storyFinder(stories),
     specs,
     findings,
     fatal: findings.filter((finding) => runs.some((run) => isEndedBy(finding, run))),
@@ -88,6 +92,15 @@ export function overview(report: Report): Overview {
       ...runs.flatMap((run) => run.notes ?? []),
     ]),
   };
+}
+
+function storyFinder(stories: readonly Story[]): Overview['storyOf'] {
+  const retold = stories.flatMap((story) =>
+    story.verdicts.map((lead): Story => ({ ...story, lead, proofs: lead.proofs ?? [] })),
+  );
+  const bySpec = groupBy(retold, ({ lead }) => lead.spec);
+  return ({ id, project }) =>
+    bySpec[id]?.find(({ lead }) => !project || (lead.project ?? project) === project);
 }
 
 export interface ProjectPart {

@@ -30,7 +30,12 @@ export interface StoryRow {
   text: string;
   /** A place or a command, set apart from the text. */
   aside?: string;
+  /** What the text is about, for a format that can show more than text. */
+  about?: { state: Finding } | { write: Finding } | { spec: SpecId };
 }
+
+/** ✖ is kept for what is proven, what ended a run, and what fails it. */
+export type Mark = '✖' | '⚠' | '↻' | '?' | '•';
 
 /** How a format writes what is the user's own. */
 export interface Voice {
@@ -74,6 +79,15 @@ export function isSimplyWrong({ answer, lead }: Story): boolean {
   return answer === 'broken' && !lead.aborts;
 }
 
+export function markOf(story: Story): Mark {
+  const { answer, lead, proofs } = story;
+  if (isSimplyWrong(story)) return '•';
+  if (lead.aborts || proofs.length > 0) return '✖';
+  if (answer === 'unexplained') return '?';
+  if (answer === 'nondeterministic' && !lead.stress) return '↻';
+  return lead.confirmed ? '✖' : '⚠';
+}
+
 /** What ended a run comes first, then victims, and among equals the cause with most failures. */
 export function storiesOf({ verdicts }: Pick<Report, 'verdicts'>): Story[] {
   const bySpec = keyBy(verdicts, 'spec');
@@ -111,11 +125,17 @@ function causeOf(each: Verdict, verdicts: Record<SpecId, Verdict>): string {
   return JSON.stringify([verdict, suite ?? cause, aborts, state, project]);
 }
 
+/** The `describe` whose beforeAll or afterAll is the culprit, if no spec is. */
+export function suiteOf({ lead, proofs }: Story): string | undefined {
+  return lead.suite ?? proofs.find((proof) => proof.suite !== undefined)?.suite;
+}
+
 /** What is said of the failed spec, to follow its name. */
-export function claimOf({ answer, lead, proofs }: Story, voice: Voice): string {
+export function claimOf(story: Story, voice: Voice): string {
+  const { answer, lead } = story;
   const { culprits, aborts, rate, stress, reason, files = [] } = lead;
   const fails = aborts ? ABORTS[aborts] : 'fails';
-  const suite = lead.suite ?? proofs.find((proof) => proof.suite !== undefined)?.suite;
+  const suite = suiteOf(story);
   const who =
     suite === undefined
       ? culprits.map(voice.spec).join(' together with ')
@@ -149,14 +169,12 @@ export function evidenceRows(story: Story, report: Report, voice: Voice): StoryR
   const { answer, lead, proofs } = story;
   const { culprits, site, stress = [], suspects = [], note, confirmed } = lead;
   const hasCulprit = answer === 'victim' || answer === 'brittle';
-  const culpritLines = uniq(
-    culprits.map((id) => voice.place(lineOf(report, id, lead.suite ?? proofs[0]?.suite))),
-  );
+  const culpritLines = uniq(culprits.map((id) => voice.place(lineOf(report, id, suiteOf(story)))));
   return compact([
     ...proofs.flatMap((proof) => stateRows(proof, answer, voice)),
     hasCulprit && proofs.length === 0 && { label: 'state', text: 'not found' },
     ...(proofs.some((proof) => proof.site) ? [] : compact(culpritLines)).map((text) => ({
-      label: answer === 'brittle' ? 'set up by' : 'culprit',
+      label: culpritLabel(answer),
       text,
     })),
     site && { label: 'started', text: voice.place(site) },
@@ -170,6 +188,7 @@ export function evidenceRows(story: Story, report: Report, voice: Voice): StoryR
       label: 'suspect',
       text: voice.spec(id),
       aside: voice.place(report.specs[id] ?? {}),
+      about: { spec: id },
     })),
     answer === 'unexplained' && triedRow(lead),
     hasCulprit &&
@@ -187,10 +206,12 @@ function stateRows(proof: Finding, answer: Answer, voice: Voice): StoryRow[] {
       label: answer === 'brittle' ? 'needs' : 'state',
       text: voice.state(proof),
       aside: variable && `declared at ${voice.place(variable.declared)}`,
+      about: { state: proof },
     },
     site && {
       label: answer === 'brittle' ? 'set' : change || variable ? 'changed' : 'where',
       text: voice.place(site) + caller,
+      about: { write: proof },
     },
   ]);
 }
@@ -230,6 +251,11 @@ export function fixesOf({ answer, lead, proofs }: Story): string[] {
 export function fixCommand(file: string): string {
   const isDefault = file.replaceAll('\\', '/') === `${DEFAULT_DIR}/${REPORT_FILE}`;
   return shellCommand(['npx', 'karma-flake', 'fix', ...(isDefault ? [] : [file])]);
+}
+
+/** The label of the row that names the culprits. */
+export function culpritLabel(answer: Answer): string {
+  return answer === 'brittle' ? 'set up by' : 'culprit';
 }
 
 export function huntCommand(file: string): string {

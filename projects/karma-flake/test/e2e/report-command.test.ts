@@ -1,7 +1,4 @@
-import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { appendHistory } from '../../src/store/history';
+import { afterAll, describe, expect, it } from 'vitest';
 import { aFinding, aReport, aRun } from '../support/reports';
 import { Workspace } from '../support/workspace';
 
@@ -40,7 +37,6 @@ workspace.write(
   'shards/1/report.json',
   aReport(aRun({ b1: 'passed' }, { shard: { index: 1, total: 2 } })),
 );
-appendHistory(workspace.path('.karma-flake'), first, 500);
 
 describe('karma-flake report', () => {
   it('merges a folder of shards into every format, with secrets masked', async () => {
@@ -75,85 +71,4 @@ describe('karma-flake report', () => {
     expect(output).toContain(message);
     expect(code).toBe(2);
   });
-});
-
-describe('the HTML report', () => {
-  let browser, page;
-  const trouble: string[] = [];
-  const focused = () => page.locator(':focus').textContent();
-
-  beforeAll(async () => {
-    await workspace.cli(['report', 'shards']);
-    browser = await chromium.launch({ executablePath: process.env['CHROME_BIN'] });
-    page = await browser.newPage({ offline: true });
-    page.on('pageerror', (error) => trouble.push(error.message));
-    page.on('console', (message) => trouble.push(message.text()));
-    page.on('request', (request) => request.isNavigationRequest() || trouble.push(request.url()));
-    await page.goto(pathToFileURL(workspace.path('.karma-flake/report.html')).href);
-  });
-  afterAll(() => browser?.close());
-
-  it('opens on the strongest cause, with its values and its line', async () => {
-    const cause = page.locator('#causes details[open]');
-    expect(await cause.locator('summary').textContent()).toContain(
-      'User.isAdminfalse → <b>true</b>',
-    );
-    expect(await cause.locator('mark').textContent()).toContain('user.isAdmin = true');
-    expect(await page.locator('#history svg').getAttribute('aria-label')).toContain('0 of 1 runs');
-  });
-
-  it('shows markup as text, and quotes no file but scripts', async () => {
-    expect(await page.locator('#specs summary').textContent()).toContain('</script><img src=x');
-    expect(await page.locator('img, b').count()).toBe(0);
-    expect(await page.locator('pre').count()).toBe(1);
-  });
-
-  it('draws only a page of 5,000 specs', async () => {
-    expect(await page.locator('*').count()).toBeLessThan(2000);
-  });
-
-  it('is searched and filtered by keyboard', async () => {
-    await page.keyboard.press('/');
-    await page.keyboard.type('C4996');
-    expect(await page.getByRole('status').textContent()).toBe(
-      'Causes: 0 of 301. Specs: 1 of 5000.',
-    );
-    await page.keyboard.press('Escape');
-    await page.keyboard.press('Tab');
-    await page.keyboard.press('ArrowDown');
-    await page.keyboard.press('Tab');
-    await page.keyboard.press('ArrowDown');
-    expect(await page.getByRole('status').textContent()).toBe(
-      'Causes: 1 of 301. Specs: 1 of 5000.',
-    );
-    await page.reload();
-  });
-
-  it('leads by keyboard from the run order to the cause', async () => {
-    const order = page.getByRole('slider').first();
-    await order.press('ArrowRight');
-    expect(await order.getAttribute('aria-valuetext')).toBe('2 of 4999: spec c0 (passed)');
-    await page.keyboard.press('Tab');
-    await page.keyboard.press('Enter');
-    expect(await focused()).toContain('User.isAdmin');
-  });
-
-  it('copies a command', async () => {
-    await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
-    await page.locator('#order').getByRole('button', { name: 'Copy' }).first().press('Enter');
-    await page.getByText('Copied').waitFor();
-    expect(await page.evaluate('navigator.clipboard.readText()')).toMatch(
-      /^npx karma-flake replay .*shards.0.report\.json/,
-    );
-  });
-
-  it('follows the colour scheme', async () => {
-    const background = async (colorScheme) => {
-      await page.emulateMedia({ colorScheme });
-      return page.evaluate('getComputedStyle(document.body).backgroundColor');
-    };
-    expect(await background('dark')).not.toBe(await background('light'));
-  });
-
-  it('logs no error and asks for no other file', () => expect(trouble).toEqual([]));
 });

@@ -2,7 +2,15 @@ import { compact } from 'lodash';
 import type { Finding, Report, SpecId } from '../../model/report';
 import { count, place } from '../../model/text';
 import { titleOfSpec, type Overview, type SpecSummary } from '../overview';
-import { claimOf, evidenceRows, fixesOf, lineOf, plainVoice, type Story } from '../stories';
+import {
+  claimOf,
+  evidenceRows,
+  fixesOf,
+  isLeftOver,
+  lineOf,
+  plainVoice,
+  type Story,
+} from '../stories';
 
 /** A label and its text. */
 export type Row = [label: string, text: string];
@@ -33,16 +41,12 @@ export function findingRows({ report, reachOf, failed }: Overview, finding: Find
   ]);
 }
 
-/** The story that a spec is part of, told with that spec in the lead. */
-export function storyOfSpec({ stories }: Overview, spec: SpecSummary): Story | undefined {
-  for (const story of stories) {
-    const lead = story.verdicts.find(
-      (each) =>
-        each.spec === spec.id && (!spec.project || (each.project ?? spec.project) === spec.project),
-    );
-    if (lead) return { ...story, lead, proofs: lead.proofs ?? [] };
-  }
-  return undefined;
+/** Those that did not pass, and that no story tells of. */
+export function untoldSpecs(overview: Overview): SpecSummary[] {
+  return overview.specs.filter(isTroubled).filter((spec) => {
+    const story = overview.storyOf(spec);
+    return !story || isLeftOver(story.lead);
+  });
 }
 
 export function storyRows(report: Report, story: Story): Row[] {
@@ -59,7 +63,7 @@ export function storyRows(report: Report, story: Story): Row[] {
 
 export function specRows(overview: Overview, spec: SpecSummary): Row[] {
   const { project, result } = spec;
-  const story = storyOfSpec(overview, spec);
+  const story = overview.storyOf(spec);
   return filled([
     [result?.status === 'flaky' ? 'first failure' : 'failure', result?.failure ?? ''],
     ['project', project ?? ''],

@@ -3,10 +3,11 @@ import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
 import { isHidden } from '../../findings/ranking';
 import { count, firstLine, place, printable, specTitle } from '../../model/text';
-import { entriesOf, fullLines } from '../lines/findings';
+import { entriesOf } from '../entries';
+import { fullLines } from '../lines/findings';
 import { Layout } from '../lines/layout';
 import { storyBlocks } from '../lines/stories';
-import { runLabel, titleOfSpec, type Overview, type SpecSummary } from '../overview';
+import { runLabel, titleOfSpec, type Overview } from '../overview';
 import { isLeftOver, type Story } from '../stories';
 import { answersText } from '../tally';
 import {
@@ -15,8 +16,8 @@ import {
   isTroubled,
   namedSpecs,
   specRows,
-  storyOfSpec,
   storyRows,
+  untoldSpecs,
   type Row,
 } from './rows';
 
@@ -78,14 +79,6 @@ export function formatMarkdown(overview: Overview): string {
     section('Findings', leaks),
     section('Runs', [...report.runs.map(runLabel), ...notes].map(plainItem)),
   ].join('');
-}
-
-/** Those that did not pass, and that no story tells of. */
-function untoldSpecs(overview: Overview): SpecSummary[] {
-  return overview.specs.filter(isTroubled).filter((spec) => {
-    const story = storyOfSpec(overview, spec);
-    return !story || isLeftOver(story.lead);
-  });
 }
 
 function storyItem(story: Story, { report }: Overview): string {

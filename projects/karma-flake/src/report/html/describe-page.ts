@@ -1,23 +1,24 @@
-import { readFileSync, realpathSync } from 'node:fs';
-import { isAbsolute, relative, resolve } from 'node:path';
-import { codeFrameColumns } from '@babel/code-frame';
-import { compact, groupBy, keyBy, memoize, sortBy, truncate, uniq } from 'lodash';
-import type { Finding, Location, Report, Run, SpecId } from '../../model/report';
-import { maskSecrets } from '../../model/secrets';
-import { isTroubled, specRows } from '../formats/rows';
-import { analyseHistory, type SpecHistory } from '../../findings/history';
-import { explainDiagnosis, replayLastFailure } from '../history';
-import { culpritLine, runLabel, statusOf, titleOfSpec } from '../overview';
-import type { Overview, SpecSummary } from '../overview';
-import { seedCommand, shellCommand } from '../../model/shell';
-import { count, place, printable, specTitle } from '../../model/text';
-import { titleOf as titleOfKind } from '../../findings/wording';
-import type { PageCause, PageData, PageRun, PageSpec, TrendPoint } from './page-data';
+import { basename, resolve } from 'node:path';
+import { compact, keyBy, min, uniq } from 'lodash';
+import { analyseHistory } from '../../findings/history';
 import type { StoredRun } from '../../model/history';
+import { DEFAULT_DIR, REPORT_FILE } from '../../model/options';
+import { hasFailed, type Report, type Run, type SpecId } from '../../model/report';
+import { seedCommand, shellCommand } from '../../model/shell';
+import { count, printable } from '../../model/text';
+import { entriesOf } from '../entries';
+import { untoldSpecs } from '../formats/rows';
+import { runLabel, statusOf, type Overview } from '../overview';
+import { huntCommand, isLeftOver } from '../stories';
+import { answersText } from '../tally';
+import { describeFinding } from './describe-finding';
+import { describeSpec } from './describe-spec';
+import { describeStory } from './describe-story';
+import type { PageData, PageRow, PageRun, TrendPoint } from './page-data';
+import { PageParts, part, row } from './page-parts';
 
-const RECENT_OUTCOMES = 30;
 const TREND_POINTS = 100;
-const LINKS_PER_CAUSE = 10;
+const LISTED_FACTS = 3;
 
 export interface PageContext {
   /** The folder that the report's paths are relative to. */
@@ -28,134 +29,90 @@ export interface PageContext {
 }
 
 export function describePage(overview: Overview, context: PageContext): PageData {
-  const { report, passed, totals } = overview;
-  // Of two projects' results for one spec, the graver one stands for it.
-  const indexOf = new Map(overview.specs.map(({ id }, index) => [id, index] as const).reverse());
-  const indexes = (ids: SpecId[]): number[] => ids.flatMap((id) => indexOf.get(id) ?? []);
+  const { report, passed, totals, tally } = overview;
+  const parts = new PageParts(overview, context.root);
   const histories = keyBy(analyseHistory(context.history), 'spec');
-  const frameAt = codeFramer(context.root);
-  const findings = [...verdictsAsFindings(report), ...overview.findings];
-
-  const causes = findings.map((finding): PageCause => {
-    const { kind, evidence, change, suite, fix } = finding;
-    const at = culpritLine(report, finding);
-    return {
-      ...{ kind, evidence, change, suite, fix },
-      title: kindTitle(kind),
-      message: printable(
-        (change && finding.subject) ?? finding.message.replace(`${kindTitle(kind)}: `, ''),
-      ),
-      tags: compact([finding.fails && 'fails the run', finding.baselined && 'in the baseline']),
-      culprits: indexes(finding.specs),
-      // `specs` has the gravest first.
-      reached: sortBy(indexes(finding.affects)),
-      frame: at && { place: place(at), code: frameAt(at) ?? '' },
-    };
-  });
-  const runs = report.runs.map((run): PageRun => {
-    const ran = run.results.filter(({ status }) => status !== 'skipped');
-    return {
-      label: printable(runLabel(run)),
-      order: indexes(ran.map(({ spec }) => spec)),
-      statuses: ran.map(statusOf),
-      links: linksIn(ran, findings),
-      commands: commandsFor(run, context),
-    };
-  });
+  const fileOf = failureFiles(context);
+  const untold = untoldSpecs(overview).filter(({ status }) => status !== 'quarantined');
+  const projects = uniq(compact(report.runs.map(({ project }) => project)));
   return {
-    ...{ passed, totals, causes, runs },
+    ...{ passed, totals, tally },
+    title: printable(projects.join(', ') || basename(resolve(context.root))),
+    facts: factsOf(report.runs),
+    startedAt: min(report.runs.map(({ startedAt }) => startedAt)),
+    answers: answersText(tally),
     problems: overview.problems.map(printable),
     notes: overview.notes.map(printable),
-    specs: overview.specs.map((spec) => ({
-      ...describeSpec(overview, spec, histories[spec.id]),
-      command: replaySpec(spec, histories[spec.id], context),
-    })),
+    stories: overview.stories
+      .filter(({ lead }) => !isLeftOver(lead))
+      .map((story) => describeStory(story, parts, fileOf(story.lead.spec))),
+    untold: {
+      specs: untold.flatMap(({ id, project }) => parts.indexesOf([id], project)),
+      commands: uniq(untold.map(({ id }) => fileOf(id))).map((file) =>
+        printable(huntCommand(file)),
+      ),
+    },
+    findings: entriesOf(overview.findings).map((entry, at) => describeFinding(entry, at, parts)),
+    specs: overview.specs.map((spec) =>
+      describeSpec(spec, parts, fileOf(spec.id), histories[spec.id]),
+    ),
+    runs: report.runs.map((run, index): PageRun => {
+      const ran = parts.orders[index] ?? [];
+      const ids = ran.map(({ spec }) => spec);
+      return {
+        label: printable(runLabel(run)),
+        order: parts.indexesOf(ids, run.project),
+        statuses: ran.map(statusOf),
+        rows: repeatRows(run, context),
+      };
+    }),
     trend: context.history.slice(-TREND_POINTS).map(trendPoint),
+    excerpts: parts.excerpts.byPlace,
   };
 }
 
-function kindTitle(kind: string): string {
-  return kind === 'order' ? 'Order dependence' : titleOfKind(kind);
-}
-
-/** A hunt can prove a culprit where no detector saw what it left behind. */
-function verdictsAsFindings(report: Report): Finding[] {
-  const victims = report.verdicts.filter((v) => v.verdict === 'victim' && !v.proofs?.length);
-  return Object.values(groupBy(victims, ({ culprits }) => culprits.join('\n'))).map((group) => {
-    const specs = group[0]?.culprits ?? [];
-    const names = specs.map((id) => titleOfSpec(report, id)).join(' with ');
-    const message = `${names} breaks ${count(group.length, 'spec')}`;
-    return { kind: 'order', evidence: 'proven', message, specs, affects: group.map((v) => v.spec) };
-  });
-}
-
-function describeSpec(
-  overview: Overview,
-  spec: SpecSummary,
-  past: SpecHistory | undefined,
-): PageSpec {
-  const rows = isTroubled(spec) || spec.result?.quarantined ? specRows(overview, spec) : [];
-  if (past) {
-    const failed = `failed in ${past.failures} of ${count(past.outcomes.length, 'run')}`;
-    rows.push(['history', `${past.diagnosis}: ${failed}; ${explainDiagnosis(past)}`]);
-  }
-  return {
-    title: printable(specTitle(spec)),
-    place: place(spec),
-    status: spec.result ? spec.status : 'not run',
-    rows,
-    recent: past?.outcomes.slice(-RECENT_OUTCOMES),
-  };
-}
-
-/** A link to each spec that a cause reached, from the last culprit before it. Failed specs first. */
-function linksIn(ran: Run['results'], findings: readonly Finding[]): PageRun['links'] {
-  const positionOf = new Map(ran.map(({ spec }, position) => [spec, position]));
-  const positions = (ids: SpecId[]): number[] =>
-    sortBy(ids.flatMap((id) => positionOf.get(id) ?? []));
-  return findings.flatMap((finding, cause) => {
-    const culprits = positions(finding.specs);
-    const links = uniq(positions(finding.affects)).flatMap((to) => {
-      const from = culprits.findLast((position) => position < to);
-      return from === undefined ? [] : [{ from, to, cause }];
-    });
-    return sortBy(links, ({ to }) => ran[to]?.status === 'passed').slice(0, LINKS_PER_CAUSE);
-  });
-}
-
-function replay(file: string, ...flags: string[]): string {
-  return shellCommand(['npx', 'karma-flake', 'replay', file, ...flags]);
-}
-
-function replaySpec(
-  spec: SpecSummary,
-  past: SpecHistory | undefined,
-  { sources }: PageContext,
-): string | undefined {
-  if (!isTroubled(spec)) return past && replayLastFailure(past);
-  const source = sources.find(
-    ({ report }) =>
-      report.verdicts.some((verdict) => verdict.spec === spec.id) ||
-      report.runs.some(({ results }) => results.some((result) => result === spec.result)),
+/** The report that has a spec's verdict, or else one in which the spec failed. */
+function failureFiles({ sources }: PageContext): (spec: SpecId) => string {
+  const failures = sources.flatMap(({ file, report }) =>
+    report.runs.flatMap(({ results }) =>
+      results.filter(hasFailed).map(({ spec }) => [spec, file] as const),
+    ),
   );
-  return source && replay(source.file, '--spec', spec.id);
+  const verdicts = sources.flatMap(({ file, report }) =>
+    report.verdicts.map(({ spec }) => [spec, file] as const),
+  );
+  const files = new Map([...failures, ...verdicts]);
+  return (spec) => files.get(spec) ?? sources[0]?.file ?? `${DEFAULT_DIR}/${REPORT_FILE}`;
 }
 
-function commandsFor(run: Run, { sources }: PageContext): PageRun['commands'] {
+function factsOf(runs: readonly Run[]): PageData['facts'] {
+  const fact = (label: string, read: (run: Run) => string | undefined): PageData['facts'] => {
+    const values = uniq(compact(runs.map(read)));
+    const text = values.length > LISTED_FACTS ? count(values.length, label) : values.join(', ');
+    return text ? [[label, printable(text)]] : [];
+  };
+  return [
+    ...fact(
+      'commit',
+      ({ commit, uncommitted }) => commit && commit.slice(0, 7) + (uncommitted ? ' (edited)' : ''),
+    ),
+    ...fact('browser', ({ browser }) => browser),
+    ...fact('seed', ({ seed }) => seed ?? 'none (fixed order)'),
+  ];
+}
+
+function repeatRows(run: Run, { sources }: PageContext): PageRow[] {
   const source = sources.find(({ report }) => report.runs.includes(run));
   if (!source) return [];
   const { runs } = source.report;
   const command = run.command ?? source.report.command;
   const which = runs.length > 1 ? ['--run', String(runs.indexOf(run) + 1)] : [];
-  const seed = run.reversed || run.stress ? null : run.seed;
-  return compact([
-    { label: 'this order', command: replay(source.file, ...which) },
-    seed &&
-      command && {
-        label: 'this seed',
-        command: seedCommand(command, seed),
-      },
-  ]);
+  const replay = shellCommand(['npx', 'karma-flake', 'replay', source.file, ...which]);
+  const seed = run.reversed || run.stress ? undefined : run.seed;
+  return [
+    ...row('this order', part('command', replay)),
+    ...(seed && command ? row('this seed', part('command', seedCommand(command, seed))) : []),
+  ];
 }
 
 function trendPoint({ startedAt, commit, failures }: StoredRun): TrendPoint {
@@ -163,29 +120,4 @@ function trendPoint({ startedAt, commit, failures }: StoredRun): TrendPoint {
   const failed = failures.length - flaky;
   const when = compact([startedAt.slice(0, 10), commit?.slice(0, 7)]).join(' ');
   return { label: `${when}: ${failed} failed, ${flaky} flaky`, failed, flaky };
-}
-
-/** Shows the lines around a place. Only the project's scripts are read: the page gets uploaded. */
-function codeFramer(root: string): (at: Location) => string | undefined {
-  const read = memoize((file: string): string[] | undefined => {
-    try {
-      const path = realpathSync(resolve(root, file));
-      const inside = relative(realpathSync(root), path);
-      if (inside.startsWith('..') || isAbsolute(inside) || !/\.[cm]?[jt]sx?$/.test(path)) return;
-      const lines = readFileSync(path, 'utf8').split(/\r?\n/);
-      return lines.map((line) => truncate(maskSecrets(line), { length: 200, omission: '…' }));
-    } catch {
-      // The report is being read away from its sources.
-      return undefined;
-    }
-  });
-  return ({ file, line }) => {
-    const lines = read(file);
-    if (!lines || line === undefined || line < 1 || line > lines.length) return undefined;
-    return codeFrameColumns(
-      lines.join('\n'),
-      { start: { line } },
-      { linesAbove: 2, linesBelow: 3 },
-    );
-  };
 }

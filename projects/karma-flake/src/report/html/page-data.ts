@@ -1,41 +1,75 @@
-import type { Evidence } from '../../model/kinds';
+// What the HTML file holds for its script. A number that stands for a spec is an index in `specs`.
 import type { Status } from '../overview';
+import type { Mark } from '../stories';
+import type { SpecOutcome, Tally } from '../tally';
 
-/** What the HTML file holds for its script. A number that stands for a spec is an index in `specs`. */
 export interface PageData {
+  /** The projects, or else the name of the workspace's folder. */
+  title: string;
   passed: boolean;
+  /** Such as the commit and the browser, each with its label. */
+  facts: [string, string][];
+  startedAt?: string;
+  tally: Tally;
   totals: string;
+  answers: string;
   problems: string[];
   notes: string[];
+  stories: PageCard[];
+  /** The failed and flaky specs that no story tells of, and the hunts that would. */
+  untold: { specs: number[]; commands: string[] };
+  findings: PageFinding[];
+  /** Gravest first. */
   specs: PageSpec[];
-  causes: PageCause[];
   runs: PageRun[];
   trend: TrendPoint[];
+  /** By `file:line`. */
+  excerpts: Record<string, Excerpt>;
+}
+
+/** A piece of a heading or of a row. */
+export type PagePart =
+  | string
+  | { type: 'strong' | 'code' | 'place' | 'tag' | 'output' | 'command' | 'patch'; text: string }
+  /** `isWanted`: the new value is the one that a spec needs. */
+  | { type: 'change'; from: string; to: string; isWanted?: boolean }
+  | { type: 'link'; key: string; text: string }
+  /** `total` counts those that are not named too. */
+  | { type: 'specs'; specs: number[]; total: number }
+  | { type: 'excerpt'; place: string; isMarked: boolean }
+  | { type: 'order'; run: number; arrows: Arrow[] }
+  | { type: 'outcomes'; outcomes: Status[] };
+
+export type PageRow = [label: string, ...content: PagePart[]];
+
+/** Something that opens. */
+export interface PageCard {
+  /** Names it in the URL. */
+  key: string;
+  mark: Mark;
+  heading: PagePart[];
+  /** Below the heading, also while the card is closed. */
+  gist: PagePart[];
+  rows: PageRow[];
+}
+
+export interface PageFinding extends PageCard {
+  /** One for each finding of this entry. */
+  kinds: string[];
 }
 
 export interface PageSpec {
+  key: string;
   title: string;
-  place: string;
-  status: Status | 'not run';
-  /** Labelled texts, such as the failure. */
-  rows: [string, string][];
-  /** The latest outcomes in the history, oldest first. */
-  recent?: Status[];
-  command?: string;
-}
-
-export interface PageCause {
-  kind: string;
-  title: string;
-  message: string;
-  evidence: Evidence;
-  tags: string[];
-  change?: { from: string; to: string };
-  suite?: string;
-  culprits: number[];
-  reached: number[];
-  fix?: string;
-  frame?: { place: string; code: string };
+  /** With its project, if there are several. */
+  group: string;
+  file?: string;
+  line?: number;
+  status: SpecOutcome;
+  durationMs?: number;
+  /** The first line of its failure. */
+  gist?: string;
+  rows?: PageRow[];
 }
 
 export interface PageRun {
@@ -43,13 +77,26 @@ export interface PageRun {
   order: number[];
   /** One for each spec in `order`. */
   statuses: Status[];
-  /** Positions in `order`, and an index in `causes`. */
-  links: { from: number; to: number; cause: number }[];
-  commands: { label: string; command: string }[];
+  rows: PageRow[];
+}
+
+/** Positions in the `order` of a run. */
+export interface Arrow {
+  from: number;
+  to: number;
 }
 
 export interface TrendPoint {
   label: string;
   failed: number;
   flaky: number;
+}
+
+export type Token = string | [kind: 'keyword' | 'string' | 'number' | 'comment', text: string];
+
+export interface Excerpt {
+  firstLine: number;
+  /** The line that it is quoted for. */
+  line: number;
+  lines: Token[][];
 }

@@ -1,23 +1,12 @@
 // What specs left behind, for the terminal.
-import { compact, groupBy, uniq } from 'lodash';
+import { compact, uniq } from 'lodash';
 import { titleOf, tokenOf } from '../../findings/wording';
 import type { Finding } from '../../model/report';
 import { count, digits } from '../../model/text';
+import { gistOf, markOfFinding, type Entry } from '../entries';
 import { culpritLine, type Overview } from '../overview';
 import { lineOf, type StoryRow } from '../stories';
 import type { Layout } from './layout';
-
-/** All findings of one stub or spy object, most worth reading first. */
-export type Entry = [Finding, ...Finding[]];
-
-export function entriesOf(findings: readonly Finding[]): Entry[] {
-  const keyOf = ({ stub, scope, fails }: Finding, index: number): string =>
-    stub === undefined ? `finding ${index}` : JSON.stringify([stub, scope, fails]);
-  const keyed = findings.map((finding, index) => ({ finding, key: keyOf(finding, index) }));
-  return Object.values(groupBy(keyed, 'key')).map(
-    (group) => group.map(({ finding }) => finding) as Entry,
-  );
-}
 
 /** The finding with its culprit, its reach and its fix. */
 export function fullLines(entry: Entry, overview: Overview, layout: Layout): string[] {
@@ -43,13 +32,10 @@ export function shortLines([finding]: Entry, overview: Overview, layout: Layout)
   return [headline(finding, overview, layout), ...layout.rows([culpritRow(finding, layout, at)])];
 }
 
-function headline(finding: Finding, { fatal }: Overview, layout: Layout): string {
-  const { kind, message, evidence, fails } = finding;
-  const { red, yellow, bold } = layout.colors;
-  const title = titleOf(kind);
-  const mark = evidence === 'proven' || fails || fatal.includes(finding) ? red('✖') : yellow('⚠');
-  const text = layout.withShortSubject(message.replace(`${title}: `, ''), finding);
-  return `${mark} ${bold(layout.fit(title))}   ${layout.fit(text)}`;
+function headline(finding: Finding, overview: Overview, layout: Layout): string {
+  const title = layout.colors.bold(layout.fit(titleOf(finding.kind)));
+  const text = layout.fit(layout.withShortSubject(gistOf(finding), finding));
+  return `${layout.mark(markOfFinding(finding, overview))} ${title}   ${text}`;
 }
 
 function culpritRow({ specs, suite }: Finding, layout: Layout, at: string): StoryRow {

@@ -3,7 +3,7 @@ import { createColors } from 'picocolors';
 import type { Finding, Location, Report } from '../../model/report';
 import { place, printable } from '../../model/text';
 import { titleOfSpec } from '../overview';
-import { stateText, type StoryRow, type Voice } from '../stories';
+import { stateText, type Mark, type StoryRow, type Voice } from '../stories';
 
 const WIDTHS = { text: 170, title: 140, subject: 70, file: 90 };
 const LABEL_WIDTH = 8;
@@ -58,6 +58,10 @@ export class Layout implements Voice {
       const shown = rows[index - 1]?.label === label ? '' : label;
       return `    ${this.colors.dim(shown.padEnd(width))} ${printable(text)}${this.aside(aside)}`;
     });
+  }
+
+  mark(mark: Mark): string {
+    return mark === '✖' ? this.colors.red(mark) : this.colors.yellow(mark);
   }
 
   aside(text: string | undefined): string {

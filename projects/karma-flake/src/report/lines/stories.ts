@@ -8,6 +8,7 @@ import {
   fixesOf,
   isLeftOver,
   isSimplyWrong,
+  markOf,
   replayCommand,
   type Story,
   type StoryRow,
@@ -74,16 +75,9 @@ function headline(story: Story, layout: Layout): string[] {
     name: (text) => bold(layout.name(text)),
     spec: (id) => bold(layout.spec(id)),
   });
-  const start = `${markOf(story, layout)} ${bold(victim)}`;
+  const start = `${layout.mark(markOf(story))} ${bold(victim)}`;
   const fits = victim.length + claimOf(story, layout).length < HEADLINE_WIDTH;
   return fits ? [`${start} ${claim}`] : [start, `  ${claim}`];
-}
-
-function markOf({ answer, lead, proofs }: Story, { colors }: Layout): string {
-  if (lead.aborts || proofs.length > 0) return colors.red('✖');
-  if (answer === 'unexplained') return colors.yellow('?');
-  if (answer === 'nondeterministic' && !lead.stress) return colors.yellow('↻');
-  return lead.confirmed ? colors.red('✖') : colors.yellow('⚠');
 }
 
 function otherSpecRows({ verdicts: [, ...others] }: Story, layout: Layout): StoryRow[] {

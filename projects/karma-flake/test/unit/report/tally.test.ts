@@ -25,7 +25,7 @@ it('gives the same counts and the same proofs in every format', () => {
   for (const text of Object.values(formats)) {
     expect(text).toContain('5 failed, 2 passed; 2 findings');
   }
-  for (const text of [formats.run, formats.report, formats.markdown, formats.junit, hunt]) {
+  for (const text of [...Object.values(formats), hunt]) {
     expect(text).toContain(
       '4 of 5 failures explained: 1 victim, 1 polluted at file load, 2 broken, 1 unexplained. 1 proven down to the state.',
     );

@@ -1,3 +1,7 @@
+import { digits } from '../../../model/text';
+
+const MIN_NEXT_PAGE = 25;
+
 export type DomChild = Node | string | false | undefined | DomChild[];
 
 type Attributes = Record<string, string | number>;
@@ -28,16 +32,6 @@ export function badge(text: string): HTMLElement {
   return html('span', { class: 'badge', 'data-is': text }, text);
 }
 
-/** Labelled rows. Those with no content are left out. */
-export function rows(entries: [string, DomChild][]): HTMLElement {
-  const filled = entries.filter(([, content]) => content);
-  return html(
-    'dl',
-    {},
-    filled.map(([label, content]) => [html('dt', {}, label), html('dd', {}, content)]),
-  );
-}
-
 export function copyable(command: string): HTMLElement {
   const code = html('code', {}, command);
   const button = html('button', { type: 'button', 'aria-live': 'polite' }, 'Copy');
@@ -55,26 +49,48 @@ export function copyable(command: string): HTMLElement {
   return html('span', { class: 'command' }, code, button);
 }
 
-/** Draws a page of items at a time, which keeps the report quick with thousands of them. */
+/**
+ * Draws a page of items at a time, which keeps the report quick with thousands of them. The first
+ * page reaches as far as the index `through`.
+ */
 export function pagedList<Item>(
   items: readonly Item[],
   pageSize: number,
-  draw: (item: Item) => HTMLElement,
+  draw: (item: Item) => DomChild,
+  through: number = -1,
 ): HTMLElement {
-  const list = html('ul', { class: 'list' });
-  const more = html('button', { type: 'button' });
-  const addPage = (): HTMLElement | undefined => {
+  const list = html('ul');
+  const more = html('button', { type: 'button', class: 'more' });
+  const addPage = (size: number): HTMLElement | undefined => {
     const shown = list.childElementCount;
     const page = items
-      .slice(shown, shown + pageSize)
+      .slice(shown, shown + size)
       .map((item) => html('li', { tabindex: -1 }, draw(item)));
-    list.append(...page);
+    fill(list, {}, page);
     const left = items.length - list.childElementCount;
-    more.textContent = `Show more (${left.toLocaleString('en-US')} left)`;
+    more.textContent = `Show more (${digits(left)} left)`;
     more.hidden = left === 0;
     return page[0];
   };
-  more.onclick = () => addPage()?.focus();
-  addPage();
-  return html('div', {}, list, more);
+  more.onclick = () => addPage(Math.max(pageSize, MIN_NEXT_PAGE))?.focus();
+  addPage(Math.max(pageSize, through + 1));
+  return html('div', { class: 'list' }, list, more);
+}
+
+/** A `details` whose body is drawn when it first opens. */
+export function disclosure(
+  attributes: Attributes,
+  summary: DomChild,
+  drawBody: () => DomChild,
+  isOpen: boolean,
+): HTMLDetailsElement {
+  const details = html('details', attributes, html('summary', {}, summary));
+  const complete = (): void => {
+    if (details.open && details.childElementCount === 1)
+      fill(details, {}, [html('div', {}, drawBody())]);
+  };
+  details.open = isOpen;
+  details.ontoggle = complete;
+  complete();
+  return details;
 }

@@ -1,0 +1,90 @@
+import { compact } from 'lodash';
+import { hasFailed } from '../../model/report';
+import { count, firstLine, place, printable } from '../../model/text';
+import { titleOfSpec } from '../overview';
+import {
+  claimOf,
+  culpritLabel,
+  evidenceRows,
+  fixCommand,
+  fixesOf,
+  lineOf,
+  markOf,
+  plainVoice,
+  replayCommand,
+  suiteOf,
+  type Story,
+  type StoryRow,
+} from '../stories';
+import type { PageCard, PageRow, PagePart } from './page-data';
+import { advice, block, part, row, stateParts, storyKey, type PageParts } from './page-parts';
+
+/** Stands around the names in a claim. `printable` leaves none in users' text. */
+const NAME_EDGE = '\u0000';
+
+/** `file` is the report that holds its verdict. */
+export function describeStory(story: Story, parts: PageParts, file: string): PageCard {
+  const { answer, lead, verdicts, proofs } = story;
+  const { spec, culprits, failure = '', patch, project } = lead;
+  const { report } = parts;
+  const specs = verdicts.map((verdict) => verdict.spec);
+  const isBrittle = answer === 'brittle';
+  const voice = plainVoice((id) => titleOfSpec(report, id));
+  const evidence = evidenceRows(story, report, voice).filter(
+    ({ label }) => label !== culpritLabel(answer),
+  );
+  return {
+    key: storyKey(story),
+    mark: markOf(story),
+    heading: compact([
+      part('strong', titleOfSpec(report, spec)),
+      ' ',
+      ...claimParts(story, parts),
+      specs.length > 1 && part('tag', `and ${count(specs.length - 1, 'more spec')}`),
+    ]),
+    gist: proofs[0] ? stateParts(proofs[0], isBrittle) : [part('code', firstLine(failure))],
+    rows: [
+      ...row(
+        answer === 'victim' ? 'victim' : 'spec',
+        parts.specs([spec], project),
+        failure && block('output', failure),
+      ),
+      ...row(culpritLabel(answer), ...culpritParts(story, parts)),
+      ...evidence.flatMap((each) => richRows(each, story, parts)),
+      ...fixesOf(story).flatMap((fix) => row('fix', ...advice(fix))),
+      ...row('patch', patch && block('patch', patch)),
+      ...row('apply', proofs.length > 0 && part('command', fixCommand(file))),
+      ...row('replay', part('command', replayCommand(lead, file))),
+      ...row('likewise', parts.specs(specs.slice(1), project)),
+      ...row(
+        'run order',
+        parts.order(culprits, specs, (result) => hasFailed(result) !== isBrittle),
+      ),
+    ],
+  };
+}
+
+/** What is said of the failed spec, with the names in it set apart. */
+function claimParts(story: Story, { report }: PageParts): PagePart[] {
+  const name = (text: string): string => NAME_EDGE + printable(text) + NAME_EDGE;
+  const voice = { ...plainVoice((id) => name(titleOfSpec(report, id))), name };
+  const pieces = claimOf(story, voice).split(NAME_EDGE);
+  return compact(pieces.map((piece, index) => (index % 2 ? part('strong', piece) : piece)));
+}
+
+function culpritParts(story: Story, parts: PageParts): PagePart[] {
+  const { culprits, project } = story.lead;
+  const suite = suiteOf(story);
+  if (suite === undefined) return compact([parts.specs(culprits, project)]);
+  const at = lineOf(parts.report, culprits[0] ?? '', suite);
+  return [`a beforeAll or afterAll of ${printable(suite)}`, part('place', place(at))];
+}
+
+function richRows(given: StoryRow, { answer, lead }: Story, parts: PageParts): PageRow[] {
+  const { label, text, aside, about } = given;
+  const beside = aside && part('place', aside);
+  if (!about) return row(label, printable(text), beside);
+  if ('spec' in about) return row(label, parts.specs([about.spec], lead.project));
+  if ('write' in about) return parts.writeRows(label, about.write);
+  return row(label, ...stateParts(about.state, answer === 'brittle'), beside);
+}

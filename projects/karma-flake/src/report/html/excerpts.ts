@@ -1,0 +1,73 @@
+import { readFileSync, realpathSync } from 'node:fs';
+import { isAbsolute, relative, resolve } from 'node:path';
+import { highlight } from '@babel/code-frame';
+import { memoize, truncate } from 'lodash';
+import type { Location } from '../../model/report';
+import { maskSecrets } from '../../model/secrets';
+import { place, printable } from '../../model/text';
+import type { Excerpt, PagePart, Token } from './page-data';
+
+declare module '@babel/code-frame' {
+  /** Colours code for a terminal. The package's types leave it out. */
+  export function highlight(code: string): string;
+}
+
+const LINES_AROUND = 2;
+const MAX_LINE = 200;
+
+/** By the terminal colours that `highlight` gives them. */
+const TOKEN_KINDS: Record<string, Exclude<Token, string>[0]> = {
+  '32': 'string',
+  '35': 'number',
+  '36': 'keyword',
+  '90': 'comment',
+};
+
+/** Collects the lines that the page quotes. Only the project's scripts are read: it gets uploaded. */
+export class Excerpts {
+  readonly byPlace: Record<string, Excerpt> = {};
+
+  constructor(private readonly root: string) {}
+
+  /** Undefined if the line cannot be read. */
+  quote(at: Partial<Location>, isMarked: boolean = true): PagePart | undefined {
+    const { file, line } = at;
+    const lines = file === undefined ? undefined : this.read(file);
+    if (!lines || line === undefined || line < 1 || line > lines.length) return undefined;
+    this.byPlace[place(at)] ??= excerptOf(lines, line);
+    return { type: 'excerpt', place: place(at), isMarked };
+  }
+
+  private readonly read = memoize((file: string): string[] | undefined => {
+    try {
+      const path = realpathSync(resolve(this.root, file));
+      const inside = relative(realpathSync(this.root), path);
+      if (inside.startsWith('..') || isAbsolute(inside) || !/\.[cm]?[jt]sx?$/.test(path)) return;
+      return readFileSync(path, 'utf8').trimEnd().split(/\r?\n/);
+    } catch {
+      // The report is being read away from its sources.
+      return undefined;
+    }
+  });
+}
+
+function excerptOf(lines: readonly string[], line: number): Excerpt {
+  const firstLine = Math.max(1, line - LINES_AROUND);
+  const shown = lines
+    .slice(firstLine - 1, line + LINES_AROUND)
+    .map((text) => printable(maskSecrets(text).replaceAll('\t', '  ')))
+    .map((text) => truncate(text, { length: MAX_LINE, omission: '…' }));
+  return { firstLine, line, lines: highlight(shown.join('\n')).split('\n').map(tokensOf) };
+}
+
+function tokensOf(coloured: string): Token[] {
+  const [start = '', ...pieces] = coloured.split('\u001b[');
+  const tokens: Token[] = [start];
+  for (const piece of pieces) {
+    const end = piece.indexOf('m');
+    const [kind, text] = [TOKEN_KINDS[piece.slice(0, end)], piece.slice(end + 1)];
+    if (kind) tokens.push([kind, text], '');
+    else tokens.push(`${tokens.pop() as string}${text}`);
+  }
+  return tokens;
+}
