@@ -2,7 +2,7 @@
 import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
 import { isHidden } from '../../findings/ranking';
-import { count, firstLine, place, printable, specTitle } from '../../model/text';
+import { count, digits, firstLine, place, printable, specTitle } from '../../model/text';
 import { entriesOf } from '../entries';
 import { fullLines } from '../lines/findings';
 import { Layout } from '../lines/layout';
@@ -22,36 +22,36 @@ import {
 } from './rows';
 
 const LISTED_IN_TERMINAL = 10;
+const TOLD_IN_TERMINAL = 5;
 /** GitHub drops a job summary of more than 1 MiB. */
 const LISTED_IN_MARKDOWN = 30;
 const MAX_TEXT = 600;
 
 /** With `showAll`, every story and finding is told in full. `file` is the report to replay. */
 export function formatSummary(overview: Overview, file: string, showAll: boolean): string {
-  const { report, passed, totals, tally, problems, notes, specs, stories } = overview;
+  const { report, passed, totals, tally, problems, notes, stories } = overview;
   const result = passed ? pc.green('passed') : pc.red('failed');
-  const findings = overview.findings.filter((finding) => !isHidden(finding));
   const listed = (lines: string[]): string[] =>
-    firstOf(lines, showAll ? Infinity : LISTED_IN_TERMINAL).map(printable);
+    firstOf(lines, showAll ? Infinity : LISTED_IN_TERMINAL, ': add --all').map(printable);
   const indented = (lines: string[]): string[] => listed(lines).map((line) => `  ${line}`);
-  const troubled = (showAll ? untoldSpecs(overview) : specs.filter(isTroubled)).map(
+  const layout = new Layout(report, { colors: pc.isColorSupported, showAll });
+  const told = storyBlocks(stories, layout, { file, limit: TOLD_IN_TERMINAL, withReplay: showAll });
+  const untold = untoldSpecs(overview).map(
     (spec) =>
       spec.status.padEnd(12) + compact([spec.project, specTitle(spec), place(spec)]).join('  '),
   );
-  const layout = new Layout(report, { colors: pc.isColorSupported, showAll });
-  const leaks = findings.filter(({ evidence }) => evidence !== 'proven');
-  const details = showAll
-    ? [
-        ...storyBlocks(stories, layout, { file, limit: Infinity, withReplay: true }),
-        ...entriesOf(leaks).map((entry) => fullLines(entry, overview, layout)),
-      ].flatMap((block) => ['', ...block])
-    : indented(findings.map(({ kind, message }) => `${kind.padEnd(12)}${firstLine(message)}`));
+  // A proven finding is told in its story.
+  const leaks = overview.findings.filter((each) => !isHidden(each) && each.evidence !== 'proven');
+  const leakLines = showAll
+    ? entriesOf(leaks).flatMap((entry) => ['', ...fullLines(entry, overview, layout)])
+    : indented(leaks.map(({ kind, message }) => kind.padEnd(12) + layout.fit(firstLine(message))));
   return [
     `${pc.bold('karma-flake')}  ${result}  ${count(report.runs.length, 'run')}: ${totals}`,
     ...compact([answersText(tally)]),
     ...listed(problems).map((line) => pc.red(`✖ ${line}`)),
-    ...indented(troubled),
-    ...details,
+    ...told.flatMap((block, index) => (index === 0 ? ['', ...block, ''] : [...block, ''])),
+    ...indented(untold),
+    ...leakLines,
     ...indented(notes),
   ].join('\n');
 }
@@ -70,14 +70,14 @@ export function formatMarkdown(overview: Overview): string {
   return [
     `## karma-flake: ${passed ? 'passed' : 'failed'}\n\n`,
     `${compact([totals, answersText(tally)]).join('\n\n')}\n`,
-    section('Problems', problems.map(plainItem)),
+    section('Problems', problems.map(code)),
     section(
       'Why specs failed',
       told.map((story) => storyItem(story, overview)),
     ),
     section('Specs', troubled),
     section('Findings', leaks),
-    section('Runs', [...report.runs.map(runLabel), ...notes].map(plainItem)),
+    section('Runs', [...report.runs.map(runLabel), ...notes].map(code)),
   ].join('');
 }
 
@@ -95,25 +95,21 @@ function storyItem(story: Story, { report }: Overview): string {
   );
 }
 
-function firstOf(lines: readonly string[], limit: number, bullet = ''): string[] {
-  const more = lines.length > limit ? [`${bullet}… and ${lines.length - limit} more`] : [];
+function firstOf(lines: readonly string[], limit: number, hint = ''): string[] {
+  const more = lines.length > limit ? [`… and ${digits(lines.length - limit)} more${hint}`] : [];
   return [...lines.slice(0, limit), ...more];
 }
 
 function section(title: string, items: readonly string[]): string {
   if (items.length === 0) return '';
-  return `\n### ${title}\n\n${firstOf(items, LISTED_IN_MARKDOWN, '- ').join('\n')}\n`;
+  const bullets = firstOf(items, LISTED_IN_MARKDOWN).map((text) => `- ${text}`);
+  return `\n### ${title}\n\n${bullets.join('\n')}\n`;
 }
 
 function item(head: string, rows: readonly Row[]): string {
-  return [
-    `- ${head}`,
-    ...rows.map(([label, text]) => `  - ${label}: ${code(firstLine(text))}`),
-  ].join('\n');
-}
-
-function plainItem(text: string): string {
-  return `- ${code(text)}`;
+  return [head, ...rows.map(([label, text]) => `  - ${label}: ${code(firstLine(text))}`)].join(
+    '\n',
+  );
 }
 
 /** Only a code span keeps GitHub from making links, mentions and emoji out of users' text. */
