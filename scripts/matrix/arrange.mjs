@@ -9,6 +9,8 @@ export const BUILDERS = {
 };
 
 const NX_ROOT = 'apps/app';
+/** Where the project's files lie, as the start of a path. */
+export const rootOf = ({ nx }) => (nx ? `${NX_ROOT}/` : '');
 const casesIn = (folder) => join(import.meta.dirname, 'cases', folder);
 const HELPER_SPECS = join(REPO, 'projects/karma-flake/test/fixtures/testing-helpers');
 
@@ -18,7 +20,7 @@ export async function arrange(workspace, cell) {
   if (cell.builder) arrangeAngular(workspace, cell);
   else copy(workspace, casesIn('page'), 'src/cases');
   if (cell.nx) moveToNx(workspace);
-  const root = cell.nx ? `${NX_ROOT}/` : '';
+  const root = rootOf(cell);
   if (cell.builder) {
     await workspace.mustRun(cell.nx ? 'nx' : 'ng', 'generate', 'karma-flake:ng-add');
     renameSync(workspace.path(`${root}karma.conf.js`), workspace.path(`${root}karma.added.js`));

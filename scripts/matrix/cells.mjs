@@ -6,6 +6,9 @@ const CHECKS = {
   findings: check.findings,
   'findings and retries': check.retries,
   hunt: check.hunt,
+  variables: check.variables,
+  'variables with coverage': check.variablesWithCoverage,
+  'wrong settings': check.wrongSettings,
   'repeat, replay and baseline': check.followUps,
   coverage: check.coverage,
   'source maps off': check.noSourceMaps,
@@ -16,7 +19,15 @@ const CHECKS = {
 };
 
 const ALL = ['findings and retries', 'hunt'];
-const MODES = ['coverage', 'source maps off', '`--include` and `fit`', 'watch mode and debug page'];
+const BUILDER = [...ALL, 'variables'];
+const THOROUGH = [...BUILDER, 'wrong settings'];
+const MODES = [
+  'coverage',
+  'variables with coverage',
+  'source maps off',
+  '`--include` and `fit`',
+  'watch mode and debug page',
+];
 
 const cell = (workspace, builder, checks, more) => ({
   workspace,
@@ -28,23 +39,26 @@ const cell = (workspace, builder, checks, more) => ({
 });
 
 export const CELLS = {
-  'ng17-webpack': cell('ng17', 'webpack', ALL),
+  'ng17-webpack': cell('ng17', 'webpack', THOROUGH),
   'ng17-modes': cell('ng17', 'webpack', MODES),
-  'ng20-karma': cell('ng20', 'karma', ALL),
+  'ng20-karma': cell('ng20', 'karma', BUILDER),
   'ng20-libraries': cell('ng20', 'karma', ['findings'], {
     libraries: true,
     note: 'ng-mocks, Spectator, Angular Testing Library, NgRx',
   }),
   'ng20-parallel': cell('ng20', 'karma', ALL, { parallel: true, note: 'karma-parallel' }),
-  'ng21-karma': cell('ng21', 'karma', ALL, { browsers: ['Chromium', 'Firefox'] }),
-  'ng21-unit-test': cell('ng21', 'unit-test', ALL, { zone: false }),
-  'ng21-webpack': cell('ng21', 'webpack', ALL),
+  'ng21-karma': cell('ng21', 'karma', BUILDER, { browsers: ['Chromium', 'Firefox'] }),
+  'ng21-unit-test': cell('ng21', 'unit-test', THOROUGH, { zone: false }),
+  'ng21-webpack': cell('ng21', 'webpack', BUILDER),
   'ng21-modes': cell('ng21', 'karma', MODES),
   'ng21-pnpm': cell('ng21-pnpm', 'karma', ALL, { note: 'pnpm' }),
-  'ng22-unit-test': cell('ng22', 'unit-test', ALL, { zone: false, browsers: ['Firefox'] }),
-  'ng22-karma': cell('ng22', 'karma', ALL),
-  'ng22-webpack': cell('ng22-webpack', 'webpack', ALL),
-  nx: cell('nx', 'karma', [...ALL, 'repeat, replay and baseline'], { nx: true, note: 'Nx 22' }),
+  'ng22-unit-test': cell('ng22', 'unit-test', BUILDER, { zone: false, browsers: ['Firefox'] }),
+  'ng22-karma': cell('ng22', 'karma', THOROUGH),
+  'ng22-webpack': cell('ng22-webpack', 'webpack', THOROUGH),
+  nx: cell('nx', 'karma', [...THOROUGH, 'repeat, replay and baseline'], {
+    nx: true,
+    note: 'Nx 22',
+  }),
   plain: cell('plain', undefined, [...ALL, 'typed options']),
   'git-npm': cell('git-npm', undefined, ALL, { note: 'git URL, npm' }),
   'git-pnpm': cell('git-pnpm', undefined, ALL, { note: 'git URL, pnpm' }),

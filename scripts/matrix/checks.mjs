@@ -1,8 +1,15 @@
 // Each check runs one command in an arranged workspace, and throws if the outcome is wrong.
 import assert from 'node:assert/strict';
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { rootOf } from './arrange.mjs';
 import * as expected from './expectations.mjs';
+
+/** From the error to the end of the process. */
+const ENDING_MS = 15_000;
+
+const coverageFlag = ({ builder }) => (builder === 'unit-test' ? '--coverage' : '--code-coverage');
 
 function testCommand({ builder, nx }) {
   if (nx) return ['nx', 'test', 'app', '--watch=false', '--skip-nx-cache'];
@@ -47,6 +54,48 @@ export async function retries(workspace, cell) {
   assert.equal(code, 0, 'exit code');
 }
 
+/** A red run of one file, whose victims fail through variables that no detector sees. */
+export async function variables(workspace, cell, args = []) {
+  const folder = `${rootOf(cell)}src/variables`;
+  cpSync(join(import.meta.dirname, 'cases/variables'), workspace.path(folder), { recursive: true });
+  try {
+    const include = `--include=${folder}/till.spec.ts`;
+    const { code, report } = await runTests(workspace, cell, { args: [include, ...args] });
+    expected.expectVerdicts(report);
+    expected.expectVariables(workspace, report);
+    assert.equal(code, 1, 'exit code');
+  } finally {
+    workspace.remove(folder);
+  }
+}
+
+export function variablesWithCoverage(workspace, cell) {
+  return variables(workspace, cell, [coverageFlag(cell)]);
+}
+
+/** A wrong option, quarantine list or baseline is named, and the command then ends. */
+export async function wrongSettings(workspace, cell) {
+  await expectEnd(workspace.start(testCommand(cell), { KARMA_FLAKE_RETRIES: 'two' }), 'RETRIES');
+  for (const file of ['karma-flake.quarantine.json', 'karma-flake.baseline.json']) {
+    workspace.write(file, '{ "specs": [');
+    try {
+      await expectEnd(workspace.start(testCommand(cell)), file);
+    } finally {
+      workspace.remove(file);
+    }
+  }
+}
+
+async function expectEnd(command, cause) {
+  while (command.isRunning() && !command.output().includes(cause)) await sleep(200);
+  const ended = await Promise.race([command.finished, sleep(ENDING_MS, undefined, { ref: false })]);
+  if (!ended) command.stop();
+  const { code, output } = await command.finished;
+  assert.ok(output.includes(cause), `${cause} was not named`);
+  assert.ok(ended, `the command went on after it had named ${cause}`);
+  assert.notEqual(code, 0, 'exit code');
+}
+
 export async function hunt(workspace) {
   workspace.remove('.karma-flake');
   const { code } = await workspace.start(['karma-flake', 'hunt', '--orders', '2']).finished;
@@ -77,8 +126,8 @@ export async function followUps(workspace, cell) {
 }
 
 export async function coverage(workspace, cell) {
-  const flag = cell.builder === 'unit-test' ? '--coverage' : '--code-coverage';
-  const { output, report } = await runTests(workspace, cell, { args: [flag], retries: 1 });
+  const args = [coverageFlag(cell)];
+  const { output, report } = await runTests(workspace, cell, { args, retries: 1 });
   expectDiagnosis(workspace, report);
   assert.ok(/Statements\s+: [1-9]/.test(output), 'no coverage summary');
   assert.ok(workspace.has('coverage/app/index.html'), 'no coverage report');

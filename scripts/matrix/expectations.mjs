@@ -70,6 +70,19 @@ export function expectVerdicts({ specs, verdicts }) {
   assert.deepEqual(given.sort(), expected.sort());
 }
 
+/** Each victim has one proof. It names the last word of the victim's title, and a line that writes that. */
+export function expectVariables(workspace, { specs, verdicts }) {
+  for (const { spec, proofs = [] } of verdicts) {
+    const name = titleOf(specs[spec]).split(' ').at(-1);
+    const subjects = proofs.map(({ subject }) => subject);
+    assert.ok(subjects.length === 1 && subjects[0].includes(name), `${name} is not: [${subjects}]`);
+    const [{ site }] = proofs;
+    const line = site && workspace.read(site.file).split('\n')[site.line - 1];
+    const isWrite = line?.includes(name) && /\+\+|= 10/.test(line);
+    assert.ok(isWrite, `wrong line for ${name}: ${JSON.stringify(site)}`);
+  }
+}
+
 /** What the page itself said that it ran on. */
 export function loadedIn({ specs }) {
   const matches = Object.values(specs).map(({ name }) =>

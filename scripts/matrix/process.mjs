@@ -37,5 +37,6 @@ export function start([command, ...args], { cwd, env, log }) {
   const finished = new Promise((done, fail) => {
     child.on('error', fail).on('close', (code) => done({ code, output }));
   }).finally(() => clearTimeout(limit));
-  return { finished, stop, output: () => output, isRunning: () => child.exitCode === null };
+  const isRunning = () => child.exitCode === null && child.signalCode === null;
+  return { finished, stop, output: () => output, isRunning };
 }
