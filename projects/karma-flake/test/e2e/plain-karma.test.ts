@@ -59,7 +59,9 @@ it("gives Karma's reporters the same events, in the same order, as they get with
   const workspace = open('plain-rules');
   workspace.write(
     'src/rules.js',
-    `describe('outer', () => {
+    `// Karma sends results in batches until it hears that its connection has become a WebSocket.
+    parent.karma.socket.io.engine.emit('upgrade');
+    describe('outer', () => {
       beforeAll(() => console.log('setting up'));
       it('passes', () => expect(console.log('logged')).toBeUndefined());
       describe('inner', () => it('fails', () => expect(1).toBe(2)));

@@ -3,6 +3,7 @@ import { addFindings, checkBaseline, markBaselined } from '../../../src/findings
 import { foldFindings } from '../../../src/findings/fold';
 import { isHidden } from '../../../src/findings/ranking';
 import type { Finding } from '../../../src/model/report';
+import { overview } from '../../../src/report/overview';
 import { summaryLines } from '../../../src/report/terminal';
 import { aFinding, aReport, aRun } from '../../support/reports';
 
@@ -50,6 +51,8 @@ it.each([
   const run = aRun({ a1: 'passed', a2: status }, { findings: keys(1) });
   run.findings = markBaselined(run, addFindings([], reportOf(keys(1))));
   expect(run.findings.map(isHidden)).toEqual([!isShown]);
-  const text = summaryLines(run, aReport(run).specs, 'report.json', { colors: false }).join('\n');
+  const text = summaryLines(overview(aReport(run)), { colors: false, file: 'report.json' }).join(
+    '\n',
+  );
   expect(text.includes('Shop.key0')).toBe(isShown);
 });
