@@ -79,11 +79,6 @@ export function isTestRoot(node: Node): boolean {
   return node instanceof Element && /^root\d+$/.test(node.id);
 }
 
-/** Angular starts each of its warnings with a code such as NG0303. */
-export function isAngularLog(text: string): boolean {
-  return /^'?NG0\d+:/.test(text);
-}
-
 const UNWRAP = '__ngUnwrap__';
 
 /**

@@ -7,7 +7,6 @@ export interface JasmineSpec {
   id: string;
   description: string;
   queueableFn: Queueable;
-  markedPending?: boolean;
   /** Forgets its result, so that it can run again. */
   reset(): void;
 }

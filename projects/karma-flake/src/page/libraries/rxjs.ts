@@ -6,7 +6,6 @@ export interface SubjectFields {
   closed: boolean;
   isStopped: boolean;
   hasError: boolean;
-  thrownError: unknown;
   /** BehaviorSubject and AsyncSubject. */
   _value?: unknown;
   /** ReplaySubject in RxJS 7, and in RxJS 6. */
@@ -17,8 +16,6 @@ export interface SubjectFields {
 export interface ObservableFields {
   /** What `asObservable()` or `pipe()` was called on. */
   source?: object;
-  /** Set by `pipe()`. */
-  operator?: unknown;
 }
 
 export function isObservable(value: object): value is ObservableFields {

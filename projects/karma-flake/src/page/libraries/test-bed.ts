@@ -12,7 +12,6 @@ export interface ProviderFields {
   useFactory?: Method;
   useClass?: unknown;
   deps?: unknown[];
-  multi?: boolean;
 }
 
 /** A provider, and whether it may come from a library rather than from the project. */
@@ -115,7 +114,7 @@ const names = new WeakMap<object, string>();
  * A class's name as its author wrote it. esbuild renames one that refers to itself to `_Name`, and
  * a decorated one, which TypeScript emits as `let Name = class Name`, to `Name2`.
  */
-export function classNameOf(type: { name: string }): string {
+function classNameOf(type: { name: string }): string {
   let name = names.get(type);
   if (name === undefined) {
     const isNumbered =
