@@ -50,7 +50,7 @@ function summarise(group: Leak[]): Finding {
   ]);
   const { wording, suite, stub, isRerun } = ordered[0] as Leak;
   const affects = uniq(ordered.flatMap((leak) => (leak.isRerun === isRerun ? leak.reached : [])));
-  const keys = sumBy(uniqBy(group, 'wording.subject'), ({ observation }) => observation.count ?? 0);
+  const counts = uniqBy(group, 'wording.subject').map(({ observation }) => observation.count);
   return {
     ...wording,
     site: ordered.find((each) => each.wording.site)?.wording.site,
@@ -60,7 +60,7 @@ function summarise(group: Leak[]): Finding {
     suite,
     scope: stub?.files,
     stub: stub?.name,
-    count: keys || undefined,
+    count: counts.some(Boolean) ? sumBy(counts, (count) => count ?? 1) : undefined,
     rerun: isRerun,
   };
 }

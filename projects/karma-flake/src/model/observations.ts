@@ -55,8 +55,10 @@ export interface Question<Spec> {
 
 export interface StartValue<Spec> extends Question<Spec> {
   start: number;
-  /** Another spec of the trial had changed it. */
+  /** Another spec of the trial had changed it, or another suite's `beforeAll` may have. */
   isDisturbed: boolean;
+  /** An earlier spec of the trial started with the same value, and nothing has written it since. */
+  isInherited?: boolean;
   /** The depth of the spec's suite whose `beforeEach` overwrote the value. */
   overwrittenIn?: number;
 }

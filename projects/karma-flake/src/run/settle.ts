@@ -120,7 +120,9 @@ function verdictOf(
     ({ wording, reached }) =>
       wording.fingerprint === leak.wording.fingerprint && reached.includes(witness.spec),
   );
-  if (doubt.value === undefined) return isReached ? 'victim' : 'unaffected';
+  // Two streams look alike. A `beforeAll` puts its own in place before the trial first reads the stub.
+  const isKept = isReached || (leak.suite !== undefined && answer?.isInherited);
+  if (doubt.value === undefined) return isKept ? 'victim' : 'unaffected';
   // A trial does not see a change that the culprit makes before it provides the stub.
   if (!differs || (!isReached && answer.start !== doubt.value)) return 'unaffected';
   return isReached && witness.start !== undefined ? 'victim' : 'to try alone';

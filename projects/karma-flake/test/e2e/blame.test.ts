@@ -62,7 +62,23 @@ describe('the right culprit', () => {
     ]);
   });
 
-  it.each(['Inbox', 'Refilled', 'A prototype under spyOn', 'Prices'])(
+  it.each([
+    ['A stream left', 'Feed.load (strategy)', 'offline', 'online reads'],
+    ['A wrong reset', 'Paging.pageSize', 'first', 'second reads'],
+  ])('%s: is the describe whose hook changed %s', (suite, subject, culprit, victim) => {
+    expect(foundIn(suite)).toMatchObject([
+      { subject, suite: `${suite} ${culprit}`, affects: [`${suite} ${victim}`] },
+    ]);
+  });
+
+  it('is told with words that keep two streams apart', () => {
+    expect(foundIn('A stream left')[0]!.change).toEqual({
+      from: 'returns [Observable]',
+      to: 'returns another [Observable]',
+    });
+  });
+
+  it.each(['Inbox', 'Refilled', 'A stream put back', 'A prototype under spyOn', 'Prices'])(
     'is nobody in %s',
     (suite) => {
       expect(foundIn(suite)).toEqual([]);

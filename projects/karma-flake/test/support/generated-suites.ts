@@ -54,7 +54,7 @@ const KINDS = {
   },
 };
 
-const CHANGED_IN = ['nowhere', 'body', 'beforeEach', 'beforeAll', 'afterEach'] as const;
+const CHANGED_IN = ['nowhere', 'body', 'beforeEach', 'beforeAll', 'afterEach', 'afterAll'] as const;
 const PUT_BACK_IN = [
   'nowhere',
   'body',
@@ -113,7 +113,7 @@ export function sourceOf(plan: SuitePlan, name: string) {
         change('beforeEach'),
       ),
       hook('afterEach', change('afterEach'), back('afterEach')),
-      hook('afterAll', back('afterAll')),
+      hook('afterAll', change('afterAll'), back('afterAll')),
       ...specs,
       '});',
     ];

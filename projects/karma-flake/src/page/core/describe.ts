@@ -30,7 +30,9 @@ export function describeChange(
   show: (value: unknown) => string,
 ): { from: string; to: string } {
   const [before, after] = [show(from), show(to)];
-  return { from: before, to: before === after && after !== MASK ? `another ${after}` : after };
+  if (before !== after || after === MASK) return { from: before, to: after };
+  // A spy's strategy starts with a verb.
+  return { from: before, to: after.replace(/^(?:(returns )|(runs )a )?/, '$1$2another ') };
 }
 
 /** As `describe`, but of a function, a spy or a signal it says what that does or holds. */
@@ -111,7 +113,7 @@ function describeUnsafely(value: unknown, depth: number): string {
     return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
   }
   if (value instanceof Node) return describeNode(value);
-  if (isObservable(value)) return `[${className(value)}]`;
+  if (isObservable(value)) return `[${className(value).replace(/^_/, '')}]`;
   const inner = (item: unknown): string => describe(item, depth - 1);
   if (Array.isArray(value)) {
     return depth > 0 || value.length === 0 ? `[${describeList(value, inner)}]` : '[…]';

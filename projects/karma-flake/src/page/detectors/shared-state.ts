@@ -5,7 +5,7 @@ import type { Work } from '../core/work';
 import type { FoundProvider } from '../libraries/test-bed';
 import { Ledger } from '../state/ledger';
 import { ModuleRoots } from '../state/module-roots';
-import { ProviderRoots } from '../state/provider-roots';
+import { ProviderRoots, tokensWithoutObject } from '../state/provider-roots';
 import { Sharing } from '../state/sharing';
 import type { Author } from '../state/slot';
 import type { Root, Visit } from '../state/walk';
@@ -46,6 +46,10 @@ export class SharedState implements Detector {
   }
 
   provided(providers: readonly FoundProvider[]): void {
+    const { spec } = this.page.ownership;
+    if (spec && this.sharing.questions.length > 0) {
+      for (const token of tokensWithoutObject(providers)) this.sharing.arriveWithout(token, spec);
+    }
     this.meet(this.providers.add(providers));
   }
 

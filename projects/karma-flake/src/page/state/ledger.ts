@@ -159,9 +159,9 @@ export class Ledger {
     const { owner, phase } = author;
     const { change } = slot.state;
     const value = this.digestNow(holder);
-    if (value === slot.state.value) return;
-    const isReset = value === slot.expectedBy(owner).value;
     const setsUp = phase !== 'body' && phase !== 'tearDown' && !write.extendsOldValue;
+    if (value === slot.state.value && !setsUp) return;
+    const isReset = value === slot.expectedBy(owner).value;
     if (change && slot.foreignChange(owner) && !isReset && !setsUp) {
       // A spec that calls a leftover spy or fills a leftover fake is its victim.
       slot.state = { value, change };

@@ -118,6 +118,16 @@ export class ProviderRoots {
   }
 }
 
+/** The tokens that are given a value which is no object, as from a variable that nothing has set yet. */
+export function tokensWithoutObject(providers: readonly FoundProvider[]): string[] {
+  return providers.flatMap(({ provider }) => {
+    const given = Object.getOwnPropertyDescriptor(provider, 'useValue');
+    return given && 'value' in given && !isReference(given.value)
+      ? tokenName(provider.provide)
+      : [];
+  });
+}
+
 function resultOf(factory: Factory): unknown {
   try {
     return factory();

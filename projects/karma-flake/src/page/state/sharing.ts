@@ -108,6 +108,17 @@ export class Sharing {
     }
   }
 
+  /** The spec gave TestBed no object for this token, so it starts with none of that stub's values. */
+  arriveWithout(token: string, spec: Owner): void {
+    for (const question of this.questions) {
+      const { path } = question;
+      const isInStub = path.startsWith(token) && /^([.[( ]|$)/.test(path.slice(token.length));
+      if (question.spec !== spec.index || !isInStub) continue;
+      const answer = { ...question, start: portable(''), isDisturbed: false };
+      this.page.link.send({ type: 'answered', answer });
+    }
+  }
+
   /** Another's late work has changed these objects while the spec uses them. */
   disturb(visits: readonly Visit[], spec: Owner): void {
     for (const { watched } of visits) {
@@ -225,14 +236,18 @@ export class Sharing {
     const inside = visits
       .filter(isInValue)
       .flatMap((each) => [...(this.usageOf(each.watched).slots?.values() ?? [])]);
+    const written = [...wayTo(visit).map(slotAbove), record, ...inside].filter((each) => !!each);
+    const isAfterUnseenHook = watched.firstReadIn.closest(
+      (suite) => suite.hasBeforeAll && !suite.encloses(spec),
+    );
     this.page.link.send({
       type: 'answered',
       answer: {
         ...question,
         start: portable(digest(key, valueIn(watched.last, key), (value) => read(value, false))),
-        isDisturbed: [...wayTo(visit).map(slotAbove), record, ...inside].some((each) =>
-          each?.slot.isWrittenByOthers(spec),
-        ),
+        isDisturbed:
+          !!isAfterUnseenHook || written.some(({ slot }) => slot.isWrittenByOthers(spec)),
+        isInherited: written.length === 0 && !watched.firstReadIn.encloses(spec),
         overwrittenIn: record?.slot.overwrittenFor(spec)?.depth,
       },
     });

@@ -178,9 +178,10 @@ export class Slot {
   }
 
   /** The hooks that run between the change's owner and the spec, and overwrite this slot. */
-  private overwriters({ owner }: UnrestoredChange, spec: Owner): HookWrite[] {
-    return this.hookWrites.filter(({ suite, phase, overwrites }) => {
-      if (!overwrites) return false;
+  private overwriters({ owner, value }: UnrestoredChange, spec: Owner): HookWrite[] {
+    return this.hookWrites.filter(({ suite, phase, overwrites, value: written }) => {
+      const isTheChange = phase === 'afterAll' && suite === owner && written === value;
+      if (!overwrites || isTheChange) return false;
       if (phase === 'setUp') return suite.encloses(spec);
       const [inside, outside] = phase === 'beforeAll' ? [spec, owner] : [owner, spec];
       return suite.encloses(inside) && !suite.encloses(outside);

@@ -54,3 +54,49 @@ it("finds a body's or a beforeAll's leak in every order, as its owner's", async 
   });
   expect(leaky).toBe(numRuns);
 });
+
+it.each([
+  [
+    "another suite's beforeAll runs before the stub is first read",
+    `const stub = { v: 1 };
+    describe('a', () => {
+      beforeAll(() => {});
+      afterAll(() => { stub.v = 3; });
+      it('reads', () => start(stub));
+    });
+    describe('b', () => {
+      it('resets', () => { start(stub); stub.v = 1; });
+      it('reads', () => start(stub));
+    });
+    describe('c', () => {
+      beforeAll(() => { stub.v = 2; });
+      it('resets', () => { start(stub); stub.v = 1; });
+      it('reads', () => start(stub));
+    });`,
+  ],
+  [
+    'a hook resets a new spy, and then calls it as often as the hook before did',
+    `const stub = { v: jasmine.createSpy() };
+    describe('a', () => {
+      beforeAll(() => { stub.v = jasmine.createSpy().and.returnValue(2); });
+      it('renews', () => { start(stub); stub.v = jasmine.createSpy(); });
+      it('reads', () => start(stub));
+    });
+    describe('b', () => {
+      beforeAll(() => { stub.v = jasmine.createSpy(); });
+      afterAll(() => { stub.v(); });
+      it('reads', () => start(stub));
+    });
+    describe('c', () => {
+      beforeEach(() => { stub.v.calls.reset(); stub.v(); });
+      it('reads', () => start(stub));
+    });`,
+  ],
+])('blames only culprits when %s', async (_, body) => {
+  const suite = new SimulatedSuite(
+    `describe('suite', () => { beforeEach(() => provide(stub)); ${body} });`,
+  );
+  const findings = await suite.findingsIn(suite.ids);
+  const blamed = findings.flatMap(({ specs }) => specs.map((id) => suite.nameOf(id)));
+  expect(await suite.culprits()).toEqual(expect.arrayContaining(blamed));
+});
