@@ -33,6 +33,7 @@ const bundles = [
   { entry: 'page/attach', ...forPage, outfile: 'dist/browser/attach.js' },
   { entry: 'page/trials/host', ...forPage, outfile: 'dist/browser/host.js' },
   { entry: 'page/trials/final-results', ...forPage, outfile: 'dist/browser/final-results.js' },
+  { entry: 'page/variables/runtime', ...forPage, outfile: 'dist/browser/runtime.js' },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
   { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },
   {

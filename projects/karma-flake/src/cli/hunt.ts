@@ -27,10 +27,18 @@ import {
   windowFor,
   withChosenProjects,
 } from './support/recording';
-import { EXIT, hangAfterOption, NO_THROTTLING, Session, type ServedSuite } from './support/session';
+import {
+  EXIT,
+  hangAfterOption,
+  jobsOption,
+  NO_THROTTLING,
+  Session,
+  type ServedSuite,
+} from './support/session';
 import { NX_SINGLE_RUN } from '../workspace/nx';
 import { findTargets, type Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
+import { isCurrent } from '../run/latest-runs';
 import { tellingRuns } from '../hunt/selection';
 
 const DEFAULT_ORDERS = 4;
@@ -44,6 +52,7 @@ interface HuntOptions {
   confirm?: number;
   stress?: string | true;
   budget?: number;
+  jobs: number;
   hangAfter: number;
 }
 
@@ -51,6 +60,7 @@ interface ProjectToHunt {
   target: Target;
   /** The runs of a report to start from. */
   recorded: Run[];
+  earlier?: Pick<HuntPlan, 'hints' | 'answers'>;
 }
 
 export function addHuntCommand(program: Command): void {
@@ -74,6 +84,7 @@ export function addHuntCommand(program: Command): void {
     )
     .option('--stress [conditions]', 'also try timers, cpu, tz, date and random, or those listed')
     .option('--budget <time>', 'stop after this long, such as 90s or 10m', durationMs)
+    .addOption(jobsOption())
     .addOption(hangAfterOption())
     .action(async (_file, options: HuntOptions, command: Command) => {
       process.exitCode = await hunt(options, splitArguments(command));
@@ -94,17 +105,23 @@ async function hunt(
   const projects = file
     ? startFromReport(recordingFile(file), testArgs)
     : findTargets(testArgs).map((target) => ({ target, recorded: [] }));
-  const launch = { window: windowFor(testArgs), devTools: stress.some(needsDevTools) };
+  // A second browser would be a stress of its own, which no replay has.
+  const jobs = stress.length > 0 ? 1 : options.jobs;
+  const launch = { window: windowFor(testArgs), devTools: stress.some(needsDevTools), jobs };
 
   const session = new Session(options.hangAfter, options.budget);
   const { report } = session;
   const isOneProject = projects.length === 1;
   report.command = commandFor(map(projects, 'target'), testArgs);
   let triedProjects = 0;
-  const huntIn = async (build: ServedSuite, { target, recorded }: ProjectToHunt): Promise<void> => {
-    const search = new Hunt(build.runTrial, build.declared, build.suite, session.progress.onEvent);
+  const huntIn = async (
+    build: ServedSuite,
+    { target, recorded, earlier }: ProjectToHunt,
+  ): Promise<void> => {
+    const { runTrial, declared, suite } = build;
+    const search = new Hunt(runTrial, declared, suite, session.progress.onEvent, build.jobs);
     try {
-      await search.run(planHunt(options, recorded, stress, build, session));
+      await search.run({ ...planHunt(options, recorded, stress, build, session), ...earlier });
     } finally {
       if (search.triedAnOrder) triedProjects++;
       const { project } = target;
@@ -136,6 +153,7 @@ function startFromReport(file: string, testArgs: string[]): ProjectToHunt[] {
   return uniqBy(runs, 'project').map((run) => ({
     target: targetOfRun(report, run, testArgs),
     recorded: runs.filter(({ project }) => project === run.project),
+    earlier: { hints: report.verdicts, answers: isCurrent(run, file) ? report.verdicts : [] },
   }));
 }
 

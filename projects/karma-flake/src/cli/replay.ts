@@ -5,6 +5,7 @@ import { compact, difference, uniq, without } from 'lodash';
 import { failuresOf, outcomeOf } from '../findings/failures';
 import { Orders } from '../hunt/orders';
 import { fitOrder } from '../hunt/recorded';
+import { MAX_TIMER_MS } from '../model/duration';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Report, Run, SpecId } from '../model/report';
@@ -14,7 +15,7 @@ import { printable } from '../model/text';
 import { formatChanges, formatReplay, otherTimeZone, STAYING_OPEN } from '../report/hunt-replay';
 import { maskReport } from '../findings/mask-report';
 import { readReport } from '../store/reports';
-import { conditions, LONGEST_WAIT_MS, positiveInteger, splitArguments } from './support/arguments';
+import { conditions, positiveInteger, splitArguments } from './support/arguments';
 import {
   ALL_SPECS_GONE,
   readRecording,
@@ -79,7 +80,7 @@ async function replay(
   };
 
   // A page that waits at a breakpoint has not hung.
-  const session = new Session(options.open ? LONGEST_WAIT_MS : options.hangAfter);
+  const session = new Session(options.open ? MAX_TIMER_MS : options.hangAfter);
   const { report, progress } = session;
   report.command = target.command;
   let repeats = 0;

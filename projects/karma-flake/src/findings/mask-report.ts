@@ -32,7 +32,7 @@ function maskResult(result: Result): Result {
   return { ...result, failure: maskSecrets(result.failure), retryFailures };
 }
 
-function maskFinding(finding: Finding): Finding {
+export function maskFinding(finding: Finding): Finding {
   const { subject, change, fingerprint } = finding;
   // Only the last key counts: `TokenService.state` holds no secret. A quoted key may hold dots.
   const key = subject?.endsWith('"') ? subject : (subject?.split('.').at(-1) ?? '');

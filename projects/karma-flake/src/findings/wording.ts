@@ -1,9 +1,9 @@
 import type { Origin } from './origin';
-import type { Kind } from '../model/kinds';
+import type { Kind, ProvenKind } from '../model/kinds';
 import type { Abort } from '../model/report';
 import type { Note, Observation } from '../model/observations';
 
-const TITLES: Record<Kind, string> = {
+const TITLES: Record<Kind | ProvenKind, string> = {
   mutation: 'Shared stub changed',
   spy: 'Shared spy not reset',
   module: 'Module state changed',
@@ -23,6 +23,10 @@ const TITLES: Record<Kind, string> = {
   'late-error': 'Error after its spec ended',
   'late-expect': 'Expectation after its spec ended',
   reload: 'Full page reload',
+  variable: 'Variable left changed',
+  setting: "Jasmine's setting left changed",
+  database: 'Database left behind',
+  'test-bed': 'TestBed used in the wrong hook',
 };
 
 const FIXES: Record<Exclude<Kind, 'mutation' | 'spy'>, string> = {

@@ -5,8 +5,9 @@ import type { Finding, Run, SpecId, Verdict } from '../model/report';
 import { expectedOutcome, waysToLeaveOut, type CulpritGroup } from './confirm';
 import type { FailureSearch } from './failure-search';
 import { unlessItVaries } from './nondeterminism';
-import { fingerprintsOf, isOwnedBy, prove, stateLeftBy } from './prove';
-import { oneAtATime, type Experiment } from './trial-runner';
+import { fingerprintsOf, isOwnedBy, stateLeftBy } from './proof/candidates';
+import { prove } from './proof/prove';
+import { atMostAtOnce, type Experiment } from './trial-runner';
 
 /** Fewer specs than this are as quick to explain one by one. */
 const MIN_SPECS = 10;
@@ -27,7 +28,7 @@ export class BulkSearch {
   private readonly waiting: Set<FailureSearch>;
   private readonly tried = new Set<string>();
   private readonly used = new Set<string>();
-  private readonly inTurn = oneAtATime();
+  private readonly inTurn = atMostAtOnce(1);
 
   constructor(
     private readonly all: readonly FailureSearch[],
@@ -111,8 +112,9 @@ export class BulkSearch {
       this.waiting.delete(search);
     }
     this.used.add(keyOf(answer));
-    this.emit({ type: 'verdict', verdict: answer, others: holding.length - 1 });
-    if (answer.verdict === 'victim') await prove(holding as CulpritGroup, fingerprintsOf(own));
+    await prove(holding as CulpritGroup, fingerprintsOf(own));
+    const [{ verdict }] = holding as CulpritGroup;
+    this.emit({ type: 'verdict', verdict, others: holding.length - 1 });
     return holding;
   }
 }

@@ -28,16 +28,17 @@ interface Round {
 }
 
 /** In a large suite this is few, so that every spec has an answer before more time is spent. */
-export function repeatsBeforeProof(search: FailureSearch): number {
+export function repeatsAtFirst(search: FailureSearch): number {
   const { failure, verdict, runner } = search;
   if (failure.aborts) return failure.aborts === 'hang' ? 1 : ABORT_REPEATS;
   if (runner.suite.specs.length < LARGE_SUITE) return SMALL_SUITE_REPEATS;
-  return verdict.culprits.length > 0 && !isInDoubt(search) ? 1 : LARGE_SUITE_REPEATS;
+  const isSure = verdict.proofs ? !search.mayBeChance : !isInDoubt(search);
+  return verdict.culprits.length > 0 && isSure ? 1 : LARGE_SUITE_REPEATS;
 }
 
-export function repeatsAfterProof(search: FailureSearch): number {
+export function repeatsInTheEnd(search: FailureSearch): number {
   const { spec, repeats, trials, failure, verdict } = search;
-  if (failure.aborts || repeatsBeforeProof(search) > 1) return repeats;
+  if (failure.aborts || verdict.proofs || repeatsAtFirst(search) > 1) return repeats;
   const wasSuspected = difference(verdict.culprits, suspectsOf(failure.run, spec)).length === 0;
   // A finding backs the answer up, unless undoing it changed nothing.
   if (wasSuspected) return search.hasFailedProof ? LARGE_SUITE_REPEATS : repeats;
@@ -80,7 +81,8 @@ export async function confirm(searches: FailureSearch[], repeatsOf: Repeats): Pr
   );
 }
 
-function canBeRepeated({ verdict: { verdict, reason } }: FailureSearch): boolean {
+function canBeRepeated({ isFinal, verdict: { verdict, reason } }: FailureSearch): boolean {
+  if (isFinal) return false;
   return verdict !== 'nondeterministic' && (verdict !== 'unexplained' || reason === 'load');
 }
 

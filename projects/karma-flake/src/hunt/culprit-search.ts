@@ -3,7 +3,7 @@ import { suspectsOf } from '../findings/failures';
 import { hasFailed, type Run, type SpecId } from '../model/report';
 import type { FailureSearch } from './failure-search';
 import { bisect, minimise, type Holds } from './minimise';
-import { oneAtATime } from './trial-runner';
+import { atMostAtOnce } from './trial-runner';
 
 const MAX_CULPRITS = 6;
 const MAX_KNOWN_TRIED = 3;
@@ -26,7 +26,7 @@ export class CulpritSearch {
   /** Latest first. */
   private readonly solved: { search: FailureSearch; outcome: string; culprits: SpecId[] }[] = [];
   /** Searches of the whole suite cannot share pages. In turn, each can use what the last found. */
-  private readonly inTurn = oneAtATime();
+  private readonly inTurn = atMostAtOnce(1);
 
   /** Undefined when no small set was found. */
   async find(search: FailureSearch, among: Candidates): Promise<SpecId[] | undefined> {
@@ -42,7 +42,8 @@ export class CulpritSearch {
     const suspects = among.run ? suspectsOf(among.run, search.spec) : [];
     const known = this.knownCulprits(search, among);
     const knownSuspects = known.filter((set) => intersection(set, suspects).length > 0);
-    const sets = [...knownSuspects.slice(0, 1), suspects.slice(-1), ...known, suspects];
+    const hint = intersection(among.before, search.hint);
+    const sets = [hint, ...knownSuspects.slice(0, 1), suspects.slice(-1), ...known, suspects];
     for (const set of uniqBy(sets, String).filter(({ length }) => length > 0)) {
       search.noteStep('suspects');
       const culprits = await within(set, search, among);

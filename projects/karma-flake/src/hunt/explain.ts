@@ -1,7 +1,7 @@
 import { difference } from 'lodash';
 import { isLate, orderUpTo, suspectsOf } from '../findings/failures';
 import type { Outcome } from '../model/hunt';
-import type { Run } from '../model/report';
+import type { Result, Run } from '../model/report';
 import type { Candidates, CulpritSearch } from './culprit-search';
 import type { FailureSearch } from './failure-search';
 import { bisect, minimise } from './minimise';
@@ -17,14 +17,18 @@ export interface SearchContext {
   bothWays: (() => Promise<Run[]>)[];
   /** If so, even a spec's first trial loads only its own file. */
   hasManyFailures: boolean;
+  /** A test run is waiting for the answers, so a spec that is simply wrong gets few trials. */
+  isQuick: boolean;
 }
 
 /** Gives the spec a verdict that is not confirmed yet. With `ownFilesOnly`, it may give none. */
 export async function explain(search: FailureSearch, context: SearchContext): Promise<void> {
   const { run, lingerMs } = search.failure;
   const isReproduced = search.runs.includes(run);
-  const startsWithOwnFile = search.ownFilesOnly && context.hasManyFailures && isReproduced;
-  const alone = await tryAlone(search, startsWithOwnFile);
+  const hasFailedRetries = isReproduced && recordRetries(search) === 'failed';
+  const isHurried = context.hasManyFailures || context.isQuick;
+  const startsWithOwnFile = search.ownFilesOnly && isHurried && isReproduced && !hasFailedRetries;
+  const alone = hasFailedRetries ? 'failed' : await tryAlone(search, startsWithOwnFile);
   search.ownFilesOnly &&= isReproduced && (startsWithOwnFile || alone === 'passed');
   for (const whole of search.runs) {
     const order = orderUpTo(whole, search.spec);
@@ -42,6 +46,24 @@ export async function explain(search: FailureSearch, context: SearchContext): Pr
   if (await blameLateWork(search)) return;
   const before = orderUpTo(run, search.spec).slice(0, -1);
   await findCulprits(search, { before, outcome: 'failed', run }, context);
+}
+
+/** Each retry ran the spec alone in a page with all files. Returns the outcome of the last. */
+function recordRetries(search: FailureSearch): Outcome {
+  const { spec, result, failure } = search;
+  if (!result || failure.aborts) return 'unknown';
+  const retries: Result[] = (result.retryFailures ?? []).map((message) => ({
+    spec,
+    status: 'failed',
+    failure: message,
+  }));
+  if (result.status === 'flaky') retries.push({ spec, status: 'passed' });
+  if (search.recordOf([spec], false)) return 'unknown';
+  for (const retry of retries) {
+    search.noteStep('alone');
+    search.record([spec], { seed: null, complete: true, results: [retry], findings: [] }, false);
+  }
+  return search.recordOf([spec], false)?.outcomes[0] ?? 'unknown';
 }
 
 async function findCulprits(
@@ -92,11 +114,21 @@ async function explainFailingAlone(search: FailureSearch, context: SearchContext
     : await findPassingOrder(search, context);
   if (passing) return findCulprits(search, passing, context);
   if (aborts) return search.conclude('broken', { order });
+  if (context.isQuick && (await failsWithOwnFile(search))) return search.concludeSimplyWrong();
+  if (context.isQuick && search.ownFilesOnly) return;
   // A spec that fails nine times in ten often gets through one page with no pass.
   for (let i = 0; i < 2; i++) await tryAlone(search);
   const files = search.ownFilesOnly ? undefined : await findPollutingFiles(search);
   if (files) search.conclude('unexplained', { reason: 'load', files, order });
   else search.conclude('broken', { order });
+}
+
+async function failsWithOwnFile(search: FailureSearch): Promise<boolean> {
+  const order = [search.spec];
+  if (search.runner.suite.otherFiles(order).length === 0) return true;
+  if ((await search.outcomeOf(order, true)) !== 'failed') return false;
+  // With all files it has failed alone too, so a new message here is no reason for doubt.
+  return !search.ownFilesOnly || (search.recordOf(order)?.failsAlike ?? false);
 }
 
 async function findPassingOrder(
@@ -111,7 +143,7 @@ async function findPassingOrder(
     return { before: order.slice(0, -1), outcome: 'passed', run };
   };
   let passing = passingIn(search.runs) ?? (await findPassingNeighbours(search));
-  if (!passing) search.noteStep('orders');
+  if (!passing && bothWays.length > 0) search.noteStep('orders');
   for (const runs of bothWays) passing ??= passingIn(await runs());
   return passing;
 }

@@ -1,7 +1,8 @@
 import { clamp, min, minBy } from 'lodash';
 import { orderUpTo, outcomeOf, type Failure } from '../findings/failures';
 import type { Outcome } from '../model/hunt';
-import type { Finding, Run, SpecId, Verdict } from '../model/report';
+import type { Finding, Result, Run, SpecId, Verdict } from '../model/report';
+import { firstLine } from '../model/text';
 import type { Experiment, TrialRunner } from './trial-runner';
 
 /** What the spec did each time that one exact order ran in a page of its own. */
@@ -11,6 +12,7 @@ export interface OrderRecord {
   outcomes: Outcome[];
   /** From the latest of those pages. */
   findings: Finding[];
+  failsAlike: boolean;
 }
 
 /** Ends a search: the spec both passed and failed in one order, so there is no culprit to find. */
@@ -26,6 +28,11 @@ export class FailureSearch {
   readonly verdict: Verdict;
   /** Something hints at chance, so the answer needs more repeats than usual. */
   mayBeChance = false;
+  /** The culprits of an earlier answer. */
+  hint: SpecId[] = [];
+  /** Its verdict needs no more trials. */
+  isFinal = false;
+  wasProofTried = false;
   /** Its culprits have findings, and undoing them all did not make it pass. */
   hasFailedProof = false;
   /** Its pages load only their own specs' files. The answer must then hold with all files too. */
@@ -69,14 +76,55 @@ export class FailureSearch {
     return this.verdict.trials ?? 0;
   }
 
+  get hasNeverPassed(): boolean {
+    const { runs, failure, result } = this;
+    const hasPassed =
+      result?.status === 'flaky' || runs.some((run) => this.outcomeIn(run) === 'passed');
+    return runs.includes(failure.run) && !hasPassed;
+  }
+
+  /** What it has in the run where it failed. */
+  get result(): Result | undefined {
+    return this.failure.run.results.find(({ spec }) => spec === this.spec);
+  }
+
   noteStep(step: NonNullable<Verdict['tried']>[number]): void {
     if (!this.verdict.tried?.includes(step)) this.verdict.tried?.push(step);
   }
 
   conclude(verdict: Verdict['verdict'], details: Partial<Verdict>): void {
-    const blank = { reason: undefined, proofs: undefined, suite: undefined, suspects: undefined };
+    const blank = {
+      reason: undefined,
+      proofs: undefined,
+      suite: undefined,
+      suspects: undefined,
+      note: undefined,
+    };
     Object.assign(this.verdict, blank, { verdict, culprits: [], confirmed: false }, details);
     this.repeats = 0;
+    this.wasProofTried = false;
+  }
+
+  /** Such a spec is not worth the repeats that a culprit's name must stand up to. */
+  concludeSimplyWrong(): void {
+    this.conclude('broken', { order: [this.spec], confirmed: true });
+    this.isFinal = true;
+  }
+
+  /** Takes over an earlier answer, if more trials would add nothing to it. */
+  keep(answer: Verdict): void {
+    const { confirmed, proofs, verdict, order = [] } = answer;
+    const isFinished = confirmed && (proofs !== undefined || verdict === 'nondeterministic');
+    if (!isFinished || !order.every((spec) => this.runner.suite.get(spec))) return;
+    this.conclude(verdict, { ...answer, project: undefined });
+    this.isFinal = true;
+  }
+
+  /** A page with fewer files may fail it for a new reason, such as a missing global. */
+  failsAlike({ results }: Run): boolean {
+    const gistOf = (message = ''): string => firstLine(message).replace(/\d+/g, '0');
+    const again = results.find(({ spec }) => spec === this.spec)?.failure;
+    return gistOf(again) === gistOf(this.failure.message);
   }
 
   outcomeIn(run: Run): Outcome {
@@ -131,7 +179,13 @@ export class FailureSearch {
   /** Pages with fewer files get a record of their own, as loading a file can change an outcome. */
   record(order: SpecId[], run: Run, ownFilesOnly: boolean): void {
     const outcomes = [...(this.recordOf(order, ownFilesOnly)?.outcomes ?? []), this.outcomeIn(run)];
-    const record = { order, ownFilesOnly, outcomes, findings: run.findings };
+    const record = {
+      order,
+      ownFilesOnly,
+      outcomes,
+      findings: run.findings,
+      failsAlike: this.failsAlike(run),
+    };
     this.records.set(String([ownFilesOnly, order]), record);
     if (this.verdict.reason === 'stopped') {
       this.verdict.order = this.shortestOrder('failed') ?? this.verdict.order;

@@ -1,27 +1,18 @@
-import { groupBy, minBy, once, reject, times } from 'lodash';
+import { difference, groupBy, keyBy, minBy, once, reject, times } from 'lodash';
 import { failuresOf, orderUpTo, outcomeOf, type Failure } from '../findings/failures';
 import type { Emit, HuntPhase, RunTrial } from '../model/hunt';
 import type { Run, SpecId, Verdict } from '../model/report';
 import { stressName, type Stress } from '../model/stress';
-import { BulkSearch } from './bulk';
-import {
-  confirm,
-  groupByCulprits,
-  repeatsAfterProof,
-  repeatsBeforeProof,
-  type Repeats,
-} from './confirm';
+import { concludeBroken, findAlwaysFailing, withTheirTables } from './always-failing';
 import { CulpritSearch } from './culprit-search';
-import { explain, type SearchContext } from './explain';
+import { Explainer } from './explainer';
 import { FailureSearch } from './failure-search';
 import { explainStress, unlessItVaries } from './nondeterminism';
 import { Orders, type OrderPlan } from './orders';
-import { prove, publishProofs } from './prove';
+import { publishProofs } from './proof/proofs';
 import type { Suite } from './suite';
-import { oneAtATime, TrialRunner, waitForAll } from './trial-runner';
+import { atMostAtOnce, TrialRunner, waitForAll } from './trial-runner';
 
-/** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
-const DESCRIBES_AT_ONCE = 24;
 /** With fewer spec files, a page that loads them all is quick enough. */
 const MANY_FILES = 12;
 /** From this many failures on, one shared page with all files costs less than one for each. */
@@ -35,6 +26,10 @@ export interface HuntPlan {
   confirm?: number;
   /** Runs from another build, whose failures are explained too. */
   recorded?: Run[];
+  /** Earlier answers. Their culprits are tried first. */
+  hints?: Verdict[];
+  /** Earlier answers for the very same sources. A spec that fails again keeps a finished one. */
+  answers?: Verdict[];
   stress?: Stress[];
   /** Such a file may draw a value once as it loads, which only repeats in new pages can show. */
   drawsRandomValues?: (file: string) => boolean;
@@ -44,25 +39,32 @@ export interface HuntPlan {
 
 /** Finds failures and explains them. Its runs and verdicts can be read whenever it is stopped. */
 export class Hunt {
-  readonly runs: Run[] = [];
   /** Whether at least one order ran to its last spec. */
   triedAnOrder = false;
+  /** The pages of each whole order, in the order in which those were begun. */
+  private readonly runsByOrder: Run[][] = [];
   private readonly searches = new Map<SpecId, FailureSearch>();
   private readonly runsByPlan = new Map<string, Run[]>();
   private readonly runner: TrialRunner;
   private readonly orders: Orders;
 
+  /** `runTrial` is given up to `jobs` trials at a time. */
   constructor(
     runTrial: RunTrial,
     declared: SpecId[],
     private readonly suite: Suite,
     private readonly emit: Emit,
+    private readonly jobs = 1,
   ) {
     // One search may ask for a whole order while the others still have trials to run.
-    const inTurn = oneAtATime();
+    const inTurn = atMostAtOnce(jobs);
     const runInTurn: RunTrial = (trial) => inTurn(() => runTrial(trial));
-    this.runner = new TrialRunner(runInTurn, suite);
+    this.runner = new TrialRunner(runInTurn, suite, jobs);
     this.orders = new Orders(runInTurn, declared);
+  }
+
+  get runs(): Run[] {
+    return this.runsByOrder.flat();
   }
 
   get verdicts(): Verdict[] {
@@ -70,26 +72,23 @@ export class Hunt {
   }
 
   async run(plan: HuntPlan): Promise<void> {
-    await this.findFailures(plan).finally(() => this.openSearches(plan));
-    const all = [...this.searches.values()];
-    const bothWays = [{ seed: null }, { seed: null, reversed: true }].map((order) =>
-      once(async () => this.runsByPlan.get(keyOf(order)) ?? this.runOrder(order)),
-    );
-    const hasManyFailures = all.length >= MANY_FAILURES;
-    const context = { culpritSearch: new CulpritSearch(), bothWays, hasManyFailures };
-    try {
-      await this.explainAll(all, context, plan.confirm);
-      const victims = all.filter(({ verdict }) => verdict.verdict === 'victim');
-      await this.inSteps('prove', groupByCulprits(reject(victims, 'isExplainedInBulk')), prove);
-      if (!plan.confirm) {
-        await confirmOrStartOver(all, context, repeatsAfterProof, repeatsBeforeProof);
-      }
-    } finally {
-      all.forEach(publishProofs);
-    }
+    await this.findFailures(plan).finally(() => this.openSearches(plan, this.runs));
+    await this.explainAll(plan, false);
     const { orders, stress = [] } = plan;
     const [first] = orders;
-    if (first) await this.inSteps('stress', stress, (each) => this.tryStress(first, each));
+    if (first) await this.inSteps('stress', stress, (each) => this.tryStress(first, each), 1);
+  }
+
+  /** For a run of this build that someone is waiting on. No whole order runs. */
+  async explainRun(
+    run: Run,
+    isWanted: (spec: SpecId) => boolean,
+    plan: Pick<HuntPlan, 'drawsRandomValues'>,
+  ): Promise<void> {
+    this.openSearches(plan, [run], isWanted);
+    // A page with one file also shows whether it is the loading of another that breaks a spec.
+    for (const search of this.searches.values()) search.ownFilesOnly = this.suite.files.length > 1;
+    await this.explainAll({}, true);
   }
 
   private async findFailures({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
@@ -104,27 +103,34 @@ export class Hunt {
 
   private async runOrder(plan: OrderPlan, stress?: Stress): Promise<Run[]> {
     const runs: Run[] = [];
+    this.runsByOrder.push(runs);
     for await (const run of this.orders.run(plan, stress && { stress, watch: false })) {
       run.stress = stress && stressName(stress);
       runs.push(run);
-      this.runs.push(run);
       this.emit({ type: 'run', run, failed: failuresOf(run).length });
     }
     return runs;
   }
 
   /** Each starts from the spec's failure with the fewest specs before it, on this build if any. */
-  private openSearches({ recorded = [], drawsRandomValues }: HuntPlan): void {
-    const runs = [...this.runs];
+  private openSearches(
+    { recorded = [], hints, answers, drawsRandomValues }: Partial<HuntPlan>,
+    runs: Run[],
+    isWanted: (spec: SpecId) => boolean = () => true,
+  ): void {
     const here = groupBy(runs.flatMap(failuresOf), 'spec');
     const elsewhere = groupBy(recorded.flatMap(failuresOf), 'spec');
+    const [hintFor, answerFor] = [keyBy(hints, 'spec'), keyBy(answers, 'spec')];
     for (const failures of Object.values({ ...elsewhere, ...here })) {
       const failure = minBy(failures, ({ run, spec }) => orderUpTo(run, spec).length);
       const declared = failure && this.suite.get(failure.spec);
-      if (!declared) continue;
+      if (!declared || !isWanted(declared.id)) continue;
       const search = this.open(failure, runs);
       search.ownFilesOnly = this.suite.files.length >= MANY_FILES;
       search.mayBeChance = Boolean(declared.file && drawsRandomValues?.(declared.file));
+      search.hint = hintFor[declared.id]?.culprits ?? [];
+      const answer = answerFor[declared.id];
+      if (answer && declared.id in here) search.keep(answer);
     }
   }
 
@@ -134,36 +140,28 @@ export class Hunt {
     return search;
   }
 
-  /** Describes go side by side and share pages. Within one, each spec learns from the last. */
-  private async explainAll(
-    all: FailureSearch[],
-    context: SearchContext,
-    asked?: number,
-  ): Promise<void> {
-    const repeats: Repeats = (search) => asked ?? repeatsBeforeProof(search);
-    const bulk = new BulkSearch(all, asked, this.emit);
-    const describes = Object.values(groupBy(all, ({ spec }) => this.suite.describeOf(spec)));
-    let done = 0;
-    const progress = (): void =>
-      this.emit({ type: 'progress', phase: 'explain', done: done++, total: all.length });
-    if (all.length > 0) progress();
-    const work = async (): Promise<void> => {
-      for (let searches = describes.shift(); searches; searches = describes.shift()) {
-        for (const search of searches) {
-          await bulk.explain(search, () => explain(search, context));
-          // A spec that aborts whole runs matters most, and shares no page with the others anyway.
-          if (search.failure.aborts) await confirmOrStartOver([search], context, repeats);
-          progress();
-        }
-        // Repeats fill the pages of the searches that are still going. But those of a culprit with
-        // many victims would spoil them, so they wait until the end and share pages of their own.
-        await confirmOrStartOver(reject(searches, bulk.isCommon), context, repeats);
-        const single = reject(searches, 'isExplainedInBulk');
-        for (const { verdict } of single) this.emit({ type: 'verdict', verdict });
-      }
-    };
-    await waitForAll(times(DESCRIBES_AT_ONCE, work));
-    await confirmOrStartOver(all.filter(bulk.isCommon), context, repeats);
+  private async explainAll({ confirm }: Partial<HuntPlan>, isQuick: boolean): Promise<void> {
+    const all = [...this.searches.values()];
+    const open = reject(all, 'isFinal');
+    const bothWays = (isQuick ? [] : [{ seed: null }, { seed: null, reversed: true }]).map(
+      (order) => once(async () => this.runsByPlan.get(keyOf(order)) ?? this.runOrder(order)),
+    );
+    const hasManyFailures = open.length >= MANY_FAILURES;
+    const context = { culpritSearch: new CulpritSearch(), bothWays, hasManyFailures, isQuick };
+    const explainer = new Explainer(context, open.length, confirm, this.emit);
+    try {
+      explainer.advance(0);
+      const alwaysFailing = await findAlwaysFailing(open);
+      const last = withTheirTables(alwaysFailing, open);
+      await explainer.explainAll(difference(open, last));
+      await concludeBroken(alwaysFailing, bothWays);
+      const notBroken = reject(last, 'isFinal');
+      explainer.advance(last.length - notBroken.length);
+      await explainer.explainAll(notBroken);
+      await explainer.repeatUnproven(reject(open, 'isFinal'));
+    } finally {
+      all.forEach(publishProofs);
+    }
   }
 
   private async tryStress(plan: OrderPlan, stress: Stress): Promise<void> {
@@ -185,29 +183,17 @@ export class Hunt {
     phase: HuntPhase,
     items: T[],
     step: (item: T) => Promise<void>,
+    atOnce = this.jobs,
   ): Promise<void> {
-    for (const [done, item] of items.entries()) {
-      this.emit({ type: 'progress', phase, done, total: items.length });
-      await step(item);
-    }
+    const left = items.entries();
+    const work = async (): Promise<void> => {
+      for (const [done, item] of left) {
+        this.emit({ type: 'progress', phase, done, total: items.length });
+        await step(item);
+      }
+    };
+    await waitForAll(times(atOnce, work));
   }
-}
-
-/** An answer that was found with fewer files and does not hold is sought again with all files. */
-async function confirmOrStartOver(
-  all: FailureSearch[],
-  context: SearchContext,
-  repeats: Repeats,
-  repeatsOfNewAnswer: Repeats = repeats,
-): Promise<void> {
-  const searches = reject(all, 'isExplainedInBulk');
-  await confirm(searches, repeats);
-  const misled = searches.filter(({ ownFilesOnly, verdict }) => ownFilesOnly && !verdict.confirmed);
-  for (const search of misled) {
-    search.startOverWithAllFiles();
-    await unlessItVaries(search, () => explain(search, context));
-  }
-  await confirm(misled, repeatsOfNewAnswer);
 }
 
 function keyOf({ seed, reversed = false, recorded = [] }: OrderPlan): string {

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { groupBy, isEqual, minBy, remove, some, union } from 'lodash';
+import { after, groupBy, isEqual, minBy, remove, some, union } from 'lodash';
 import type { RunTrial } from '../model/hunt';
-import type { Run, SpecId } from '../model/report';
-import type { Trial } from '../model/trial';
+import type { SpecId } from '../model/report';
+import type { Trial, TrialRun } from '../model/trial';
 import type { Suite } from './suite';
 
 /** How many turns every other request may get before one that waits for a shared page is run. */
@@ -17,7 +17,7 @@ export interface Experiment extends Trial {
 }
 
 interface PageResult {
-  run: Run;
+  run: TrialRun;
   /** Other experiments ran in the page too, and may have changed the outcome. */
   isShared: boolean;
 }
@@ -31,20 +31,22 @@ interface Request {
   reject(error: unknown): void;
 }
 
-/** Runs the experiments of many searches one page at a time, independent ones in the same page. */
+/** Runs the experiments of many searches in up to `jobs` pages at a time. Independent ones share one. */
 export class TrialRunner {
   private readonly waiting: Request[] = [];
-  private isBusy = false;
+  private workers = 0;
+  private readonly pageListeners: (() => void)[] = [];
   /** Grows by one each time that every search which needs its own page has had one. */
   private turns = 0;
 
   constructor(
     private readonly runTrial: RunTrial,
     readonly suite: Suite,
+    private readonly jobs = 1,
   ) {}
 
   /** Runs the experiment in a page of its own. */
-  async run(experiment: Experiment): Promise<Run> {
+  async run(experiment: Experiment): Promise<TrialRun> {
     return (await this.request(experiment, false)).run;
   }
 
@@ -53,15 +55,19 @@ export class TrialRunner {
     return this.request({ order, ownFilesOnly }, true);
   }
 
+  afterPages(count: number): Promise<void> {
+    return new Promise((resolve) => this.pageListeners.push(after(count, resolve)));
+  }
+
   private request(experiment: Experiment, mayShare: boolean): Promise<PageResult> {
     return new Promise((resolve, reject) => {
       this.waiting.push({ experiment, mayShare, since: this.turns, resolve, reject });
-      if (!this.isBusy) void this.work();
+      if (this.workers < this.jobs) void this.work();
     });
   }
 
   private async work(): Promise<void> {
-    this.isBusy = true;
+    this.workers++;
     // A turn of the event loop lets every search that got a result make its next request.
     for (await nextTurn(); this.waiting.length > 0; await nextTurn()) {
       const page = this.takePage();
@@ -73,11 +79,12 @@ export class TrialRunner {
       } catch (error) {
         for (const request of page) request.reject(error);
       }
+      for (const listener of this.pageListeners) listener();
     }
-    this.isBusy = false;
+    this.workers--;
   }
 
-  private runPage({ ownFilesOnly, ...trial }: Experiment): Promise<Run> {
+  private runPage({ ownFilesOnly, ...trial }: Experiment): Promise<TrialRun> {
     // Only the detectors can tell which spec a late error belongs to.
     const watch = trial.order.length <= LONG_ORDER || trial.lingerMs !== undefined;
     const withoutFiles = ownFilesOnly ? this.suite.otherFiles(trial.order) : undefined;
@@ -112,12 +119,19 @@ export async function waitForAll(tasks: Promise<unknown>[]): Promise<void> {
   }
 }
 
-/** Returns a function that starts each task when the one before it has ended. */
-export function oneAtATime(): <T>(task: () => Promise<T>) => Promise<T> {
-  let last: Promise<unknown> = Promise.resolve();
-  return (task) => {
-    const result = last.then(task);
-    last = result.catch(() => undefined);
-    return result;
+/** Returns a function that starts tasks in turn, while fewer than `limit` are running. */
+export function atMostAtOnce(limit: number): <T>(task: () => Promise<T>) => Promise<T> {
+  let running = 0;
+  const waiting: (() => void)[] = [];
+  return async (task) => {
+    if (running < limit) running++;
+    else await new Promise<void>((start) => waiting.push(start));
+    try {
+      return await task();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else running--;
+    }
   };
 }

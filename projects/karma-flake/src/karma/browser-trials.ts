@@ -1,7 +1,9 @@
-import { covers } from '../findings/fingerprint';
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
-import { MAX_TIMER_MS, type KarmaBrowser, type KarmaSocket } from './karma-server';
+import { covers } from '../findings/fingerprint';
+import { examinedState } from '../findings/state-changes';
+import { MAX_TIMER_MS } from '../model/duration';
+import type { KarmaBrowser, KarmaSocket } from './karma-server';
 import { TRIAL_EVENT, type PageEvent, type PagePlan } from '../model/messages';
 import type { DeclaredSpec, FreshPages, Trial, TrialOutcome } from '../model/trial';
 import { PageLog, type PageRunner, type Undoes } from '../run/page-log';
@@ -55,7 +57,10 @@ export class BrowserTrials implements FreshPages, PageRunner {
     const { undo = [] } = trial;
     const undoes = (fingerprint: string): boolean => undo.some((each) => covers(each, fingerprint));
     const { log } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
-    return { run: { ...log.toRun(), browser: this.browser.name } };
+    const build = trial.examine && this.pages.instrumented();
+    const catalogue = log.sources?.catalogue;
+    const examined = build && catalogue && examinedState(log.changes ?? [], build, catalogue);
+    return { run: { ...log.toRun(), browser: this.browser.name, examined } };
   }
 
   /** What karma-jasmine has reported in trials since the last call. */
@@ -108,6 +113,11 @@ export class BrowserTrials implements FreshPages, PageRunner {
     await log.loadSources();
     if (this.specs.length === 0) this.specs = log.sources?.catalogue.specs ?? [];
     return { log };
+  }
+
+  cancel(): void {
+    this.current?.log.close('stopped');
+    this.signals.emit('over');
   }
 
   restartBrowser(): void {

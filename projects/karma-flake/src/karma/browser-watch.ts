@@ -1,12 +1,14 @@
 import { type KarmaBrowser, type KarmaConfig, runsInParent, shardOf } from './karma-server';
 import type { PageMessage } from '../model/messages';
-import type { Run } from '../model/report';
+import type { Run, Verdict } from '../model/report';
 import { specTitle } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
 import { mayBeQuarantined } from '../findings/quarantine';
 import { noteText } from '../findings/wording';
+import { Explanation } from '../run/explanation';
 import { finishRun, runOf } from '../run/finish-run';
 import { finalResults, type Withheld } from './final-results';
+import { untilInterrupted } from './interruption';
 import { KarmaGate } from './karma-gate';
 import type { PageLog } from '../run/page-log';
 import type { Pages } from '../run/pages';
@@ -16,6 +18,7 @@ import type { BrowserTrials } from './browser-trials';
 export interface FinishedRun {
   run: Run;
   specs: readonly DeclaredSpec[];
+  verdicts: Verdict[];
   /** False if Jasmine never started, so that there is no order to speak of. */
   hasStarted: boolean;
 }
@@ -26,7 +29,7 @@ export interface RunListener {
 }
 
 const NO_TRIALS =
-  'With client.runInParent no fresh page can be opened, so nothing was settled or retried.';
+  'With client.runInParent no fresh page can be opened, so nothing was settled, retried or explained.';
 
 /** Follows one browser through Karma's own runs. */
 export class BrowserWatch {
@@ -119,17 +122,39 @@ export class BrowserWatch {
       log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
       return { run: log.toRun([]) };
     });
-    this.keep(log, ending.run);
-    return finalResults(withheld, ending, trials.takeOutput(), log.sources?.catalogue.specs ?? []);
+    const { run } = ending;
+    const specs = log.sources?.catalogue.specs ?? [];
+    const final = finalResults(withheld, ending, trials.takeOutput(), specs);
+    // In watch mode the developer is about to change the code, and the next run would have to wait.
+    const verdicts = this.config.singleRun ? await this.explain(run, specs) : [];
+    this.keep(log, run, verdicts);
+    return final;
   }
 
-  private keep(log: PageLog, run: Run): void {
+  private async explain(run: Run, specs: readonly DeclaredSpec[]): Promise<Verdict[]> {
+    const explanation = Explanation.of(run, specs, this.context);
+    if (!explanation) return [];
+    // It takes seconds in a large project, in which the first trials can run.
+    this.pages.instrumented()?.prepare();
+    await untilInterrupted((signal) => explanation.run(this.trials, signal)).catch(
+      (error: unknown) => {
+        run.notes = [
+          ...(run.notes ?? []),
+          noteText({ about: 'fault', part: 'explain', error: String(error) }),
+        ];
+      },
+    );
+    return explanation.verdicts;
+  }
+
+  private keep(log: PageLog, run: Run, verdicts: Verdict[] = []): void {
     if (this.log !== log) return;
     this.log = undefined;
     const shard = shardOf(this.config, this.browser.id);
     this.finished = {
       run: { ...run, browser: this.browser.name, shard },
       specs: log.sources?.catalogue.specs ?? [],
+      verdicts,
       hasStarted: log.started !== undefined,
     };
   }

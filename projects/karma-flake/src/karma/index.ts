@@ -28,7 +28,8 @@ function createPlugin(config: KarmaConfig, injector: KarmaInjector, server: Karm
     const options = readOptions(config.flake, process.env, process.cwd());
     // A hunt consists of trials, so its specs get a window of their own.
     if (config.flakeDriver) config.client.runInParent = false;
-    const settings = runsInParent(config) ? { ...options, settle: false, retries: 0 } : options;
+    const noTrials = { settle: false, retries: 0, explain: false };
+    const settings = runsInParent(config) ? { ...options, ...noTrials } : options;
     if (!config.frameworks.includes('jasmine')) {
       throw new FlakeError("it works with Jasmine only. Set frameworks: ['jasmine', 'flake'].");
     }

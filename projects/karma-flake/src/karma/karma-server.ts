@@ -92,9 +92,6 @@ export interface RunResults {
   disconnected: boolean;
 }
 
-/** Node and browsers fire a timer at once if its delay is longer than this. */
-export const MAX_TIMER_MS: number = 2 ** 31 - 1;
-
 /** How long a trial may be silent: as long as Karma's own page, within one to ten minutes. */
 export function trialSilenceMs({ browserNoActivityTimeout }: KarmaConfig): number {
   return clamp(browserNoActivityTimeout || 0, 60_000, 600_000);

@@ -7,12 +7,19 @@ import type { Settings } from '../model/options';
 /** The built files. Each bundle that holds this module lies one folder below it. */
 export const DIST: string = join(__dirname, '..');
 
-export function browserScript(name: 'page' | 'attach' | 'host' | 'final-results'): string {
+export function browserScript(
+  name: 'page' | 'attach' | 'host' | 'final-results' | 'runtime',
+): string {
   return join(DIST, 'browser', `${name}.js`);
 }
 
 export function middlewarePrefix({ urlRoot }: KarmaConfig): string {
   return `${urlRoot}karma-flake/`;
+}
+
+/** The middleware's prefix, as the browser sees it. */
+export function endpointOf(config: KarmaConfig): string {
+  return (config.upstreamProxy?.path.slice(0, -1) ?? '') + middlewarePrefix(config);
 }
 
 /** Puts the plugin's scripts around Jasmine's, and gives the page its settings and its seed. */
@@ -36,7 +43,7 @@ export function setUpPage(config: KarmaConfig, settings: Settings): void {
     cleanup: settings.cleanup,
     console: settings.console,
     maxObjects: settings.maxObjects,
-    endpoint: (config.upstreamProxy?.path.slice(0, -1) ?? '') + middlewarePrefix(config),
+    endpoint: endpointOf(config),
     idle: config.flakeDriver !== undefined,
   };
   config.client.flake = flake;

@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import { once } from 'lodash';
+import { memoize } from 'lodash';
 import {
   trialSilenceMs,
   type KarmaBrowser,
@@ -45,7 +45,7 @@ export class Plugin {
       plugin: DIST,
     };
     this.pages = new Pages(settings, () => new Build(new KarmaFiles(config, injector), folders));
-    this.trialFiles = new TrialFiles(config, folders.workspace);
+    this.trialFiles = new TrialFiles(config, folders.workspace, () => this.pages.instrumented());
     this.context = new RunContext(settings);
     this.reporter = new FlakeReporter(config, this.context);
     this.driver = config.flakeDriver as Driver | undefined;
@@ -125,8 +125,8 @@ export class Plugin {
     this.drive(watch.trials);
   }
 
-  /** The first browser that is ready gets the driver. */
-  private readonly drive = once((trials: BrowserTrials): void => {
+  /** Once for each browser. */
+  private readonly drive = memoize((trials: BrowserTrials): void => {
     const end = (): void => {
       for (const browser of this.watches.keys()) browser.onComplete({});
     };

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
 import { z } from 'zod';
+import { parseDuration } from '../model/duration';
 import { FlakeError } from '../model/flake-error';
 import { KINDS, MODES, type Kind, type Mode } from '../model/kinds';
 import {
@@ -30,6 +31,11 @@ const flag = z.boolean({ error: 'true, false' });
 const pattern = z
   .union([z.string(), z.instanceof(RegExp)], { error: 'text or a RegExp' })
   .optional();
+const TIME = "false, or a time such as '90s' or '3m'";
+const explain = z
+  .union([z.boolean(), z.string(), z.number()], { error: TIME })
+  .refine((value) => typeof value === 'boolean' || parseDuration(String(value)), { error: TIME });
+const SWITCHES: Record<string, boolean> = { true: true, false: false, 0: false };
 const asList = (value: unknown): unknown => (typeof value === 'string' ? [value] : value);
 
 const ignoreRule = only({
@@ -66,6 +72,7 @@ export const optionsSchema = only({
   baseline: path.default(DEFAULT_BASELINE),
   cleanup: flag.default(false),
   settle: flag.default(true),
+  explain: explain.default(true),
   console: z
     .array(oneOf(CONSOLE_METHODS), { error: 'a list of console methods' })
     .default(['error', 'warn']),
@@ -93,8 +100,13 @@ export function readOptions(given: unknown, env: NodeJS.ProcessEnv, root: string
     return own === 'off' ? own : (forced ?? own ?? configured['default'] ?? 'warn');
   };
   const retries = KARMA_FLAKE_RETRIES?.trim();
+  const time = env['KARMA_FLAKE_EXPLAIN']?.trim();
+  const explains = time
+    ? check(explain, SWITCHES[time] ?? time, 'KARMA_FLAKE_EXPLAIN')
+    : options.explain;
   return {
     ...options,
+    explain: typeof explains === 'boolean' ? explains : (parseDuration(String(explains)) ?? true),
     root,
     modes: Object.fromEntries(KINDS.map((kind) => [kind, modeOf(kind)])) as Settings['modes'],
     seed: KARMA_FLAKE_SEED?.trim() || seed?.toString(),

@@ -66,7 +66,8 @@ export class FlakeReporter implements RunListener {
     const { test, snapshot, terminal } = this;
     // In watch mode, `ng test` never gets past its first project.
     const argv = this.config.singleRun ? process.argv : [];
-    conclude({ finished, ...test, argv, snapshot, terminal }, this.context);
+    const verdicts = finished.flatMap((each) => each.verdicts);
+    conclude({ finished, verdicts, ...test, argv, snapshot, terminal }, this.context);
   }
 
   get hasUnreportedRuns(): boolean {

@@ -1,5 +1,5 @@
 import type { Run, Verdict } from './report';
-import type { DeclaredSpec, Trial } from './trial';
+import type { DeclaredSpec, Trial, TrialRun } from './trial';
 
 /** Holds the `KarmaSetup`, as JSON, for the Karma config that `hunt` and `replay` run with. */
 export const SETUP_VARIABLE = 'KARMA_FLAKE_HUNT';
@@ -12,20 +12,22 @@ export interface KarmaSetup {
   window: 'headless' | 'visible' | 'as-configured';
   /** An empty folder for the browser's profile. Given when a trial may need DevTools. */
   profile?: string;
+  /** How many browsers to start, if they can be kept apart. */
+  jobs?: number;
 }
 
-export type ToKarma = { type: 'trial'; trial: Trial } | { type: 'end' };
+export type ToKarma = { type: 'trial'; id: number; trial: Trial } | { type: 'end' };
 
 export type FromKarma =
   | { type: 'configured' }
   /** `dir` is the output folder that the project's config asks for. */
-  | { type: 'ready'; devTools: boolean; dir?: string }
+  | { type: 'ready'; devTools: boolean; jobs: number; dir?: string }
   /** `specs` comes with the first outcome only. */
-  | { type: 'outcome'; run: Run; specs?: readonly DeclaredSpec[] }
+  | { type: 'outcome'; id: number; run: TrialRun; specs?: readonly DeclaredSpec[] }
   | { type: 'error'; message: string };
 
 /** Rejects with `Stopped` once the user or the budget has ended the hunt. */
-export type RunTrial = (trial: Trial) => Promise<Run>;
+export type RunTrial = (trial: Trial) => Promise<TrialRun>;
 
 export class Stopped extends Error {}
 

@@ -10,6 +10,7 @@ import type {
   ObservationEvent,
   Question,
 } from './observations';
+import type { Examination, SeenChange } from './variables';
 
 /** Given to every page as `__karma__.config.flake`. */
 export interface PageConfig {
@@ -76,6 +77,7 @@ export interface StartResponse {
   order?: NodeIndex[];
   hollow?: NodeIndex[];
   questions?: Question<NodeIndex>[];
+  examine?: Examination<NodeIndex>;
   closely?: boolean;
   /** The module that exports `getTestBed`, where the server can tell. */
   testBed?: ProjectExport;
@@ -107,6 +109,7 @@ export type PageEvent =
       durationMs: number;
     }
   | ObservationEvent
+  | { type: 'examined'; changes: SeenChange[] }
   | { type: 'note'; note: Note }
   | { type: 'error'; message: string }
   | { type: 'unloaded' }

@@ -38,6 +38,11 @@ export interface FlakeOptions {
   cleanup?: boolean;
   /** Rerun a few specs in a fresh page to settle doubtful findings. Default: `true`. */
   settle?: boolean;
+  /**
+   * How long a failed single run may spend on explaining itself, such as `'90s'`, or `false`. A
+   * number is in seconds. Default: as long as the run took, from 60 s to 3 min.
+   */
+  explain?: boolean | string | number;
   /** Console methods that count as findings. Default: `['error', 'warn']`. */
   console?: ConsoleMethod[];
   /** Objects watched per stub. Default: `2000`. */
@@ -57,7 +62,9 @@ export interface FlakeOptions {
 }
 
 /** The options with defaults and environment applied, and with absolute paths. */
-export interface Settings extends Required<Omit<FlakeOptions, 'mode' | 'seed'>> {
+export interface Settings extends Required<Omit<FlakeOptions, 'mode' | 'seed' | 'explain'>> {
+  /** In milliseconds, unless it is off or left to the run's length. */
+  explain: boolean | number;
   modes: Record<Kind, Mode>;
   seed: string | undefined;
   /** The folder that the command was started in. Paths in reports are relative to it. */

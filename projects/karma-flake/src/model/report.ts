@@ -23,6 +23,12 @@ const specInfo = z.object({
     .describe('The describes around it that have a beforeAll or an afterAll.'),
 });
 
+const variable = z.object({
+  name: z.string().describe('As the source has it.'),
+  scope: z.enum(['describe', 'file', 'module', 'library']),
+  declared: location,
+});
+
 const singleFinding = z.object({
   kind: z.string(),
   evidence: z.enum(EVIDENCE),
@@ -53,14 +59,10 @@ const singleFinding = z.object({
   calledFrom: location
     .optional()
     .describe('The line of a spec file that led to "site", if that lies in other code.'),
-  variable: z
-    .object({
-      name: z.string().describe('As the source has it. "subject" starts with it.'),
-      scope: z.enum(['describe', 'file', 'module', 'library']),
-      declared: location,
-    })
+  variable: variable.optional().describe('The variable or field that holds the changed state.'),
+  holder: variable
     .optional()
-    .describe('The variable or field that holds the changed state.'),
+    .describe('If "variable" is a private field: the variable that leads to its object.'),
   suite: z
     .string()
     .optional()

@@ -1,6 +1,7 @@
 import type { Question } from './observations';
 import type { Run, SpecId, SpecInfo } from './report';
 import type { Stress } from './stress';
+import type { Examination, ExaminedState } from './variables';
 
 /** One experiment in a fresh page of the build that Karma already serves. */
 export interface Trial {
@@ -34,6 +35,8 @@ export interface Trial {
   closely?: boolean;
   /** Values to report as the bodies of specs start. */
   questions?: Question<SpecId>[];
+  /** Serve instrumented scripts, and report what has changed when certain specs start. */
+  examine?: Examination;
   stress?: Stress;
   /** Its results and its coverage may go to the user's reporters. */
   isReported?: boolean;
@@ -63,9 +66,14 @@ export interface KarmaResult {
   [field: string]: unknown;
 }
 
+/** Unlike a Karma run, a trial goes on after an error outside a spec; see `errors`. */
+export interface TrialRun extends Run {
+  /** The answer to `examine`. */
+  examined?: ExaminedState;
+}
+
 export interface TrialOutcome {
-  /** Unlike a Karma run, a trial goes on after an error outside a spec; see `run.errors`. */
-  run: Run;
+  run: TrialRun;
 }
 
 /** Runs trials in one of Karma's browsers, one at a time. */
@@ -74,12 +82,14 @@ export interface FreshPages {
   readonly specs: readonly DeclaredSpec[];
   /** A hang, reload or crash gives an outcome with `run.abort`; it does not reject. */
   run(trial: Trial): Promise<TrialOutcome>;
+  /** Ends the running trial now. Its outcome is that of a run that was stopped. */
+  cancel(): void;
   /** For a driver only. The next trial waits for the new browser. */
   restartBrowser(): void;
 }
 
 /**
- * Given as `flakeDriver` in a Karma config, this takes over the browser: the page runs no spec,
- * the plugin prints and writes nothing, and the Karma run ends when the promise settles.
+ * Given as `flakeDriver` in a Karma config, this takes over each browser: its page runs no spec,
+ * the plugin prints and writes nothing, and the Karma run ends when one of the promises settles.
  */
 export type Driver = (pages: FreshPages) => Promise<void>;

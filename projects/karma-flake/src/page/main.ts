@@ -4,6 +4,7 @@ import { addLastingReporter, beforeExecute } from './libraries/jasmine-env';
 import { karmaContext } from './libraries/karma';
 import type { PagePlan, StartResponse } from '../model/messages';
 import { HOOKS_KEY, LEFT_OUT_KEY, type PageHooks } from '../model/page-hooks';
+import { RUNTIME_KEY, type Runtime } from '../model/variables';
 import { Detectors, type Page } from './core/detector';
 import { DETECTORS } from './detectors/index';
 import { beginRun, planOfThisPage, stopLoading, trackOpenedWindows } from './trials/frames';
@@ -18,9 +19,12 @@ import { SpecTree } from './core/spec-tree';
 import { captureStack } from './core/stack';
 import { TestBedWatch } from './core/test-bed';
 import { followPlan, prepareJasmine, prepareTrialPage } from './trials/trial-page';
+import { Examiner } from './variables/examiner';
 
 const karma = karmaContext();
 const plan: PagePlan | undefined = planOfThisPage();
+/** Set if this page's scripts are instrumented. */
+const runtime = Reflect.get(window, RUNTIME_KEY) as Runtime | undefined;
 const isIdle = karma.config.flake.idle && !plan;
 const isWatching = plan ? plan.watch : !isIdle;
 const config = { ...karma.config.flake, kinds: isWatching ? karma.config.flake.kinds : [] };
@@ -65,6 +69,7 @@ const hooks: PageHooks = {
       beforeExecute(prepareRun, (error) => karma.error((error as Error).stack ?? String(error)));
       addLastingReporter(lifecycle);
       tree.record();
+      if (runtime) detectors.add('variables', () => new Examiner(page, runtime));
     }),
   allow: (rule) => {
     const stack = captureStack();

@@ -1,7 +1,9 @@
+import { maskFinding } from '../findings/mask-report';
 import type { Run, SpecInfo, Verdict } from '../model/report';
 import { shellCommand } from '../model/shell';
 import { count, printable, specTitle } from '../model/text';
 import type { HuntEvent, HuntPhase } from '../model/hunt';
+import { stateText } from './stories';
 
 const REDRAW_MS = 500;
 const CLEAR_LINE = '\r\u001b[K';
@@ -44,10 +46,18 @@ export class Progress {
     this.begin('Building', 0);
   }
 
+  explaining(budgetMs: number): void {
+    this.line(
+      `\nkarma-flake  looking for the cause, for up to ${duration(budgetMs)}. Ctrl-C shows what is known by then.`,
+    );
+  }
+
   readonly onEvent = (event: HuntEvent): void => {
     if (event.type === 'trial') this.trials++;
     if (event.type === 'run') this.line(`  ${runLine(event.run, event.failed)}`);
-    if (event.type === 'verdict') this.line(`  ${this.verdictLine(event.verdict, event.others)}`);
+    // The result gives a spec that is simply wrong its one line.
+    if (event.type === 'verdict' && (event.verdict.verdict !== 'broken' || event.verdict.aborts))
+      this.line(`  ${this.verdictLine(event.verdict, event.others)}`);
     if (event.type !== 'progress') return;
     if (event.done === 0) {
       this.line(`${PHASES[event.phase]}: ${event.total}`);
@@ -81,9 +91,18 @@ export class Progress {
     this.output.write(CLEAR_LINE + parts.join(' · ').slice(0, (this.output.columns || 80) - 1));
   }
 
-  private verdictLine({ spec, verdict }: Verdict, others = 0): string {
-    const title = printable(specTitle(this.specs[spec] ?? { name: spec }));
-    return `${verdict}: ${title}${others > 0 ? `, and ${others} more` : ''}`;
+  private verdictLine(
+    { spec, verdict, culprits, suite, proofs = [] }: Verdict,
+    others = 0,
+  ): string {
+    const titleOf = (id: string): string => specTitle(this.specs[id] ?? { name: id });
+    const state = proofs.map((proof) => stateText(maskFinding(proof))).join('; ');
+    const who = suite === undefined ? culprits.map(titleOf).join(' and ') : `a hook of ${suite}`;
+    const link = verdict === 'brittle' ? 'needs' : 'after';
+    return printable(
+      `${verdict}: ${titleOf(spec)}${others > 0 ? `, and ${others} more` : ''}` +
+        (state && `, ${link} ${who}, proven: ${state}`),
+    );
   }
 }
 

@@ -1,9 +1,9 @@
 // Keeps the latest run of each project, and tells which of them still stand for the code.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { compact, difference, isEqual, maxBy } from 'lodash';
 import { REPORT_FILE } from '../model/options';
-import type { Report } from '../model/report';
+import type { Report, Run } from '../model/report';
 import type { SourceSnapshot } from '../model/source-snapshot';
 import {
   forgetProject,
@@ -110,6 +110,16 @@ export function currentReports(dir: string, { hunts = true } = {}): StoredReport
       ? []
       : [{ ...stored, report: { ...report, runs } }];
   });
+}
+
+/** Whether this run of a report is the latest of its project here, and no source has changed since. */
+export function isCurrent({ startedAt, project = '' }: Run, file: string): boolean {
+  const dir = dirname(file);
+  return currentReports(dir).some(
+    (stored) =>
+      stored.report.runs.some((run) => run.startedAt === startedAt && !run.stale) &&
+      snapshotOf(project, stored, dir) !== undefined,
+  );
 }
 
 function stateOf(

@@ -9,6 +9,7 @@ import type { PageEvent } from '../model/messages';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import type { Trial } from '../model/trial';
+import type { SeenChange } from '../model/variables';
 import { abortMessage, noteText } from '../findings/wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
@@ -39,6 +40,8 @@ export class PageLog {
   started: { seed: string | null; timeZone: string; startedAt: string } | undefined;
   isDone: boolean = false;
   readonly notes: string[] = [];
+  /** Set if the trial had specs to examine, and reached one. */
+  changes: SeenChange[] | undefined;
 
   private ending: Pick<Abort, 'reason' | 'message'> | undefined;
   private isClosed = false;
@@ -71,6 +74,9 @@ export class PageLog {
       case 'specDone':
         this.running = undefined;
         this.done.push(event);
+        break;
+      case 'examined':
+        this.changes = event.changes;
         break;
       case 'note':
         if (event.note.about === 'no-test-bed' && this.sources?.build.isTestBedUnused) break;

@@ -13,6 +13,7 @@ import type { SpecId } from '../model/report';
 import type { Build } from '../sources/build';
 import { Catalogue } from '../sources/catalogue';
 import { ModuleGraph } from '../sources/module-graph';
+import { InstrumentedBuild } from '../sources/variables/instrumented-build';
 import { PageLog, type PageSources } from './page-log';
 
 /** A trial of no more specs than this can afford to watch everything closely. */
@@ -30,6 +31,7 @@ export class Pages {
   private readonly known = new Map<string, Known>();
   private build: Build | undefined;
   private graph: ModuleGraph | undefined;
+  private copies: InstrumentedBuild | undefined;
   /** The scripts read ahead of a page, until one has named its own. */
   private expected: readonly string[] = [];
 
@@ -95,14 +97,20 @@ export class Pages {
     const indexes = (ids: readonly SpecId[] = []): number[] =>
       ids.flatMap((id) => catalogue.indexOf(id) ?? []);
     return {
-      ...(trial.watch ? known.modules : { exports: [], files: {} }),
+      ...(trial.watch || trial.examine ? known.modules : { exports: [], files: {} }),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
       hollow: indexes(trial.hollow),
+      examine: trial.examine && { ...trial.examine, specs: indexes(trial.examine.specs) },
       closely: trial.closely || (Array.isArray(trial.order) && trial.order.length <= FEW_SPECS),
       questions: trial.questions?.flatMap((question) =>
         indexes([question.spec]).map((spec) => ({ ...question, spec })),
       ),
     };
+  }
+
+  /** Only for after a page with all files has started, since its scripts are the ones copied. */
+  instrumented(): InstrumentedBuild | undefined {
+    return (this.copies ??= this.build && new InstrumentedBuild(this.build));
   }
 
   libraries(): Promise<Libraries> {
@@ -119,7 +127,7 @@ export class Pages {
   }
 
   private forgetBuild(): void {
-    this.build = this.graph = undefined;
+    this.build = this.graph = this.copies = undefined;
     this.expected = [];
   }
 

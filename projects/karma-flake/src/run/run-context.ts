@@ -1,4 +1,5 @@
 import type { Settings } from '../model/options';
+import type { SpecId } from '../model/report';
 import { currentRevision, type Revision } from '../workspace/revision';
 import type { BaselineEntry } from '../model/baseline';
 import type { QuarantineEntry } from '../model/quarantine';
@@ -10,6 +11,8 @@ export class RunContext {
   baseline: BaselineEntry[] = [];
   quarantine: QuarantineEntry[] = [];
   revision: Revision = {};
+  /** The specs that some browser has set out to explain. */
+  readonly explained: Set<SpecId> = new Set();
   /** Resolves once `revision` is known. */
   ready: Promise<unknown> = Promise.resolve();
 

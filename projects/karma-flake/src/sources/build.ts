@@ -94,6 +94,18 @@ export class Build {
     return frames;
   }
 
+  /** Traces a place in the script at this URL path back to its source. */
+  frameAt(path: string, line: number, column: number): Frame | undefined {
+    const script = this.scripts.get(path);
+    const { source, ...place } = script?.originOf(line, column) ?? {
+      source: undefined,
+      line,
+      column,
+    };
+    const file = this.fileOf(path, source, script);
+    return file === undefined ? undefined : { name: '', ...this.placeOf(file), ...place };
+  }
+
   /** The first frame in the project's own code. */
   projectFrameOf(stack: string): Frame | undefined {
     for (const line of stack.split('\n')) {
@@ -162,16 +174,8 @@ export class Build {
 
   private frameOf(text: string): Frame[] {
     const frame = parseFrame(text);
-    if (!frame) return [];
-    const { name, path, line, column } = frame;
-    const script = this.scripts.get(path);
-    const { source, ...place } = script?.originOf(line, column) ?? {
-      source: undefined,
-      line,
-      column,
-    };
-    const file = this.fileOf(path, source, script);
-    return file === undefined ? [] : [{ name, ...this.placeOf(file), ...place }];
+    const traced = frame && this.frameAt(frame.path, frame.line, frame.column);
+    return traced ? [{ ...traced, name: frame.name }] : [];
   }
 
   private readonly placeOf = memoize((file: string): Pick<Frame, 'file' | 'library'> => ({

@@ -55,6 +55,11 @@ export function isSpecFile(file: string): boolean {
 /** Istanbul's table of a file's statements. With coverage on, such tables are most of a bundle. */
 const COVERAGE_TABLE = /^( +)var coverageData = \{\n +path: "[^]*?\n\1\};$/m;
 
+/** Spaces take the table's place, so offsets still hold. */
+export function withoutCoverageTable(code: string): string {
+  return code.replace(COVERAGE_TABLE, (table) => ' '.repeat(table.length));
+}
+
 /**
  * A bundler puts a comment, the banner, above each source file's code. A scan for banners also finds
  * look-alikes in template strings and block comments. This parses each proposed section, and drops
@@ -70,7 +75,7 @@ export async function* confirmSections<Syntax extends Node>(
   const read = (first: number): { next: number; syntax?: Syntax } => {
     for (let next = first + 1; next <= proposed.length; next++) {
       try {
-        const code = codeOf(first, next).replace(COVERAGE_TABLE, '');
+        const code = withoutCoverageTable(codeOf(first, next));
         return { next, syntax: parse(code, next === proposed.length) };
       } catch (error) {
         if (!(error as Error).message.startsWith('Unterminated')) break;

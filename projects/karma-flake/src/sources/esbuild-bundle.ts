@@ -66,7 +66,7 @@ export async function readEsbuildBundle(path: string, text: string): Promise<Bun
 }
 
 /** As a script, since a module may not export what another part of it declares. */
-function parsePart(code: string): Program {
+export function parsePart(code: string): Program {
   return parse(code, {
     ecmaVersion: 'latest',
     allowImportExportEverywhere: true,

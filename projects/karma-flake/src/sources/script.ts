@@ -17,7 +17,7 @@ export class Script {
 
   constructor(
     readonly path: string,
-    private readonly text: string,
+    readonly text: string,
     readonly bundle: Bundle,
   ) {
     let line = 1;

@@ -43,7 +43,7 @@ export async function readWebpackBundle(text: string): Promise<Bundle> {
 }
 
 /** A module is one property of an object literal. The parser stops before what follows the last. */
-function parseModule(code: string): Expression {
+export function parseModule(code: string): Expression {
   return parseExpressionAt(`{${code}\n}`, 0, {
     ecmaVersion: 'latest',
     allowImportExportEverywhere: true,

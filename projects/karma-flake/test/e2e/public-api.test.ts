@@ -68,6 +68,7 @@ it('takes its options', () => {
     failOnFlaky: true,
     history: 0,
     showAll: true,
+    explain: false,
   };
   const paths = { dir: 'out', baseline: 'b.json', quarantine: 'q.json' };
   const mode = { default: 'fail', dom: 'warn', timer: 'off' };
@@ -86,17 +87,19 @@ it('takes its variables', () => {
     KARMA_FLAKE_MODE: 'fail',
     KARMA_FLAKE_RETRIES: '2',
     KARMA_FLAKE_DIR: 'out',
+    KARMA_FLAKE_EXPLAIN: '90s',
   };
   expect(readOptions({}, env, REPO)).toMatchObject({
     seed: '4',
     modes: { spy: 'fail' },
     retries: 2,
+    explain: 90_000,
     dir: join(REPO, 'out'),
   });
 });
 
 it.each([
-  ['hunt', '--orders --seed --repeat --confirm --stress --budget --hang-after'],
+  ['hunt', '--orders --seed --repeat --confirm --stress --budget --jobs --hang-after'],
   ['replay', '--spec --run --repeat --stress --open --hang-after'],
   ['baseline', '--file --no-add --dir'],
   ['report', '--html --junit --markdown --json --github --dir --all'],

@@ -114,9 +114,15 @@ export class Workspace {
     const inherited = Object.entries(process.env).filter(
       ([name]) => !/^(KARMA_FLAKE_|GITHUB_|FORCE_COLOR$|npm_)/.test(name),
     );
+    // Explaining takes time, so a test that wants it sets the variable to '' or to a time.
     const child = spawn(process.execPath, [BINS[bin], ...args], {
       cwd: this.dir,
-      env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env },
+      env: {
+        ...Object.fromEntries(inherited),
+        NO_COLOR: '1',
+        KARMA_FLAKE_EXPLAIN: 'false',
+        ...env,
+      },
     });
     let output = '';
     const streams = [child.stdout, child.stderr];

@@ -1,12 +1,9 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { parseCondition, usualConditions } from '../../hunt/conditions';
+import { parseDuration } from '../../model/duration';
 import { FlakeError } from '../../model/flake-error';
 import { STRESS_KINDS, type Stress } from '../../model/stress';
 import { printable } from '../../model/text';
-
-const UNIT_MS: Record<string, number> = { '': 1000, s: 1000, m: 60_000, h: 3_600_000 };
-/** Past this, `setTimeout` fires at once. */
-export const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 export function positiveInteger(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text))
@@ -15,10 +12,9 @@ export function positiveInteger(text: string): number {
 }
 
 export function durationMs(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)([smh]?)$/.exec(text) ?? [];
-  const ms = Number(amount) * (UNIT_MS[unit] ?? NaN);
-  if (!(ms > 0)) throw new InvalidArgumentError('Give a time such as 90s, 10m or 1h.');
-  return Math.min(ms, LONGEST_WAIT_MS);
+  const ms = parseDuration(text);
+  if (ms === undefined) throw new InvalidArgumentError('Give a time such as 90s, 10m or 1h.');
+  return ms;
 }
 
 /** Five digits, like Jasmine's own. */

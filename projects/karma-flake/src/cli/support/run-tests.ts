@@ -17,7 +17,7 @@ export function runTests(args: readonly string[], dir: string): string {
     // Failed specs are no reason to stop: their findings are wanted too.
     spawn.sync('npx', ['--offline', '--no', '--', ...command], {
       stdio: 'inherit',
-      env: { ...process.env, KARMA_FLAKE_DIR: dir },
+      env: { ...process.env, KARMA_FLAKE_DIR: dir, KARMA_FLAKE_EXPLAIN: 'false' },
     });
     if (writtenAt() === before) throw new FlakeError(noReportText(command));
   }

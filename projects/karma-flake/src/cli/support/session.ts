@@ -1,7 +1,8 @@
 import { mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Option } from 'commander';
+import { clamp } from 'lodash';
 import { Suite } from '../../hunt/suite';
 import { FlakeError } from '../../model/flake-error';
 import { DEFAULT_DIR } from '../../model/options';
@@ -12,7 +13,7 @@ import type { StopCause } from '../../report/hunt-result';
 import { specInfos } from '../../sources/catalogue';
 import { writeReport } from '../../store/reports';
 import { assertWritable } from '../../store/write-file';
-import { durationMs } from './arguments';
+import { durationMs, positiveInteger } from './arguments';
 import { KarmaProcess, type Launch } from '../../karma/launcher/karma-process';
 import type { Target } from '../../workspace/targets';
 import { Stopped, type RunTrial } from '../../model/hunt';
@@ -33,12 +34,22 @@ export function hangAfterOption(): Option {
     .default(30_000, '30s');
 }
 
+/** A browser and Karma together keep about two cores busy, but two browsers still gain on two. */
+export function jobsOption(): Option {
+  const cores = availableParallelism();
+  return new Option('--jobs <n>', 'run this many trials side by side, each in a browser of its own')
+    .argParser(positiveInteger)
+    .default(Math.min(cores, clamp(Math.floor(cores / 2), 2, 4)), '2 to 4, by the number of cores');
+}
+
 /** A suite that is built and served, with a browser waiting for trials. */
 export interface ServedSuite {
   runTrial: RunTrial;
   suite: Suite;
   /** The specs that are not skipped. */
   declared: SpecId[];
+  /** How many trials can run at a time. */
+  jobs: number;
   canThrottle: boolean;
   ended: Promise<void>;
 }
@@ -115,7 +126,7 @@ export class Session {
   }
 
   private async connect(karma: KarmaProcess): Promise<ServedSuite> {
-    const { devTools, dir } = await karma.ready();
+    const { devTools, jobs, dir } = await karma.ready();
     this.configuredDir = dir;
     assertWritable(this.dir);
     const { silenceMs } = this;
@@ -124,7 +135,7 @@ export class Session {
       dryRun: true,
       silenceMs: Math.max(silenceMs, FIRST_PAGE_MS),
     };
-    const { run, specs = [] } = await karma.ask({ type: 'trial', trial: listing });
+    const { run, specs = [] } = await karma.run(listing);
     // No spec or hook has run, so any error comes from loading the files.
     const loadError = run.errors?.[0] ?? run.abort;
     if (loadError) {
@@ -142,7 +153,7 @@ export class Session {
 
     let deadPages = 0;
     const runTrial: RunTrial = async (trial) => {
-      const outcome = await karma.ask({ type: 'trial', trial: { silenceMs, ...trial } });
+      const outcome = await karma.run({ silenceMs, ...trial });
       this.progress.onEvent({ type: 'trial' });
       const { abort, results } = outcome.run;
       deadPages = abort && !abort.running && results.length === 0 ? deadPages + 1 : 0;
@@ -158,6 +169,7 @@ export class Session {
       runTrial,
       suite: new Suite(specs),
       declared,
+      jobs,
       canThrottle: devTools,
       ended: karma.exited,
     };

@@ -7,6 +7,8 @@ import type { CustomLauncher, ConfigBuilder } from './project-config';
 const NAME = 'KarmaFlake';
 const KNOWN_BASE =
   /^(Chrome|ChromeCanary|Chromium|Firefox|FirefoxDeveloper|FirefoxNightly)(?:Headless)?$/;
+const HEADLESS = /^--?headless/;
+const PROFILE = /^--?(user-data-dir|profile)(=|$)/;
 const CHROME_NAMES = ['google-chrome', 'google-chrome-stable', 'chromium', 'chromium-browser'];
 
 export interface Launcher {
@@ -14,37 +16,45 @@ export interface Launcher {
   custom: Record<string, CustomLauncher>;
   /** The profile folder of a browser that speaks the DevTools protocol. */
   profile?: string;
+  /** How many of it can run side by side, each with its own storage and focus. */
+  jobs: number;
 }
 
 /** The project's browser with its flags, switched to or from headless where that is possible. */
 export function chooseLauncher(
   name = 'ChromeHeadless',
   { customLaunchers }: Pick<ConfigBuilder, 'customLaunchers'>,
-  { window, profile }: Pick<KarmaSetup, 'window' | 'profile'>,
+  { window, profile, jobs: wanted = 1 }: Pick<KarmaSetup, 'window' | 'profile' | 'jobs'>,
 ): Launcher {
   const launcher = { base: name, ...customLaunchers?.[name] };
   const family = KNOWN_BASE.exec(launcher.base)?.[1];
-  if (family === undefined) return { name, custom: {} };
+  if (family === undefined) return { name, custom: {}, jobs: 1 };
 
   let flags = launcher.flags ?? [];
   if (window === 'headless') launcher.base = `${family}Headless`;
   if (window === 'visible') {
     launcher.base = family;
-    flags = flags.filter((flag) => !/^--?headless/.test(flag));
+    flags = flags.filter((flag) => !HEADLESS.test(flag));
   }
+  const hasOwnProfile =
+    'chromeDataDir' in launcher ||
+    'profile' in launcher ||
+    flags.some((flag) => PROFILE.test(flag));
+  const isHeadless = launcher.base !== family || flags.some((flag) => HEADLESS.test(flag));
+  const jobs = isHeadless && !hasOwnProfile && !profile ? wanted : 1;
   if (family.startsWith('Firefox'))
-    return { name: NAME, custom: { [NAME]: { ...launcher, flags } } };
+    return { name: NAME, custom: { [NAME]: { ...launcher, flags } }, jobs };
 
   if (family !== 'ChromeCanary') findChrome(family === 'Chrome' ? 'CHROME_BIN' : 'CHROMIUM_BIN');
   // Chrome refuses to start as root with its sandbox on.
   if (process.getuid?.() === 0) flags = [...flags, '--no-sandbox'];
-  if (profile) {
+  if (profile || jobs > 1) {
     // On port 0, Chrome picks a free one and writes it into the profile.
     const others = flags.filter((flag) => !/^--(remote-debugging-port|user-data-dir)=/.test(flag));
     flags = [...others, '--remote-debugging-port=0'];
-    launcher.chromeDataDir = profile;
   }
-  return { name: NAME, custom: { [NAME]: { ...launcher, flags } }, profile };
+  if (profile) launcher.chromeDataDir = profile;
+  return { name: NAME, custom: { [NAME]: { ...launcher, flags } }, profile, jobs };
 }
 
 /** On macOS and Windows the launcher knows where Chrome is installed; on Linux it misses Chromium. */

@@ -53,7 +53,7 @@ async function configure(
   // Frameworks run once the config is final.
   const framework = (injector: KarmaInjector): void => {
     isCaptured = () => (injector.get('launcher') as object as KarmaLauncher).areAllCaptured();
-    config.browsers = [launcher.name];
+    config.browsers = Array<string>(launcher.jobs).fill(launcher.name);
     config.reporters = difference(config.reporters, given.reporters);
   };
   // karma-parallel would split the suite between browsers.
@@ -74,6 +74,7 @@ async function configure(
     browserConsoleLogOptions: { terminal: false, path: '' },
     logLevel: config.LOG_WARN,
     colors: false,
+    concurrency: launcher.jobs,
     singleRun: true,
     autoWatch: false,
     client: { jasmine: { stopOnSpecFailure: false, failFast: false } },
@@ -86,6 +87,7 @@ async function configure(
     flake: config.flake?.mode === 'off' ? { mode: 'warn' } : {},
     flakeDriver: remoteDriver({
       ...command,
+      jobs: launcher.jobs,
       profile: launcher.profile,
       dir: config.flake?.dir,
       isCaptured: () => isCaptured(),

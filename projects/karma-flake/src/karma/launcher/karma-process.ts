@@ -13,6 +13,7 @@ import {
 } from '../../model/hunt';
 import { quoted } from '../../model/quote';
 import { afterDashes, shellCommand } from '../../model/shell';
+import type { Trial } from '../../model/trial';
 import type { Target } from '../../workspace/targets';
 import { Channel, type LauncherSetup } from './channel';
 import { ProcessGroup } from './process-group';
@@ -20,6 +21,7 @@ import { ProcessGroup } from './process-group';
 const WRAPPER_CONFIG = join(__dirname, '../karma/hunt-config.js');
 const KEPT_OUTPUT = 20_000;
 const GRACE_MS = 5000;
+const READY = 0;
 /** Karma would retry such a browser for as long as the config lets it restart after crashes. */
 const LAUNCH_FAILURE =
   /\[launcher\]: (Cannot start|Cannot load browser|No binary|.* not captured in)/;
@@ -27,6 +29,8 @@ const LAUNCH_FAILURE =
 export interface Launch {
   window: KarmaSetup['window'];
   devTools: boolean;
+  /** How many trials may run side by side. Default: 1. */
+  jobs?: number;
 }
 
 type Message<Type> = Extract<FromKarma, { type: Type }>;
@@ -41,16 +45,21 @@ export class KarmaProcess {
   private stage: 'starting' | 'configured' | 'ready' = 'starting';
   private output = '';
   private failure: Error | undefined;
-  private readonly waiting: { resolve(message: FromKarma): void; reject(error: Error): void }[] =
-    [];
+  /** By the id of a trial, or under READY. */
+  private readonly waiting = new Map<
+    number,
+    { resolve(message: FromKarma): void; reject(error: Error): void }
+  >();
+  private lastId = READY;
 
-  constructor(target: Target, { window, devTools }: Launch, stop: AbortSignal) {
+  constructor(target: Target, { window, devTools, jobs }: Launch, stop: AbortSignal) {
     const args = target.nodeArgs(WRAPPER_CONFIG);
     const folder = (this.folder = mkdtempSync(join(tmpdir(), 'karma-flake-')));
     const setup: LauncherSetup = {
       config: target.config,
       workspace: target.workspace,
       window,
+      jobs,
       profile: devTools ? join(folder, 'profile') : undefined,
       channel:
         process.platform === 'win32'
@@ -80,12 +89,13 @@ export class KarmaProcess {
   }
 
   ready(): Promise<Message<'ready'>> {
-    return this.next() as Promise<Message<'ready'>>;
+    return this.next(READY) as Promise<Message<'ready'>>;
   }
 
-  ask(request: ToKarma): Promise<Message<'outcome'>> {
-    if (!this.failure) this.channel?.send(request);
-    return this.next() as Promise<Message<'outcome'>>;
+  run(trial: Trial): Promise<Message<'outcome'>> {
+    const id = ++this.lastId;
+    if (!this.failure) this.channel?.send({ type: 'trial', id, trial });
+    return this.next(id) as Promise<Message<'outcome'>>;
   }
 
   /** Lets Karma and the builder remove their temporary files, then ends whatever is left. */
@@ -104,17 +114,20 @@ export class KarmaProcess {
     this.channel = new Channel(socket.unref(), (message: FromKarma) => this.onMessage(message));
   }
 
-  private next(): Promise<FromKarma> {
+  private next(id: number): Promise<FromKarma> {
     return new Promise((resolve, reject) => {
       if (this.failure) reject(this.failure);
-      else this.waiting.push({ resolve, reject });
+      else this.waiting.set(id, { resolve, reject });
     });
   }
 
   private onMessage(message: FromKarma): void {
     if (message.type === 'error') return this.fail(new FlakeError(message.message));
     if (message.type !== 'outcome') this.stage = message.type;
-    if (message.type !== 'configured') this.waiting.shift()?.resolve(message);
+    if (message.type === 'configured') return;
+    const id = message.type === 'ready' ? READY : message.id;
+    this.waiting.get(id)?.resolve(message);
+    this.waiting.delete(id);
   }
 
   private onOutput(text: string): void {
@@ -127,6 +140,7 @@ export class KarmaProcess {
 
   private fail(error: Error): void {
     this.failure ??= error;
-    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
+    for (const { reject } of this.waiting.values()) reject(this.failure);
+    this.waiting.clear();
   }
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { once } from 'lodash';
 import type { WebSocket } from 'ws';
 import { FlakeError } from '../../model/flake-error';
 import type { FromKarma, ToKarma } from '../../model/hunt';
@@ -12,6 +13,8 @@ const RESTART_MS = 120_000;
 export interface DriverSetup {
   requests: AsyncIterable<[ToKarma]>;
   tell(message: FromKarma): void;
+  /** How many browsers Karma starts. */
+  jobs: number;
   /** The browser's profile, if it speaks the DevTools protocol. */
   profile?: string;
   /** The output folder that the project's config asks for. */
@@ -20,22 +23,24 @@ export interface DriverSetup {
   isCaptured(): boolean;
 }
 
-/** Runs the trials that the `karma-flake` command asks for. */
-export function remoteDriver({ requests, tell, profile, dir, isCaptured }: DriverSetup): Driver {
+/** Runs the trials that the `karma-flake` command asks for, each in the first browser that is free. */
+export function remoteDriver(setup: DriverSetup): Driver {
+  const { requests, tell, jobs, profile, dir, isCaptured } = setup;
+  const sayReady = once(() => tell({ type: 'ready', devTools: profile !== undefined, jobs, dir }));
+  const ownZone = process.env['TZ'];
+  let first = true;
   return async (pages) => {
-    tell({ type: 'ready', devTools: profile !== undefined, dir });
-    const ownZone = process.env['TZ'];
-    let first = true;
+    sayReady();
     try {
       for await (const [request] of requests) {
         if (request.type === 'end') return;
-        const { trial } = request;
+        const { id, trial } = request;
         const { stress } = trial;
         if (!profile) useTimeZone(stress?.kind === 'tz' ? stress.value : ownZone, pages);
         const { run } = await (profile && stress && needsDevTools(stress)
           ? emulate(stress, await openDevTools(profile, pages, isCaptured), () => pages.run(trial))
           : pages.run(trial));
-        tell({ type: 'outcome', run, specs: first ? pages.specs : undefined });
+        tell({ type: 'outcome', id, run, specs: first ? pages.specs : undefined });
         first = false;
       }
     } catch (error) {

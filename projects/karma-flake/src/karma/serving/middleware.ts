@@ -45,6 +45,7 @@ export function createMiddleware(pages: Pages, prefix: string, proxy?: ProxyAddr
     };
   const routes: Record<string, (request: IncomingMessage) => Promise<string>> = {
     'GET host.js': () => readFile(browserScript('host'), 'utf8'),
+    'GET runtime.js': () => readFile(browserScript('runtime'), 'utf8'),
     'POST start': post((body: StartRequest) => pages.start(body)),
     'POST libraries': post(() => pages.libraries()),
     'POST undo': post((body: UndoRequest) => pages.shouldUndo(body)),

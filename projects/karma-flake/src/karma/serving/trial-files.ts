@@ -2,7 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { once } from 'lodash';
 import type { Trial } from '../../model/trial';
+import type { InstrumentedBuild } from '../../sources/variables/instrumented-build';
 import type { KarmaConfig } from '../karma-server';
+import { InstrumentedFiles } from './instrumented-files';
 import { LeanPage } from './lean-page';
 import type { Middleware } from './middleware';
 import { scriptsOfCustomPage } from './urls';
@@ -10,24 +12,27 @@ import { scriptsOfCustomPage } from './urls';
 /** esbuild names a chunk for its content. */
 const ESBUILD_CHUNK = /\/chunk-[A-Z0-9]{8}\.js$/;
 
+type PageEdits = Pick<Trial, 'withoutFiles' | 'examine'>;
+
 /**
- * Makes the pages of trials load quickly: it leaves out the spec files that a trial does not need,
- * and lets the browser keep Angular's bundles. Karma's own page gets the build as it is.
+ * Gives each trial its files: none of the spec files that it does not need, instrumented scripts if
+ * it asks for them, and bundles that the browser may keep. Karma's own page gets the build as it is.
  */
 export class TrialFiles {
-  /** By browser id: the files to leave out, until the trial's page is requested. */
-  private readonly awaited = new Map<string, readonly string[]>();
-  private build: { etag: string; leanPage: LeanPage };
+  /** By browser id, until the trial's page is requested. */
+  private readonly awaited = new Map<string, PageEdits>();
+  private build: { etag: string; leanPage: LeanPage; copies: InstrumentedFiles };
 
   constructor(
     private readonly config: KarmaConfig,
     private readonly workspace: string,
+    private readonly instrumented: () => InstrumentedBuild | undefined,
   ) {
     this.build = this.newBuild();
   }
 
-  start(browserId: string, { withoutFiles = [] }: Pick<Trial, 'withoutFiles'>): void {
-    if (withoutFiles.length > 0) this.awaited.set(browserId, withoutFiles);
+  start(browserId: string, trial: PageEdits): void {
+    if (trial.withoutFiles?.length || trial.examine) this.awaited.set(browserId, trial);
   }
 
   end(browserId: string): void {
@@ -36,7 +41,8 @@ export class TrialFiles {
 
   readonly middleware: Middleware = (request, response, next) => {
     const { url = '' } = request;
-    const { etag } = this.build;
+    const { etag, copies } = this.build;
+    if (copies.serve(url, response)) return;
     if (/\/(context|debug|client_with_context)\.html(\?|$)/.test(url)) {
       this.onPage(request, response);
     } else if (ESBUILD_CHUNK.test(url)) {
@@ -51,18 +57,28 @@ export class TrialFiles {
   private onPage({ headers }: IncomingMessage, response: ServerResponse): void {
     // The frame's parent is Karma's outer page, whose URL holds the browser's id.
     const browserId = new URLSearchParams(headers.referer?.split('?')[1]).get('id') ?? '';
-    const withoutFiles = this.awaited.get(browserId);
+    const edits = this.awaited.get(browserId);
     this.awaited.delete(browserId);
-    if (withoutFiles) {
-      editBody(response, (html) => this.build.leanPage.without(withoutFiles, html));
+    if (edits) {
+      editBody(response, (html) => this.edit(html, edits));
     } else if (!this.config.singleRun) {
       // This may be Karma's own page after a rebuild.
       this.build = this.newBuild();
     }
   }
 
+  private async edit(html: string, { withoutFiles = [], examine }: PageEdits): Promise<string> {
+    const { leanPage, copies } = this.build;
+    const lean = withoutFiles.length > 0 ? await leanPage.without(withoutFiles, html) : html;
+    return examine ? copies.inPage(lean, examine.reach) : lean;
+  }
+
   private newBuild(): TrialFiles['build'] {
-    return { etag: `"${randomUUID()}"`, leanPage: new LeanPage(this.config, this.workspace) };
+    return {
+      etag: `"${randomUUID()}"`,
+      leanPage: new LeanPage(this.config, this.workspace),
+      copies: new InstrumentedFiles(this.config, this.instrumented),
+    };
   }
 
   /** Read late, because the builder sets its page after this plugin may have started. */

@@ -1,4 +1,4 @@
-import type { FoundProvider } from '../libraries/test-bed';
+import type { FoundProvider, TestBedFields } from '../libraries/test-bed';
 import type { Kind } from '../../model/kinds';
 import type { PageConfig, StartResponse } from '../../model/messages';
 import type { PendingWork } from './pending-work';
@@ -16,6 +16,7 @@ export interface Detector {
   runStarting?(): void;
   /** Before each hook and body. */
   stepStarting?(step: Step): void;
+  testBedFound?(testBed: TestBedFields): void;
   /** TestBed was given these. */
   provided?(providers: readonly FoundProvider[]): void;
   /** TestBed is about to hand out an instance. */

@@ -39,6 +39,7 @@ export class TestBedWatch implements Detector {
     const testBed = (this.testBed = instance as TestBedFields);
     const { link, ownership } = this.page;
     const tell: Detectors['tell'] = (...args) => this.detectors.tell(...args);
+    tell('testBedFound', testBed);
 
     for (const [method, metadataIn] of Object.entries(CONFIGURING_METHODS)) {
       wrapMethod(testBed, method, (proceed, args) => {

@@ -38,6 +38,8 @@ export function followPlan(
   const { shuffle, encore, until, lingerMs } = plan;
   if (lingerMs > 0) afterAll((done) => void realSetTimeout(done, lingerMs), lingerMs + 5000);
   const env = jasmine.getEnv();
+  // A culprit may fail too, and its victim must still run.
+  if (!plan.isReported) env.configure({ stopOnSpecFailure: false });
   if (shuffle)
     return env.configure({ random: shuffle.seed !== null, seed: shuffle.seed ?? undefined });
   tree.arrange(order, encore);

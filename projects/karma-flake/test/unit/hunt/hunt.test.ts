@@ -187,9 +187,9 @@ describe('cost', () => {
   };
 
   it.each(culprits)(
-    'is at most 4 trials among 3,000 specs when a detector saw spec %i',
+    'is at most 5 trials among 3,000 specs when a detector saw spec %i',
     async (at) => {
-      expect(await trialsToExplain(at, 'seen')).toBeLessThanOrEqual(4);
+      expect(await trialsToExplain(at, 'seen')).toBeLessThanOrEqual(5);
     },
   );
 
@@ -210,29 +210,29 @@ describe('cost', () => {
     };
     const { verdictOf } = await new Simulation(3000, { 700: { sets: ['a'] }, 2999: caches }).hunt();
     expect(verdictOf(2999)).toMatchObject({ culprits: ['s700'], confirmed: true });
-    expect(verdictOf(2999).trials).toBeLessThanOrEqual(16);
+    expect(verdictOf(2999).trials).toBeLessThanOrEqual(18);
   });
 
   it('goes up when undoing the finding does not help, or when the user asks', async () => {
     const specs = { 5: { sets: ['seen', 'a'] }, 2999: failsWith('a') };
-    expect((await new Simulation(3000, specs).hunt()).verdictOf(2999).trials).toBe(13);
+    expect((await new Simulation(3000, specs).hunt()).verdictOf(2999).trials).toBe(15);
     expect((await new Simulation(3000, specs).hunt({ confirm: 30 })).verdictOf(2999).trials).toBe(
-      33,
+      35,
     );
   });
 
   it('is shared between victims of different describes', async () => {
     const pairs = Array.from({ length: 20 }, (_, n) => [
-      [n * 50 + n, { sets: [`k${n}`] }],
-      [n * 50 + 49, failsWith(`k${n}`)],
+      [n * 50 + n, { sets: [`var${n}`] }],
+      [n * 50 + 49, failsWith(`var${n}`)],
     ]);
     const suite = new Simulation(1000, Object.fromEntries(pairs.flat()), 50);
     const { verdicts } = await suite.hunt();
     expect(verdicts.map((each) => each.culprits)).toEqual(pairs.map(([[n]]) => [id(n as number)]));
-    // Each needs two pages of its own: alone, and after its culprit. Halves and repeats are shared.
-    expect(suite.trials.length).toBeLessThanOrEqual(20 * 2 + 17);
-    // The order that finds them, and two shared pages that confirm them all.
-    expect(suite.trials.filter(({ withoutFiles }) => !withoutFiles)).toHaveLength(3);
+    // Each needs four pages of its own: alone, after its culprit, and two for its proof.
+    expect(suite.trials.length).toBeLessThanOrEqual(20 * 4 + 17);
+    // The order that finds them, and shared pages that confirm them all.
+    expect(suite.trials.filter(({ withoutFiles }) => !withoutFiles)).toHaveLength(4);
   });
 });
 

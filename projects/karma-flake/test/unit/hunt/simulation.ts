@@ -1,8 +1,9 @@
 import { Hunt, type HuntPlan } from '../../../src/hunt/hunt';
 import { Suite } from '../../../src/hunt/suite';
-import { Stopped } from '../../../src/model/hunt';
-import type { Trial } from '../../../src/model/trial';
-import type { Finding, Run } from '../../../src/model/report';
+import { Stopped, type HuntEvent } from '../../../src/model/hunt';
+import type { Trial, TrialRun } from '../../../src/model/trial';
+import type { Finding, Verdict } from '../../../src/model/report';
+import type { Examination, StateChange } from '../../../src/model/variables';
 
 export interface Page {
   has(key: string): boolean;
@@ -11,10 +12,14 @@ export interface Page {
   /** How many pages came before this one. */
   number: number;
   condition?: string;
+  isInstrumented: boolean;
 }
 
 export interface Behaviour {
-  /** State that it leaves behind. A detector sees the keys that start with "seen". */
+  /**
+   * State that it leaves behind. A detector sees the keys that start with "seen". Instrumented
+   * scripts show those that start with "var" or "lib", with what is before a dot as the variable.
+   */
   sets?: string[];
   clears?: string[];
   fails?: (page: Page) => boolean;
@@ -36,12 +41,27 @@ export function seededRandom(seed: number) {
 export const id = (index: number) => `s${index}`;
 const indexOf = (spec: string) => Number(spec.slice(1));
 
+function changesIn(state: Set<string>, { reach }: Examination): StateChange[] {
+  const keys = [...state].filter((key) => (reach === 'project' ? /^var/ : /^(var|lib)/).test(key));
+  const groupOf = (key: string) => `${key.split('.')[0]} as a whole`;
+  return keys.map((id) => ({
+    id,
+    group: groupOf(id),
+    count: keys.filter((key) => groupOf(key) === groupOf(id)).length,
+    finding: { kind: 'variable', subject: id, message: id },
+  }));
+}
+
 /** A suite of `size` specs, `perDescribe` to a describe and a file, that runs without a browser. */
 export class Simulation {
   readonly trials: Trial[] = [];
   readonly suite: Suite;
   readonly declared: string[];
+  /** Each answer as it was announced, with the number of trials until then. */
+  readonly told: (Verdict & { after: number })[] = [];
   stopAfter = Infinity;
+  jobs = 1;
+  mostAtOnce = 0;
 
   constructor(
     size: number,
@@ -59,19 +79,31 @@ export class Simulation {
     );
   }
 
-  async hunt(plan: Partial<HuntPlan> = {}) {
-    let isBusy = false;
+  hunt(plan: Partial<HuntPlan> = {}) {
+    return this.withHunt((hunt) => hunt.run({ orders: [{ seed: null }], ...plan }));
+  }
+
+  /** As after a test run that had this order. */
+  explain(run = this.run({ order: this.declared })) {
+    return this.withHunt((hunt) => hunt.explainRun(run, () => true, {}));
+  }
+
+  private async withHunt(work: (hunt: Hunt) => Promise<void>) {
+    let running = 0;
     const runTrial = async (trial: Trial) => {
       if (this.trials.length >= this.stopAfter) throw new Stopped();
-      if (isBusy) throw new Error('A browser runs one trial at a time.');
-      isBusy = true;
+      if (++running > this.jobs) throw new Error('A browser runs one trial at a time.');
+      this.mostAtOnce = Math.max(this.mostAtOnce, running);
       await new Promise(setImmediate);
-      isBusy = false;
+      running--;
       this.trials.push(trial);
       return this.run(trial);
     };
-    const hunt = new Hunt(runTrial, this.declared, this.suite, () => {});
-    await hunt.run({ orders: [{ seed: null }], ...plan }).catch((error) => {
+    const emit = (event: HuntEvent) => {
+      if (event.type === 'verdict') this.told.push({ ...event.verdict, after: this.trials.length });
+    };
+    const hunt = new Hunt(runTrial, this.declared, this.suite, emit, this.jobs);
+    await work(hunt).catch((error) => {
       if (!(error instanceof Stopped)) throw error;
     });
     const verdictOf = (index: number) => hunt.verdicts.find(({ spec }) => spec === id(index))!;
@@ -83,7 +115,7 @@ export class Simulation {
     return this.run({ order }).results.at(-1)?.status;
   }
 
-  run({ order, encore = 0, until, hollow, undo, withoutFiles, stress }: Trial): Run {
+  run({ order, encore = 0, until, hollow, undo, withoutFiles, stress, examine }: Trial): TrialRun {
     if (!Array.isArray(order)) throw new Error('Simulated orders are explicit.');
     const last = order.at(-1)!;
     const once = until ? order.filter((spec) => spec !== last) : order;
@@ -92,10 +124,16 @@ export class Simulation {
     }
     const state = new Set<string>();
     const findings = new Map<string, Finding>();
-    const run: Run = { seed: null, complete: true, results: [], findings: [] };
+    const run: TrialRun = { seed: null, complete: true, results: [], findings: [] };
     const condition = stress && `${stress.kind}=${stress.value}`;
     const has = (key: string) => state.has(key);
-    const page = { has, size: () => state.size, number: this.trials.length, condition };
+    const page = {
+      has,
+      size: () => state.size,
+      number: this.trials.length,
+      condition,
+      isInstrumented: !!examine,
+    };
     const hooks = this.describesWhere((each) => each.setsBeforeAll);
     if (order.some((spec) => withoutFiles?.includes(this.suite.get(spec)!.file!))) {
       throw new Error(`A file of ${order} is left out.`);
@@ -107,6 +145,14 @@ export class Simulation {
     for (const spec of [...order, ...Array<string>(encore).fill(last)]) {
       const hook = hooks.get(this.describeOf(spec));
       if (hook) state.add(hook);
+      if (examine?.specs.includes(spec)) {
+        run.examined ??= { changes: changesIn(state, examine), unparsed: [] };
+        const { undo = [], keep } = examine;
+        for (const { id, group } of run.examined.changes) {
+          const isNamed = (keep ?? undo).some((each) => each === id || each === group);
+          if (isNamed === !keep) state.delete(id);
+        }
+      }
       const behaviour = (!hollow?.includes(spec) && this.behaviours[indexOf(spec)]) || {};
       const reason = behaviour.aborts?.(page);
       if (reason)

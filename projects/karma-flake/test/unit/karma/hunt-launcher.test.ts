@@ -44,7 +44,7 @@ it("keeps the project's flags, apart from those in its way", () => {
 });
 
 it('leaves a launcher that it does not know as it is, without DevTools', () => {
-  expect(choose('Grid', 'headless', 'profile')).toEqual({ name: 'Grid' });
+  expect(choose('Grid', 'headless', 'profile')).toEqual({ name: 'Grid', jobs: 1 });
 });
 
 it.runIf(process.platform === 'linux')('says what to do when there is no browser', () => {

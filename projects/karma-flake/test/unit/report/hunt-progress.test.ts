@@ -11,6 +11,7 @@ function written(isLive: boolean, columns = 80) {
   progress.onEvent({ type: 'progress', phase: 'find', done: 0, total: 4 });
   vi.advanceTimersByTime(30_000);
   progress.onEvent({ type: 'trial' });
+  progress.onEvent({ type: 'verdict', verdict: { spec: 'a', verdict: 'victim', culprits: [] } });
   progress.onEvent({ type: 'verdict', verdict: { spec: 'a', verdict: 'broken', culprits: [] } });
   progress.onEvent({ type: 'progress', phase: 'find', done: 1, total: 4 });
   return writes;
@@ -24,5 +25,5 @@ it('estimates the time left on a terminal, within its width', () => {
 });
 
 it('prints only whole lines elsewhere, with names as text', () => {
-  expect(written(false)).toEqual(['Trying orders: 4\n', '  broken: clears\\u001b[2J the screen\n']);
+  expect(written(false)).toEqual(['Trying orders: 4\n', '  victim: clears\\u001b[2J the screen\n']);
 });

@@ -1,0 +1,44 @@
+// From what a trial with instrumented scripts saw to findings.
+import type { ProvenKind } from '../model/kinds';
+import type { ExaminedState, SeenChange, StateChange } from '../model/variables';
+import type { Catalogue } from '../sources/catalogue';
+import type { InstrumentedBuild } from '../sources/variables/instrumented-build';
+import { titleOf } from './wording';
+
+export function examinedState(
+  seen: readonly SeenChange[],
+  build: InstrumentedBuild,
+  catalogue: Catalogue,
+): ExaminedState {
+  const changes = seen.map((each) => stateChangeOf(each, build, catalogue));
+  return { changes, unparsed: build.unparsed };
+}
+
+function stateChangeOf(
+  seen: SeenChange,
+  build: InstrumentedBuild,
+  catalogue: Catalogue,
+): StateChange {
+  const { id, group, kind, path, field, change, write, isOverwritten, isSideEffect } = seen;
+  const root = seen.variable && build.variableOf(seen.variable);
+  const inner = field && build.variableOf(field);
+  const outerPath = `${root?.name ?? ''}${path}`;
+  const subject = inner ? `${inner.name}${field.path} of ${outerPath}` : outerPath;
+  const variable = inner ?? root;
+  const finding = {
+    kind,
+    subject,
+    message: messageOf(kind, subject, change),
+    fingerprint: [kind, variable?.declared.file, subject].filter(Boolean).join(' '),
+    change,
+    variable,
+    holder: inner && root,
+    suite: seen.suite === undefined ? undefined : catalogue.nameOf(seen.suite),
+    ...(write && build.sitesOf(write)),
+  };
+  return { id, group, finding, count: seen.count ?? 1, isOverwritten, isSideEffect };
+}
+
+function messageOf(kind: ProvenKind, subject: string, change: SeenChange['change']): string {
+  return `${titleOf(kind)}: ${subject}${change ? `: ${change.from} → ${change.to}` : ''}`;
+}

@@ -1,0 +1,75 @@
+import { compact, difference, map, memoize, sortBy } from 'lodash';
+import type { Finding, SpecId } from '../../model/report';
+import type { TrialRun } from '../../model/trial';
+import type { Reach } from '../../model/variables';
+import { orderOfGroup, type CulpritGroup } from '../confirm';
+import type { Experiment } from '../trial-runner';
+import { fingerprintsOf, type Candidate } from './candidates';
+
+/** The pages that run a group's culprits and then its specs. Each is run once, for all of them. */
+export class ProofTrials {
+  readonly order: SpecId[];
+  /** In the order in which they run. */
+  readonly group: CulpritGroup;
+  private readonly reaches = new Set<Reach>();
+
+  /** `alsoUndo` is what the group's specs leave themselves, where they would break each other. */
+  constructor(
+    group: CulpritGroup,
+    private readonly alsoUndo: string[],
+  ) {
+    this.order = orderOfGroup(group);
+    this.group = sortBy(group, ({ spec }) => this.order.indexOf(spec)) as CulpritGroup;
+  }
+
+  readonly run: (changes: Partial<Experiment>) => Promise<TrialRun> = memoize(
+    async ({ undo = [], ...changes }: Partial<Experiment>) => {
+      const [{ runner, failure, ownFilesOnly }] = this.group;
+      const usual = { order: this.order, ownFilesOnly, lingerMs: failure.lingerMs };
+      const run = await runner.run({ ...usual, undo: [...this.alsoUndo, ...undo], ...changes });
+      for (const search of this.group) search.countTrial(run);
+      return run;
+    },
+    JSON.stringify,
+  );
+
+  /** With instrumented scripts, and nothing undone. */
+  examined(reach: Reach): Promise<TrialRun> {
+    this.reaches.add(reach);
+    return this.run({ examine: { specs: map(this.group, 'spec'), reach } });
+  }
+
+  hasExamined(reach: Reach): boolean {
+    return this.reaches.has(reach);
+  }
+
+  /** A detector's finding is undone in the user's own scripts, unless a variable is undone too. */
+  undoing(candidates: Candidate[], reach: Reach): Promise<TrialRun> {
+    const [findings, undo] = [findingsIn(candidates), idsIn(candidates)];
+    const watched =
+      undo.length > 0
+        ? { examine: { specs: map(this.group, 'spec'), reach, undo } }
+        : { trace: compact(map(findings, 'subject')) };
+    return this.run({ undo: fingerprintsOf(findings), ...watched });
+  }
+
+  /** Undoes all but the candidates. With no reach, the variables stay as the culprits left them. */
+  keeping(candidates: Candidate[], all: Candidate[], reach: Reach | undefined): Promise<TrialRun> {
+    return this.run({
+      undo: fingerprintsOf(findingsIn(difference(all, candidates))),
+      examine: reach && { specs: map(this.group, 'spec'), reach, keep: idsIn(candidates) },
+    });
+  }
+}
+
+function findingsIn(candidates: Candidate[]): Finding[] {
+  return candidates.flatMap((each) => (each.type === 'finding' ? each.finding : []));
+}
+
+/** A whole variable comes with one of its changes, whose write is then traced. */
+function idsIn(candidates: Candidate[]): string[] {
+  return candidates.flatMap((each) => {
+    if (each.type === 'finding') return [];
+    return each.type === 'change' ? each.change.id : [each.change.id, each.change.group];
+  });
+}

@@ -1,0 +1,62 @@
+// From the candidates that trials have proven to the findings of a verdict and of its run.
+import { intersection, omit, pick, union } from 'lodash';
+import { PROVEN_KINDS } from '../../model/kinds';
+import type { Finding, Run } from '../../model/report';
+import type { TrialRun } from '../../model/trial';
+import type { StateChange } from '../../model/variables';
+import type { FailureSearch } from '../failure-search';
+import { changeBehind, isOwnedBy, type Candidate } from './candidates';
+
+const MAX_EXAMPLES = 5;
+
+/** `traced` is the trial that proved it, and `changes` are all that the culprits made. */
+export function proofOf(
+  candidate: Candidate,
+  { verdict, spec }: FailureSearch,
+  traced: TrialRun,
+  changes: readonly StateChange[],
+): Finding {
+  const proven = { evidence: 'proven' as const, specs: verdict.culprits, affects: [spec] };
+  if (candidate.type === 'finding') {
+    const { finding } = candidate;
+    const specs = verdict.suite ? finding.specs : intersection(finding.specs, verdict.culprits);
+    const again = findSame({ ...finding, specs: verdict.culprits }, traced);
+    const { variable, holder } = changeBehind(finding, changes)?.finding ?? {};
+    return { ...finding, ...proven, specs, site: again?.site ?? finding.site, variable, holder };
+  }
+  const { id, finding, count } = candidate.change;
+  const written = traced.examined?.changes.find((each) => each.id === id)?.finding;
+  const proof = {
+    ...finding,
+    ...pick(written, 'site', 'calledFrom'),
+    ...proven,
+    suite: finding.suite ?? verdict.suite,
+  };
+  if (candidate.type === 'change') return proof;
+  const parts = candidate.changes
+    .slice(0, MAX_EXAMPLES)
+    .map((each) => ({ ...each.finding, ...proven }));
+  return { ...proof, count, parts };
+}
+
+/** Marks the proofs in the run that failed. Only at the end, as a repeat may overturn an answer. */
+export function publishProofs({ verdict, failure: { run }, spec }: FailureSearch): void {
+  // What a brittle spec needs is missing from that run.
+  for (const proof of (verdict.verdict === 'victim' && verdict.proofs) || []) {
+    const listed = findSame(proof, run);
+    const facts = pick(proof, 'evidence', 'site', 'variable', 'holder');
+    if (listed) Object.assign(listed, facts, { affects: union(listed.affects, [spec]) });
+    else if (!isSeenOnlyInTrials(proof)) run.findings.push(omit(proof, 'fails'));
+  }
+}
+
+/** No run lists such a finding, so no baseline can come to hold one. */
+function isSeenOnlyInTrials({ kind }: Finding): boolean {
+  return (PROVEN_KINDS as readonly string[]).includes(kind);
+}
+
+/** Two stubs may share a fingerprint and a culprit. Then it is the one that reached the victim. */
+function findSame({ fingerprint, specs, affects }: Finding, run: Run): Finding | undefined {
+  const same = run.findings.filter((it) => it.fingerprint === fingerprint && isOwnedBy(specs, it));
+  return same.find((each) => intersection(each.affects, affects).length > 0) ?? same[0];
+}

@@ -1,0 +1,45 @@
+import { difference, uniq } from 'lodash';
+import { minimise, type Holds } from '../minimise';
+import type { Candidate } from './candidates';
+
+/** A cause with more parts than this explains nothing, and takes many trials to find. */
+const MAX_CANDIDATES = 4;
+/** If more of one variable's changes are needed, the variable is named as a whole. */
+const MAX_CHANGES = 3;
+/** Undoing everything may itself break a spec. Then this many are tried one by one. */
+const MAX_SINGLES = 4;
+
+/** The fewest candidates with which the spec passes. It must fail with none. */
+export async function smallestCause(
+  guesses: Candidate[],
+  all: Candidate[],
+  passes: Holds<Candidate>,
+): Promise<Candidate[] | undefined> {
+  const firstSufficient = async (some: Candidate[]): Promise<Candidate[] | undefined> => {
+    for (const each of some) if (await passes([each])) return [each];
+    return undefined;
+  };
+  let cause = await firstSufficient(uniq(guesses));
+  if (!cause && all.length > 0) {
+    cause = (await passes(all))
+      ? await minimise(all, passes, MAX_CANDIDATES)
+      : await firstSufficient(difference(all, guesses).slice(0, MAX_SINGLES));
+  }
+  for (const each of cause ?? []) {
+    const others: Candidate[] = difference(cause, [each]);
+    cause = [...others, ...(await narrow(each, (some) => passes([...others, ...some])))];
+  }
+  return cause;
+}
+
+/** From a whole variable to those of its changes that matter. */
+async function narrow(candidate: Candidate, passes: Holds<Candidate>): Promise<Candidate[]> {
+  if (candidate.type !== 'variable') return [candidate];
+  const parts = candidate.changes.map((change): Candidate => ({ type: 'change', change }));
+  if (await passes(parts.slice(0, 1))) return parts.slice(0, 1);
+  const areAllKnown = parts.length === candidate.change.count;
+  const needed =
+    areAllKnown || (await passes(parts)) ? await minimise(parts, passes, MAX_CHANGES) : undefined;
+  // Only a set that was seen to be enough may be named.
+  return needed && (await passes(needed)) ? needed : [candidate];
+}

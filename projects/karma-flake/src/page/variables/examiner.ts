@@ -1,0 +1,148 @@
+import type { StartResponse } from '../../model/messages';
+import type { NodeIndex } from '../../model/observations';
+import type { Examination, Runtime, SeenChange, SeenWrite } from '../../model/variables';
+import type { Detector, Page } from '../core/detector';
+import type { Owner, Step } from '../core/owner';
+import { captureStack } from '../core/stack';
+import type { TestBedFields } from '../libraries/test-bed';
+import { Databases } from './databases';
+import { endPretence, spareFromFreezing } from './freezing';
+import { jasmineSettings, variableRoots } from './roots';
+import { Snapshot, type Undoable } from './snapshot';
+import { TestBedHooks } from './test-bed-hooks';
+import { ValueReader } from './values';
+
+/** Of one variable's changes, so many are sent, and the rest are counted. */
+const MAX_SENT = 30;
+/** Each traced change is looked at after every call and assignment. */
+const MAX_TRACED = 8;
+
+/**
+ * Takes a snapshot when the run turns to other specs than the examined ones, and compares when it
+ * comes back. Hooks that the examined specs run anyway are thereby no change.
+ */
+export class Examiner implements Detector {
+  private plan: Examination<NodeIndex> | undefined;
+  private examined: Owner[] = [];
+  /** Set while other specs run. */
+  private snapshot: Snapshot | undefined;
+  private readonly changes = new Map<string, { change: Undoable; seen?: SeenChange }>();
+  private readonly writes = new Map<string, SeenWrite>();
+  private hasSpecEnded = false;
+  private hasReported = false;
+  private readonly settings = jasmineSettings();
+  private readonly databases = new Databases();
+  private readonly testBedHooks: TestBedHooks;
+
+  constructor(
+    private readonly page: Page,
+    private readonly runtime: Runtime,
+  ) {
+    this.testBedHooks = new TestBedHooks(page);
+  }
+
+  async prepare({ examine }: StartResponse): Promise<void> {
+    if (!examine) return;
+    const { undo = [], specs } = (this.plan = examine);
+    const { tree, link } = this.page;
+    this.examined = [...tree.nodes.values()].filter(({ index }) => specs.includes(index));
+    this.testBedHooks.moveHooks(undo);
+    spareFromFreezing(
+      (object) => this.snapshot?.freezesOf(object).some((id) => undo.includes(id)) ?? false,
+    );
+    // Unlike a detector, a reporter can make Jasmine wait.
+    const onStart = ({ id }: { id: string }): Promise<void> =>
+      this.beforeNode(tree.ownerOf(id)).catch((error: unknown) =>
+        link.note({ about: 'fault', part: 'variables', error: String(error) }),
+      );
+    const specDone = (): void => void (this.hasSpecEnded = true);
+    jasmine.getEnv().addReporter({ suiteStarted: onStart, specStarted: onStart, specDone });
+  }
+
+  testBedFound(testBed: TestBedFields): void {
+    this.testBedHooks.watch(testBed);
+  }
+
+  stepStarting({ owner, phase }: Step): void {
+    this.runtime.isOpen = phase === 'beforeAll';
+    if (phase === 'body' && this.examined.includes(owner)) this.report();
+  }
+
+  /** The spec's set-up may have failed, and then its body never began. */
+  runEnded(): void {
+    this.report();
+  }
+
+  private async beforeNode(node: Owner | undefined): Promise<void> {
+    this.runtime.isOpen = false;
+    if (!node) return;
+    if (!this.examined.some((spec) => node.encloses(spec))) {
+      if (!this.snapshot) this.takeSnapshot();
+      return;
+    }
+    this.runtime.check = undefined;
+    const left = this.snapshot ? [...this.snapshot.changes(), ...this.databases.changes()] : [];
+    this.snapshot = undefined;
+    endPretence();
+    if (!this.hasReported) this.note([...left, ...this.testBedHooks.changes(node)]);
+    // Each examined spec starts with the changes undone, whatever the one before it did.
+    if (this.hasSpecEnded) await this.undo();
+    this.hasSpecEnded = false;
+  }
+
+  private takeSnapshot(): void {
+    const { reach = 'project', undo, keep } = this.plan ?? {};
+    const roots = [...variableRoots(this.runtime.variables, reach), ...this.settings];
+    const snapshot = (this.snapshot = new Snapshot(roots, new ValueReader(this.runtime)));
+    this.databases.forget();
+    const watches = (undo ?? keep ?? []).slice(0, MAX_TRACED).flatMap((id) => {
+      const hasChanged = snapshot.watch(id);
+      return hasChanged ? { id, hasChanged } : [];
+    });
+    const check = (isByCaller: boolean): void => {
+      // Reading a value may call the project's code, such as a class's `Symbol.iterator`.
+      this.runtime.check = undefined;
+      for (const { id, hasChanged } of watches)
+        if (hasChanged()) this.writes.set(id, { stack: captureStack(), isByCaller });
+      this.runtime.check = check;
+    };
+    if (watches.length > 0) this.runtime.check = check;
+  }
+
+  /** Values are put into words now, before the next spec changes them. */
+  private note(changes: readonly Undoable[]): void {
+    const counts = new Map<string, number>();
+    for (const change of changes) {
+      const count = (counts.get(change.group) ?? 0) + 1;
+      counts.set(change.group, count);
+      // Objects that are reached by like steps, as the members of a Set are, share an id.
+      const key = `${change.id} ${count}`;
+      if (!this.changes.has(key))
+        this.changes.set(key, { change, seen: count <= MAX_SENT ? change.describe() : undefined });
+    }
+    for (const { seen } of this.changes.values())
+      if (seen) seen.count = counts.get(seen.group) ?? seen.count;
+  }
+
+  private async undo(): Promise<void> {
+    const { undo = [], keep } = this.plan ?? {};
+    const named = new Set(keep ?? undo);
+    for (const { change } of [...this.changes.values()].reverse()) {
+      const isNamed = named.has(change.id) || named.has(change.group);
+      const undoing = isNamed === !keep ? change.undo() : undefined;
+      if (undoing) await undoing;
+    }
+  }
+
+  private report(): void {
+    if (this.hasReported || !this.plan) return;
+    this.hasReported = true;
+    const changes = [...this.changes.values()].flatMap(({ change, seen }) => {
+      if (!seen) return [];
+      const isOverwritten = change.stillHolds?.() === false;
+      return { ...seen, isOverwritten, write: seen.write ?? this.writes.get(seen.id) };
+    });
+    this.page.link.send({ type: 'examined', changes });
+    this.page.link.flush();
+  }
+}

@@ -1,0 +1,91 @@
+import { memoize } from 'lodash';
+import type { Location } from '../../model/report';
+import { parseFrame } from '../../model/stack-frames';
+import {
+  INSTRUMENTED_QUERY,
+  type BundledName,
+  type Reach,
+  type SeenWrite,
+} from '../../model/variables';
+import type { Build, Frame } from '../build';
+import { isSpecFile } from '../bundle';
+import { parseSource } from '../syntax';
+import { declarationOf, type Variable } from './declarations';
+import { InstrumentedScript } from './instrumented-script';
+
+/** The instrumented copies of one build's scripts, and the way back from them to the source. */
+export class InstrumentedBuild {
+  private readonly scripts: InstrumentedScript[];
+
+  constructor(private readonly build: Build) {
+    this.scripts = [...build.scripts.values()]
+      .map((script) => ({ script, whole: build.frameAt(script.path, 1, 1) }))
+      .filter(({ whole }) => whole?.library !== 'karma-flake')
+      .map(({ script, whole }, number) => new InstrumentedScript(script, number, whole));
+  }
+
+  /** The URL paths of the scripts that change, each with its number. */
+  pathsFor(reach: Reach): Map<string, number> {
+    return new Map(
+      this.scripts.flatMap((each, number) =>
+        each.changesFor(reach) ? [[each.script.path, number]] : [],
+      ),
+    );
+  }
+
+  /** Starts on the project's copies. A fault comes up again when a page asks for one. */
+  prepare(): void {
+    for (const script of this.scripts) {
+      if (script.changesFor('project')) script.textFor('project').catch(() => undefined);
+    }
+  }
+
+  textOf(number: number, reach: Reach): Promise<string> | undefined {
+    return this.scripts[number]?.textFor(reach);
+  }
+
+  get unparsed(): string[] {
+    return this.scripts.flatMap(({ unparsed }) => unparsed);
+  }
+
+  readonly variableOf: (bundled: BundledName) => Variable = memoize(
+    ({ name, place }: BundledName): Variable => {
+      const [number = 0, offset = 0] = place.split(':').map(Number);
+      const script = this.scripts[number] as InstrumentedScript;
+      const { line, column } = script.positionOf(offset);
+      const frame = this.build.frameAt(script.script.path, line, column);
+      const near = frame ? locationOf(frame) : { file: script.script.path };
+      return frame && frame.library === undefined
+        ? declarationOf(name, near, this.treeOf(frame.file))
+        : { name, scope: 'library', declared: { file: near.file } };
+    },
+    ({ place }) => place,
+  );
+
+  /** The project's line that made the write, and the line of a spec file that led there. */
+  sitesOf({ stack, isByCaller }: SeenWrite): { site?: Location; calledFrom?: Location } {
+    const frames = stack
+      .split('\n')
+      .flatMap((line) => this.frameOf(line) ?? [])
+      .filter(({ library }) => library === undefined);
+    const [site, ...callers] = frames.slice(isByCaller ? 1 : 0).map(locationOf);
+    const isInSpec = ({ file }: Location): boolean => isSpecFile(file);
+    return { site, calledFrom: site && !isInSpec(site) ? callers.find(isInSpec) : undefined };
+  }
+
+  private frameOf(text: string): Frame | undefined {
+    const frame = parseFrame(text);
+    if (!frame) return undefined;
+    const { path, line, column } = frame;
+    const changed = text.includes(INSTRUMENTED_QUERY)
+      ? this.scripts.find(({ script }) => script.path === path)
+      : undefined;
+    return this.build.frameAt(path, line, changed?.originalColumn(line, column) ?? column);
+  }
+
+  private readonly treeOf = memoize((file: string) => parseSource(this.build.textOf(file)));
+}
+
+function locationOf({ file, line, column }: Location): Location {
+  return { file, line, column };
+}
