@@ -51,6 +51,10 @@ export function orderOf(run: Run): SpecId[] {
   return running === undefined || ran.includes(running) ? ran : [...ran, running];
 }
 
+export function isDeclaredOrder({ seed, reversed }: Run): boolean {
+  return seed === null && !reversed;
+}
+
 /** The run's order up to and with the spec; empty if it did not run. */
 export function orderUpTo(run: Run, spec: SpecId): SpecId[] {
   const order = orderOf(run);

@@ -12,7 +12,7 @@ import {
   union,
   zip,
 } from 'lodash';
-import { orderOf } from '../findings/failures';
+import { isDeclaredOrder, orderOf } from '../findings/failures';
 import type { Run, SpecId } from '../model/report';
 import type { FailureSearch } from './failure-search';
 
@@ -81,8 +81,7 @@ async function failingWithNeighbours(searches: Searches): Promise<FailureSearch[
   const declared = suite.keepTogether(
     union(...searches.map(({ spec }) => suite.neighboursOf(spec))),
   );
-  const { seed, reversed } = first.failure.run;
-  const order = seed === null && !reversed ? declared.reverse() : declared;
+  const order = isDeclaredOrder(first.failure.run) ? declared.reverse() : declared;
   const run = await first.runner.run({ order, watch: false });
   for (const search of searches) search.noteStep('describe');
   return searches.filter((search) => search.countTrial(run) === 'failed');

@@ -1,5 +1,5 @@
 import { difference } from 'lodash';
-import { isLate, orderUpTo, suspectsOf } from '../findings/failures';
+import { isDeclaredOrder, isLate, orderUpTo, suspectsOf } from '../findings/failures';
 import type { Outcome } from '../model/hunt';
 import type { Result, Run } from '../model/report';
 import type { Candidates, CulpritSearch } from './culprit-search';
@@ -9,6 +9,8 @@ import { tryAlone } from './nondeterminism';
 
 /** Repeats that give chance a way to show before a spec is called unexplained. */
 const LAST_REPEATS = 3;
+/** What a spec that is simply wrong may cost a test run. */
+const QUICK_TRIALS = 3;
 
 /** What the searches of one hunt have in common. */
 export interface SearchContext {
@@ -133,7 +135,7 @@ async function failsWithOwnFile(search: FailureSearch): Promise<boolean> {
 
 async function findPassingOrder(
   search: FailureSearch,
-  { bothWays }: SearchContext,
+  { bothWays, isQuick }: SearchContext,
 ): Promise<Candidates | undefined> {
   const passingIn = (runs: readonly Run[]): Candidates | undefined => {
     const run = runs.find((each) => search.outcomeIn(each) === 'passed');
@@ -142,17 +144,27 @@ async function findPassingOrder(
     search.record(order, run, false);
     return { before: order.slice(0, -1), outcome: 'passed', run };
   };
-  let passing = passingIn(search.runs) ?? (await findPassingNeighbours(search));
+  let passing =
+    passingIn(search.runs) ??
+    (await findPassingNeighbours(
+      search,
+      isQuick && !search.hasStartedOver ? QUICK_TRIALS : Infinity,
+    ));
   if (!passing && bothWays.length > 0) search.noteStep('orders');
   for (const runs of bothWays) passing ??= passingIn(await runs());
   return passing;
 }
 
-async function findPassingNeighbours(search: FailureSearch): Promise<Candidates | undefined> {
-  const { spec, runner } = search;
+async function findPassingNeighbours(
+  search: FailureSearch,
+  maxTrials = Infinity,
+): Promise<Candidates | undefined> {
+  const { spec, runner, failure } = search;
   const neighbours = runner.suite.neighboursOf(spec);
   const declared = neighbours.slice(0, neighbours.indexOf(spec) + 1);
-  for (const order of [declared, runner.suite.endingWith(spec, neighbours)]) {
+  const orders = [declared, runner.suite.endingWith(spec, neighbours)];
+  for (const order of isDeclaredOrder(failure.run) ? orders.reverse() : orders) {
+    if (search.trials >= maxTrials) break;
     if (order.length > 1) search.noteStep('describe');
     if ((await search.likelyOutcomeOf(order)) !== 'passed') continue;
     const outcome = await search.outcomeOf(order);

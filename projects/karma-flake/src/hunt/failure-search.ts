@@ -33,6 +33,7 @@ export class FailureSearch {
   /** Its verdict needs no more trials. */
   isFinal = false;
   wasProofTried = false;
+  hasStartedOver = false;
   /** Its culprits have findings, and undoing them all did not make it pass. */
   hasFailedProof = false;
   /** Its pages load only their own specs' files. The answer must then hold with all files too. */
@@ -200,7 +201,7 @@ export class FailureSearch {
   /** For when the answer did not hold, because of the files that were left out or by chance. */
   startOverWithAllFiles(): void {
     this.ownFilesOnly = false;
-    this.mayBeChance = true;
+    this.mayBeChance = this.hasStartedOver = true;
     for (const [key, { ownFilesOnly }] of this.records) if (ownFilesOnly) this.records.delete(key);
     const order = this.shortestOrder('failed') ?? this.verdict.order;
     this.conclude('unexplained', { reason: 'stopped', order });

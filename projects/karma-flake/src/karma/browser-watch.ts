@@ -136,6 +136,7 @@ export class BrowserWatch {
     if (!explanation) return [];
     // It takes seconds in a large project, in which the first trials can run.
     this.pages.instrumented()?.prepare();
+    const startedAt = Date.now();
     await untilInterrupted((signal) => explanation.run(this.trials, signal)).catch(
       (error: unknown) => {
         run.notes = [
@@ -144,6 +145,8 @@ export class BrowserWatch {
         ];
       },
     );
+    // Reporters show how long the specs took.
+    this.browser.lastResult.startTime += Date.now() - startedAt;
     return explanation.verdicts;
   }
 

@@ -55,7 +55,7 @@ export interface KarmaBrowser {
   id: string;
   name: string;
   activeSockets: KarmaSocket[];
-  lastResult: { disconnected: boolean; error: boolean };
+  lastResult: { disconnected: boolean; error: boolean; startTime: number };
   onResult(result: KarmaResult | KarmaResult[]): void;
   onKarmaError(error: unknown): void;
   onComplete(result?: { coverage?: unknown }): void;

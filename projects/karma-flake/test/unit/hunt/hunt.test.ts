@@ -274,3 +274,37 @@ it('marks as proven the one of two stubs with one fingerprint that reached the v
   const { runs } = await suite.hunt();
   expect(runs[0].findings.map(({ evidence }) => evidence)).toEqual(['reached', 'proven']);
 });
+
+it('gives the same answers with two trials at a time', async () => {
+  const specs = {
+    2: { sets: ['var'] },
+    15: failsWith('var'),
+    25: failsWith('a'),
+    44: { sets: ['a'] },
+  };
+  const suites = [1, 2].map((jobs) => Object.assign(new Simulation(50, specs), { jobs }));
+  const [one, two] = await Promise.all(suites.map((suite) => suite.hunt({ orders: BOTH_WAYS })));
+  const answers = one.verdicts.map(({ spec, culprits, proofs }) => ({ spec, culprits, proofs }));
+  expect(two.verdicts).toMatchObject(answers);
+  expect(two.runs.map(({ reversed }) => reversed)).toEqual([undefined, true]);
+  expect(suites.map(({ mostAtOnce }) => mostAtOnce)).toEqual([1, 2]);
+});
+
+describe('earlier answers', () => {
+  const newSuite = (culprit: number) =>
+    new Simulation(3000, { [culprit]: { sets: ['var'] }, 2999: failsWith('var') });
+
+  it('are kept if the sources are the same', async () => {
+    const { verdicts: answers } = await newSuite(700).hunt();
+    const suite = newSuite(700);
+    expect((await suite.hunt({ answers })).verdicts).toEqual(answers);
+    expect(suite.trials).toHaveLength(1);
+  });
+
+  it('are otherwise tried first, and not believed', async () => {
+    const { verdicts: hints } = await newSuite(700).hunt();
+    const [same, moved] = [await newSuite(700).hunt({ hints }), await newSuite(9).hunt({ hints })];
+    expect(same.verdictOf(2999).trials).toBeLessThanOrEqual(hints[0].trials! / 2);
+    expect(moved.verdictOf(2999).culprits).toEqual(['s9']);
+  });
+});
