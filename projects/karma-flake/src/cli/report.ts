@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import type { Command } from 'commander';
-import { compact, difference } from 'lodash';
+import { compact, difference, isEqual } from 'lodash';
 import { REPORT_FILE } from '../model/options';
 import type { Report } from '../model/report';
 import { projectsWithPlugin } from '../workspace/source-snapshot';
@@ -15,7 +15,7 @@ import { mergeReports } from '../findings/merge';
 import { overview } from '../report/overview';
 import { dirOption, readNamedReports } from './support/report-files';
 import { currentReports } from '../run/latest-runs';
-import { mergeProjects, type StoredReport } from '../store/reports';
+import { mergeProjects, readReport, type StoredReport } from '../store/reports';
 
 const FORMATS = ['html', 'junit', 'markdown', 'json'] as const;
 const STANDARD_OUTPUT = '-';
@@ -98,8 +98,17 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
 
 function lastReports(dir: string): StoredReport[] {
   const stored = currentReports(dir);
-  if (stored.length > 0) return stored;
+  if (stored.length > 0)
+    return stored.length === 1 ? stored.map((only) => underUsualName(only, dir)) : stored;
   throw new FlakeError(`There is no report in ${dir}. Run the tests first, or name the reports.`);
+}
+
+/** Commands are easier to read with report.json in them than with a project's copy of it. */
+function underUsualName(stored: StoredReport, dir: string): StoredReport {
+  const file = join(dir, REPORT_FILE);
+  const starts = ({ runs }: Report): unknown[] => runs.map(({ startedAt }) => startedAt);
+  const isCopy = isEqual(starts(readReport(file)), starts(stored.report));
+  return isCopy ? { ...stored, file } : stored;
 }
 
 /** Such a project may have failed to compile, or may not have been meant to run. */

@@ -6,7 +6,7 @@ import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Finding, Run } from '../model/report';
 import { seedCommand, shellCommand } from '../model/shell';
 import { count, digits, printable } from '../model/text';
-import { entriesOf } from './entries';
+import { entriesOf, untoldFindings } from './entries';
 import { fullLines, shortLines } from './lines/findings';
 import { Layout, type TerminalOptions } from './lines/layout';
 import { storyBlocks } from './lines/stories';
@@ -58,10 +58,7 @@ export function summaryLines(overview: Overview, summary: Summary): string[] {
     ...noteLines(uniq(report.runs.flatMap((run) => run.notes ?? [])), layout),
     ...(summary.upkeep ?? []),
   ];
-  // A proven finding is told in its story.
-  const leaks = overview.findings.filter(
-    (finding) => !isHidden(finding) && finding.evidence !== 'proven' && !fatal.includes(finding),
-  );
+  const leaks = untoldFindings(overview).filter((finding) => !fatal.includes(finding));
   const retries = report.runs.map((run) => retryLines(run, layout, file));
 
   const isCalm = passed && stories.length === 0 && retries.flat().length === 0;

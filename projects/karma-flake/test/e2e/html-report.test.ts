@@ -151,7 +151,7 @@ describe('as it opens', () => {
   it('draws arrows only for the open cause', async () => {
     expect(await page.locator('.arrow').count()).toBe(1);
     expect(await page.locator('.card[open] .caption').textContent()).toContain(
-      'From spec 1 to spec 4 of 9,997.',
+      'from spec 1 to spec 4 of 9,997',
     );
   });
 

@@ -3,7 +3,7 @@ import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
 import { isHidden } from '../../findings/ranking';
 import { count, digits, firstLine, place, printable, specTitle } from '../../model/text';
-import { entriesOf } from '../entries';
+import { entriesOf, untoldFindings } from '../entries';
 import { fullLines } from '../lines/findings';
 import { Layout } from '../lines/layout';
 import { storyBlocks } from '../lines/stories';
@@ -13,7 +13,6 @@ import { answersText } from '../tally';
 import {
   filled,
   findingRows,
-  isTroubled,
   namedSpecs,
   specRows,
   storyRows,
@@ -40,8 +39,7 @@ export function formatSummary(overview: Overview, file: string, showAll: boolean
     (spec) =>
       spec.status.padEnd(12) + compact([spec.project, specTitle(spec), place(spec)]).join('  '),
   );
-  // A proven finding is told in its story.
-  const leaks = overview.findings.filter((each) => !isHidden(each) && each.evidence !== 'proven');
+  const leaks = untoldFindings(overview);
   const leakLines = showAll
     ? entriesOf(leaks).flatMap((entry) => ['', ...fullLines(entry, overview, layout)])
     : indented(leaks.map(({ kind, message }) => kind.padEnd(12) + layout.fit(firstLine(message))));

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { compact, uniq } from 'lodash';
 import { titleOf } from '../../findings/wording';
 import type { Evidence } from '../../model/kinds';
@@ -41,7 +42,7 @@ export function describeFinding(entry: Entry, index: number, parts: PageParts): 
     ]),
     gist: [
       printable(`by ${culprit}${more || ''}`),
-      part('place', place(culpritLine(report, finding) ?? {})),
+      part('place', posix.basename(place(culpritLine(report, finding) ?? {}))),
     ],
     rows: [
       ...(suite === undefined

@@ -67,7 +67,7 @@ export function describePage(overview: Overview, context: PageContext): PageData
       };
     }),
     trend: context.history.slice(-TREND_POINTS).map(trendPoint),
-    excerpts: parts.excerpts.byPlace,
+    excerpts: parts.excerpts.byKey,
   };
 }
 

@@ -1,5 +1,5 @@
 import { compact } from 'lodash';
-import { hasFailed } from '../../model/report';
+import { hasFailed, type Finding } from '../../model/report';
 import { count, firstLine, place, printable } from '../../model/text';
 import { titleOfSpec } from '../overview';
 import {
@@ -42,7 +42,7 @@ export function describeStory(story: Story, parts: PageParts, file: string): Pag
       ...claimParts(story, parts),
       specs.length > 1 && part('tag', `and ${count(specs.length - 1, 'more spec')}`),
     ]),
-    gist: proofs[0] ? stateParts(proofs[0], isBrittle) : [part('code', firstLine(failure))],
+    gist: proofs[0] ? proofParts(proofs[0], story) : [part('code', firstLine(failure))],
     rows: [
       ...row(
         answer === 'victim' ? 'victim' : 'spec',
@@ -75,16 +75,26 @@ function claimParts(story: Story, { report }: PageParts): PagePart[] {
 function culpritParts(story: Story, parts: PageParts): PagePart[] {
   const { culprits, project } = story.lead;
   const suite = suiteOf(story);
-  if (suite === undefined) return compact([parts.specs(culprits, project)]);
   const at = lineOf(parts.report, culprits[0] ?? '', suite);
-  return [`a beforeAll or afterAll of ${printable(suite)}`, part('place', place(at))];
+  // Its code stands in for the line that did it.
+  const code = !story.proofs.some(({ site }) => site) && parts.excerpts.quote(at, false);
+  if (suite === undefined) return compact([parts.specs(culprits, project), code]);
+  return compact([
+    `a beforeAll or afterAll of ${printable(suite)}`,
+    part('place', place(at)),
+    code,
+  ]);
 }
 
-function richRows(given: StoryRow, { answer, lead }: Story, parts: PageParts): PageRow[] {
+function richRows(given: StoryRow, story: Story, parts: PageParts): PageRow[] {
   const { label, text, aside, about } = given;
   const beside = aside && part('place', aside);
   if (!about) return row(label, printable(text), beside);
-  if ('spec' in about) return row(label, parts.specs([about.spec], lead.project));
+  if ('spec' in about) return row(label, parts.specs([about.spec], story.lead.project));
   if ('write' in about) return parts.writeRows(label, about.write);
-  return row(label, ...stateParts(about.state, answer === 'brittle'), beside);
+  return row(label, ...proofParts(about.state, story), beside);
+}
+
+function proofParts(proof: Finding, { answer }: Story): PagePart[] {
+  return proof.change ? stateParts(proof, answer === 'brittle') : [part('code', proof.message)];
 }

@@ -12,7 +12,8 @@ declare module '@babel/code-frame' {
   export function highlight(code: string): string;
 }
 
-const LINES_AROUND = 2;
+/** A marked line stands in the middle. An unmarked one is the start of a spec or a describe. */
+const LINES = { marked: { above: 2, below: 2 }, unmarked: { above: 0, below: 7 } };
 const MAX_LINE = 200;
 
 /** By the terminal colours that `highlight` gives them. */
@@ -25,7 +26,7 @@ const TOKEN_KINDS: Record<string, Exclude<Token, string>[0]> = {
 
 /** Collects the lines that the page quotes. Only the project's scripts are read: it gets uploaded. */
 export class Excerpts {
-  readonly byPlace: Record<string, Excerpt> = {};
+  readonly byKey: Record<string, Excerpt> = {};
 
   constructor(private readonly root: string) {}
 
@@ -34,8 +35,9 @@ export class Excerpts {
     const { file, line } = at;
     const lines = file === undefined ? undefined : this.read(file);
     if (!lines || line === undefined || line < 1 || line > lines.length) return undefined;
-    this.byPlace[place(at)] ??= excerptOf(lines, line);
-    return { type: 'excerpt', place: place(at), isMarked };
+    const key = `${place(at)}${isMarked ? '' : ' on'}`;
+    this.byKey[key] ??= excerptOf(lines, line, isMarked);
+    return { type: 'excerpt', key };
   }
 
   private readonly read = memoize((file: string): string[] | undefined => {
@@ -51,13 +53,18 @@ export class Excerpts {
   });
 }
 
-function excerptOf(lines: readonly string[], line: number): Excerpt {
-  const firstLine = Math.max(1, line - LINES_AROUND);
+function excerptOf(lines: readonly string[], line: number, isMarked: boolean): Excerpt {
+  const { above, below } = isMarked ? LINES.marked : LINES.unmarked;
+  const firstLine = Math.max(1, line - above);
   const shown = lines
-    .slice(firstLine - 1, line + LINES_AROUND)
+    .slice(firstLine - 1, line + below)
     .map((text) => printable(maskSecrets(text).replaceAll('\t', '  ')))
     .map((text) => truncate(text, { length: MAX_LINE, omission: '…' }));
-  return { firstLine, line, lines: highlight(shown.join('\n')).split('\n').map(tokensOf) };
+  return {
+    firstLine,
+    marked: isMarked ? line : undefined,
+    lines: highlight(shown.join('\n')).split('\n').map(tokensOf),
+  };
 }
 
 function tokensOf(coloured: string): Token[] {

@@ -23,7 +23,6 @@ export interface PageData {
   specs: PageSpec[];
   runs: PageRun[];
   trend: TrendPoint[];
-  /** By `file:line`. */
   excerpts: Record<string, Excerpt>;
 }
 
@@ -36,7 +35,7 @@ export type PagePart =
   | { type: 'link'; key: string; text: string }
   /** `total` counts those that are not named too. */
   | { type: 'specs'; specs: number[]; total: number }
-  | { type: 'excerpt'; place: string; isMarked: boolean }
+  | { type: 'excerpt'; key: string }
   | { type: 'order'; run: number; arrows: Arrow[] }
   | { type: 'outcomes'; outcomes: Status[] };
 
@@ -96,7 +95,7 @@ export type Token = string | [kind: 'keyword' | 'string' | 'number' | 'comment',
 
 export interface Excerpt {
   firstLine: number;
-  /** The line that it is quoted for. */
-  line: number;
+  /** The line that did it, or that failed. */
+  marked?: number;
   lines: Token[][];
 }

@@ -92,6 +92,23 @@ describe('a red run', () => {
     expect(marks.slice(0, 3)).toEqual(['✖ The run ended', '✖ Error after i', '⚠ Timer left ru']);
   });
 
+  it('does not call the error that a proven victim failed with harmless', () => {
+    const late = (error: string) =>
+      aFinding({
+        kind: 'late-error',
+        fingerprint: error,
+        subject: 'uncaught error',
+        message: `Error after its spec ended: uncaught error: Error: ${error}`,
+      });
+    const findings = [late('gone'), late('unrelated')];
+    const report = aReport(aRun({ a1: 'passed', a2: 'failed' }, { findings }));
+    const failure = 'Uncaught Error: gone thrown';
+    report.verdicts = [
+      { spec: 'a2', verdict: 'victim', culprits: ['a1'], failure, proofs: [aProof()] },
+    ];
+    expect(printed(report).match(/^⚠.*/gm)).toEqual([expect.stringContaining('unrelated')]);
+  });
+
   it('marks with ✖ only the findings that fail it, and puts them first', () => {
     const findings = [...leaks(3), aFinding({ fails: true })];
     const text = printed(aReport(aRun({ a1: 'passed' }, { findings })));
@@ -138,6 +155,24 @@ describe('a green run', () => {
     const text = printed(aReport(aRun({ a1: 'passed' }, { findings })));
     expect(text.match(/⚠/g)).toHaveLength(1);
     expect(text).toMatch(/also +\.put \(calls\)/);
+  });
+
+  it('makes one entry of the shared parts of one stub, but not of two stubs', () => {
+    const findings = [
+      ['a', 'a1'],
+      ['b', 'a1'],
+      ['c', 'a2'],
+    ].map(([key, spec]) =>
+      aFinding({
+        kind: 'mutation',
+        stub: key,
+        subject: `Events.${key}`,
+        fingerprint: key,
+        specs: [spec!],
+      }),
+    );
+    const text = printed(aReport(aRun({ a1: 'passed', a2: 'passed' }, { findings })));
+    expect(text.match(/⚠/g)).toHaveLength(2);
   });
 
   it('cuts long paths in the middle, and keeps the values', () => {

@@ -4,7 +4,7 @@ import type { SpecOutcome } from '../../tally';
 import type { PageCard, PageRow, PageSpec } from '../page-data';
 import { currentView, remember } from './address';
 import { disclosure, html, pagedList, type DomChild } from './dom';
-import { drawPart, drawRows } from './rows';
+import { drawPart, drawRows, drawShortPlace } from './rows';
 
 const SPECS_PER_PAGE = 100;
 
@@ -36,14 +36,14 @@ export function drawCard({ key, mark, heading, gist, rows }: PageCard, open: str
 }
 
 export function drawSpec(spec: PageSpec, open: string): HTMLElement {
-  const { key, status, title, file = '', line, durationMs, gist, rows } = spec;
+  const { key, status, title, durationMs, gist, rows } = spec;
   const summary = [
     icon(status),
     html(
       'span',
       { class: 'heading' },
       title,
-      line !== undefined && drawPart({ type: 'place', text: `${file.split('/').at(-1)}:${line}` }),
+      drawShortPlace(spec),
       gist && html('span', { class: 'gist' }, html('code', {}, gist)),
     ),
     durationMs !== undefined && html('small', {}, `${digits(Math.round(durationMs))} ms`),

@@ -8,16 +8,32 @@ const WIDTH = 1000;
 const ARC_HEIGHT = 44;
 const BAR_HEIGHT = 16;
 const PAGE_STEP = 50;
+/** Specs shown on each side of the arrows. */
+const MARGIN = 15;
 const HINT =
   'Point at the bar, or focus it and use the arrow keys. A click or Enter opens the spec.';
 
-/** The run from left to right. Each arrow leads from a culprit to a spec that it reached. */
+/** Positions in a run. `end` is the first one that is left out. */
+interface Stretch {
+  start: number;
+  end: number;
+}
+
+/**
+ * The run from left to right. Each arrow leads from a culprit to a spec that it reached. With
+ * arrows, only the stretch around them is drawn.
+ */
 export function orderChart(run: PageRun, arrows: readonly Arrow[] = []): HTMLElement {
   const total = run.order.length;
   if (total === 0) return html('p', {}, 'No spec ran.');
-  const step = WIDTH / total;
+  const [first] = arrows;
+  const shown: Stretch = {
+    start: Math.max(0, (first?.from ?? 0) - MARGIN),
+    end: Math.min(total, (arrows.at(-1)?.to ?? total) + 1 + MARGIN),
+  };
+  const step = WIDTH / (shown.end - shown.start);
   const top = arrows.length > 0 ? ARC_HEIGHT : 2;
-  const middle = (position: number): number => (position + 0.5) * step;
+  const middle = (position: number): number => (position - shown.start + 0.5) * step;
   const box = (position: number, least: number): string => {
     const width = step > 5 ? step - 1.5 : Math.max(step + 0.3, least);
     return `M${middle(position) - width / 2} ${top}h${width}v${BAR_HEIGHT}h${-width}z`;
@@ -26,7 +42,9 @@ export function orderChart(run: PageRun, arrows: readonly Arrow[] = []): HTMLEle
   // One path for each status, however many specs there are. The gravest is drawn last.
   const bars = ['passed', 'quarantined', 'flaky', 'failed'].map((status) => {
     const least = status === 'passed' ? 0 : 2;
-    const boxes = run.statuses.map((actual, at) => (actual === status ? box(at, least) : ''));
+    const boxes = run.statuses
+      .slice(shown.start, shown.end)
+      .map((actual, at) => (actual === status ? box(shown.start + at, least) : ''));
     return svg('path', { d: boxes.join(''), 'data-is': status });
   });
   const culprits = svg('path', {
@@ -47,19 +65,18 @@ export function orderChart(run: PageRun, arrows: readonly Arrow[] = []): HTMLEle
     );
   });
 
-  const [first] = arrows;
   const caption = html(
     'p',
     { class: 'caption' },
     first
-      ? `From spec ${digits(first.from + 1)} to spec ${digits(first.to + 1)} of ${digits(total)}. ${run.label}`
+      ? `The ${arrows.length > 1 ? 'first ' : ''}arrow leads from spec ${digits(first.from + 1)} to spec ${digits(first.to + 1)} of ${digits(total)} (${run.label}).`
       : HINT,
   );
   const cursor = svg('rect', { class: 'cursor', y: top - 1, height: BAR_HEIGHT + 2, width: 0 });
   const strip = svg('g', {}, bars, culprits, cursor);
-  makeSlider(strip, run, first?.from ?? 0, (position, text) => {
+  makeSlider(strip, run, shown, first?.from ?? 0, (position, text) => {
     caption.textContent = text;
-    cursor.setAttribute('x', String(position * step));
+    cursor.setAttribute('x', String(middle(position) - step / 2));
     cursor.setAttribute('width', String(Math.max(step, 2)));
   });
   const chart = svg('svg', { viewBox: `0 0 ${WIDTH} ${top + BAR_HEIGHT + 2}` }, strip, arcs);
@@ -70,23 +87,23 @@ export function orderChart(run: PageRun, arrows: readonly Arrow[] = []): HTMLEle
 function makeSlider(
   strip: SVGElement,
   { order, statuses }: PageRun,
-  start: number,
+  { start, end }: Stretch,
+  initial: number,
   onMove: (position: number, text: string) => void,
 ): void {
-  const last = order.length - 1;
-  let current = start;
+  let current = initial;
   strip.tabIndex = 0;
   Object.assign(strip, {
     role: 'slider',
     ariaLabel: 'Specs in run order',
-    ariaValueMin: 1,
-    ariaValueMax: last + 1,
+    ariaValueMin: start + 1,
+    ariaValueMax: end,
     ariaValueNow: current + 1,
   });
   const moveTo = (position: number): void => {
-    current = Math.max(0, Math.min(last, position));
+    current = Math.max(start, Math.min(end - 1, position));
     const title = data.specs[order[current] ?? -1]?.title;
-    const text = `${digits(current + 1)} of ${digits(last + 1)}: ${title} (${statuses[current]})`;
+    const text = `${digits(current + 1)} of ${digits(order.length)}: ${title} (${statuses[current]})`;
     Object.assign(strip, { ariaValueNow: current + 1, ariaValueText: text });
     onMove(current, text);
   };
@@ -98,14 +115,14 @@ function makeSlider(
     ArrowRight: 1,
     PageUp: -PAGE_STEP,
     PageDown: PAGE_STEP,
-    Home: -last,
-    End: last,
+    Home: -Infinity,
+    End: Infinity,
   };
   strip.onfocus = () => moveTo(current);
   strip.onclick = openSpec;
   strip.onmousemove = ({ clientX }) => {
     const { left, width } = (strip.ownerSVGElement ?? strip).getBoundingClientRect();
-    moveTo(Math.floor(((clientX - left) / width) * (last + 1)));
+    moveTo(start + Math.floor(((clientX - left) / width) * (end - start)));
   };
   strip.onkeydown = (event) => {
     if (event.key === 'Enter') openSpec();

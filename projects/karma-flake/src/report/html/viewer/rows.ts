@@ -1,6 +1,6 @@
 // Draws the parts that headings and rows are made of.
 import { count, digits, place } from '../../../model/text';
-import type { Excerpt, PageRow, PagePart } from '../page-data';
+import type { Excerpt, PageRow, PageSpec, PagePart } from '../page-data';
 import { addressOf } from './address';
 import { orderChart } from './charts';
 import { data } from './data';
@@ -49,7 +49,7 @@ export function drawPart(part: PagePart): DomChild {
     case 'specs':
       return drawSpecLinks(part.specs, part.total);
     case 'excerpt':
-      return drawExcerpt(data.excerpts[part.place], part.isMarked);
+      return drawExcerpt(data.excerpts[part.key]);
     case 'order': {
       const run = data.runs[part.run];
       return run && orderChart(run, part.arrows);
@@ -71,6 +71,12 @@ export function textOf(part: PagePart): string {
   return 'text' in part && part.type !== 'command' ? part.text : '';
 }
 
+/** The file's name without its folders, which show on hover. */
+export function drawShortPlace({ file, line }: PageSpec): DomChild {
+  const short = place({ file: file?.split('/').at(-1), line });
+  return [' ', html('small', { class: 'place', title: place({ file, line }) }, short)];
+}
+
 function link(key: string, text: string): HTMLElement {
   return html('a', { href: addressOf({ open: key }) }, text);
 }
@@ -79,20 +85,17 @@ function drawSpecLinks(indexes: readonly number[], total: number): DomChild {
   const specs = indexes.flatMap((index) => data.specs[index] ?? []);
   if (specs.length === 0) return count(total, 'spec');
   return [
-    pagedList(specs, SPECS_AT_FIRST, (spec) => [
-      link(spec.key, spec.title),
-      drawPart({ type: 'place', text: place(spec) }),
-    ]),
+    pagedList(specs, SPECS_AT_FIRST, (spec) => [link(spec.key, spec.title), drawShortPlace(spec)]),
     total > specs.length && `and ${digits(total - specs.length)} more`,
   ];
 }
 
-function drawExcerpt(excerpt: Excerpt | undefined, isMarked: boolean): DomChild {
+function drawExcerpt(excerpt: Excerpt | undefined): DomChild {
   if (!excerpt) return undefined;
   const lines = excerpt.lines.map((tokens, index) => {
     const number = excerpt.firstLine + index;
     return html(
-      isMarked && number === excerpt.line ? 'mark' : 'span',
+      number === excerpt.marked ? 'mark' : 'span',
       { 'data-line': number },
       tokens.map((token) =>
         typeof token === 'string' ? token : html('span', { class: token[0] }, token[1]),
