@@ -23,7 +23,7 @@ const NEW_SOURCES = ['*.ts', '*.spec.js', ':(exclude,glob)**/node_modules/**'];
 /** The code under test. Edits count, so that a spec mended before a commit is not called flaky. */
 export async function currentRevision(root: string, env = process.env): Promise<Revision> {
   const git = async (...args: string[]): Promise<string> => {
-    const options = { cwd: root, env, timeout: 10_000, maxBuffer: 2 ** 28 };
+    const options = { cwd: root, env, signal: AbortSignal.timeout(60_000), maxBuffer: 2 ** 28 };
     return (await promisify(execFile)('git', ['--no-optional-locks', ...args], options)).stdout;
   };
   try {
