@@ -65,7 +65,7 @@ describe('a report folder that cannot be written', () => {
     workspace.write('src/zone.spec.js', pair('Lamp'));
     fs.mkdirSync(workspace.path('.karma-flake/report.json'), { recursive: true });
     const rescued = (output: string) => {
-      const file = /is a folder\. The result is in (\S+) instead/.exec(output)![1];
+      const file = /is a folder\..* The result is in (\S+) instead/.exec(output)![1];
       onTestFinished(() => fs.rmSync(dirname(file), { recursive: true }));
       return file;
     };
