@@ -8,7 +8,8 @@ const SOURCE = 'projects/karma-flake/src';
 const LAYERS = [
   ['cli', 'schematics'],
   ['karma'],
-  ['run', 'fix'],
+  ['run'],
+  ['fix'],
   ['hunt', 'report', 'store', 'workspace'],
   ['findings'],
   ['sources'],

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { FlakeError } from '../model/flake-error';
 import { addBaselineCommand } from './baseline';
+import { addFixCommand } from './fix';
 import { addHistoryCommand } from './history';
 import { addHuntCommand } from './hunt';
 import { EXIT } from './support/session';
@@ -20,6 +21,7 @@ const program = new Command('karma-flake')
   .showHelpAfterError('See the commands and their options with: npx karma-flake --help')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT.couldNotRun));
 
+addFixCommand(program);
 addHuntCommand(program);
 addReplayCommand(program);
 addBaselineCommand(program);

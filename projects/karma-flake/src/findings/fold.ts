@@ -48,7 +48,7 @@ const FAMILIES: Record<string, { subject: RegExp; sum: Sum }> = {
     subject: /^a CDK overlay$/,
     sum: (parts) => ({
       subject: `CDK overlays, in ${count(parts.length, 'place')}`,
-      fix: "close them, or turn on TestBed's teardown: { destroyAfterEach: true }",
+      fix: "afterEach(() => TestBed.inject(OverlayContainer).ngOnDestroy()) in the describes that open them, with import { OverlayContainer } from '@angular/cdk/overlay'",
     }),
   },
 };

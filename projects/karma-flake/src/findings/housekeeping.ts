@@ -1,6 +1,6 @@
 import { CDK_HELPER, FRAMEWORK, NEXT_TURN } from '../model/housekeeping';
 import type { Kind } from '../model/kinds';
-import { isCalledDirectly, type Origin } from './origin';
+import { isCalledDirectly, isRethrownByRxjs, type Origin } from './origin';
 import type { Observation } from '../model/observations';
 
 interface BuiltInIgnore {
@@ -45,8 +45,7 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   {
     kinds: ['timer', 'clock'],
     why: 'RxJS throws an unhandled error from a timeout. The error is the finding.',
-    matches: (_, { frames }) =>
-      frames.slice(0, 12).some(({ name }) => /(reportUnhandledError|hostReportError)$/.test(name)),
+    matches: (_, { frames }) => isRethrownByRxjs(frames),
   },
   {
     kinds: ['timer'],

@@ -1,7 +1,7 @@
 import type { Settings } from '../model/options';
 import type { Finding, Location } from '../model/report';
 import { maskFingerprint, maskSecrets } from '../model/secrets';
-import { fixFor, fixForSuite, messageOf, subjectOf, tokenOf } from './wording';
+import { fixFor, fixForSuite, messageOf, subjectOf } from './wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 import { fingerprintOf } from './fingerprint';
@@ -121,20 +121,8 @@ export class Judge {
       change: masked.change,
       site: locationOf(site),
       call: locationOf(outermostCall(origin)),
-      fix: this.fixOf(observation, origin),
+      fix: (this.catalogue.spec(observation.owner) ? fixFor : fixForSuite)(observation, origin),
     };
-  }
-
-  private fixOf(observation: Observation, origin: Origin): string {
-    const { kind, owner, subject } = observation;
-    if (!this.catalogue.spec(owner)) return fixForSuite(observation, origin);
-    const { file, line } = this.catalogue.spec(owner) ?? {};
-    const isStub =
-      (kind === 'mutation' || kind === 'spy') && file !== undefined && line !== undefined;
-    const stubName = isStub
-      ? this.build.sourceOf(file).stubNameOf(tokenOf(subject), line)
-      : undefined;
-    return fixFor(observation, origin, stubName);
   }
 }
 

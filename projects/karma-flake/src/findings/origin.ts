@@ -36,6 +36,13 @@ export function originOf({ kind }: Pick<Observation, 'kind'>, frames: readonly F
   };
 }
 
+/** RxJS throws an error that no subscriber handles from a timeout. */
+export function isRethrownByRxjs(frames: readonly Frame[]): boolean {
+  return frames
+    .slice(0, 12)
+    .some(({ name }) => /(reportUnhandledError|hostReportError)$/.test(name));
+}
+
 /** From the site outwards, the last line of the app before a spec or a framework calls it. */
 export function outermostCall({ frames, site }: Origin): Frame | undefined {
   const callers = site ? frames.slice(frames.indexOf(site)) : [];

@@ -1,5 +1,5 @@
-import type { Origin } from './origin';
 import type { Kind, ProvenKind } from '../model/kinds';
+import { isRethrownByRxjs, type Origin } from './origin';
 import type { Abort } from '../model/report';
 import type { Note, Observation } from '../model/observations';
 
@@ -29,8 +29,13 @@ const TITLES: Record<Kind | ProvenKind, string> = {
   'test-bed': 'TestBed used in the wrong hook',
 };
 
-const FIXES: Record<Exclude<Kind, 'mutation' | 'spy'>, string> = {
-  module: 'change a copy, cloneMock(value), or put it back in afterEach',
+export const NO_ERROR_HANDLER = 'has no error handler';
+
+/** For when the spec's source gives no better answer. */
+export const ADVICE: Record<Kind, string> = {
+  mutation: 'build the stub, and what it holds, in a beforeEach',
+  spy: 'create the spy in a beforeEach',
+  module: 'change a copy, or put it back in afterEach',
   selector: 'afterEach(() => store.resetSelectors())',
   timer: 'cancel it in ngOnDestroy or afterEach, or let it finish: await waitFor(…) or fakeAsync',
   request: 'stub the service or use provideHttpClientTesting(); otherwise await or close it',
@@ -79,27 +84,20 @@ export function messageOf({ kind, subject, change, detail }: Observation): strin
   return `${titleOf(kind)}: ${subject}${rest}`;
 }
 
-export function fixFor(
-  { kind, subject }: Observation,
-  { starter }: Origin,
-  stubName: string | undefined,
-): string {
-  if (kind === 'mutation' || kind === 'spy') {
-    // An InjectionToken is known only by its description, which need not be its name in the code.
-    const token = /^[\w$]+$/.test(tokenOf(subject)) ? tokenOf(subject) : 'token';
-    return `provideClonedMock(${token}, ${stubName ?? 'stub'}) and change TestBed.inject(${token}), or build it in beforeEach`;
-  }
+export function fixFor({ kind, subject }: Observation, { starter, frames }: Origin): string {
+  if (kind === 'late-error' && isRethrownByRxjs(frames))
+    return `a subscription ${NO_ERROR_HANDLER}: give it one, or catch the error before it gets there`;
   if (kind === 'clock' && subject.startsWith('fake '))
     return 'tick() until it has run, or clear it, before the spec ends';
   if (kind === 'timer' && starter?.library)
     return `stub or shut down ${starter.library} in this spec, or let it finish`;
-  return FIXES[kind];
+  return ADVICE[kind];
 }
 
 /** For what a `beforeAll` or an `afterAll` left. */
 export function fixForSuite(observation: Observation, origin: Origin): string {
   return observation.stub === undefined
-    ? fixFor(observation, origin, undefined).replace('afterEach', 'afterAll')
+    ? fixFor(observation, origin).replace('afterEach', 'afterAll')
     : "put it back in this describe's afterAll";
 }
 

@@ -6,6 +6,7 @@ import { foldFindings } from '../findings/fold';
 import { passesInARow } from '../findings/history';
 import { maskReport } from '../findings/mask-report';
 import { reviewQuarantine } from '../findings/quarantine';
+import { withAdvice } from '../fix/advice';
 import type { Report, Run, Verdict } from '../model/report';
 import type { SourceSnapshot } from '../model/source-snapshot';
 import { printable } from '../model/text';
@@ -40,14 +41,15 @@ export interface Ending {
 export function conclude(ending: Ending, context: RunContext): void {
   const { finished, project, command, argv, snapshot, terminal } = ending;
   const { dir, root, history, baseline, showAll } = context.settings;
-  const report = maskReport({
+  const found: Report = {
     version: 1,
     command,
     baseline: pathFrom(root, baseline),
     specs: specInfos(finished.flatMap(({ specs }) => specs)),
     runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run) })),
     verdicts: ending.verdicts ?? [],
-  });
+  };
+  const report = maskReport(withAdvice(found, root));
   if (project)
     report.runs = report.runs.map((run) => ({ ...run, project, command: report.command }));
   const started = report.runs.filter((_, index) => finished[index]?.hasStarted);

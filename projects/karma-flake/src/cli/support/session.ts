@@ -57,7 +57,7 @@ export interface ServedSuite {
 /** What `hunt` and `replay` share: the report so far, progress, and stopping in good order. */
 export class Session {
   readonly report: Report = { version: 1, specs: {}, runs: [], verdicts: [] };
-  readonly progress: Progress = new Progress(process.stdout, this.report.specs);
+  progress: Progress = new Progress(process.stdout, this.report.specs);
   readonly startedAt: number = Date.now();
   stopped: StopCause | undefined;
   private readonly stopper = new AbortController();

@@ -82,7 +82,7 @@ export class KarmaProcess {
             ? 'Karma ended before the work was done.'
             : 'The build failed, or Karma did not start.';
         const printed = `${shellCommand(target.command)} printed:${quoted(this.output)}`;
-        this.fail(new FlakeError(`${problem} ${printed}`));
+        this.fail(new FlakeError(`${problem} ${printed}`, { cause: this.output }));
         resolve();
       }),
     );

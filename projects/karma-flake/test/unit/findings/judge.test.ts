@@ -87,8 +87,8 @@ it("takes an expectation inside the running spec for that spec's own, however it
   expect(judge({ ...late, stack: 'cart.spec.ts:5' })).toBeDefined();
 });
 
-it("names the stub's variable in a spec's fix, and the afterAll in a suite's", () => {
+it("names the beforeEach in a spec's fix, and the afterAll in a suite's", () => {
   const change = { kind: 'mutation' as const, subject: 'Api.on', stub: 0 };
-  expect(judge(change)!.fix).toContain('provideClonedMock(Api, apiStub)');
+  expect(judge(change)!.fix).toContain('beforeEach');
   expect(judge({ ...change, owner: 0 })!.fix).toContain('afterAll');
 });

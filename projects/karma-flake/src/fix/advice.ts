@@ -1,0 +1,60 @@
+// Printed fixes: the first edit that `karma-flake fix` would try, in words and as a diff.
+import { attempt, compact, groupBy, isError, uniqBy } from 'lodash';
+import { unfoldFindings } from '../findings/fold';
+import { isHidden } from '../findings/ranking';
+import type { Finding, Report, Verdict } from '../model/report';
+import { maskSecrets } from '../model/secrets';
+import { keyOfEdit, type Edit, type Remedy } from './edits/edit';
+import { render } from './edits/render';
+import { unifiedDiff } from './files/lines';
+import { ProjectFiles } from './files/project-files';
+import { Remedies } from './remedies';
+
+/** Makes the fixes specific to the user's source. Where that cannot be read, they stay as they are. */
+export function withAdvice(report: Report, folder: string): Report {
+  const remedies = new Remedies(report.specs, new ProjectFiles(folder).source);
+  const findings = unfoldFindings(report.runs.flatMap((run) => run.findings));
+  const advise = (finding: Finding): Finding =>
+    // A sum of findings from many places has a fix for them all.
+    isHidden(finding) || (finding.parts && finding.stub === undefined && !finding.variable)
+      ? finding
+      : withFix(finding, remedies.forFinding(finding, findings));
+
+  const explain = (verdict: Verdict): Verdict => {
+    const treatments = remedies.forVerdict(verdict, findings);
+    const proofs = verdict.proofs?.map((proof) =>
+      withFix(
+        proof,
+        treatments.find((each) => each.proofs.includes(proof)),
+      ),
+    );
+    const edits = compact(treatments.map((each) => each.edits[0]));
+    return { ...verdict, proofs, patch: patchOf(uniqBy(edits, keyOfEdit)) || undefined };
+  };
+  return {
+    ...report,
+    runs: report.runs.map((run) => ({ ...run, findings: run.findings.map(orAsItIs(advise)) })),
+    verdicts: report.verdicts.map(orAsItIs(explain)),
+  };
+}
+
+/** Source that the edits were not made for must not cost the user the result of a run. */
+function orAsItIs<T>(improve: (item: T) => T): (item: T) => T {
+  return (item) => {
+    const improved = attempt(improve, item);
+    return isError(improved) ? item : improved;
+  };
+}
+
+function withFix(finding: Finding, remedy: Remedy | undefined): Finding {
+  const advice = remedy?.edits[0]?.advice ?? remedy?.advice;
+  return advice ? { ...finding, fix: maskSecrets(advice) } : finding;
+}
+
+function patchOf(edits: Edit[]): string {
+  const diffs = Object.values(groupBy(edits, ({ source }) => source.file)).map((inFile) => {
+    const { source } = inFile[0] as Edit;
+    return unifiedDiff(source.file, source.text, render(source, inFile) ?? source.text);
+  });
+  return maskSecrets(diffs.join(''));
+}

@@ -1,0 +1,137 @@
+// The trials that tell whether one build is mended.
+import { difference, uniq } from 'lodash';
+import { failuresOf, orderOf, outcomeOf } from '../findings/failures';
+import { Hunt, type HuntPlan } from '../hunt/hunt';
+import { Orders } from '../hunt/orders';
+import type { Suite } from '../hunt/suite';
+import { TrialRunner } from '../hunt/trial-runner';
+import { Stopped, type Emit, type Outcome, type RunTrial } from '../model/hunt';
+import type { Run, SpecId, Verdict } from '../model/report';
+import { drawsRandomValues } from '../sources/random-draws';
+
+export interface BuiltSuite {
+  runTrial: RunTrial;
+  suite: Suite;
+  /** The specs that are not skipped. */
+  declared: SpecId[];
+}
+
+/** An order in which no spec may fail that has passed in it before. */
+export interface GuardedOrder {
+  specs: SpecId[];
+  /** Set if it holds only this file's specs. */
+  file?: string;
+}
+
+export interface OrderOutcome {
+  passed: SpecId[];
+  failed: SpecId[];
+}
+
+/** How the trials for one verdict are run. */
+export interface TrialStyle {
+  /** The failure shows without the other spec files too, and such a page loads much sooner. */
+  ownFilesOnly: boolean;
+  /** One of many with the same culprits. Its trials share pages, unless they go wrong there. */
+  isInCrowd: boolean;
+}
+
+export class Checks {
+  private readonly runner: TrialRunner;
+  /** Whole orders that have run on this build, so that a check and a hunt need not both run them. */
+  private readonly ranFor = { check: new Map<string, Run>(), hunt: new Map<string, Run>() };
+
+  constructor(
+    readonly build: BuiltSuite,
+    private readonly emit: Emit,
+  ) {
+    this.runner = new TrialRunner(build.runTrial, build.suite);
+  }
+
+  /** The file's specs as they are declared, and in reverse. */
+  ordersOf(file: string): GuardedOrder[] {
+    const { suite, declared } = this.build;
+    const specs = declared.filter((id) => suite.get(id)?.file === file);
+    return [specs, specs.toReversed()].map((each) => ({ file, specs: suite.keepTogether(each) }));
+  }
+
+  async run({ specs, file }: GuardedOrder): Promise<OrderOutcome> {
+    const { suite, declared } = this.build;
+    const recorded = specs.filter((id) => suite.get(id));
+    const lean = file === undefined ? {} : { withoutFiles: suite.otherFiles(recorded) };
+    const orders = new Orders(this.reusing('check', 'hunt'), declared);
+    const runs: Run[] = [];
+    for await (const run of orders.run({ seed: null, recorded }, lean)) runs.push(run);
+    const failed = uniq(runs.flatMap(failuresOf).map(({ spec }) => spec));
+    return { failed, passed: difference(runs.flatMap(orderOf), failed) };
+  }
+
+  /** Whether the spec fails in the order that its verdict says it fails in. */
+  async shows(verdict: Verdict, style: TrialStyle): Promise<boolean> {
+    const order = verdict.verdict === 'brittle' ? [verdict.spec] : orderIn(verdict);
+    return this.gives('failed', verdict, order, style);
+  }
+
+  /** Whether the spec passes after its culprits, and alone. */
+  async isCured(verdict: Verdict, style: TrialStyle): Promise<boolean> {
+    const order = orderIn(verdict);
+    if (!(await this.gives('passed', verdict, order, style))) return false;
+    // In a shared page, another spec could give a brittle one what it needs.
+    const isInCrowd = style.isInCrowd && verdict.verdict !== 'brittle';
+    return (
+      order.length === 1 || this.gives('passed', verdict, [verdict.spec], { ...style, isInCrowd })
+    );
+  }
+
+  async passesAlone(spec: SpecId): Promise<boolean> {
+    const run = await this.runner.run({ order: [spec], ownFilesOnly: true });
+    return outcomeOf(run, spec, true) === 'passed';
+  }
+
+  /** A hunt on this build. Once `isLate`, it ends with what it has. */
+  async hunt(plan: HuntPlan, isLate: () => boolean): Promise<Pick<Hunt, 'runs' | 'verdicts'>> {
+    const runTrial = this.reusing('hunt', 'check');
+    const outOfTime = new Stopped();
+    const { declared, suite } = this.build;
+    const hunt: Hunt = new Hunt(
+      (trial) => (hunt.triedAnOrder && isLate() ? Promise.reject(outOfTime) : runTrial(trial)),
+      declared,
+      suite,
+      this.emit,
+    );
+    await hunt.run({ drawsRandomValues, ...plan }).catch((error: unknown) => {
+      if (error !== outOfTime) throw error;
+    });
+    return hunt;
+  }
+
+  private async gives(
+    expected: Outcome,
+    { spec, lingerMs, aborts }: Verdict,
+    order: SpecId[],
+    { ownFilesOnly, isInCrowd }: TrialStyle,
+  ): Promise<boolean> {
+    if (!order.every((id) => this.build.suite.get(id))) return false;
+    const isExpected = (run: Run): boolean => outcomeOf(run, spec, !!aborts) === expected;
+    if (isInCrowd && !aborts && isExpected((await this.runner.share(order, ownFilesOnly)).run)) {
+      return true;
+    }
+    return isExpected(await this.runner.run({ order, ownFilesOnly, lingerMs }));
+  }
+
+  /** Each run is used only once more, because a repeat has to be a real one. */
+  private reusing(user: 'check' | 'hunt', other: 'check' | 'hunt'): RunTrial {
+    return async (trial) => {
+      const key = JSON.stringify(trial);
+      const earlier = this.ranFor[other].get(key);
+      this.ranFor[other].delete(key);
+      const run = earlier ?? (await this.build.runTrial(trial));
+      if (!earlier && !trial.withoutFiles) this.ranFor[user].set(key, run);
+      return run;
+    };
+  }
+}
+
+function orderIn({ verdict, order, culprits, spec }: Verdict): SpecId[] {
+  return verdict === 'victim' || verdict === 'brittle' ? (order ?? [...culprits, spec]) : [spec];
+}

@@ -1,0 +1,157 @@
+// What is known of the failures: their causes, and how the orders went before any edit.
+import { isEqual, uniq } from 'lodash';
+import type { HuntPlan } from '../hunt/hunt';
+import { waitForAll } from '../hunt/trial-runner';
+import type { Finding, Report, Run, SpecId, Verdict } from '../model/report';
+import type { Checks, GuardedOrder, OrderOutcome, TrialStyle } from './checks';
+import type { Edit } from './edits/edit';
+import type { EditedFiles } from './files/edited-files';
+import { Plan, type CauseToCure } from './plan';
+import { Remedies } from './remedies';
+
+/** From this many victims of the same culprits on, the further ones share pages. */
+const CROWD = 10;
+/** A spec may have several culprits, and each shows only when the one before it is cured. */
+const MAX_EXPLANATIONS = 3;
+
+export class Diagnosis {
+  readonly plan = new Plan();
+  readonly remedies: Remedies;
+  /** Each order with its outcome under the kept edits. */
+  readonly guarded = new Map<GuardedOrder, OrderOutcome>();
+  /** Verdicts of specs whose failure does not depend on the order. */
+  readonly unrelated = new Map<SpecId, Verdict>();
+  /** Specs that failed in one of a file's orders and passed in another, before it was edited. */
+  readonly foundInFiles = new Set<SpecId>();
+  private readonly styles = new Map<CauseToCure, TrialStyle>();
+  private readonly explanations = new Map<SpecId, number>();
+
+  /** `specs` have the lines of the unedited files. With `looksFurther`, all failures count. */
+  constructor(
+    readonly specs: Report['specs'],
+    private readonly files: EditedFiles,
+    private readonly looksFurther: boolean,
+    private readonly isLate: () => boolean,
+  ) {
+    this.remedies = new Remedies(specs, files.source);
+  }
+
+  styleOf(cause: CauseToCure): TrialStyle {
+    return this.styles.get(cause) as TrialStyle;
+  }
+
+  mayExplain(spec: SpecId): boolean {
+    return !this.unrelated.has(spec) && (this.explanations.get(spec) ?? 0) < MAX_EXPLANATIONS;
+  }
+
+  /** Takes the proofs of an earlier run on, where the failure still shows. */
+  async adopt(verdicts: readonly Verdict[], checks: Checks): Promise<void> {
+    await this.addCauses(verdicts, checks, [], { mustShow: true, runs: [] });
+  }
+
+  /** `present` are the edits that this build has. */
+  async explain(
+    plan: HuntPlan,
+    checks: Checks,
+    present: readonly Edit[],
+  ): Promise<{ runs: Run[]; verdicts: Verdict[] }> {
+    const { runs, verdicts } = await checks.hunt(plan, this.isLate);
+    for (const { spec } of verdicts) {
+      this.explanations.set(spec, (this.explanations.get(spec) ?? 0) + 1);
+    }
+    await this.addCauses(verdicts, checks, present, { mustShow: false, runs });
+    return { runs, verdicts };
+  }
+
+  /** Explains each spec from the order that it is given with. */
+  async explainIn(
+    failures: ReadonlyMap<SpecId, SpecId[]>,
+    checks: Checks,
+    present: readonly Edit[],
+  ): Promise<void> {
+    if (failures.size === 0 || this.isLate()) return;
+    const orders = uniq([...failures.values()]).map((recorded) => ({ seed: null, recorded }));
+    await this.explain({ orders, only: (spec) => failures.has(spec) }, checks, present);
+  }
+
+  /** Runs the two orders of each file that may be edited, while it is still as it was. */
+  async guardFiles(checks: Checks, present: readonly Edit[]): Promise<void> {
+    const candidates = this.plan.causes.flatMap(({ treatments }) =>
+      treatments.flatMap(({ edits }) => edits.map(({ source }) => source.file)),
+    );
+    const known = new Set([...this.guarded.keys()].map(({ file }) => file));
+    const files = uniq(candidates).filter((file) => !known.has(file));
+    if (files.length === 0) return;
+    const brittle = new Map<SpecId, SpecId[]>();
+    for (const file of files) {
+      const orders = checks.ordersOf(file);
+      for (const order of orders) this.guarded.set(order, await checks.run(order));
+      for (const order of this.looksFurther ? orders : []) {
+        for (const spec of this.guarded.get(order)?.failed ?? []) {
+          if (!this.hasPassed(spec)) continue;
+          this.foundInFiles.add(spec);
+          // Once the leak that a brittle spec relies on is cured, no trial can show what it needs.
+          const isNew = this.mayExplain(spec) && this.plan.causesOf(spec).length === 0;
+          if (isNew && !(await checks.passesAlone(spec))) brittle.set(spec, order.specs);
+        }
+      }
+    }
+    await this.explainIn(brittle, checks, present);
+    await this.guardFiles(checks, present);
+  }
+
+  private hasPassed(spec: SpecId): boolean {
+    return [...this.guarded.values()].some(({ passed }) => passed.includes(spec));
+  }
+
+  private async addCauses(
+    verdicts: readonly Verdict[],
+    checks: Checks,
+    present: readonly Edit[],
+    { mustShow, runs }: { mustShow: boolean; runs: Run[] },
+  ): Promise<void> {
+    const styles = new Map<Verdict, TrialStyle>();
+    const findStyle = async (verdict: Verdict, index: number): Promise<void> => {
+      if (!dependsOnOrder(verdict)) return void this.unrelated.set(verdict.spec, verdict);
+      const alike = verdicts.slice(0, index).filter((it) => isEqual(it.culprits, verdict.culprits));
+      const lean = { ownFilesOnly: true, isInCrowd: alike.length >= CROWD };
+      const full = { ...lean, ownFilesOnly: false };
+      if (await checks.shows(verdict, lean)) styles.set(verdict, lean);
+      else if (!mustShow || (await checks.shows(verdict, full))) styles.set(verdict, full);
+    };
+    await waitForAll(verdicts.map(findStyle));
+    const findings = runs.flatMap((run) => run.findings);
+    for (const verdict of verdicts) {
+      const style = styles.get(verdict);
+      if (!style) continue;
+      const proofs = verdict.proofs?.map(this.inOriginal);
+      const treatments = this.remedies.forVerdict(
+        { ...verdict, proofs },
+        findings.map(this.inOriginal),
+      );
+      this.styles.set(this.plan.add(verdict, treatments, present), style);
+    }
+  }
+
+  private readonly inOriginal = (finding: Finding): Finding => {
+    const { site, calledFrom, variable, holder, parts } = finding;
+    const [newSite, newCaller] = [site, calledFrom].map((it) => it && this.files.inOriginal(it));
+    const [newVariable, newHolder] = [variable, holder].map(
+      (each) => each && { ...each, declared: this.files.inOriginal(each.declared) },
+    );
+    return {
+      ...finding,
+      ...{ site: newSite, calledFrom: newCaller, variable: newVariable, holder: newHolder },
+      parts: parts?.map(this.inOriginal),
+    };
+  };
+}
+
+/** A spec that is not explained may, for all that is known. */
+export function dependsOnOrder({ verdict, reason, aborts }: Verdict): boolean {
+  if (verdict === 'unexplained') return reason !== 'not-reproduced';
+  // What a spec throws after its end hits whichever spec comes next.
+  return (
+    verdict === 'victim' || verdict === 'brittle' || (verdict === 'broken' && aborts === 'error')
+  );
+}

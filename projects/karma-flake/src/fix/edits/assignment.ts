@@ -1,0 +1,188 @@
+// Cures for a plain assignment to an export, a global or a method.
+import type { NodePath } from '@babel/traverse';
+import { camelCase, compact, isEqual } from 'lodash';
+import { tokenOf } from '../../findings/wording';
+import { dottedNameOf } from '../../sources/syntax';
+import {
+  bare,
+ bindingOf,
+ functionOf,
+ child,
+  children,
+  isCallTo,
+  isMember,
+  mentionsAny,
+  namesOf,
+  propertyOf,
+  rootOf,
+  variablesIn,
+} from '../source/expressions';
+import { keysOf } from '../source/holders';
+import { callsAround, isVisibleIn, roleOf } from '../source/jasmine-calls';
+import { endOf, startOf } from '../source/source-file';
+import { insertAt, replace, type Edit, type TextChange } from './edit';
+import type { Scene } from './scene';
+
+const ABSENT = '(none)';
+/** How a finding shows a function: by its name, or by its text if that is short. */
+const FUNCTION = /^(\[function|\[the browser's own|(async )?(function\b|\(.*\) ?=>|[\w$]+ ?=>|[\w$]+\(.*\) ?\{))/;
+const GLOBAL_NAMES = ['window', 'globalThis', 'self'];
+
+/** `object.key = value`, `delete object.key` or `Object.defineProperty(object, 'key', …)`. */
+interface PropertyWrite {
+  path: NodePath;
+  object: NodePath;
+  key: string;
+  /** Unset where the source has no plain value. */
+  value?: NodePath;
+}
+
+export function undoAssignment(given: Scene): Edit[] {
+  const { subject = '' } = given.finding;
+  const wanted = withoutWindow([
+    tokenOf(subject),
+    ...keysOf(subject.slice(tokenOf(subject).length)),
+  ]);
+  const path = given.find((each) => {
+    const write = writeAt(each);
+    const names = write && withoutWindow([...(namesOf(write.object) ?? ['']), write.key]);
+    // An import may have another name here, so the first name need not be the same.
+    return (
+      !!names &&
+      isEqual(
+        names.length > 1 ? names.slice(1) : names,
+        wanted.length > 1 ? wanted.slice(1) : wanted,
+      )
+    );
+  });
+  const write = path && writeAt(path);
+  if (!write) return [];
+  const scene = given.at(path);
+  return compact([spyInstead(scene, write), ...putBack(scene, write)]);
+}
+
+function withoutWindow(names: string[]): string[] {
+  return GLOBAL_NAMES.includes(names[0] ?? '') ? names.slice(1) : names;
+}
+
+function writeAt(path: NodePath): PropertyWrite | undefined {
+  if (path.isCallExpression()) {
+    const [object, key, descriptor] = children(path, 'arguments');
+    const isDefinition = dottedNameOf(path.node.callee) === 'Object.defineProperty';
+    if (!isDefinition || !object || !key?.isStringLiteral()) return undefined;
+    return { path, object, key: key.node.value, value: propertyOf(descriptor, 'value') };
+  }
+  const isAssignment = path.isAssignmentExpression();
+  if (
+    !isAssignment &&
+    !path.isUnaryExpression({ operator: 'delete' }) &&
+    !path.isUpdateExpression()
+  )
+    return undefined;
+  const target = bare(child(path, isAssignment ? 'left' : 'argument'));
+  const key = isMember(target) ? namesOf(target)?.at(-1) : undefined;
+  if (key === undefined) return undefined;
+  const value = path.isAssignmentExpression({ operator: '=' }) ? child(path, 'right') : undefined;
+  return { path, object: child(target, 'object'), key, value };
+}
+
+/** Jasmine takes a spy off again when its spec, or the describe of its `beforeAll`, ends. */
+function spyInstead({ source, finding }: Scene, write: PropertyWrite): Edit | undefined {
+  const { path, object, key, value } = write;
+  const [step] = callsAround(path);
+  const isInSetUp = ['spec', 'beforeEach', 'beforeAll'].includes(roleOf(step) ?? '');
+  const isAlone = path.parentPath?.isExpressionStatement();
+  if (!step || !value || !isInSetUp || !isAlone || isWrittenAgain(write, step)) return undefined;
+
+  const owner = source.codeOf(object.node);
+  const head = (name: string): string => `${name}(${owner}, ${source.quoted(key)})`;
+  const wrap = (start: string): TextChange[] => [
+    { type: 'replace', start: startOf(path.node), end: startOf(value.node), code: start },
+    { type: 'replace', start: endOf(value.node), end: endOf(path.node), code: ')' },
+  ];
+  const edit = (name: string, changes: TextChange[]): Edit => ({
+    kind: 'spy',
+    source,
+    advice: `${head(name)} in place of the assignment: Jasmine undoes it`,
+    changes,
+    reach: [source.program.node],
+  });
+  const created = rootOf(value).find((each) => isCallTo(each, 'createSpy'));
+  const isMethod = FUNCTION.test(finding.change?.from ?? '') && path.isAssignmentExpression();
+  if (isMethod && created?.isCallExpression() && created.node.arguments.length < 2 && created.isDescendant(path)) {
+    const lead = {
+      type: 'replace' as const,
+      start: startOf(path.node),
+      end: startOf(value.node),
+      code: '',
+    };
+    return edit('spyOn', [lead, replace(created.node, head('spyOn'))]);
+  }
+  if (isMethod && (bare(value).isFunction() || functionOf(bindingOf(value)))) {
+    return edit('spyOn', wrap(`${head('spyOn')}.and.callFake(`));
+  }
+  // These have getters, which no assignment can put back.
+  const isAccessor =
+    /^(navigator\.|document\.|window\.(inner|outer|scroll|page|screen|device))/.test(
+      finding.subject ?? '',
+    );
+  if (!isAccessor || isMethod) return undefined;
+  return edit('spyOnProperty', wrap(`${head('spyOnProperty')}.and.returnValue(`));
+}
+
+/** A second spy on one member is an error, and an assignment would replace the spy. */
+function isWrittenAgain({ path, key }: PropertyWrite, step: NodePath): boolean {
+  const around = roleOf(step) === 'spec' ? step : (callsAround(step)[0] ?? step);
+  let isAgain = false;
+  around.traverse({
+    enter: (each) => {
+      const [, name] = isCallTo(each, 'spyOn', 'spyOnProperty') ? each.node.arguments : [];
+      const isSpied = name?.type === 'StringLiteral' && name.value === key;
+      isAgain ||= isSpied || (each.node !== path.node && writeAt(each)?.key === key);
+    },
+  });
+  return isAgain;
+}
+
+function putBack(scene: Scene, { path, object, key }: PropertyWrite): Edit[] {
+  const { source, finding, describe, afterHook } = scene;
+  const names = namesOf(object);
+  if (!describe || !names || !variablesIn(bare(object)).every((it) => isVisibleIn(describe, it)))
+    return [];
+  const isPlain = !mentionsAny(object.node) && !path.isCallExpression();
+  const owner = mentionsAny(object.node) ? names.join('.') : source.codeOf(object.node);
+  const name = source.quoted(key);
+  if (
+    finding.change?.from === ABSENT &&
+    (path.isCallExpression() || !isPlain || finding.kind === 'global')
+  ) {
+    return scene.cleanUp([`Reflect.deleteProperty(${owner}, ${name})`], {
+      kind: 'put-back',
+      changes: makeConfigurable(path),
+    });
+  }
+  const saved = source.newName(camelCase(`original ${key}`), `${owner}.${key}`);
+  const member =
+    isPlain && source.codeOf(child(path, path.isAssignmentExpression() ? 'left' : 'argument').node);
+  const edits = scene.cleanUp(
+    [member ? `${member} = ${saved}` : `Reflect.set(${owner}, ${name}, ${saved})`],
+    {
+      kind: 'put-back',
+      before: [source.statement(`const ${saved} = ${member || `Reflect.get(${owner}, ${name})`}`)],
+      changes: makeConfigurable(path),
+    },
+  );
+  const advice = `keep the first value of ${names.join('.')}.${key}, and put it back in an ${afterHook}`;
+  return edits.map((edit) => ({ ...edit, advice }));
+}
+
+/** Without these two, a defined property can be neither deleted nor assigned. */
+function makeConfigurable(path: NodePath): TextChange[] {
+  const descriptor = path.isCallExpression() ? children(path, 'arguments')[2] : undefined;
+  const last = descriptor?.isObjectExpression() ? descriptor.node.properties.at(-1) : undefined;
+  const flags = ['configurable', ...(propertyOf(descriptor, 'value') ? ['writable'] : [])];
+  const missing = flags.filter((flag) => !propertyOf(descriptor, flag));
+  return last && missing.length > 0
+    ? [insertAt(endOf(last), missing.map((flag) => `, ${flag}: true`).join(''))]
+    : [];
+}

@@ -1,0 +1,222 @@
+// Cures for the timers, listeners, observers and nodes that a spec made itself.
+import type { NodePath } from '@babel/traverse';
+import { ADVICE, NO_ERROR_HANDLER } from '../../findings/wording';
+import { place } from '../../model/text';
+import { lastNameOf } from '../../sources/syntax';
+import {
+  bare,
+  bindingOf,
+  child,
+  children,
+  findAll,
+  isCallTo,
+  isMember,
+  namesOf,
+  propertyOf,
+  receiverOf,
+  variablesIn,
+} from '../source/expressions';
+import { isTestHelper } from '../source/holders';
+import { hasAssertion, isVisibleIn, stepsOf } from '../source/jasmine-calls';
+import { encloses, endOf, lineOf, startOf } from '../source/source-file';
+import { addBeforeHooks, insertAt, type Edit, type Remedy, type TextChange } from './edit';
+import type { Scene } from './scene';
+
+const CANCELLERS: Record<string, string> = {
+  setTimeout: 'clearTimeout',
+  setInterval: 'clearInterval',
+  requestAnimationFrame: 'cancelAnimationFrame',
+  requestIdleCallback: 'cancelIdleCallback',
+};
+
+const APP_CURES: Record<string, string> = {
+  timer: 'cancel it',
+  listener: 'remove it',
+  observer: 'disconnect it',
+  dom: 'remove it',
+};
+
+/** Advice for what the app's own code started and never ended. */
+export function leaveToApp({ finding, source }: Scene): Remedy | undefined {
+  const { kind, site, fix } = finding;
+  if (!site?.line || site.file === source.file || isTestHelper(site.file)) return undefined;
+  if (fix !== ADVICE[kind as keyof typeof ADVICE]) return { edits: [] };
+  const otherwise = kind === 'timer' ? ', or let the spec wait for it' : '';
+  return {
+    edits: [],
+    advice: `the app starts it at ${place(site)}: ${APP_CURES[kind]} in ngOnDestroy${otherwise}`,
+  };
+}
+
+export function cancelTimer(scene: Scene): Remedy {
+  const call = scene.find((path) => isCallTo(path, ...Object.keys(CANCELLERS), 'subscribe'));
+  if (!call?.isCallExpression()) return { edits: [] };
+  const reordered = installClockFirst(scene, call);
+  if (reordered.length > 0) return { edits: reordered };
+  // Cancelling it would silence an assertion.
+  if (children(call, 'arguments').some(hasAssertion))
+    return { edits: [], advice: ADVICE['late-expect'] };
+
+  const start = lastNameOf(call.node.callee) ?? '';
+  if (start === 'subscribe') {
+    const type = '{ unsubscribe(): void } | undefined';
+    return {
+      edits: keepAndEnd(scene, call, 'subscription', type, (name) => `${name}?.unsubscribe()`),
+    };
+  }
+  const isMethod = isMember(child(call, 'callee'));
+  const type = isMethod || start.startsWith('request') ? 'number' : `ReturnType<typeof ${start}>`;
+  return {
+    edits: keepAndEnd(scene, call, 'timer', type, (name) => `${CANCELLERS[start]}(${name})`),
+  };
+}
+
+/** Jasmine's clock does not know a timer that was started before it, and so cannot clear it. */
+function installClockFirst({ source }: Scene, timer: NodePath): Edit[] {
+  const statement = timer.getStatementParent();
+  const install = statement
+    ?.getAllNextSiblings()
+    .find((each) => each.isExpressionStatement() && isCallTo(child(each, 'expression'), 'install'));
+  const clears = (each: NodePath): boolean =>
+    isCallTo(each, 'clearTimeout', 'clearInterval', 'unsubscribe');
+  const isCleared = install?.getAllNextSiblings().some((each) => findAll(each, clears).length > 0);
+  if (!statement || !install || !isCleared) return [];
+  const start = source.endOfLineAfter(endOf(install.getPrevSibling().node));
+  const end = source.endOfLineAfter(endOf(install.node));
+  const changes: TextChange[] = [
+    insertAt(startOf(statement.node), `${source.codeOf(install.node, start, end).trim()}\n`),
+    { type: 'replace', start, end, code: '' },
+  ];
+  const advice = `install the clock first, by moving line ${lineOf(install.node)} above line ${lineOf(statement.node)}: jasmine.clock() cannot clear a real timer`;
+  return [{ kind: 'move', source, advice, changes, reach: [statement.parent] }];
+}
+
+/** The stack shows who sent the error. The subscriber has to be read from the source. */
+export function handleError({ source, spec, finding }: Scene): Remedy {
+  if (!finding.fix?.includes(NO_ERROR_HANDLER)) return { edits: [] };
+  const [only, ...others] = stepsOf(spec)
+    .flatMap((step) => findAll(step, (path) => isCallTo(path, 'subscribe')))
+    .filter((call) => {
+      const [first, second] = children(call, 'arguments');
+      return !second && !propertyOf(first, 'error');
+    });
+  if (!only?.isCallExpression() || others.length > 0) return { edits: [] };
+  const at = place({ file: source.file, line: only.node.callee.loc?.end.line });
+  const handler = '{ error: () => undefined }';
+  const advice = `the subscription at ${at} ${NO_ERROR_HANDLER}: give it one, as in subscribe(${handler})`;
+  // A subscriber that waits for a value would then wait in silence.
+  if (only.node.arguments.length > 0) return { edits: [], advice };
+  const changes = [insertAt(endOf(only.node) - 1, handler)];
+  return { edits: [{ kind: 'clean-up', source, advice, changes, reach: [spec.node] }] };
+}
+
+export function removeListener(scene: Scene): Edit[] {
+  const { source, describe } = scene;
+  const call = scene.find((path) => isCallTo(path, 'addEventListener'));
+  if (!call?.isCallExpression() || !describe) return [];
+  const [, listener, options] = children(call, 'arguments');
+  if (!listener) return [];
+  const isNamed =
+    namesOf(listener) && variablesIn(call).every((each) => isVisibleIn(describe, each));
+  if (isNamed && (!options || options.isBooleanLiteral())) {
+    return scene.cleanUp([
+      source.codeOf(call.node).replace('addEventListener', 'removeEventListener'),
+    ]);
+  }
+
+  const name = source.newName('listeners', describe.node);
+  const last = options?.isObjectExpression() ? options.node.properties.at(-1) : undefined;
+  const signal = `signal: ${name}.signal`;
+  if (options && !last && !options.isBooleanLiteral()) return [];
+  const passSignal = last
+    ? [insertAt(endOf(last), `, ${signal}`)]
+    : options
+      ? [
+          insertAt(startOf(options.node), '{ capture: '),
+          insertAt(endOf(options.node), `, ${signal} }`),
+        ]
+      : [insertAt(endOf(listener.node), `, { ${signal} }`)];
+  const setUp = [
+    source.statement(`let ${name}${source.isTyped ? ': AbortController' : ''}`),
+    source.hook(scene.afterHook.replace('after', 'before'), [
+      source.statement(`${name} = new AbortController()`),
+    ]),
+  ];
+  return scene.cleanUp([`${name}.abort()`], {
+    changes: [...passSignal, addBeforeHooks(describe, setUp.join('\n'))],
+    hint: `, where ${name} is an AbortController whose signal goes to addEventListener`,
+  });
+}
+
+export function disconnectObserver(scene: Scene): Edit[] {
+  const call = scene.find((path) => isCallTo(path, 'observe'));
+  const callee = call && child(call, 'callee');
+  const made = callee && isMember(callee) ? originOf(child(callee, 'object')) : undefined;
+  const type = `${/^\w+Observer/.exec(scene.finding.subject ?? '')?.[0] ?? '{ disconnect(): void }'} | undefined`;
+  return made ? keepAndEnd(scene, made, 'observer', type, (name) => `${name}?.disconnect()`) : [];
+}
+
+export function removeNode(scene: Scene): Edit[] {
+  const call = scene.find((path) =>
+    isCallTo(path, 'appendChild', 'insertBefore', 'append', 'prepend'),
+  );
+  const [node] = call ? children(call, 'arguments') : [];
+  const selector = /^<([\w-]+[#.][\w#.-]+)> in <body>$/.exec(scene.finding.subject ?? '')?.[1];
+  const bySelector =
+    selector &&
+    `document.querySelectorAll(${scene.source.quoted(`body > ${selector}`)}).forEach((node) => node.remove())`;
+  const made = node && originOf(node);
+  return [
+    ...(made
+      ? keepAndEnd(scene, made, 'addedNode', 'ChildNode | undefined', (name) => `${name}?.remove()`)
+      : []),
+    ...(bySelector ? scene.cleanUp([bySelector]) : []),
+  ];
+}
+
+/** The expression itself, or what its variable was last given. */
+function originOf(expression: NodePath): NodePath | undefined {
+  const variable = bindingOf(expression);
+  if (!variable) return expression;
+  const assignment = variable.constantViolations.findLast(
+    (each) => each.isAssignmentExpression() && startOf(each.node) < startOf(expression.node),
+  );
+  const value = child(assignment ?? variable.path, assignment ? 'right' : 'init');
+  return value.node ? bare(value) : undefined;
+}
+
+/** Ends the thing in the matching hook, through a variable of the describe that holds it. */
+function keepAndEnd(
+  scene: Scene,
+  made: NodePath,
+  wish: string,
+  type: string,
+  end: (name: string) => string,
+): Edit[] {
+  const { source, describe } = scene;
+  if (!describe) return [];
+  const receiver = receiverOf(made);
+  const variable = bindingOf(receiver);
+  if (variable && isVisibleIn(describe, variable))
+    return scene.cleanUp([end(variable.identifier.name)]);
+  if (!encloses(describe.node, made.node)) return [];
+
+  const name = source.newName(wish, made.node);
+  const statement = made.getStatementParent();
+  const keep =
+    variable && statement?.isVariableDeclaration()
+      ? [
+          insertAt(
+            source.endOfLineAfter(endOf(statement.node)),
+            `\n${source.statement(`${name} = ${variable.identifier.name}`)}`,
+          ),
+        ]
+      : made.parentPath?.isExpressionStatement()
+        ? [insertAt(startOf(made.node), `${name} = `)]
+        : [insertAt(startOf(made.node), `(${name} = `), insertAt(endOf(made.node), ')')];
+  const declaration = source.statement(`let ${name}${source.isTyped ? `: ${type}` : ''}`);
+  return scene.cleanUp([end(name)], {
+    changes: [...keep, addBeforeHooks(describe, declaration)],
+    hint: `, with what line ${lineOf(made.node)} makes kept in a \`let ${name}\` of the describe`,
+  });
+}

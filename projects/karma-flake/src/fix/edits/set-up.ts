@@ -1,0 +1,153 @@
+// Gives a brittle spec the statement of another spec that it has relied on.
+import { posix } from 'node:path';
+import type { Binding, NodePath } from '@babel/traverse';
+import { compact, sortBy, uniq, uniqBy } from 'lodash';
+import { lastNameOf } from '../../sources/syntax';
+import { bindingOf, child, freeNamesIn, mentionsAny, namesOf } from '../source/expressions';
+import { keysOf } from '../source/holders';
+import {
+  callbackOf,
+  callsAround,
+  describesAround,
+  hasAssertion,
+  hooksOf,
+  isShared,
+  statementsOf,
+  type JasmineCall,
+} from '../source/jasmine-calls';
+import { encloses, startOf, type SourceFile } from '../source/source-file';
+import { addBeforeHooks, type Edit, type TextChange } from './edit';
+import type { Scene } from './scene';
+
+const ADVICE_LENGTH = 100;
+
+/** A spec, and the file that declares it. */
+export interface LocatedSpec {
+  source: SourceFile;
+  spec: JasmineCall;
+}
+
+/** `scenes` are the places in the spec that sets up the state, one for each proof. */
+export function giveSetUp(scenes: readonly Scene[], brittle: LocatedSpec): Edit[] {
+  const [first] = scenes;
+  const actions = compact(scenes.map(actionOf));
+  if (!first || actions.length < scenes.length) return [];
+  const [describe] = describesAround(brittle.spec);
+  const hasSetUp = describesAround(brittle.spec).some(
+    (each) => hooksOf(each, 'beforeEach').length > 0,
+  );
+  // The action may work only after what the other spec did before it.
+  const withEarlier = actions.flatMap((action) => [...earlierThan(action), action]);
+  const edits = [
+    copyInto(brittle.spec, actions, first.source, brittle),
+    // The spec's own hooks may be what needs the state.
+    describe && hasSetUp && copyInto(describe, actions, first.source, brittle),
+    copyInto(brittle.spec, withEarlier, first.source, brittle),
+  ];
+  return compact(edits);
+}
+
+/** The assignment or call that sets the state up. It may stand inside an assertion. */
+function actionOf(scene: Scene): NodePath | undefined {
+  const { source, call, finding } = scene;
+  const isWrite = (path: NodePath): boolean =>
+    path.isAssignmentExpression() || path.isUpdateExpression();
+  const isAction = (path: NodePath): boolean =>
+    (isWrite(path) || path.isCallExpression()) &&
+    callsAround(path).length > 0 &&
+    !hasAssertion(path) &&
+    !path.isAncestor(scene.spec) &&
+    path !== scene.spec;
+  const lastKey = keysOf(finding.subject ?? '').at(-1) ?? finding.subject;
+  let action = call
+    ? source.nodeAt(call, isAction)
+    : scene.find(
+        (path) => path.isAssignmentExpression() && namesOf(child(path, 'left'))?.at(-1) === lastKey,
+      );
+  // `jasmine.getEnv()` is only the start of `jasmine.getEnv().allowRespy(true)`.
+  for (const outer of action?.getAncestry() ?? []) {
+    if (outer.isStatement() || outer.isFunction() || outer.isSequenceExpression()) break;
+    if (isAction(outer)) action = outer;
+  }
+  return action;
+}
+
+function earlierThan(action: NodePath): NodePath[] {
+  const [step] = callsAround(action);
+  return (step ? statementsOf(step) : []).filter(
+    (each) =>
+      startOf(each.node) < startOf(action.node) &&
+      !encloses(each.node, action.node) &&
+      each.isExpressionStatement() &&
+      !hasAssertion(each),
+  );
+}
+
+function copyInto(
+  into: JasmineCall,
+  actions: readonly NodePath[],
+  from: SourceFile,
+  { source, spec }: LocatedSpec,
+): Edit | undefined {
+  const scope = callbackOf(into)?.scope;
+  if (!scope) return undefined;
+  const copied = new Set(actions);
+  const imports: TextChange[] = [];
+  for (const code of copied) {
+    let waits = false;
+    code.traverse({ AwaitExpression: () => void (waits = true) });
+    if (waits || mentionsAny(code.node) || hasAssertion(code)) return undefined;
+    for (const variable of uniq(compact(freeNamesIn(code).map(bindingOf)))) {
+      const there = scope.getBinding(variable.identifier.name);
+      if (there === variable || (there?.kind === 'module' && variable.kind === 'module')) continue;
+      const isLocal = variable.path.isVariableDeclarator() && !isShared(variable);
+      const needed = !there && importLike(variable, from, source);
+      if (needed) imports.push(needed);
+      else if (isLocal) copied.add(variable.path.parentPath as NodePath);
+      else return undefined;
+    }
+  }
+  const parts = sortBy(uniqBy([...copied], 'node'), ({ node }) => startOf(node));
+  const lines = parts.map((part) =>
+    part.isStatement() ? from.codeOf(part.node) : source.statement(from.codeOf(part.node)),
+  );
+  const declares = parts.flatMap((part) =>
+    Object.keys(part.isVariableDeclaration() ? part.getBindingIdentifiers() : {}),
+  );
+  // Braces keep the copied variables apart from the spec's own.
+  const code = declares.some((name) => scope.hasBinding(name))
+    ? source.block('', lines).trimStart()
+    : lines.join('\n');
+  const shown = lines.at(-1)?.replace(/\s+/g, ' ').replace(/;$/, '') ?? '';
+  const action = shown.length > ADVICE_LENGTH ? `${shown.slice(0, ADVICE_LENGTH)}…` : shown;
+  return {
+    kind: 'set-up',
+    source,
+    advice: into === spec ? `start the spec with ${action}` : `run ${action} in a beforeEach`,
+    changes: [
+      into === spec
+        ? { type: 'add', into, code }
+        : addBeforeHooks(into, source.hook('beforeEach', lines)),
+      ...imports,
+    ],
+    reach: [into.node],
+  };
+}
+
+/** The same import, for another file. */
+function importLike(
+  { path, identifier }: Binding,
+  from: SourceFile,
+  to: SourceFile,
+): TextChange | undefined {
+  if (path.parent.type !== 'ImportDeclaration' || path.isImportNamespaceSpecifier())
+    return undefined;
+  const { value } = path.parent.source;
+  const moved = posix.relative(posix.dirname(to.file), posix.join(posix.dirname(from.file), value));
+  const imported = path.isImportSpecifier() ? lastNameOf(path.node.imported) : 'default';
+  return {
+    type: 'import',
+    name: imported === identifier.name ? imported : `${imported} as ${identifier.name}`,
+    from: !value.startsWith('.') ? value : moved.startsWith('.') ? moved : `./${moved}`,
+  };
+}

@@ -1,0 +1,280 @@
+// Cures for a changed fixture, stub, spy object, Subject or export.
+import { posix } from 'node:path';
+import type { Binding, NodePath } from '@babel/traverse';
+import { compact, partition } from 'lodash';
+import { tokenOf } from '../../findings/wording';
+import type { Finding } from '../../model/report';
+import { place } from '../../model/text';
+import { lastNameOf } from '../../sources/syntax';
+import { bindingOf, child, isCallTo, rootOf } from '../source/expressions';
+import { Holders, isTestHelper, keysOf } from '../source/holders';
+import {
+  callbackOf,
+  describesAround,
+  isVisibleIn,
+  momentsOf,
+  roleOf,
+  stepsOf,
+  usesOf,
+  type JasmineCall,
+} from '../source/jasmine-calls';
+import { providerFor, providersIn } from '../source/providers';
+import { encloses, holdsLine, type SourceFile } from '../source/source-file';
+import { undoAssignment } from './assignment';
+import { addBeforeHooks, HELPERS, importHint, replace, type Edit, type Remedy } from './edit';
+import { inWords, isChangeable, rebuild } from './rebuild';
+import type { Scene } from './scene';
+
+/** A rebuild that moves more statements than this is tried after the one-line helper. */
+const MAX_PLAIN_STEPS = 10;
+
+type ReadSource = (file: string) => SourceFile | undefined;
+
+export function mendSharedObject(scene: Scene, read: ReadSource): Remedy {
+  const { source } = scene;
+  const { holders, isRebound } = holdersOf(scene);
+  const [imported, own] = partition(holders, ({ kind }) => kind === 'module');
+  const mocks = imported.filter((each) => isMock(each, scene.finding));
+  const assignment = imported.length > 0 || own.length === 0 ? undoAssignment(scene) : [];
+  if (holders.length === 0) {
+    const outside = mendUnimported(scene, read);
+    return { ...outside, edits: [...assignment, ...outside.edits] };
+  }
+
+  // The app reads the very object that it exports, so a clone of that would cut the spec off.
+  const isAppState = mocks.length < imported.length && own.length === 0;
+  const rebuilt = isAppState ? undefined : rebuild(source, [...own, ...mocks]);
+  const restored = isRebound ? resetVariable(scene, own[0]) : restoreInPlace(scene, holders);
+  const isLarge = (rebuilt?.changes.length ?? 0) > MAX_PLAIN_STEPS;
+  return {
+    edits: compact([
+      ...(isAppState ? assignment : []),
+      !isAppState && own.length === 0 && cloneProvider(source, mocks),
+      ...(isLarge ? [restored, rebuilt] : [rebuilt, restored]),
+      ...(isAppState ? [] : assignment),
+      own.map((variable) => setUpForEach(source, variable)).find(Boolean),
+    ]),
+  };
+}
+
+/** `isRebound`: the variable itself got another value. */
+function holdersOf({ finding, source, spec, site }: Scene): {
+  holders: Binding[];
+  isRebound: boolean;
+} {
+  const { subject = '', holder: variable = finding.variable } = finding;
+  const holders = new Holders(spec);
+  // A private field is named with its object: "#tickets of queue".
+  const path = /^#\S+ of (.+)/.exec(subject)?.[1] ?? subject;
+  const name = tokenOf(path);
+  const isDeclaredHere = variable?.declared.file === source.file && variable.name === name;
+  const provider =
+    !isDeclaredHere && finding.kind !== 'module' && providerFor(source, spec, subject);
+  const start = isDeclaredHere
+    ? source.variableNamed(name, variable.declared.line)
+    : (importOf(source, name) ??
+      (path === subject ? undefined : callbackOf(spec)?.scope.getBinding(name)));
+  const keys = keysOf(path.slice(name.length));
+  const isStub = finding.kind === 'mutation' || finding.kind === 'spy';
+
+  if (provider) holders.follow(provider.value, keysOf(subject.slice(provider.label.length)));
+  else if (start && (!isStub || variable))
+    holders.followVariable(start, path === subject ? keys : [...keys, '#']);
+  if (holders.found.size === 0 && variable) {
+    const held = importOf(source, variable.name);
+    if (held) holders.followVariable(held, undefined);
+  }
+  if (holders.found.size === 0 && isStub) {
+    // The token is called otherwise in the source, or a function such as `provideMockStore` made it.
+    const written =
+      site &&
+      source.nodeAt(site, (each) => each.isAssignmentExpression() || each.isCallExpression());
+    const target =
+      written && rootOf(child(written, written.isCallExpression() ? 'callee' : 'left'));
+    if (target && bindingOf(target)?.kind !== 'module') holders.follow(target, undefined);
+    if (holders.found.size === 0)
+      for (const value of likelyStubs(source, spec, keys)) holders.follow(value, undefined);
+  }
+  const isRebound = isDeclaredHere && path === name && start?.constant === false;
+  const found = [...holders.found].filter((each) => each.kind === 'module' || isChangeable(each));
+  return { holders: isRebound && start ? [start] : found, isRebound };
+}
+
+/** The spec's stubs that have the changed key, and the state that it gives to NgRx's MockStore. */
+function likelyStubs(source: SourceFile, spec: JasmineCall, [key]: string[]): NodePath[] {
+  const steps = stepsOf(spec);
+  const stores = source.paths.filter((path) => isCallTo(path, 'provideMockStore'));
+  const stubs = providersIn(source)
+    .map(({ value }) => value)
+    .filter((value) => {
+      const code = bindingOf(value)?.path ?? value;
+      let hasKey = false;
+      code.traverse({ Identifier: ({ node }) => void (hasKey ||= node.name === key) });
+      return hasKey;
+    });
+  return [...stubs, ...stores].filter((value) =>
+    momentsOf(value).some(
+      ({ role, call }) => role === 'describe' || steps.includes(call as JasmineCall),
+    ),
+  );
+}
+
+function importOf(source: SourceFile, name: string): Binding | undefined {
+  return Object.values(source.program.scope.bindings).find(
+    ({ kind, path, identifier }) =>
+      kind === 'module' &&
+      (path.isImportSpecifier() ? lastNameOf(path.node.imported) : identifier.name) === name,
+  );
+}
+
+function isMock({ path, identifier, referencePaths }: Binding, { variable }: Finding): boolean {
+  const from = path.parent.type === 'ImportDeclaration' ? path.parent.source.value : '';
+  const isClass = referencePaths.some(
+    ({ parentPath, key }) => key === 'callee' && parentPath?.isNewExpression(),
+  );
+  const isProvided = referencePaths.some(
+    ({ parent }) => parent.type === 'ObjectProperty' && lastNameOf(parent.key) === 'useValue',
+  );
+  const isNamedSo = [from, identifier.name, posix.basename(variable?.declared.file ?? '')].some(
+    isTestHelper,
+  );
+  return !isClass && (isNamedSo || isProvided);
+}
+
+/** For a mock that the file only hands to TestBed. A spec that names it would miss the clone. */
+function cloneProvider(source: SourceFile, [mock, ...others]: Binding[]): Edit | undefined {
+  if (!mock || others.length > 0) return undefined;
+  const providers = providersIn(source).filter(
+    ({ value, plain }) => plain && bindingOf(value) === mock,
+  );
+  if (providers.length === 0 || providers.length < usesOf(mock).length) return undefined;
+  const calls = providers.map(
+    ({ token, value }) =>
+      `provideClonedMock(${source.codeOf(token.node)}, ${source.codeOf(value.node)})`,
+  );
+  return {
+    kind: 'clone',
+    source,
+    advice: `${calls[0]}${importHint(source, 'provideClonedMock')}`,
+    changes: [
+      ...providers.map(({ plain }, at) => replace((plain as NodePath).node, calls[at] ?? '')),
+      { type: 'import', name: 'provideClonedMock', from: HELPERS },
+    ],
+    reach: [source.program.node],
+    names: [mock.identifier.name],
+  };
+}
+
+function restoreInPlace({ source, spec, finding }: Scene, holders: Binding[]): Edit | undefined {
+  if (/^#/.test(finding.subject ?? '') || finding.change?.to === 'frozen') return undefined;
+  const describe = describesAround(spec).findLast((each) =>
+    holders.every((it) => isVisibleIn(each, it)),
+  );
+  const names = holders.map(({ identifier }) => identifier.name);
+  const isMethod = names.length === 1 && finding.subject?.includes('.prototype.');
+  return describe && restoreEdit(source, describe, isMethod ? [`${names[0]}.prototype`] : names);
+}
+
+function restoreEdit(source: SourceFile, describe: JasmineCall, names: string[]): Edit {
+  const call = `restoreAfterEach(() => ${names.length === 1 ? names[0] : `[${names.join(', ')}]`})`;
+  return {
+    kind: 'restore',
+    source,
+    advice: `${call} in the describe${importHint(source, 'restoreAfterEach')}`,
+    changes: [
+      addBeforeHooks(describe, source.statement(call)),
+      { type: 'import', name: 'restoreAfterEach', from: HELPERS },
+    ],
+    reach: [describe.node],
+    names,
+  };
+}
+
+/** For a `let` that specs assign, and that cannot be rebuilt. */
+function resetVariable({ source, spec }: Scene, variable: Binding | undefined): Edit | undefined {
+  const describe =
+    variable && describesAround(spec).findLast((each) => isVisibleIn(each, variable));
+  if (!variable || !describe) return undefined;
+  const { name } = variable.identifier;
+  const saved = source.newName(`${name}Before`, variable);
+  const code = [
+    source.statement(`let ${saved}${source.isTyped ? `: typeof ${name}` : ''}`),
+    source.hook('beforeEach', [source.statement(`${saved} = ${name}`)]),
+    source.hook('afterEach', [source.statement(`${name} = ${saved}`)]),
+  ];
+  return {
+    kind: 'put-back',
+    source,
+    advice: `save ${inWords([name])} in a beforeEach, and put it back in an afterEach`,
+    changes: [addBeforeHooks(describe, code.join('\n'))],
+    reach: [describe.node],
+    names: [name],
+  };
+}
+
+/** For what a `beforeAll` builds. */
+function setUpForEach(source: SourceFile, variable: Binding): Edit | undefined {
+  const hook = variable.constantViolations
+    .flatMap((each) => momentsOf(each))
+    .find(({ call }) => roleOf(call) === 'beforeAll')?.call;
+  const [describe] = hook ? describesAround(hook) : [];
+  if (!hook || !describe) return undefined;
+  return {
+    kind: 'move',
+    source,
+    advice: `build ${inWords([variable.identifier.name])} in a beforeEach, not in a beforeAll`,
+    changes: [replace(hook.node.callee, 'beforeEach')],
+    reach: [describe.node],
+  };
+}
+
+/** For state in a module that the spec's file does not import it from. */
+function mendUnimported({ finding, source, spec }: Scene, read: ReadSource): Remedy {
+  const { variable } = finding;
+  if (!variable || variable.declared.file === source.file) return { edits: [] };
+  const { name, declared, scope } = variable;
+  if (scope === 'library') {
+    return {
+      edits: [],
+      advice: `${inWords([name])} is a library's own: undo the call that changes it in an afterEach`,
+    };
+  }
+  const exported = exportAround(read(declared.file), declared.line ?? 0);
+  const describe = describesAround(spec).at(-1);
+  const isImported =
+    exported !== undefined && importOf(source, exported)?.identifier.name === exported;
+  if (exported && describe && (isImported || !source.usesName(exported))) {
+    const edit = restoreEdit(source, describe, [exported]);
+    const path = posix
+      .relative(posix.dirname(source.file), declared.file)
+      .replace(/\.[cm]?[jt]sx?$/, '');
+    edit.changes.push({
+      type: 'import',
+      name: exported,
+      from: path.startsWith('.') ? path : `./${path}`,
+    });
+    return { edits: [edit] };
+  }
+  const owner = isTestHelper(declared.file) ? 'that helper' : 'the app';
+  return {
+    edits: [],
+    advice: `no spec can reach ${inWords([name])} at ${place(declared)}. The cure belongs in ${owner}: keep it in an instance that each spec makes anew, or export a way to reset it`,
+  };
+}
+
+/** The exported constant or class that holds a line, unless what stands there is private. */
+function exportAround(source: SourceFile | undefined, line: number): string | undefined {
+  const isPrivate = source?.paths.some(
+    ({ node }) =>
+      node.loc?.start.line === line &&
+      (node.type === 'ClassPrivateProperty' ||
+        ('accessibility' in node && /^pr/.test(node.accessibility ?? ''))),
+  );
+  return Object.values(isPrivate ? {} : (source?.program.scope.bindings ?? {})).find(
+    ({ path, constant }) =>
+      constant &&
+      holdsLine(path.node, line) &&
+      !path.isFunction() &&
+      path.findParent((each) => each.isExportNamedDeclaration() && encloses(each.node, path.node)),
+  )?.identifier.name;
+}

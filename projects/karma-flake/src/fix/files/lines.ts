@@ -1,0 +1,94 @@
+// Compares versions of a file line by line.
+import { diffArrays, structuredPatch } from 'diff';
+import { range, sumBy } from 'lodash';
+
+/** The old lines from `start` up to `end`, counted from 0, and the new ones in their place. */
+export interface Hunk {
+  start: number;
+  end: number;
+  lines: string[];
+}
+
+/** Each with its line end. */
+export function linesOf(text: string): string[] {
+  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+}
+
+export function hunksBetween(from: readonly string[], to: readonly string[]): Hunk[] {
+  const hunks: Hunk[] = [];
+  let at = 0;
+  for (const { added, removed, value } of diffArrays([...from], [...to])) {
+    const last = hunks.at(-1);
+    const hunk = last?.end === at ? last : { start: at, end: at, lines: [] };
+    if (!added) at += value.length;
+    if (!added && !removed) continue;
+    if (hunk !== last) hunks.push(hunk);
+    hunk.end = at;
+    if (added) hunk.lines = value;
+  }
+  return hunks;
+}
+
+export function applyHunks(lines: readonly string[], hunks: readonly Hunk[]): string[] {
+  return hunks.reduceRight(
+    (all, { start, end, lines: added }) => all.slice(0, start).concat(added, all.slice(end)),
+    [...lines],
+  );
+}
+
+/** Where an old line stands among the new ones. For a line that is gone, where its hunk does. */
+export function movedIndex(hunks: readonly Hunk[], index: number): number {
+  const before = hunks.filter(({ end }) => end <= index);
+  const shift = sumBy(before, ({ start, end, lines }) => lines.length - (end - start));
+  const around = hunks.find(({ start, end }) => start <= index && index < end);
+  if (!around) return index + shift;
+  return Math.min(index, around.start + Math.max(around.lines.length - 1, 0)) + shift;
+}
+
+/**
+ * Takes the step from `before` to `edited` out of `current`, which someone else has saved since.
+ * Undefined if they changed a line of that step.
+ */
+export function withoutEdit(before: string, edited: string, current: string): string | undefined {
+  const [old, ours, theirs] = [linesOf(before), linesOf(edited), linesOf(current)];
+  // An editor may change line ends and trailing spaces as it saves.
+  const compare = (from: string[], to: string[]): Hunk[] =>
+    hunksBetween(
+      ...([from, to].map((all) => all.map((it) => it.trimEnd())) as [string[], string[]]),
+    );
+  const size = (hunks: Hunk[]): number => sumBy(hunks, (it) => it.end - it.start + it.lines.length);
+  const their = compare(ours, theirs);
+  // An editor that had the file open all along has never seen the edit.
+  if (size(compare(old, theirs)) < size(their)) return current;
+
+  const isKept = (index: number): boolean =>
+    !their.some((it) => it.start <= index && index < it.end);
+  const moved: Hunk[] = [];
+  for (const { start, end, lines } of hunksBetween(ours, old)) {
+    if (!range(start, end).every(isKept)) return undefined;
+    const [first, last] = [movedIndex(their, start), movedIndex(their, end - 1)];
+    if (start < end && last - first !== end - 1 - start) return undefined;
+    moved.push({ start: first, end: first + end - start, lines });
+  }
+  return applyHunks(theirs, moved).join('');
+}
+
+/** A patch that `git apply` takes in the folder that `file` is relative to. */
+export function unifiedDiff(file: string, from: string, to: string): string {
+  const { hunks } = structuredPatch('', '', from, to, '', '', { context: 3 });
+  const span = (start: number, length: number): string => `${length ? start : start - 1},${length}`;
+  const lines = hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
+    `@@ -${span(oldStart, oldLines)} +${span(newStart, newLines)} @@`,
+    ...lines,
+  ]);
+  if (lines.length === 0) return '';
+  return [`--- ${gitPath(`a/${file}`)}`, `+++ ${gitPath(`b/${file}`)}`, ...lines, ''].join('\n');
+}
+
+/** Git reads a quoted path as C does, byte by byte. */
+function gitPath(path: string): string {
+  if (/^[\w./@+-]*$/.test(path)) return path;
+  const bytes = Buffer.from(path).toString('latin1');
+  const octal = (char: string): string => `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`;
+  return `"${bytes.replace(/[^ -~]|["\\]/g, octal)}"`;
+}

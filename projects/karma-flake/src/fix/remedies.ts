@@ -1,0 +1,138 @@
+// From a finding to the edits that may cure it. Printed advice and `karma-flake fix` both start here.
+import { compact, intersection, memoize, uniqBy } from 'lodash';
+import { isLate } from '../findings/failures';
+import { ADVICE } from '../findings/wording';
+import type { Finding, Report, SpecId, Verdict } from '../model/report';
+import { undoAssignment } from './edits/assignment';
+import { keyOfEdit, type Edit, type Remedy, type TextChange } from './edits/edit';
+import * as work from './edits/own-work';
+import * as page from './edits/page-state';
+import { keepsTheRules } from './edits/rules';
+import { Scene } from './edits/scene';
+import { giveSetUp, type LocatedSpec } from './edits/set-up';
+import { mendSharedObject } from './edits/shared-object';
+import { useTestBedForEach } from './edits/test-bed';
+import { specAt } from './source/jasmine-calls';
+import type { SourceFile } from './source/source-file';
+
+const WORK = ['timer', 'request', 'listener', 'observer', 'animation', 'promise'];
+
+/** Undefined for a file that cannot be read or parsed, or that is not the project's own. */
+export type SourceReader = (file: string) => SourceFile | undefined;
+
+/** The proofs that one edit has to cure, and the edits to try for them. */
+export interface Treatment extends Remedy {
+  proofs: Finding[];
+}
+
+/** Only a file that declares specs is ever edited. */
+export class Remedies {
+  constructor(
+    private readonly specs: Report['specs'],
+    private readonly read: SourceReader,
+  ) {}
+
+  /** For what a spec or a hook has left behind. `others` are all findings of the run. */
+  forFinding(finding: Finding, others: readonly Finding[], culprit = finding.specs[0]): Remedy {
+    const assertsLate = ({ kind, specs }: Finding): boolean =>
+      kind === 'late-expect' && specs.includes(culprit ?? '');
+    // To end the work would silence the assertion that it leads to.
+    if (WORK.includes(finding.kind) && others.some(assertsLate)) {
+      return { edits: [], advice: ADVICE['late-expect'] };
+    }
+    const scene = this.sceneOf(finding, culprit);
+    const { edits, advice } = scene ? this.remedyAt(scene) : { edits: [], advice: undefined };
+    return { edits: uniqBy(edits, keyOfEdit).filter(canImport), advice };
+  }
+
+  /** A victim needs a cure for each proof. A brittle spec needs all its set-up at once. */
+  forVerdict(verdict: Verdict, findings: readonly Finding[]): Treatment[] {
+    const { spec, culprits, aborts } = verdict;
+    // What has been thrown cannot be undone, so it is never proven.
+    const owners = aborts ? [spec, ...culprits] : culprits;
+    const late = findings.filter((it) => isLate(it) && intersection(it.specs, owners).length > 0);
+    const proofs = verdict.proofs ?? uniqBy(late, 'fingerprint');
+    const culpritOf = ({ specs }: Finding): SpecId =>
+      culprits.find((id) => specs.includes(id)) ?? culprits[0] ?? spec;
+    if (verdict.verdict !== 'brittle' || proofs.every(({ kind }) => kind === 'test-bed')) {
+      return proofs.map((proof) => {
+        const { edits, advice } = this.forFinding(proof, findings, culpritOf(proof));
+        return { edits: edits.filter(this.isAllowed), advice, proofs: [proof] };
+      });
+    }
+    const brittle = this.locate(spec);
+    const scenes = compact(proofs.map((proof) => this.sceneOf(proof, culpritOf(proof))));
+    const isKnown =
+      brittle && scenes.length === proofs.length && uniqBy(scenes, 'source').length === 1;
+    const edits = isKnown ? uniqBy(giveSetUp(scenes, brittle), keyOfEdit) : [];
+    return [{ edits: edits.filter(canImport).filter(this.isAllowed), proofs }];
+  }
+
+  /** Many victims have one edit. */
+  private readonly isAllowed: (edit: Edit) => boolean = memoize(keepsTheRules, keyOfEdit);
+
+  private remedyAt(scene: Scene): Remedy {
+    const { kind, subject = '' } = scene.finding;
+    const only = (edits: Edit[]): Remedy => ({ edits });
+    switch (kind) {
+      case 'variable':
+      case 'mutation':
+      case 'spy':
+      case 'module':
+        return mendSharedObject(scene, this.read);
+      case 'global':
+        return only(undoAssignment(scene));
+      case 'selector':
+        return only(page.resetSelectors(scene));
+      case 'clock':
+        return only(page.uninstallClock(scene));
+      case 'storage':
+        return only(page.cleanStorage(scene));
+      case 'location':
+        return only(page.restoreLocation(scene));
+      case 'setting':
+        return only(page.restoreSetting(scene));
+      case 'database':
+        return only(page.deleteDatabase(scene));
+      case 'test-bed':
+        return only(useTestBedForEach(scene));
+      case 'timer':
+        return work.leaveToApp(scene) ?? work.cancelTimer(scene);
+      case 'late-error':
+        return work.handleError(scene);
+      case 'listener':
+        return work.leaveToApp(scene) ?? only(work.removeListener(scene));
+      case 'observer':
+        return work.leaveToApp(scene) ?? only(work.disconnectObserver(scene));
+      case 'dom':
+        if (subject.includes('CDK overlay')) return only(page.removeOverlays(scene));
+        if (!subject.endsWith(' in <body>')) return only(page.cleanRootElement(scene));
+        return work.leaveToApp(scene) ?? only(work.removeNode(scene));
+      default:
+        return only([]);
+    }
+  }
+
+  private sceneOf(finding: Finding, culprit: SpecId | undefined): Scene | undefined {
+    const found = this.locate(culprit);
+    if (!found) return undefined;
+    const others = finding.specs
+      .filter((id) => this.specs[id]?.file === found.source.file)
+      .flatMap((id) => this.locate(id)?.spec ?? []);
+    return new Scene(finding, found.source, found.spec, others);
+  }
+
+  locate(id: SpecId = ''): LocatedSpec | undefined {
+    const { file, line } = this.specs[id] ?? {};
+    const source = file === undefined ? undefined : this.read(file);
+    const spec = source && line !== undefined ? specAt(source, line) : undefined;
+    return source && spec && { source, spec };
+  }
+}
+
+/** A script that Karma loads as it is can import nothing. */
+function canImport({ source, changes }: Edit): boolean {
+  const isModule = source.isTyped || source.program.node.sourceType === 'module';
+  const imports = (change: TextChange): boolean => change.type === 'import';
+  return isModule || !changes.some(imports);
+}

@@ -1,0 +1,195 @@
+import { createRequire } from 'node:module';
+import type { Binding, NodePath, default as Traverse } from '@babel/traverse';
+import type { Node, Program } from '@babel/types';
+import { countBy, maxBy, minBy } from 'lodash';
+import type { Location } from '../../model/report';
+import { parseSource, walk } from '../../sources/syntax';
+
+/** Stands in code for a line break inside a literal, after which no indentation may be added. */
+export const LITERAL_BREAK = '\u0000';
+
+/** How the file's authors write, so that added code looks like theirs. */
+export interface CodeStyle {
+  lineEnd: string;
+  indent: string;
+  quote: string;
+  /** `;` or nothing. */
+  semicolon: string;
+}
+
+/** One of the user's files, parsed, with the declaration behind each name. */
+export class SourceFile {
+  readonly style: CodeStyle;
+  readonly isTyped: boolean;
+  /** Parents first. */
+  readonly paths: NodePath[] = [];
+  readonly program: NodePath<Program>;
+  private readonly newNames = new Map<string, unknown>();
+  private readonly usedNames = new Set<string>();
+
+  /** Undefined if the text cannot be parsed. */
+  static parse(file: string, text: string): SourceFile | undefined {
+    const program = text.includes(LITERAL_BREAK) ? undefined : parseSource(text);
+    try {
+      return program && new SourceFile(file, text, program);
+    } catch {
+      // Babel refuses some names that are declared twice, which TypeScript allows.
+      return undefined;
+    }
+  }
+
+  private constructor(
+    readonly file: string,
+    readonly text: string,
+    program: Program,
+  ) {
+    // Loaded here, because a run with no finding never needs it.
+    const { default: traverse } = createRequire(__filename)('@babel/traverse') as {
+      default: typeof Traverse;
+    };
+    traverse({ type: 'File', program }, { enter: (path) => void this.paths.push(path) });
+    for (const { node } of this.paths)
+      if (node.type === 'Identifier') this.usedNames.add(node.name);
+    this.program = this.paths[0] as NodePath<Program>;
+    this.isTyped = /\.[cm]?tsx?$/.test(file);
+    this.style = this.readStyle();
+  }
+
+  textOf(node: Node): string {
+    return this.text.slice(startOf(node), endOf(node));
+  }
+
+  /** The text of a node, or of a range around it, without the indentation of the node's line. */
+  codeOf(node: Node, start = startOf(node), end = endOf(node)): string {
+    const literals: Node[] = [];
+    walk(node, (each) => {
+      if (each.type === 'TemplateElement' || each.type === 'StringLiteral') literals.push(each);
+    });
+    const indent = this.indentAt(startOf(node));
+    return this.text
+      .slice(start, end)
+      .replace(/\r?\n([ \t]*)/g, (_all, spaces: string, at: number) =>
+        literals.some((each) => startOf(each) <= start + at && start + at < endOf(each))
+          ? LITERAL_BREAK + spaces
+          : `\n${spaces.startsWith(indent) ? spaces.slice(indent.length) : spaces}`,
+      );
+  }
+
+  indentAt(offset: number): string {
+    const line = this.text.slice(this.text.lastIndexOf('\n', offset - 1) + 1, offset);
+    return /^[ \t]*/.exec(line)?.[0] ?? '';
+  }
+
+  /** The end of the line if only a comment follows the offset there, and otherwise the offset. */
+  endOfLineAfter(offset: number): number {
+    const rest = /[ \t]*(\/\/[^\r\n]*|\/\*(?:(?!\*\/)[^\r\n])*\*\/[ \t]*)?(?=\r?\n)/y;
+    rest.lastIndex = offset;
+    return offset + (rest.exec(this.text)?.[0].length ?? 0);
+  }
+
+  /**
+   * The smallest wanted node at a place that a stack gave. Source maps are not exact, so one
+   * elsewhere on the line will do.
+   */
+  nodeAt(
+    { line = 0, column }: Location,
+    isWanted: (path: NodePath) => boolean,
+  ): NodePath | undefined {
+    const onLine = this.paths.filter((path) => holdsLine(path.node, line) && isWanted(path));
+    const exact = onLine.filter(({ node: { loc } }) => {
+      if (!loc || column === undefined) return false;
+      const isAfterStart = loc.start.line < line || loc.start.column < column;
+      return isAfterStart && (loc.end.line > line || loc.end.column >= column);
+    });
+    const size = ({ node }: NodePath): number => endOf(node) - startOf(node);
+    return (
+      minBy(exact, size) ??
+      onLine.find(({ node }) => node.loc?.start.line === line) ??
+      minBy(onLine, size)
+    );
+  }
+
+  /** The variable of that name whose declaration is nearest to the line. */
+  variableNamed(name: string, line = 0): Binding | undefined {
+    const declared = this.paths.flatMap(({ node, scope }) => {
+      const binding = node.type === 'Identifier' && node.name === name && scope.getBinding(name);
+      return binding && binding.identifier === node ? [binding] : [];
+    });
+    return minBy(declared, ({ identifier }) => Math.abs(lineOf(identifier) - line));
+  }
+
+  usesName(name: string): boolean {
+    return this.usedNames.has(name);
+  }
+
+  /** A name that the file does not use. One owner always gets the same. */
+  newName(wish: string, owner: unknown): string {
+    for (let number = 1; ; number++) {
+      const name = number === 1 ? wish : `${wish}${number}`;
+      if (this.usedNames.has(name) || (this.newNames.get(name) ?? owner) !== owner) continue;
+      this.newNames.set(name, owner);
+      return name;
+    }
+  }
+
+  /** A string literal with the file's quotes. */
+  quoted(text: string): string {
+    const json = JSON.stringify(text).replace(
+      /[^ -~]/g,
+      (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
+    if (this.style.quote === '"') return json;
+    const inner = json
+      .slice(1, -1)
+      .replace(/\\.|'/g, (part) => ({ '\\"': '"', "'": "\\'" })[part] ?? part);
+    return `'${inner}'`;
+  }
+
+  statement(code: string): string {
+    return code + this.style.semicolon;
+  }
+
+  /** `head {`, the lines one level in, and `}`. */
+  block(head: string, lines: readonly string[]): string {
+    const body = lines.join('\n').replace(/^(?=[^\n])|(?<=\n)(?=[^\n])/g, this.style.indent);
+    return `${head} {\n${body}\n}`;
+  }
+
+  /** A call of `beforeEach` or the like with these lines. */
+  hook(name: string, lines: readonly string[]): string {
+    return this.statement(`${this.block(`${name}(() =>`, lines)})`);
+  }
+
+  private readStyle(): CodeStyle {
+    const commonest = (pick: (node: Node) => string | false | undefined, usual: string): string => {
+      const seen = this.paths.map(({ node }) => pick(node)).filter((it) => typeof it === 'string');
+      return maxBy(Object.entries(countBy(seen)), ([, amount]) => amount)?.[0] ?? usual;
+    };
+    const { text } = this;
+    return {
+      lineEnd: 2 * text.split('\r\n').length > text.split('\n').length + 1 ? '\r\n' : '\n',
+      quote: commonest((node) => node.type === 'StringLiteral' && text[startOf(node)], "'"),
+      semicolon: commonest(
+        (node) => node.type === 'ExpressionStatement' && (text[endOf(node) - 1] === ';' ? ';' : ''),
+        ';',
+      ),
+      indent: commonest((node) => {
+        const first = node.type === 'BlockStatement' ? node.body[0] : undefined;
+        const outer = first && this.indentAt(startOf(node));
+        return (first && this.indentAt(startOf(first)).slice(outer?.length)) || undefined;
+      }, '  '),
+    };
+  }
+}
+
+export const startOf = (node: Node): number => node.start ?? 0;
+export const endOf = (node: Node): number => node.end ?? 0;
+export const lineOf = (node: Node): number => node.loc?.start.line ?? 0;
+
+export function holdsLine({ loc }: Node, line: number): boolean {
+  return !!loc && loc.start.line <= line && line <= loc.end.line;
+}
+
+export function encloses(outer: Node, inner: Node): boolean {
+  return startOf(outer) <= startOf(inner) && endOf(inner) <= endOf(outer);
+}
