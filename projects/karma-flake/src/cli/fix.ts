@@ -17,6 +17,7 @@ import type { Report, Run, SpecId, Verdict } from '../model/report';
 import { shellCommand, shortPath } from '../model/shell';
 import { printable, specTitle } from '../model/text';
 import { duration, Progress } from '../report/hunt-progress';
+import { isCurrent } from '../run/latest-runs';
 import { writeWhole } from '../store/write-file';
 import { findTargets, type Target } from '../workspace/targets';
 import { durationMs, newSeed, splitArguments } from './support/arguments';
@@ -28,7 +29,7 @@ import {
   windowFor,
   withChosenProjects,
 } from './support/recording';
-import { EXIT, hangAfterOption, Session } from './support/session';
+import { EXIT, hangAfterOption, jobsOption, Session } from './support/session';
 
 const PATCH_FILE = 'fix.patch';
 
@@ -36,10 +37,11 @@ interface FixOptions {
   dryRun?: boolean;
   spec?: string[];
   budget?: number;
+  jobs: number;
   hangAfter: number;
 }
 
-type ProjectToFix = Pick<FixTask, 'recorded' | 'verdicts'> & { target: Target };
+type ProjectToFix = Pick<FixTask, 'recorded' | 'verdicts' | 'hints'> & { target: Target };
 
 export function addFixCommand(program: Command): void {
   // Before any command.
@@ -60,6 +62,7 @@ export function addFixCommand(program: Command): void {
       (text: string, earlier: string[] = []) => [...earlier, text],
     )
     .option('--budget <time>', 'stop after this long, such as 90s or 10m', durationMs)
+    .addOption(jobsOption())
     .addOption(hangAfterOption())
     .action(async (_file, options: FixOptions, command: Command) => {
       process.exitCode = await fix(options, splitArguments(command));
@@ -67,7 +70,7 @@ export function addFixCommand(program: Command): void {
 }
 
 async function fix(
-  { dryRun = false, spec: names, budget, hangAfter }: FixOptions,
+  { dryRun = false, spec: names, budget, jobs, hangAfter }: FixOptions,
   { file, testArgs }: ReturnType<typeof splitArguments>,
 ): Promise<number> {
   const projects = startFromReport(file, testArgs, names) ?? huntFirst(testArgs);
@@ -77,13 +80,13 @@ async function fix(
   setMaxListeners(0, session.signal);
   const { progress, report, startedAt } = session;
   const say = (line: string): void => progress.line(line);
-  const launch = { window: windowFor(testArgs), devTools: false };
+  const launch = { window: windowFor(testArgs), devTools: false, jobs };
   const results: (FixResult | undefined)[] = [];
   const patches: Buffer[] = [];
 
   const journal = new Journal(journalRoot(), say);
   try {
-    for (const { target, recorded, verdicts } of projects) {
+    for (const { target, recorded, verdicts, hints } of projects) {
       const files = new EditedFiles(journal, dryRun);
       const mender = new Mender(
         {
@@ -105,6 +108,7 @@ async function fix(
         {
           recorded,
           verdicts,
+          hints,
           isWanted: names && ((spec) => names.some((name) => isNamed(spec, name, report))),
           onHunted: (runs, found) => saveHunt(session, target, runs, found),
         },
@@ -144,10 +148,16 @@ function startFromReport(
   const runs = tellingRuns(report, file);
   return uniqBy(runs, 'project').map((run) => {
     const recorded = runs.filter(({ project }) => project === run.project);
-    const verdicts = report.verdicts.filter(
-      (each) => (each.project ?? run.project) === run.project && isCurrent(each, recorded, report),
+    const isUnchanged = isCurrent(run, file);
+ const verdicts = report.verdicts.filter(
+      (each) => (each.project ?? run.project) === run.project && (isUnchanged || isUntouched(each, recorded, report)),
     );
-    return { target: targetOfRun(report, run, testArgs), recorded, verdicts };
+    return {
+      target: targetOfRun(report, run, testArgs),
+      recorded,
+      verdicts,
+      hints: report.verdicts,
+    };
   });
 }
 
@@ -156,7 +166,7 @@ function huntFirst(testArgs: string[]): ProjectToFix[] {
 }
 
 /** Whether no file that the verdict speaks of has been written since its runs. */
-function isCurrent({ spec, culprits, proofs = [] }: Verdict, runs: Run[], report: Report): boolean {
+function isUntouched({ spec, culprits, proofs = [] }: Verdict, runs: Run[], report: Report): boolean {
   const ranAt = min(runs.map(({ startedAt = '' }) => Date.parse(startedAt) || 0)) ?? 0;
   const places = [
     ...[spec, ...culprits].map((id) => report.specs[id]),

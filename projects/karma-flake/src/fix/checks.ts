@@ -4,7 +4,7 @@ import { failuresOf, orderOf, outcomeOf } from '../findings/failures';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
 import { Orders } from '../hunt/orders';
 import type { Suite } from '../hunt/suite';
-import { TrialRunner } from '../hunt/trial-runner';
+import { atMostAtOnce, TrialRunner, waitForAll } from '../hunt/trial-runner';
 import { Stopped, type Emit, type Outcome, type RunTrial } from '../model/hunt';
 import type { Run, SpecId, Verdict } from '../model/report';
 import { drawsRandomValues } from '../sources/random-draws';
@@ -14,6 +14,8 @@ export interface BuiltSuite {
   suite: Suite;
   /** The specs that are not skipped. */
   declared: SpecId[];
+  /** How many trials can run at a time. */
+  jobs: number;
 }
 
 /** An order in which no spec may fail that has passed in it before. */
@@ -37,6 +39,7 @@ export interface TrialStyle {
 }
 
 export class Checks {
+  private readonly runTrial: RunTrial;
   private readonly runner: TrialRunner;
   /** Whole orders that have run on this build, so that a check and a hunt need not both run them. */
   private readonly ranFor = { check: new Map<string, Run>(), hunt: new Map<string, Run>() };
@@ -45,7 +48,9 @@ export class Checks {
     readonly build: BuiltSuite,
     private readonly emit: Emit,
   ) {
-    this.runner = new TrialRunner(build.runTrial, build.suite);
+    const inTurn = atMostAtOnce(build.jobs);
+    this.runTrial = (trial) => inTurn(() => build.runTrial(trial));
+    this.runner = new TrialRunner(this.runTrial, build.suite, build.jobs);
   }
 
   /** The file's specs as they are declared, and in reverse. */
@@ -55,7 +60,14 @@ export class Checks {
     return [specs, specs.toReversed()].map((each) => ({ file, specs: suite.keepTogether(each) }));
   }
 
-  async run({ specs, file }: GuardedOrder): Promise<OrderOutcome> {
+  /** Side by side, where there are several browsers. */
+  async runEach(orders: readonly GuardedOrder[]): Promise<Map<GuardedOrder, OrderOutcome>> {
+    const outcomes = orders.map(async (order) => [order, await this.run(order)] as const);
+    await waitForAll(outcomes);
+    return new Map(await Promise.all(outcomes));
+  }
+
+  private async run({ specs, file }: GuardedOrder): Promise<OrderOutcome> {
     const { suite, declared } = this.build;
     const recorded = specs.filter((id) => suite.get(id));
     const lean = file === undefined ? {} : { withoutFiles: suite.otherFiles(recorded) };
@@ -92,12 +104,13 @@ export class Checks {
   async hunt(plan: HuntPlan, isLate: () => boolean): Promise<Pick<Hunt, 'runs' | 'verdicts'>> {
     const runTrial = this.reusing('hunt', 'check');
     const outOfTime = new Stopped();
-    const { declared, suite } = this.build;
+    const { declared, suite, jobs } = this.build;
     const hunt: Hunt = new Hunt(
       (trial) => (hunt.triedAnOrder && isLate() ? Promise.reject(outOfTime) : runTrial(trial)),
       declared,
       suite,
       this.emit,
+      jobs,
     );
     await hunt.run({ drawsRandomValues, ...plan }).catch((error: unknown) => {
       if (error !== outOfTime) throw error;
@@ -125,7 +138,7 @@ export class Checks {
       const key = JSON.stringify(trial);
       const earlier = this.ranFor[other].get(key);
       this.ranFor[other].delete(key);
-      const run = earlier ?? (await this.build.runTrial(trial));
+      const run = earlier ?? (await this.runTrial(trial));
       if (!earlier && !trial.withoutFiles) this.ranFor[user].set(key, run);
       return run;
     };

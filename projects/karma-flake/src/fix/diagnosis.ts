@@ -74,6 +74,13 @@ export class Diagnosis {
     await this.explain({ orders, only: (spec) => failures.has(spec) }, checks, present);
   }
 
+  /** Runs orders whose passing specs have to go on passing. */
+  async guard(orders: GuardedOrder[], checks: Checks): Promise<Map<GuardedOrder, OrderOutcome>> {
+    const outcomes = await checks.runEach(orders);
+    for (const [order, outcome] of outcomes) this.guarded.set(order, outcome);
+    return outcomes;
+  }
+
   /** Runs the two orders of each file that may be edited, while it is still as it was. */
   async guardFiles(checks: Checks, present: readonly Edit[]): Promise<void> {
     const candidates = this.plan.causes.flatMap(({ treatments }) =>
@@ -82,20 +89,22 @@ export class Diagnosis {
     const known = new Set([...this.guarded.keys()].map(({ file }) => file));
     const files = uniq(candidates).filter((file) => !known.has(file));
     if (files.length === 0) return;
+    const outcomes = await this.guard(
+      files.flatMap((file) => checks.ordersOf(file)),
+      checks,
+    );
     const brittle = new Map<SpecId, SpecId[]>();
-    for (const file of files) {
-      const orders = checks.ordersOf(file);
-      for (const order of orders) this.guarded.set(order, await checks.run(order));
-      for (const order of this.looksFurther ? orders : []) {
-        for (const spec of this.guarded.get(order)?.failed ?? []) {
-          if (!this.hasPassed(spec)) continue;
-          this.foundInFiles.add(spec);
-          // Once the leak that a brittle spec relies on is cured, no trial can show what it needs.
-          const isNew = this.mayExplain(spec) && this.plan.causesOf(spec).length === 0;
-          if (isNew && !(await checks.passesAlone(spec))) brittle.set(spec, order.specs);
-        }
-      }
-    }
+    const lookAt = async (spec: SpecId, order: SpecId[]): Promise<void> => {
+      this.foundInFiles.add(spec);
+      // Once the leak that a brittle spec relies on is cured, no trial can show what it needs.
+      const isNew = this.mayExplain(spec) && this.plan.causesOf(spec).length === 0;
+      if (isNew && !(await checks.passesAlone(spec))) brittle.set(spec, order);
+    };
+    await waitForAll(
+      (this.looksFurther ? [...outcomes] : []).flatMap(([{ specs }, { failed }]) =>
+        failed.filter((spec) => this.hasPassed(spec)).map((spec) => lookAt(spec, specs)),
+      ),
+    );
     await this.explainIn(brittle, checks, present);
     await this.guardFiles(checks, present);
   }

@@ -41,6 +41,8 @@ export interface FixTask {
   recorded: Run[];
   /** Of those runs, as far as their files have not changed since. */
   verdicts: Verdict[];
+  /** All verdicts of those runs. Their culprits are tried first. */
+  hints?: Verdict[];
   /** Unset if every failure is to be mended. */
   isWanted?: (spec: SpecId) => boolean;
   onHunted?: (runs: Run[], verdicts: Verdict[]) => void;
@@ -95,7 +97,7 @@ export class Mender {
 
   private async begin(checks: Checks): Promise<void> {
     const { files, newSeed } = this.setting;
-    const { recorded, verdicts, isWanted, onHunted } = this.task;
+    const { recorded, verdicts, hints, isWanted, onHunted } = this.task;
     const { suite, declared } = checks.build;
     for (const file of suite.files) files.original(file);
     const diagnosis = new Diagnosis(specInfos(suite.specs), files, !isWanted, this.isLate);
@@ -106,10 +108,9 @@ export class Mender {
         (plan) => String(plan.recorded),
       );
     const guard = async (runs: Run[]): Promise<void> => {
-      for (const { recorded: specs = [] } of plansOf(runs)) {
-        diagnosis.guarded.set({ specs }, await checks.run({ specs }));
-      }
-      const failed = [...diagnosis.guarded.values()].flatMap((each) => each.failed);
+      const orders = plansOf(runs).map(({ recorded: specs = [] }) => ({ specs }));
+      const outcomes = await diagnosis.guard(orders, checks);
+      const failed = [...outcomes.values()].flatMap((each) => each.failed);
       this.failures = uniq(failed).filter((spec) => isWanted?.(spec) ?? true);
     };
 
@@ -126,7 +127,7 @@ export class Mender {
       diagnosis.plan.causesOf(spec).length === 0;
     if (recorded.length > 0) {
       await guard(recorded);
-      await diagnosis.explain({ orders: plansOf(recorded), only }, checks, []);
+      await diagnosis.explain({ orders: plansOf(recorded), only, hints }, checks, []);
     } else {
       const orders = planOrders(HUNTED_ORDERS, [{ seed: null }], newSeed);
       const { runs, verdicts: found } = await diagnosis.explain({ orders, only }, checks, []);
@@ -195,13 +196,14 @@ export class Mender {
     const outcomes = new Map<GuardedOrder, OrderOutcome>();
     const broken = new Map<SpecId, SpecId[]>();
     const runAll = async (isMeant: (order: GuardedOrder) => boolean): Promise<void> => {
-      for (const [order, before] of [...guarded].filter(([each]) => isMeant(each))) {
-        const outcome = await checks.run(order);
-        outcomes.set(order, outcome);
-        let lost = difference(before.passed, outcome.passed, [...broken.keys()]);
-        // One failure may be chance.
-        if (lost.length > 0) lost = difference(lost, (await checks.run(order)).passed);
-        for (const spec of lost) broken.set(spec, order.specs);
+      const lostIn = (order: GuardedOrder): SpecId[] =>
+        difference(guarded.get(order)?.passed, outcomes.get(order)?.passed ?? []);
+      const orders = [...guarded.keys()].filter(isMeant);
+      for (const [order, outcome] of await checks.runEach(orders)) outcomes.set(order, outcome);
+      // One failure may be chance.
+      const doubtful = orders.filter((order) => lostIn(order).length > 0);
+      for (const [order, { passed }] of await checks.runEach(doubtful)) {
+        for (const spec of difference(lostIn(order), passed)) broken.set(spec, order.specs);
       }
     };
     await runAll(({ file }) => edits.some(({ source }) => source.file === file));

@@ -15,6 +15,7 @@ import { useTestBedForEach } from './edits/test-bed';
 import { specAt } from './source/jasmine-calls';
 import type { SourceFile } from './source/source-file';
 
+const WITHOUT_EDIT = ['console', 'request', 'animation', 'promise', 'late-expect', 'reload'];
 const WORK = ['timer', 'request', 'listener', 'observer', 'animation', 'promise'];
 
 /** Undefined for a file that cannot be read or parsed, or that is not the project's own. */
@@ -40,7 +41,8 @@ export class Remedies {
     if (WORK.includes(finding.kind) && others.some(assertsLate)) {
       return { edits: [], advice: ADVICE['late-expect'] };
     }
-    const scene = this.sceneOf(finding, culprit);
+    // Reading a file takes time, and these have no edit.
+    const scene = WITHOUT_EDIT.includes(finding.kind) ? undefined : this.sceneOf(finding, culprit);
     const { edits, advice } = scene ? this.remedyAt(scene) : { edits: [], advice: undefined };
     return { edits: uniqBy(edits, keyOfEdit).filter(canImport), advice };
   }

@@ -35,6 +35,8 @@ export interface HuntPlan {
   drawsRandomValues?: (file: string) => boolean;
   /** True once the time left is better spent on explaining than on more orders. */
   isTimeShort?: () => boolean;
+  /** The specs to explain, if not all that fail. */
+  only?: (spec: SpecId) => boolean;
 }
 
 /** Finds failures and explains them. Its runs and verdicts can be read whenever it is stopped. */
@@ -72,7 +74,7 @@ export class Hunt {
   }
 
   async run(plan: HuntPlan): Promise<void> {
-    await this.findFailures(plan).finally(() => this.openSearches(plan, this.runs));
+    await this.findFailures(plan).finally(() => this.openSearches(plan, this.runs, plan.only));
     await this.explainAll(plan, false);
     const { orders, stress = [] } = plan;
     const [first] = orders;

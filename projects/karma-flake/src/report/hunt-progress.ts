@@ -30,8 +30,8 @@ export function duration(ms: number): string {
 /** Plain lines for what is done. On a terminal, a last line tells how far the rest is. */
 export class Progress {
   trials = 0;
- /** `fix` builds the same again, and says so itself. */
- private built = '';
+  /** `fix` builds the same again, and says so itself. */
+  private built = '';
   private status = { text: '', since: 0, done: 0, total: 0, doneAt: 0 };
   private readonly timer: NodeJS.Timeout | undefined;
 
@@ -45,8 +45,8 @@ export class Progress {
 
   building(command: string[]): void {
     const text = printable(shellCommand(command));
- if (text !== this.built) this.line(`Building once: ${text}`);
- this.built = text;
+    if (text !== this.built) this.line(`Building once: ${text}`);
+    this.built = text;
     this.begin('Building', 0);
   }
 

@@ -28,7 +28,7 @@ it('exports its testing helpers and their types', () => {
   const checker = program.getTypeChecker();
   const module = checker.getSymbolAtLocation(program.getSourceFile(types)!)!;
   const helpers =
-    'allowLeak cloneMock cloneProviders finishAnimations provideClonedMock restoreAfterEach waitFor watchTestBed';
+    'allowLeak cloneMock cloneProviders finishAnimations provideClonedMock restoreAfterAll restoreAfterEach waitFor watchTestBed';
   expect(checker.getExportsOfModule(module).map(({ name }) => name)).toEqual(
     words(`${helpers} ClonedProvider CloneOptions LeakRule Stub WaitOptions`),
   );

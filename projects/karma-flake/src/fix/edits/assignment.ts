@@ -5,9 +5,9 @@ import { tokenOf } from '../../findings/wording';
 import { dottedNameOf } from '../../sources/syntax';
 import {
   bare,
- bindingOf,
- functionOf,
- child,
+  bindingOf,
+  functionOf,
+  child,
   children,
   isCallTo,
   isMember,
@@ -25,7 +25,8 @@ import type { Scene } from './scene';
 
 const ABSENT = '(none)';
 /** How a finding shows a function: by its name, or by its text if that is short. */
-const FUNCTION = /^(\[function|\[the browser's own|(async )?(function\b|\(.*\) ?=>|[\w$]+ ?=>|[\w$]+\(.*\) ?\{))/;
+const FUNCTION =
+  /^(\[function|\[the browser's own|(async )?(function\b|\(.*\) ?=>|[\w$]+ ?=>|[\w$]+\(.*\) ?\{))/;
 const GLOBAL_NAMES = ['window', 'globalThis', 'self'];
 
 /** `object.key = value`, `delete object.key` or `Object.defineProperty(object, 'key', …)`. */
@@ -109,7 +110,12 @@ function spyInstead({ source, finding }: Scene, write: PropertyWrite): Edit | un
   });
   const created = rootOf(value).find((each) => isCallTo(each, 'createSpy'));
   const isMethod = FUNCTION.test(finding.change?.from ?? '') && path.isAssignmentExpression();
-  if (isMethod && created?.isCallExpression() && created.node.arguments.length < 2 && created.isDescendant(path)) {
+  if (
+    isMethod &&
+    created?.isCallExpression() &&
+    created.node.arguments.length < 2 &&
+    created.isDescendant(path)
+  ) {
     const lead = {
       type: 'replace' as const,
       start: startOf(path.node),

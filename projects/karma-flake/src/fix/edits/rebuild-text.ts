@@ -4,7 +4,14 @@ import type { Identifier, Node, VariableDeclaration, VariableDeclarator } from '
 import { camelCase, sortBy, uniq, upperFirst } from 'lodash';
 import { dottedNameOf, lastNameOf } from '../../sources/syntax';
 import { bindingOf, child, findAll, isCallTo, variablesIn } from '../source/expressions';
-import { callbackOf, describesAround, hooksOf, roleOf, usesOf, type JasmineCall } from '../source/jasmine-calls';
+import {
+  callbackOf,
+  describesAround,
+  hooksOf,
+  roleOf,
+  usesOf,
+  type JasmineCall,
+} from '../source/jasmine-calls';
 import { encloses, endOf, startOf, type SourceFile } from '../source/source-file';
 import { addBeforeHooks, HELPERS, insertAt, replace, type TextChange } from './edit';
 
@@ -54,9 +61,11 @@ function canStartWith(hook: JasmineCall, steps: readonly NodePath[]): boolean {
   const callback = callbackOf(hook);
   if (!callback || !child(callback, 'body').isBlockStatement()) return false;
   // `inject([…], …)` makes the stubs before its function runs.
-  if (callback.findParent((each) => encloses(hook.node, each.node) && isCallTo(each, 'inject'))) return false;
+  if (callback.findParent((each) => encloses(hook.node, each.node) && isCallTo(each, 'inject')))
+    return false;
   const names = steps.flatMap((step) => findAll(step, (each) => each.isIdentifier()));
-  const hides = ({ node }: NodePath): boolean => callback.scope.hasOwnBinding((node as Identifier).name);
+  const hides = ({ node }: NodePath): boolean =>
+    callback.scope.hasOwnBinding((node as Identifier).name);
   return !names.filter((name) => name.key !== 'key' && name.key !== 'property').some(hides);
 }
 
@@ -64,7 +73,7 @@ function canStartWith(hook: JasmineCall, steps: readonly NodePath[]): boolean {
 export function describesToHook(source: SourceFile, step: NodePath): JasmineCall[] {
   const [own] = describesAround(step);
   if (own) return [own];
-  const outermost = source.paths.filter(
+  const outermost = source.calls.filter(
     (path): path is JasmineCall =>
       roleOf(path) === 'describe' && describesAround(path).length === 0,
   );

@@ -22,9 +22,9 @@ export function render(source: SourceFile, edits: readonly Edit[]): string | und
   );
   const imports = groupBy(ofType(changes, 'import'), 'from');
   const splices: Splice[] = [
+    ...Object.entries(imports).flatMap(([from, names]) => addImport(source, from, names)),
     ...ofType(changes, 'replace'),
     ...Object.values(places).flatMap((adds) => addStatements(source, adds)),
-    ...Object.entries(imports).flatMap(([from, names]) => addImport(source, from, names)),
   ];
 
   const text = new MagicString(source.text);

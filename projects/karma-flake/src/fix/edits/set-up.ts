@@ -1,9 +1,9 @@
 // Gives a brittle spec the statement of another spec that it has relied on.
 import { posix } from 'node:path';
 import type { Binding, NodePath } from '@babel/traverse';
-import { compact, sortBy, uniq, uniqBy } from 'lodash';
+import { compact, sortBy, takeWhile, uniq, uniqBy } from 'lodash';
 import { lastNameOf } from '../../sources/syntax';
-import { bindingOf, child, freeNamesIn, mentionsAny, namesOf } from '../source/expressions';
+import { bindingOf, child, freeNamesIn, mentionsAny, namesOf, rootOf } from '../source/expressions';
 import { keysOf } from '../source/holders';
 import {
   callbackOf,
@@ -12,6 +12,7 @@ import {
   hasAssertion,
   hooksOf,
   isShared,
+  roleOf,
   statementsOf,
   type JasmineCall,
 } from '../source/jasmine-calls';
@@ -38,10 +39,13 @@ export function giveSetUp(scenes: readonly Scene[], brittle: LocatedSpec): Edit[
   );
   // The action may work only after what the other spec did before it.
   const withEarlier = actions.flatMap((action) => [...earlierThan(action), action]);
+  const wanted = actions.flatMap((action) => [action, ...settingsOf(action)]);
+  const inSpec = copyInto(brittle.spec, wanted, first.source, brittle);
+  // The spec's own hooks may be what needs the state.
+  const inHook = describe && hasSetUp && copyInto(describe, wanted, first.source, brittle);
+  const isFromHook = actions.every((action) => roleOf(callsAround(action)[0]) === 'beforeEach');
   const edits = [
-    copyInto(brittle.spec, actions, first.source, brittle),
-    // The spec's own hooks may be what needs the state.
-    describe && hasSetUp && copyInto(describe, actions, first.source, brittle),
+    ...(isFromHook ? [inHook, inSpec] : [inSpec, inHook]),
     copyInto(brittle.spec, withEarlier, first.source, brittle),
   ];
   return compact(edits);
@@ -70,6 +74,17 @@ function actionOf(scene: Scene): NodePath | undefined {
     if (isAction(outer)) action = outer;
   }
   return action;
+}
+
+/** After `api = createSpyObj(…)`, the statements such as `api.load.and.returnValue(…)`. */
+function settingsOf(action: NodePath): NodePath[] {
+  const variable = action.isAssignmentExpression() ? bindingOf(child(action, 'left')) : undefined;
+  const following = variable ? (action.getStatementParent()?.getAllNextSiblings() ?? []) : [];
+  return takeWhile(following, (each) => {
+    const code = each.isExpressionStatement() && child(each, 'expression');
+    const root = code && rootOf(code.isAssignmentExpression() ? child(code, 'left') : code);
+    return !!root && bindingOf(root) === variable;
+  });
 }
 
 function earlierThan(action: NodePath): NodePath[] {
@@ -118,7 +133,7 @@ function copyInto(
   const code = declares.some((name) => scope.hasBinding(name))
     ? source.block('', lines).trimStart()
     : lines.join('\n');
-  const shown = lines.at(-1)?.replace(/\s+/g, ' ').replace(/;$/, '') ?? '';
+  const shown = lines.join(' ').replace(/\s+/g, ' ').replace(/;$/, '');
   const action = shown.length > ADVICE_LENGTH ? `${shown.slice(0, ADVICE_LENGTH)}…` : shown;
   return {
     kind: 'set-up',

@@ -1,12 +1,12 @@
 // Cures for a changed fixture, stub, spy object, Subject or export.
 import { posix } from 'node:path';
 import type { Binding, NodePath } from '@babel/traverse';
-import { compact, partition } from 'lodash';
+import { compact, partition, upperFirst } from 'lodash';
 import { tokenOf } from '../../findings/wording';
 import type { Finding } from '../../model/report';
 import { place } from '../../model/text';
 import { lastNameOf } from '../../sources/syntax';
-import { bindingOf, child, isCallTo, rootOf } from '../source/expressions';
+import { bare, bindingOf, child, initialValueOf, isCallTo, rootOf } from '../source/expressions';
 import { Holders, isTestHelper, keysOf } from '../source/holders';
 import {
   callbackOf,
@@ -35,11 +35,14 @@ export function mendSharedObject(scene: Scene, read: ReadSource): Remedy {
   const { holders, isRebound } = holdersOf(scene);
   const [imported, own] = partition(holders, ({ kind }) => kind === 'module');
   const mocks = imported.filter((each) => isMock(each, scene.finding));
-  const assignment = imported.length > 0 || own.length === 0 ? undoAssignment(scene) : [];
+  const assignment = undoAssignment(scene);
   if (holders.length === 0) {
     const outside = mendUnimported(scene, read);
     return { ...outside, edits: [...assignment, ...outside.edits] };
   }
+
+  // What a beforeAll does is for all its specs, so nothing may be renewed between them.
+  if (scene.afterHook === 'afterAll') return { edits: compact([...assignment, restoreInPlace(scene, holders)]) };
 
   // The app reads the very object that it exports, so a clone of that would cut the spec off.
   const isAppState = mocks.length < imported.length && own.length === 0;
@@ -103,7 +106,7 @@ function holdersOf({ finding, source, spec, site }: Scene): {
 /** The spec's stubs that have the changed key, and the state that it gives to NgRx's MockStore. */
 function likelyStubs(source: SourceFile, spec: JasmineCall, [key]: string[]): NodePath[] {
   const steps = stepsOf(spec);
-  const stores = source.paths.filter((path) => isCallTo(path, 'provideMockStore'));
+  const stores = source.calls.filter((path) => isCallTo(path, 'provideMockStore'));
   const stubs = providersIn(source)
     .map(({ value }) => value)
     .filter((value) => {
@@ -165,25 +168,45 @@ function cloneProvider(source: SourceFile, [mock, ...others]: Binding[]): Edit |
   };
 }
 
-function restoreInPlace({ source, spec, finding }: Scene, holders: Binding[]): Edit | undefined {
+function restoreInPlace(scene: Scene, all: Binding[]): Edit | undefined {
+ const { spec, finding } = scene;
   if (/^#/.test(finding.subject ?? '') || finding.change?.to === 'frozen') return undefined;
-  const describe = describesAround(spec).findLast((each) =>
-    holders.every((it) => isVisibleIn(each, it)),
-  );
+  // What is built into another is restored along with that.
+  const isPartOf = (part: Binding, whole: Binding): boolean => {
+    const value = part !== whole && initialValueOf(whole);
+    return !!value && part.referencePaths.some((use) => isHeldBy(value, use));
+  };
+  const holders = all.filter((part) => !all.some((whole) => isPartOf(part, whole)));
+  const describes = scene.afterHook === 'afterAll' ? compact([scene.describe]) : describesAround(spec);
+ const describe = describes.findLast((each) => holders.every((it) => isVisibleIn(each, it)));
   const names = holders.map(({ identifier }) => identifier.name);
   const isMethod = names.length === 1 && finding.subject?.includes('.prototype.');
-  return describe && restoreEdit(source, describe, isMethod ? [`${names[0]}.prototype`] : names);
+  return describe && restoreEdit(scene, describe, isMethod ? [`${names[0]}.prototype`] : names);
 }
 
-function restoreEdit(source: SourceFile, describe: JasmineCall, names: string[]): Edit {
-  const call = `restoreAfterEach(() => ${names.length === 1 ? names[0] : `[${names.join(', ')}]`})`;
+/** Whether only object and array literals lie between the two. */
+function isHeldBy(value: NodePath, part: NodePath): boolean {
+  const isStructure = (each: NodePath): boolean =>
+    each.isObjectExpression() ||
+    each.isArrayExpression() ||
+    each.isObjectProperty() ||
+    bare(each) !== each;
+  return (
+    isStructure(value) && part.findParent((each) => each === value || !isStructure(each)) === value
+  );
+}
+
+function restoreEdit({ source, afterHook }: Scene, describe: JasmineCall, names: string[]): Edit {
+ const helper = `restore${upperFirst(afterHook)}`;
+ const where = afterHook === 'afterAll' ? 'above the beforeAll, which puts it back in an afterAll' : 'in the describe';
+ const call = `${helper}(() => ${names.length === 1 ? names[0] : `[${names.join(', ')}]`})`;
   return {
     kind: 'restore',
     source,
-    advice: `${call} in the describe${importHint(source, 'restoreAfterEach')}`,
+    advice: `${call} ${where}${importHint(source, helper)}`,
     changes: [
       addBeforeHooks(describe, source.statement(call)),
-      { type: 'import', name: 'restoreAfterEach', from: HELPERS },
+      { type: 'import', name: helper, from: HELPERS },
     ],
     reach: [describe.node],
     names,
@@ -229,7 +252,8 @@ function setUpForEach(source: SourceFile, variable: Binding): Edit | undefined {
 }
 
 /** For state in a module that the spec's file does not import it from. */
-function mendUnimported({ finding, source, spec }: Scene, read: ReadSource): Remedy {
+function mendUnimported(scene: Scene, read: ReadSource): Remedy {
+ const { finding, source, spec } = scene;
   const { variable } = finding;
   if (!variable || variable.declared.file === source.file) return { edits: [] };
   const { name, declared, scope } = variable;
@@ -240,11 +264,11 @@ function mendUnimported({ finding, source, spec }: Scene, read: ReadSource): Rem
     };
   }
   const exported = exportAround(read(declared.file), declared.line ?? 0);
-  const describe = describesAround(spec).at(-1);
-  const isImported =
+  const describe = scene.afterHook === 'afterAll' ? scene.describe : describesAround(spec).at(-1);
+ const isImported =
     exported !== undefined && importOf(source, exported)?.identifier.name === exported;
   if (exported && describe && (isImported || !source.usesName(exported))) {
-    const edit = restoreEdit(source, describe, [exported]);
+    const edit = restoreEdit(scene, describe, [exported]);
     const path = posix
       .relative(posix.dirname(source.file), declared.file)
       .replace(/\.[cm]?[jt]sx?$/, '');

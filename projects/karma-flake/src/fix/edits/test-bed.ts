@@ -8,7 +8,7 @@ import type { Scene } from './scene';
 export function useTestBedForEach({ source, spec, call }: Scene): Edit[] {
   const uses = call
     ? [source.nodeAt(call, (path) => path.isCallExpression())]
-    : source.paths.filter(
+    : source.calls.filter(
         (path) =>
           isCallTo(path, 'configureTestingModule', 'inject') &&
           stepsOf(spec).some(({ node }) => encloses(node, path.node)),

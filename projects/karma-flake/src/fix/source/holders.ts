@@ -107,8 +107,8 @@ export class Holders {
 }
 
 function isUsedAsData({ referencePaths, path, identifier }: Binding): boolean {
- // Such as TestBed, which comes from a path with `testing` in it.
- if (/^[A-Z][a-z]/.test(identifier.name)) return false;
+  // Such as TestBed, which comes from a path with `testing` in it.
+  if (/^[A-Z][a-z]/.test(identifier.name)) return false;
   const from = path.parent.type === 'ImportDeclaration' ? path.parent.source.value : '';
   return isTestHelper(from) && !referencePaths.some(({ key }) => key === 'callee');
 }

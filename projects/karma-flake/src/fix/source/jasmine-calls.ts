@@ -85,7 +85,7 @@ export function stepsOf(spec: JasmineCall): JasmineCall[] {
 }
 
 export function specAt(source: SourceFile, line: number): JasmineCall | undefined {
-  const around = source.paths.filter((it) => holdsLine(it.node, line) && roleOf(it) === 'spec');
+  const around = source.calls.filter((it) => holdsLine(it.node, line) && roleOf(it) === 'spec');
   return (around.find(({ node }) => lineOf(node) === line) ?? around[0]) as JasmineCall | undefined;
 }
 

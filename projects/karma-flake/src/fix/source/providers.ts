@@ -15,8 +15,12 @@ export interface StubProvider {
   isOverride?: boolean;
 }
 
+const providersByFile = new WeakMap<SourceFile, StubProvider[]>();
+
 export function providersIn(source: SourceFile): StubProvider[] {
-  return source.paths.flatMap((path) => providerAt(path) ?? []);
+  const providers = providersByFile.get(source) ?? source.paths.flatMap((path) => providerAt(path) ?? []);
+  providersByFile.set(source, providers);
+  return providers;
 }
 
 /** The provider that a spec gets for the token which a finding's subject starts with. */
@@ -44,14 +48,17 @@ function providerAt(path: NodePath): StubProvider | undefined {
   const valueIn = (provider: NodePath | undefined): NodePath | undefined =>
     propertyOf(provider, 'useValue') ?? propertyOf(provider, 'useFactory');
   if (path.isObjectExpression()) {
-    const [token, value] = [propertyOf(path, 'provide'), valueIn(path)];
+    const token = propertyOf(path, 'provide');
+ if (!token) return undefined;
+ const value = valueIn(path);
     const isPlain = path.node.properties.length === 2 && propertyOf(path, 'useValue');
-    return token && value && { token, value, plain: isPlain ? path : undefined };
+    return value && { token, value, plain: isPlain ? path : undefined };
   }
-  const [token, second] = path.isCallExpression() ? children(path, 'arguments') : [];
-  if (isCallTo(path, 'provideClonedMock')) return token && second && { token, value: second };
-  const value = isCallTo(path, 'overrideProvider') ? valueIn(second) : undefined;
-  return token && value && { token, value, isOverride: true };
+  if (!isCallTo(path, 'provideClonedMock', 'overrideProvider')) return undefined;
+ const [token, second] = children(path, 'arguments');
+  const isOverride = lastNameOf(path.node.callee) === 'overrideProvider';
+ const value = isOverride ? valueIn(second) : second;
+ return token && value && { token, value, isOverride };
 }
 
 /** What a running page may call the token: its class's name, or its description. */

@@ -19,13 +19,14 @@ export interface CodeStyle {
 
 /** One of the user's files, parsed, with the declaration behind each name. */
 export class SourceFile {
-  readonly style: CodeStyle;
   readonly isTyped: boolean;
   /** Parents first. */
   readonly paths: NodePath[] = [];
-  readonly program: NodePath<Program>;
+  readonly calls: NodePath[];
+ readonly program: NodePath<Program>;
   private readonly newNames = new Map<string, unknown>();
   private readonly usedNames = new Set<string>();
+  private knownStyle: CodeStyle | undefined;
 
   /** Undefined if the text cannot be parsed. */
   static parse(file: string, text: string): SourceFile | undefined {
@@ -48,11 +49,15 @@ export class SourceFile {
       default: typeof Traverse;
     };
     traverse({ type: 'File', program }, { enter: (path) => void this.paths.push(path) });
+ this.calls = this.paths.filter(({ node }) => node.type === 'CallExpression');
     for (const { node } of this.paths)
       if (node.type === 'Identifier') this.usedNames.add(node.name);
     this.program = this.paths[0] as NodePath<Program>;
     this.isTyped = /\.[cm]?tsx?$/.test(file);
-    this.style = this.readStyle();
+  }
+
+  get style(): CodeStyle {
+    return (this.knownStyle ??= this.readStyle());
   }
 
   textOf(node: Node): string {

@@ -1,0 +1,31 @@
+import { FlakeError } from '../model/flake-error';
+import { Snapshot } from './snapshot';
+
+type Hook = (action: () => void) => void;
+
+/**
+ * Notes every value that can be reached from what `read` returns before each spec of the enclosing
+ * `describe`, and puts it back in place afterwards. Call it above the describe's other hooks.
+ */
+export function restoreAfterEach(read: () => unknown): void {
+  restoreBetween(beforeEach, afterEach, read, 'restoreAfterEach');
+}
+
+/** Like `restoreAfterEach`, once for the whole `describe`: for what its `beforeAll` changes. */
+export function restoreAfterAll(read: () => unknown): void {
+  restoreBetween(beforeAll, afterAll, read, 'restoreAfterAll');
+}
+
+function restoreBetween(before: Hook, after: Hook, read: () => unknown, name: string): void {
+  if (typeof read !== 'function') {
+    throw new FlakeError(`${name} needs a function, as in ${name}(() => fixture), and got ${typeof read}.`);
+  }
+  let snapshot: Snapshot | undefined;
+  before(() => {
+    snapshot = new Snapshot(read());
+  });
+  after(() => {
+    snapshot?.restore();
+    snapshot = undefined;
+  });
+}
