@@ -1,7 +1,8 @@
-// Runs the demo app's flaky specs until one fails, repeats that run, and runs the fixed specs.
-import { spawn } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+// Runs the demo app's flaky specs until one fails, repeats that run, runs their fixed twins, and
+// lets `karma-flake fix` mend a copy of them.
+import { spawn, spawnSync } from 'node:child_process';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { stripVTControlCharacters } from 'node:util';
 import { REPO, stop } from './lib/commands.mjs';
@@ -11,22 +12,29 @@ const VICTIM = 'Header hides the admin link from a regular user';
 const SEEDS = ['3', '4', '5', '6', '7', '8', '9', '10'];
 /** The builder's table of bundles, and Karma's start-up log. */
 const NOISE = /\s\|\s|:INFO \[|Building\.\.\.|bundle generation complete/;
-const REPORT = join(REPO, '.karma-flake/report.json');
+/** Inside the repo, so that it finds the repo's packages. */
+const COPY = join(REPO, '.scratch/demo-copy');
+const OWN_ENV = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !name.startsWith('KARMA_FLAKE_')),
+);
 
-async function ngTest(configuration, env) {
+async function ngTest(configuration, env, cwd = REPO) {
+  const report = join(cwd, '.karma-flake/report.json');
   const args = ['test', '--watch=false', `--configuration=${configuration}`];
   const assignments = Object.entries(env).map(([name, value]) => `${name}=${value}`);
   console.log(`$ ${[...assignments, 'npx ng', ...args].join(' ')}\n`);
-  rmSync(REPORT, { force: true });
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !name.startsWith('KARMA_FLAKE_'),
-  );
+  rmSync(report, { force: true });
+
   const colours = process.stdout.hasColors?.() ? { FORCE_COLOR: '1' } : {};
-  const child = spawn(process.execPath, ['node_modules/@angular/cli/bin/ng.js', ...args], {
-    cwd: REPO,
-    env: { ...Object.fromEntries(inherited), ...colours, ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+  const child = spawn(
+    process.execPath,
+    [join(REPO, 'node_modules/@angular/cli/bin/ng.js'), ...args],
+    {
+      cwd,
+      env: { ...OWN_ENV, ...colours, ...env },
+      stdio: ['ignore', 'pipe', 'inherit'],
+    },
+  );
   let output = '';
   createInterface(child.stdout).on('line', (line) => {
     const text = stripVTControlCharacters(line);
@@ -37,7 +45,7 @@ async function ngTest(configuration, env) {
   const code = await new Promise((done) => child.on('close', done));
   const loggedSeed = /KARMA_FLAKE_SEED=(\w+)/.exec(output)?.[1];
   if (!loggedSeed) stop('The specs did not run. The output above has the cause.');
-  const { specs, runs } = JSON.parse(readFileSync(REPORT, 'utf8'));
+  const { specs, runs } = JSON.parse(readFileSync(report, 'utf8'));
   const victim = runs[0].results.find(({ spec }) => specs[spec].name === VICTIM);
   return { passed: code === 0, loggedSeed, victimFailed: victim?.status === 'failed' };
 }
@@ -50,6 +58,25 @@ async function firstFailingRun() {
     console.log('\nThe header specs were lucky in this order. Trying the next.\n');
   }
   stop(`"${VICTIM}" passed in all ${SEEDS.length} orders.`);
+}
+
+function fixACopy() {
+  rmSync(COPY, { recursive: true, force: true });
+  // The dialog spec fails by timing, in any order, and no edit of fix's is for that.
+  const filter = (path) => !/dialog\.flaky|\.fixed\./.test(basename(path));
+  for (const path of ['angular.json', 'karma.conf.js', 'tsconfig.json', 'projects/demo-app']) {
+    cpSync(join(REPO, path), join(COPY, path), { recursive: true, filter });
+  }
+  const args = ['fix', '--', '--configuration=flaky'];
+  console.log(`$ npx karma-flake ${args.join(' ')}\n`);
+  const options = { cwd: COPY, env: OWN_ENV, stdio: 'inherit' };
+  const { status } = spawnSync(
+    process.execPath,
+    [join(REPO, 'dist/cli/main.js'), ...args],
+    options,
+  );
+  if (status !== 0) stop('The copy was not mended. The output above has the cause.');
+  console.log(`\n${readFileSync(join(COPY, '.karma-flake/fix.patch'), 'utf8')}`);
 }
 
 const heading = (text) => console.log(`\n━━ ${text}\n`);
@@ -67,6 +94,14 @@ heading('3. The fixed specs, in the mode where any finding fails the run');
 const fixed = await ngTest('fixed', { KARMA_FLAKE_SEED: loggedSeed, KARMA_FLAKE_MODE: 'fail' });
 if (!fixed.passed) stop('The fixed specs did not pass.');
 
+heading('4. karma-flake fix, on a copy of the flaky specs');
+fixACopy();
+
+heading(`5. The mended copy, under the seed ${loggedSeed} that failed`);
+const mended = await ngTest('flaky', { KARMA_FLAKE_SEED: loggedSeed }, COPY);
+if (!mended.passed) stop('The mended specs did not pass.');
+
 heading('Done');
-console.log(`Each *.flaky.spec.ts in projects/demo-app has its *.fixed.spec.ts twin beside it.
-The dialog spec races an animation, so it may pass or fail under any seed.`);
+console.log(`The mended copy is in .scratch/demo-copy. The leaks that are left in it fail no spec.
+Each *.flaky.spec.ts in projects/demo-app has its *.fixed.spec.ts twin beside it.
+The dialog spec races an animation, so it may pass or fail under any seed. The copy leaves it out.`);

@@ -149,8 +149,10 @@ function startFromReport(
   return uniqBy(runs, 'project').map((run) => {
     const recorded = runs.filter(({ project }) => project === run.project);
     const isUnchanged = isCurrent(run, file);
- const verdicts = report.verdicts.filter(
-      (each) => (each.project ?? run.project) === run.project && (isUnchanged || isUntouched(each, recorded, report)),
+    const verdicts = report.verdicts.filter(
+      (each) =>
+        (each.project ?? run.project) === run.project &&
+        (isUnchanged || isUntouched(each, recorded, report)),
     );
     return {
       target: targetOfRun(report, run, testArgs),
@@ -166,7 +168,11 @@ function huntFirst(testArgs: string[]): ProjectToFix[] {
 }
 
 /** Whether no file that the verdict speaks of has been written since its runs. */
-function isUntouched({ spec, culprits, proofs = [] }: Verdict, runs: Run[], report: Report): boolean {
+function isUntouched(
+  { spec, culprits, proofs = [] }: Verdict,
+  runs: Run[],
+  report: Report,
+): boolean {
   const ranAt = min(runs.map(({ startedAt = '' }) => Date.parse(startedAt) || 0)) ?? 0;
   const places = [
     ...[spec, ...culprits].map((id) => report.specs[id]),

@@ -11,7 +11,7 @@ import { count, printable, specTitle } from '../model/text';
 import { specInfos } from '../sources/catalogue';
 import { suspectsForBuild, suspectsForSpec } from './blame';
 import { Checks, type BuiltSuite, type GuardedOrder, type OrderOutcome } from './checks';
-import { dependsOnOrder, Diagnosis } from './diagnosis';
+import { dependsOnOrder, KnownFailures } from './known-failures';
 import type { Edit } from './edits/edit';
 import type { EditedFiles } from './files/edited-files';
 import type { CauseToCure } from './plan';
@@ -49,7 +49,7 @@ export interface FixTask {
 }
 
 export class Mender {
-  private diagnosis: Diagnosis | undefined;
+  private known: KnownFailures | undefined;
   /** The specs that failed in the whole orders before any edit. Unset until those have run. */
   private failures: SpecId[] | undefined;
   private mended = new Set<SpecId>();
@@ -66,8 +66,8 @@ export class Mender {
 
   /** Of the edits that are kept. Undefined if it was stopped before it knew what fails. */
   get result(): FixResult | undefined {
-    const { diagnosis, failures, mended } = this;
-    return diagnosis && failures && resultOf(diagnosis, failures, mended);
+    const { known, failures, mended } = this;
+    return known && failures && resultOf(known, failures, mended);
   }
 
   async run(): Promise<void> {
@@ -78,7 +78,7 @@ export class Mender {
       return this.begin(new Checks(build, setting.emit));
     });
     try {
-      while (this.diagnosis && !setting.isStopped() && (await this.nextRound(this.diagnosis)));
+      while (this.known && !setting.isStopped() && (await this.nextRound(this.known)));
     } finally {
       setting.files.takeBack();
     }
@@ -100,8 +100,8 @@ export class Mender {
     const { recorded, verdicts, hints, isWanted, onHunted } = this.task;
     const { suite, declared } = checks.build;
     for (const file of suite.files) files.original(file);
-    const diagnosis = new Diagnosis(specInfos(suite.specs), files, !isWanted, this.isLate);
-    this.diagnosis = diagnosis;
+    const known = new KnownFailures(specInfos(suite.specs), files, !isWanted, this.isLate);
+    this.known = known;
     const plansOf = (runs: Run[]): OrderPlan[] =>
       uniqBy(
         runs.map((run) => ({ seed: run.seed, recorded: completeOrder(run, suite, declared) })),
@@ -109,38 +109,38 @@ export class Mender {
       );
     const guard = async (runs: Run[]): Promise<void> => {
       const orders = plansOf(runs).map(({ recorded: specs = [] }) => ({ specs }));
-      const outcomes = await diagnosis.guard(orders, checks);
+      const outcomes = await known.guard(orders, checks);
       const failed = [...outcomes.values()].flatMap((each) => each.failed);
       this.failures = uniq(failed).filter((spec) => isWanted?.(spec) ?? true);
     };
 
-    const known = verdicts.filter(
+    const earlier = verdicts.filter(
       (each) => suite.get(each.spec) && (isWanted?.(each.spec) ?? true),
     );
-    await diagnosis.adopt(
-      known.filter((each) => each.proofs?.length || (each.confirmed && !dependsOnOrder(each))),
+    await known.adopt(
+      earlier.filter((each) => each.proofs?.length || (each.confirmed && !dependsOnOrder(each))),
       checks,
     );
     const only = (spec: SpecId): boolean =>
       (isWanted?.(spec) ?? true) &&
-      diagnosis.mayExplain(spec) &&
-      diagnosis.plan.causesOf(spec).length === 0;
+      known.mayExplain(spec) &&
+      known.plan.causesOf(spec).length === 0;
     if (recorded.length > 0) {
       await guard(recorded);
-      await diagnosis.explain({ orders: plansOf(recorded), only, hints }, checks, []);
+      await known.explain({ orders: plansOf(recorded), only, hints }, checks, []);
     } else {
       const orders = planOrders(HUNTED_ORDERS, [{ seed: null }], newSeed);
-      const { runs, verdicts: found } = await diagnosis.explain({ orders, only }, checks, []);
+      const { runs, verdicts: found } = await known.explain({ orders, only }, checks, []);
       onHunted?.(runs, found);
       await guard(runs.filter((run) => failuresOf(run).length > 0));
     }
-    await diagnosis.guardFiles(checks, []);
+    await known.guardFiles(checks, []);
   }
 
   /** False if there is nothing left to do. */
-  private async nextRound(diagnosis: Diagnosis): Promise<boolean> {
+  private async nextRound(known: KnownFailures): Promise<boolean> {
     const { files, withBuild, emit, say } = this.setting;
-    const { plan } = diagnosis;
+    const { plan } = known;
     const isClosing = this.isClosing();
     const edits = plan.next({ onlyCleared: isClosing, refusalOf: (file) => files.refusalOf(file) });
     const isNew = xor(edits, plan.kept).length > 0;
@@ -162,8 +162,8 @@ export class Mender {
         isBuilt = true;
         const checks = new Checks(build, emit);
         return isNew
-          ? this.check(diagnosis, checks, edits, startedAt)
-          : this.examine(diagnosis, checks, unexamined);
+          ? this.check(known, checks, edits, startedAt)
+          : this.examine(known, checks, unexamined);
       });
     } catch (error) {
       if (isBuilt || !isNew || !(error instanceof FlakeError)) throw error;
@@ -178,17 +178,17 @@ export class Mender {
   }
 
   private async check(
-    diagnosis: Diagnosis,
+    known: KnownFailures,
     checks: Checks,
     edits: Edit[],
     startedAt: number,
   ): Promise<void> {
     const { files, say } = this.setting;
-    const { plan, guarded } = diagnosis;
+    const { plan, guarded } = known;
     const cured: CauseToCure[] = [];
     await waitForAll(
       plan.causes.map(async (cause) => {
-        if (await checks.isCured(cause.verdict, diagnosis.styleOf(cause))) cured.push(cause);
+        if (await checks.isCured(cause.verdict, known.styleOf(cause))) cured.push(cause);
       }),
     );
     const idle = plan.noteCures(edits, cured);
@@ -218,8 +218,8 @@ export class Mender {
       for (const spec of failed) failing.set(spec, specs);
     }
     const isCured = (spec: SpecId): boolean => difference(plan.causesOf(spec), cured).length === 0;
-    const inEdited = [...diagnosis.foundInFiles].filter((spec) =>
-      edits.some(({ source }) => source.file === diagnosis.specs[spec]?.file),
+    const inEdited = [...known.foundInFiles].filter((spec) =>
+      edits.some(({ source }) => source.file === known.specs[spec]?.file),
     );
     const wanted = uniq([
       ...(this.failures ?? []),
@@ -236,33 +236,33 @@ export class Mender {
       this.mended = new Set(wanted.filter((spec) => isCured(spec) && !failing.has(spec)));
     }
 
-    const suspected = await this.blame(diagnosis, checks, broken, { edits, idle, isCured });
+    const suspected = await this.blame(known, checks, broken, { edits, idle, isCured });
     plan.clear(difference(fresh, idle, suspected));
     const open = [...failing].filter(
       ([spec]) =>
-        wanted.includes(spec) && !broken.has(spec) && isCured(spec) && diagnosis.mayExplain(spec),
+        wanted.includes(spec) && !broken.has(spec) && isCured(spec) && known.mayExplain(spec),
     );
-    if (this.rounds <= EXPLAINING_ROUNDS) await diagnosis.explainIn(new Map(open), checks, edits);
-    await diagnosis.guardFiles(checks, edits);
+    if (this.rounds <= EXPLAINING_ROUNDS) await known.explainIn(new Map(open), checks, edits);
+    await known.guardFiles(checks, edits);
   }
 
   /** Each spec that fails now gets an edit of its own, or costs one. Returns all that were suspected. */
   private async blame(
-    diagnosis: Diagnosis,
+    known: KnownFailures,
     checks: Checks,
     broken: Map<SpecId, SpecId[]>,
     { edits, idle, isCured }: { edits: Edit[]; idle: Edit[]; isCured: (spec: SpecId) => boolean },
   ): Promise<Edit[]> {
-    const { plan, remedies, specs } = diagnosis;
+    const { plan, remedies, specs } = known;
     const failsAlone = new Set<SpecId>();
     const victims = new Map<SpecId, SpecId[]>();
     for (const [spec, order] of broken) {
       const inFile = [...broken.keys()].filter((each) => specs[each]?.file === specs[spec]?.file);
-      if (inFile.length > MAX_UNCOVERED || !isCured(spec) || !diagnosis.mayExplain(spec)) continue;
+      if (inFile.length > MAX_UNCOVERED || !isCured(spec) || !known.mayExplain(spec)) continue;
       if (await checks.passesAlone(spec)) victims.set(spec, order);
       else failsAlone.add(spec);
     }
-    await diagnosis.explainIn(victims, checks, edits);
+    await known.explainIn(victims, checks, edits);
 
     return [...broken.keys()].flatMap((spec) => {
       const suspects = suspectsForSpec(difference(edits, plan.kept), remedies.locate(spec));
@@ -277,15 +277,15 @@ export class Mender {
   }
 
   /** With the leak back in place, trials can show what a spec has needed it for. */
-  private async examine(diagnosis: Diagnosis, checks: Checks, specs: SpecId[]): Promise<void> {
-    const { plan } = diagnosis;
+  private async examine(known: KnownFailures, checks: Checks, specs: SpecId[]): Promise<void> {
+    const { plan } = known;
     const brittle = new Map<SpecId, SpecId[]>();
     for (const spec of specs) {
       this.examined.add(spec);
       if (!(await checks.passesAlone(spec))) brittle.set(spec, [spec]);
     }
-    await diagnosis.explainIn(brittle, checks, plan.kept);
-    await diagnosis.guardFiles(checks, plan.kept);
+    await known.explainIn(brittle, checks, plan.kept);
+    await known.guardFiles(checks, plan.kept);
     for (const spec of specs.filter((each) => plan.hasEditLeft(each, plan.kept))) {
       for (const edit of this.uncovered.get(spec) ?? []) plan.rejected.delete(edit);
     }

@@ -3,7 +3,7 @@ import { compact, groupBy, sortBy, uniq } from 'lodash';
 import colors from 'picocolors';
 import type { SpecId, Verdict } from '../model/report';
 import { count, place, printable, specTitle } from '../model/text';
-import type { Diagnosis } from './diagnosis';
+import type { KnownFailures } from './known-failures';
 import type { CauseToCure, Plan } from './plan';
 
 const NAMED_SPECS = 3;
@@ -30,8 +30,8 @@ const UNRELATED: Partial<Record<Verdict['verdict'], string>> = {
     'it fails now and then in one and the same order, so the order is not the cause',
 };
 
-export function resultOf(diagnosis: Diagnosis, asked: SpecId[], mended: Set<SpecId>): FixResult {
-  const { plan, specs, unrelated, foundInFiles, guarded } = diagnosis;
+export function resultOf(known: KnownFailures, asked: SpecId[], mended: Set<SpecId>): FixResult {
+  const { plan, specs, unrelated, foundInFiles, guarded } = known;
   const titleOf = (spec: SpecId): string => specTitle(specs[spec] ?? { name: spec });
   const stillFailing = [...guarded]
     .filter(([{ file }]) => plan.kept.some(({ source }) => source.file === file))

@@ -1,5 +1,5 @@
 import { FlakeError } from '../model/flake-error';
-import { Snapshot } from './snapshot';
+import { SavedValues } from './saved-values';
 
 type Hook = (action: () => void) => void;
 
@@ -18,14 +18,16 @@ export function restoreAfterAll(read: () => unknown): void {
 
 function restoreBetween(before: Hook, after: Hook, read: () => unknown, name: string): void {
   if (typeof read !== 'function') {
-    throw new FlakeError(`${name} needs a function, as in ${name}(() => fixture), and got ${typeof read}.`);
+    throw new FlakeError(
+      `${name} needs a function, as in ${name}(() => fixture), and got ${typeof read}.`,
+    );
   }
-  let snapshot: Snapshot | undefined;
+  let saved: SavedValues | undefined;
   before(() => {
-    snapshot = new Snapshot(read());
+    saved = new SavedValues(read());
   });
   after(() => {
-    snapshot?.restore();
-    snapshot = undefined;
+    saved?.restore();
+    saved = undefined;
   });
 }

@@ -5,10 +5,10 @@ import { promisify, stripVTControlCharacters } from 'node:util';
 import { expect, it } from 'vitest';
 import { REPO } from '../support/workspace';
 
-it('shows the failure, the diagnosis, the failure again and the fixed specs', async () => {
+it('shows the failure, the diagnosis, the failure again, the fixed specs and the work of fix', async () => {
   const args = ['scripts/demo.mjs', '--no-set-up'];
   const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: REPO });
-  const [, first, repeated, fixed] = stripVTControlCharacters(stdout).split('━━ ');
+  const [, first, repeated, fixed, mended, green] = stripVTControlCharacters(stdout).split('━━ ');
 
   for (const run of [first, repeated]) {
     expect(run).toContain('Header hides the admin link from a regular user FAILED');
@@ -16,12 +16,17 @@ it('shows the failure, the diagnosis, the failure again and the fixed specs', as
     expect(run).toMatch(
       /Header › shows the admin link to an admin\s+\S+header\.flaky\.spec\.ts:14/,
     );
-    expect(run).toContain('provideClonedMock(UserService');
+    expect(run).toContain('build `userServiceStub` in a beforeEach');
     expect(run).toContain('InboxPoller › counts the unread messages');
     expect(run).toContain('ProfileEditor › disables the button while it saves');
   }
   const sample = /```text\n([^]*?)```/.exec(readFileSync(join(REPO, 'README.md'), 'utf8'))![1];
   expect(repeated).toContain(sample);
-  expect(fixed).toContain('Executed 5 of 5 SUCCESS');
+  expect(fixed).toContain('Executed 7 of 7 SUCCESS');
   expect(fixed).not.toContain('✖');
+
+  expect(mended).toContain('Mended 2 of 2 order-dependent failures');
+  expect(mended).toContain('+    order = createOrder();');
+  expect(mended).toContain('+    userServiceStub = createUserServiceStub();');
+  expect(green).toContain('Executed 6 of 6 SUCCESS');
 });

@@ -34,7 +34,10 @@ describe('every kind of edit, in an Angular project', () => {
     ['Store state has an item', 'build `initialState` in a beforeEach'],
     ['Table keeps the order', 'restoreAfterEach(() => sizes)'],
     ['Strategy is online', 'restoreAfterAll(() => isUp)'],
-    ['Provided mock greets', 'provideClonedMock(USER, userMock), with import { provideClonedMock }'],
+    [
+      'Provided mock greets',
+      'provideClonedMock(USER, userMock), with import { provideClonedMock }',
+    ],
     ['Named mock lists', 'cloneMock(invoiceMock)'],
     ['Export is for tests', 'environment.production, and put it back in an afterEach'],
     ['Method is morning', "spyOn(clock, 'hour')"],
@@ -59,12 +62,19 @@ describe('every kind of edit, in an Angular project', () => {
   });
 
   it('names the subscription that has no error handler', () => {
-    expect(fix.output).toMatch(/subscription at src\/f-late\.spec\.ts:\d+ has no error handler.*\n +mends/);
+    expect(fix.output).toMatch(
+      /subscription at src\/f-late\.spec\.ts:\d+ has no error handler.*\n +mends/,
+    );
   });
 
   it("leaves the app's private cache, and says where it is", () => {
-    expect(fix.output).toMatch(/offers the tour.*\n.*`greeted` at src\/app\.ts:9.*belongs in the app/);
-    expect(sourcesOf(workspace)).toMatchObject({ 'app.ts': before['app.ts'], 'mocks.ts': before['mocks.ts'] });
+    expect(fix.output).toMatch(
+      /offers the tour.*\n.*`greeted` at src\/app\.ts:9.*belongs in the app/,
+    );
+    expect(sourcesOf(workspace)).toMatchObject({
+      'app.ts': before['app.ts'],
+      'mocks.ts': before['mocks.ts'],
+    });
     expect(fix.code).toBe(1);
   });
 
@@ -89,9 +99,13 @@ describe('in plain Karma', () => {
     const { workspace, before } = await projectWith('table', 'seats');
     await workspace.cli(HUNT);
     const { output, code } = await workspace.cli(['fix']);
-    expect(workspace.read('src/table.spec.js')).toMatch(/is served', \(\) => {\n +table\.guest = 'Ada';/);
+    expect(workspace.read('src/table.spec.js')).toMatch(
+      /is served', \(\) => {\n +table\.guest = 'Ada';/,
+    );
     expect(output).toContain('mends Table › is empty');
-    expect(output).toContain('not kept: build `seats` in a beforeEach, because "Seats › are made once" failed');
+    expect(output).toContain(
+      'not kept: build `seats` in a beforeEach, because "Seats › are made once" failed',
+    );
     expect(output).toMatch(/are simply wrong.*\n.*fails alone too/);
     expect(workspace.read('src/seats.spec.js')).toBe(before['seats.spec.js']);
     expect(code).toBe(1);
@@ -130,7 +144,10 @@ describe('in plain Karma', () => {
       await vi.waitUntil(() => !isEdited(), { timeout: 60_000 });
     }
 
-    workspace.write('src/basket.spec.js', `// Mine.\n\n${before['basket.spec.js'].replaceAll('order', 'cart')}`);
+    workspace.write(
+      'src/basket.spec.js',
+      `// Mine.\n\n${before['basket.spec.js'].replaceAll('order', 'cart')}`,
+    );
     const { output, code } = await workspace.cli(['fix']);
     expect(output).toContain('Its unchecked edit of src/basket.spec.js is taken back');
     expect(workspace.read('src/basket.spec.js')).toMatch(/^\/\/ Mine[^]*beforeEach[^]*cart = /);

@@ -21,7 +21,7 @@ import {
   isShared,
   momentsOf,
   usesOf,
-  type Moment,
+  type RunTime,
 } from '../source/jasmine-calls';
 import { encloses, type SourceFile } from '../source/source-file';
 import { importHint, type Edit } from './edit';
@@ -88,7 +88,7 @@ function canMove(variable: Binding): boolean {
 }
 
 /** The declarator or the statement, directly in a describe or the file, that holds this code. */
-function stepAt({ call, at }: Moment): NodePath | undefined {
+function stepAt({ call, at }: RunTime): NodePath | undefined {
   const callback = call && callbackOf(call);
   const block = callback ? child(callback, 'body').node : at.scope.getProgramParent().block;
   const statement = at.find(({ parent }) => parent === block);

@@ -42,7 +42,8 @@ export function mendSharedObject(scene: Scene, read: ReadSource): Remedy {
   }
 
   // What a beforeAll does is for all its specs, so nothing may be renewed between them.
-  if (scene.afterHook === 'afterAll') return { edits: compact([...assignment, restoreInPlace(scene, holders)]) };
+  if (scene.afterHook === 'afterAll')
+    return { edits: compact([...assignment, restoreInPlace(scene, holders)]) };
 
   // The app reads the very object that it exports, so a clone of that would cut the spec off.
   const isAppState = mocks.length < imported.length && own.length === 0;
@@ -169,7 +170,7 @@ function cloneProvider(source: SourceFile, [mock, ...others]: Binding[]): Edit |
 }
 
 function restoreInPlace(scene: Scene, all: Binding[]): Edit | undefined {
- const { spec, finding } = scene;
+  const { spec, finding } = scene;
   if (/^#/.test(finding.subject ?? '') || finding.change?.to === 'frozen') return undefined;
   // What is built into another is restored along with that.
   const isPartOf = (part: Binding, whole: Binding): boolean => {
@@ -177,8 +178,9 @@ function restoreInPlace(scene: Scene, all: Binding[]): Edit | undefined {
     return !!value && part.referencePaths.some((use) => isHeldBy(value, use));
   };
   const holders = all.filter((part) => !all.some((whole) => isPartOf(part, whole)));
-  const describes = scene.afterHook === 'afterAll' ? compact([scene.describe]) : describesAround(spec);
- const describe = describes.findLast((each) => holders.every((it) => isVisibleIn(each, it)));
+  const describes =
+    scene.afterHook === 'afterAll' ? compact([scene.describe]) : describesAround(spec);
+  const describe = describes.findLast((each) => holders.every((it) => isVisibleIn(each, it)));
   const names = holders.map(({ identifier }) => identifier.name);
   const isMethod = names.length === 1 && finding.subject?.includes('.prototype.');
   return describe && restoreEdit(scene, describe, isMethod ? [`${names[0]}.prototype`] : names);
@@ -197,9 +199,12 @@ function isHeldBy(value: NodePath, part: NodePath): boolean {
 }
 
 function restoreEdit({ source, afterHook }: Scene, describe: JasmineCall, names: string[]): Edit {
- const helper = `restore${upperFirst(afterHook)}`;
- const where = afterHook === 'afterAll' ? 'above the beforeAll, which puts it back in an afterAll' : 'in the describe';
- const call = `${helper}(() => ${names.length === 1 ? names[0] : `[${names.join(', ')}]`})`;
+  const helper = `restore${upperFirst(afterHook)}`;
+  const where =
+    afterHook === 'afterAll'
+      ? 'above the beforeAll, which puts it back in an afterAll'
+      : 'in the describe';
+  const call = `${helper}(() => ${names.length === 1 ? names[0] : `[${names.join(', ')}]`})`;
   return {
     kind: 'restore',
     source,
@@ -253,7 +258,7 @@ function setUpForEach(source: SourceFile, variable: Binding): Edit | undefined {
 
 /** For state in a module that the spec's file does not import it from. */
 function mendUnimported(scene: Scene, read: ReadSource): Remedy {
- const { finding, source, spec } = scene;
+  const { finding, source, spec } = scene;
   const { variable } = finding;
   if (!variable || variable.declared.file === source.file) return { edits: [] };
   const { name, declared, scope } = variable;
@@ -265,7 +270,7 @@ function mendUnimported(scene: Scene, read: ReadSource): Remedy {
   }
   const exported = exportAround(read(declared.file), declared.line ?? 0);
   const describe = scene.afterHook === 'afterAll' ? scene.describe : describesAround(spec).at(-1);
- const isImported =
+  const isImported =
     exported !== undefined && importOf(source, exported)?.identifier.name === exported;
   if (exported && describe && (isImported || !source.usesName(exported))) {
     const edit = restoreEdit(scene, describe, [exported]);

@@ -117,7 +117,7 @@ export function usesOf(binding: Binding): NodePath[] {
 }
 
 /** When a piece of code runs. */
-export interface Moment {
+export interface RunTime {
   /** `describe`: while the specs are declared. That is also the role of code outside any. */
   role: Role;
   /** The spec, hook or describe. Unset outside any. */
@@ -127,7 +127,7 @@ export interface Moment {
 }
 
 /** Code in a named function runs when that is used. Code in a method is left out: it runs later. */
-export function momentsOf(path: NodePath, seen = new Set<Binding>()): Moment[] {
+export function momentsOf(path: NodePath, seen = new Set<Binding>()): RunTime[] {
   const [call] = callsAround(path);
   const role = roleOf(call) ?? 'describe';
   if (role !== 'describe') return [{ role, call, at: path }];

@@ -18,7 +18,8 @@ export interface StubProvider {
 const providersByFile = new WeakMap<SourceFile, StubProvider[]>();
 
 export function providersIn(source: SourceFile): StubProvider[] {
-  const providers = providersByFile.get(source) ?? source.paths.flatMap((path) => providerAt(path) ?? []);
+  const providers =
+    providersByFile.get(source) ?? source.paths.flatMap((path) => providerAt(path) ?? []);
   providersByFile.set(source, providers);
   return providers;
 }
@@ -49,16 +50,16 @@ function providerAt(path: NodePath): StubProvider | undefined {
     propertyOf(provider, 'useValue') ?? propertyOf(provider, 'useFactory');
   if (path.isObjectExpression()) {
     const token = propertyOf(path, 'provide');
- if (!token) return undefined;
- const value = valueIn(path);
+    if (!token) return undefined;
+    const value = valueIn(path);
     const isPlain = path.node.properties.length === 2 && propertyOf(path, 'useValue');
     return value && { token, value, plain: isPlain ? path : undefined };
   }
   if (!isCallTo(path, 'provideClonedMock', 'overrideProvider')) return undefined;
- const [token, second] = children(path, 'arguments');
+  const [token, second] = children(path, 'arguments');
   const isOverride = lastNameOf(path.node.callee) === 'overrideProvider';
- const value = isOverride ? valueIn(second) : second;
- return token && value && { token, value, isOverride };
+  const value = isOverride ? valueIn(second) : second;
+  return token && value && { token, value, isOverride };
 }
 
 /** What a running page may call the token: its class's name, or its description. */

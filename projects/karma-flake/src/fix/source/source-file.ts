@@ -23,7 +23,7 @@ export class SourceFile {
   /** Parents first. */
   readonly paths: NodePath[] = [];
   readonly calls: NodePath[];
- readonly program: NodePath<Program>;
+  readonly program: NodePath<Program>;
   private readonly newNames = new Map<string, unknown>();
   private readonly usedNames = new Set<string>();
   private knownStyle: CodeStyle | undefined;
@@ -49,7 +49,7 @@ export class SourceFile {
       default: typeof Traverse;
     };
     traverse({ type: 'File', program }, { enter: (path) => void this.paths.push(path) });
- this.calls = this.paths.filter(({ node }) => node.type === 'CallExpression');
+    this.calls = this.paths.filter(({ node }) => node.type === 'CallExpression');
     for (const { node } of this.paths)
       if (node.type === 'Identifier') this.usedNames.add(node.name);
     this.program = this.paths[0] as NodePath<Program>;

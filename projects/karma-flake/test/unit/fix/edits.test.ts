@@ -20,7 +20,10 @@ function treat(text: string, proof: Partial<Finding>, setting: Setting = {}) {
   const { verdict = 'victim', file = FILE, others = {}, findings = [] } = setting;
   const lineOf = (mark: string | RegExp) => text.split('\n').findIndex((it) => it.match(mark)) + 1;
   const sources = new Map(
-    Object.entries({ ...others, [file]: text }).map(([name, code]) => [name, SourceFile.parse(name, code)]),
+    Object.entries({ ...others, [file]: text }).map(([name, code]) => [
+      name,
+      SourceFile.parse(name, code),
+    ]),
   );
   const specs = Object.fromEntries(
     ['culprit', 'victim'].map((name) => [name, { name, file, line: lineOf(`it\\(.${name}`) }]),
@@ -44,7 +47,8 @@ function treat(text: string, proof: Partial<Finding>, setting: Setting = {}) {
 }
 
 const SPECS = "  it('culprit', () => {});\n  it('victim', () => {});\n";
-const inDescribe = (code: string, above = '') => `${above}describe('A', () => {\n${code}\n${SPECS}});\n`;
+const inDescribe = (code: string, above = '') =>
+  `${above}describe('A', () => {\n${code}\n${SPECS}});\n`;
 
 describe('a fixture', () => {
   it('is made in the first beforeEach, with its type, its comments and what is built from it', () => {
@@ -86,7 +90,9 @@ describe('a fixture', () => {
     ['declares the same name', 'beforeEach(() => { const user = 2; });'],
     ['injects before it runs', 'beforeEach(inject([A], (a) => { a.use(user); }));'],
   ])('gets a hook of its own if the first one %s', (_, hook) => {
-    const { text } = treat(inDescribe(`  const user: User = {};\n  ${hook}`), { subject: 'user.a' });
+    const { text } = treat(inDescribe(`  const user: User = {};\n  ${hook}`), {
+      subject: 'user.a',
+    });
     expect(text).toContain(`  beforeEach(() => {\n    user = {};\n  });\n\n  ${hook}`);
   });
 
@@ -94,7 +100,18 @@ describe('a fixture', () => {
     const lines = ['describe("A", () => {', '\tconst page: Page = { html: `', '<p>', '` }'];
     const specs = ['\tit("culprit", () => {', '\t\tgo()', '\t})', '})', ''];
     expect(treat([...lines, ...specs].join('\r\n'), { subject: 'page.html' }).text).toBe(
-      [lines[0], '\tlet page: Page', '', '\tbeforeEach(() => {', '\t\tpage = { html: `', '<p>', '` }', '\t})', '', ...specs].join('\r\n'),
+      [
+        lines[0],
+        '\tlet page: Page',
+        '',
+        '\tbeforeEach(() => {',
+        '\t\tpage = { html: `',
+        '<p>',
+        '` }',
+        '\t})',
+        '',
+        ...specs,
+      ].join('\r\n'),
     );
   });
 
@@ -104,7 +121,10 @@ describe('a fixture', () => {
     ['a beforeAll reads it', 'beforeAll(() => use(sizes));'],
     ['an imported function may declare specs from it', 'behavesLike(sizes);'],
   ])('is restored in place if %s', (_, code) => {
-    const text = inDescribe(`  const sizes = ['s'];\n  ${code}`, "import { behavesLike } from './x';\n");
+    const text = inDescribe(
+      `  const sizes = ['s'];\n  ${code}`,
+      "import { behavesLike } from './x';\n",
+    );
     expect(treat(text, { subject: 'sizes[0]' })).toMatchObject({
       kinds: ['restore'],
       text: expect.stringContaining("import { restoreAfterEach } from 'karma-flake/testing';"),
@@ -131,7 +151,8 @@ describe('a stub', () => {
     'use({ provide: Api, useValue: other }, { provide: Api, useValue: stub })',
     'use({ provide: OtherApi, useValue: other }, { provide: Api, useValue: { ...stub } })',
   ])('is found in %s', (code) => {
-    const above = "import { Api as Real } from './api';\nconst TOKEN = new InjectionToken('Api');\n";
+    const above =
+      "import { Api as Real } from './api';\nconst TOKEN = new InjectionToken('Api');\n";
     const text = inDescribe(`  const stub = {}, other = {};\n  beforeEach(() => ${code});`, above);
     expect(treat(text, change).advice).toBe('build `stub` in a beforeEach');
   });
@@ -153,7 +174,10 @@ describe('a stub', () => {
         `${above}import { provideClonedMock } from 'karma-flake/testing';\n`,
       ),
     );
-    const named = treat(inDescribe(`${provide}\n  it('asks', () => apiMock.ask());`, above), change);
+    const named = treat(
+      inDescribe(`${provide}\n  it('asks', () => apiMock.ask());`, above),
+      change,
+    );
     expect(named.text).toContain('apiMock = cloneMock(originalApiMock);');
     expect(named.text).toContain('{ provide: Api, useValue: apiMock }');
   });
@@ -162,17 +186,26 @@ describe('a stub', () => {
 describe('an assignment', () => {
   const inCulprit = (code: string) =>
     `import { clock } from './clock';\ndescribe('A', () => {\n  it('culprit', () => {\n    ${code} // site\n  });\n});\n`;
-  const method = { kind: 'module', subject: 'clock.now', change: { from: '[function now]', to: '[spy]' } };
+  const method = {
+    kind: 'module',
+    subject: 'clock.now',
+    change: { from: '[function now]', to: '[spy]' },
+  };
 
   it.each([
     ['clock.now = () => 5;', "spyOn(clock, 'now').and.callFake(() => 5);"],
-    ['clock.now = jasmine.createSpy().and.returnValue(5);', "spyOn(clock, 'now').and.returnValue(5);"],
+    [
+      'clock.now = jasmine.createSpy().and.returnValue(5);',
+      "spyOn(clock, 'now').and.returnValue(5);",
+    ],
   ])('%s becomes a spy', (code, spy) => {
     expect(treat(inCulprit(code), method).text).toBe(inCulprit(spy));
   });
 
   it('is put back if the member is spied on already', () => {
-    expect(treat(inCulprit("spyOn(clock, 'now'); clock.now = () => 5;"), method).kinds[0]).toBe('put-back');
+    expect(treat(inCulprit("spyOn(clock, 'now'); clock.now = () => 5;"), method).kinds[0]).toBe(
+      'put-back',
+    );
   });
 
   it('of a global is deleted with no new any', () => {
@@ -185,7 +218,11 @@ describe('an assignment', () => {
 
 describe('no edit is made', () => {
   it("for the app's private state, whose line is named", () => {
-    const variable = { name: 'cache', scope: 'module' as const, declared: { file: 'app.ts', line: 1 } };
+    const variable = {
+      name: 'cache',
+      scope: 'module' as const,
+      declared: { file: 'app.ts', line: 1 },
+    };
     const others = { 'app.ts': 'const cache = new Map();\nexport const get = () => cache;' };
     expect(treat(inDescribe(''), { subject: 'cache', variable }, { others })).toMatchObject({
       edits: [],
@@ -195,10 +232,13 @@ describe('no edit is made', () => {
 
   it('that would silence an assertion', () => {
     const waiting = { edits: [], advice: expect.stringContaining('wait for it') };
-    const asserts = "describe('A', () => {\n  it('culprit', () => {\n    setTimeout(() => expect(1).toBe(2)); // site\n  });\n});";
+    const asserts =
+      "describe('A', () => {\n  it('culprit', () => {\n    setTimeout(() => expect(1).toBe(2)); // site\n  });\n});";
     expect(treat(asserts, { kind: 'timer' })).toMatchObject(waiting);
     const findings = [aFinding({ kind: 'late-expect', specs: ['culprit'] })];
-    expect(treat(asserts.replace('expect(1).toBe(2)', 'emit()'), { kind: 'timer' }, { findings })).toMatchObject(waiting);
+    expect(
+      treat(asserts.replace('expect(1).toBe(2)', 'emit()'), { kind: 'timer' }, { findings }),
+    ).toMatchObject(waiting);
   });
 
   it.each([
@@ -210,13 +250,23 @@ describe('no edit is made', () => {
     const source = SourceFile.parse(FILE, "let a;\nit('a', () => expect(a).toBe(1));")!;
     const start = source.text.indexOf(from);
     const replacing = (code: string) =>
-      keepsTheRules({ kind: 'move', source, advice: '', reach: [], changes: [{ type: 'replace', start, end: start + from.length, code }] });
+      keepsTheRules({
+        kind: 'move',
+        source,
+        advice: '',
+        reach: [],
+        changes: [{ type: 'replace', start, end: start + from.length, code }],
+      });
     expect([replacing(from), replacing(code)]).toEqual([true, false]);
   });
 });
 
-it("writes a storage key as text, whatever it holds", () => {
-  const proof = { kind: 'storage', subject: 'localStorage "it\'s\\");\n€"', change: { from: '(none)', to: '1' } };
+it('writes a storage key as text, whatever it holds', () => {
+  const proof = {
+    kind: 'storage',
+    subject: 'localStorage "it\'s\\");\n€"',
+    change: { from: '(none)', to: '1' },
+  };
   expect(treat(inDescribe(''), proof).text).toContain(
     String.raw`localStorage.removeItem('it\'s\\");\n\u20ac');`,
   );
@@ -236,6 +286,9 @@ describe('B', () => {
   const own = (hook: string) =>
     `describe('A', () => {\n${hook}  beforeEach(() => show(api));\n  it('victim', () => {});\n});\n`;
   expect(treat(other + own(''), { subject: 'api' }, { verdict: 'brittle' }).text).toBe(
-    other + own("  beforeEach(() => {\n    api = createSpyObj(['load']);\n    api.load.and.returnValue(1);\n  });\n\n"),
+    other +
+      own(
+        "  beforeEach(() => {\n    api = createSpyObj(['load']);\n    api.load.and.returnValue(1);\n  });\n\n",
+      ),
   );
 });

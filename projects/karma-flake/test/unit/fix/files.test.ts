@@ -136,13 +136,21 @@ describe('a journal', () => {
 it('turns any lines into any others by their hunks', () => {
   const lines = fc.array(fc.constantFrom('a\n', 'b\n', 'c\n'));
   fc.assert(
-    fc.property(lines, lines, (from, to) => void expect(applyHunks(from, hunksBetween(from, to))).toEqual(to)),
+    fc.property(
+      lines,
+      lines,
+      (from, to) => void expect(applyHunks(from, hunksBetween(from, to))).toEqual(to),
+    ),
     { seed: 1 },
   );
 });
 
 it("takes an edit out from among the user's changes to other lines", () => {
-  const change = fc.record({ by: fc.constantFrom('nobody', 'fix', 'user'), keeps: fc.boolean(), adds: fc.boolean() });
+  const change = fc.record({
+    by: fc.constantFrom('nobody', 'fix', 'user'),
+    keeps: fc.boolean(),
+    adds: fc.boolean(),
+  });
   fc.assert(
     fc.property(fc.array(change, { minLength: 1 }), (changes) => {
       const version = (...authors: string[]) =>

@@ -17,7 +17,9 @@ it('ends with the first good edit of each cause, even if harm cannot be traced t
   fc.assert(
     fc.property(fc.array(effects, { maxLength: 8 }), (causes) => {
       const plan = new Plan();
-      const named = causes.map((each, cause) => each.map((effect, at) => `${effect}${cause}_${at}`));
+      const named = causes.map((each, cause) =>
+        each.map((effect, at) => `${effect}${cause}_${at}`),
+      );
       for (const [spec, names] of named.entries()) {
         const verdict = { spec: String(spec), verdict: 'victim' as const, culprits: [] };
         plan.add(verdict, [{ edits: names.map(anEdit), proofs: [] }]);
@@ -44,7 +46,10 @@ it('ends with the first good edit of each cause, even if harm cannot be traced t
 });
 
 it.each([
-  ['esbuild', "✘ [ERROR] TS2304: Cannot find name 'bad'.\n\n    src/a.spec.ts:2:0:\n      2 │ bad();"],
+  [
+    'esbuild',
+    "✘ [ERROR] TS2304: Cannot find name 'bad'.\n\n    src/a.spec.ts:2:0:\n      2 │ bad();",
+  ],
   ['webpack', "Error: src\\a.spec.ts:2:1 - error TS2304: Cannot find name 'bad'.\n\n2 bad();"],
 ])("traces an error of %s's to the edit that wrote its line", (_, output) => {
   const edits = [anEdit('good'), anEdit('bad')];

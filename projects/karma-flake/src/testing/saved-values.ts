@@ -11,7 +11,7 @@ import { fixedValuesOf } from '../page/libraries/rxjs-copy';
 import { isRevokedProxy, staysShared } from './cloneable';
 
 /** The values of all objects that can be reached from one. No object is copied, and no getter called. */
-export class Snapshot {
+export class SavedValues {
   private readonly reached = new Set<unknown>();
   private readonly steps: (() => void)[] = [];
 

@@ -14,7 +14,7 @@ const CROWD = 10;
 /** A spec may have several culprits, and each shows only when the one before it is cured. */
 const MAX_EXPLANATIONS = 3;
 
-export class Diagnosis {
+export class KnownFailures {
   readonly plan = new Plan();
   readonly remedies: Remedies;
   /** Each order with its outcome under the kept edits. */
