@@ -4,8 +4,8 @@ const tests = 'projects/karma-flake/test';
 
 export default defineConfig({
   test: {
-    // Each end-to-end file builds an app and starts a browser, which fills a small CI machine.
-    fileParallelism: false,
+    // An end-to-end file runs a build and a browser, and often waits. Two fill a small CI machine.
+    maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: [`${tests}/unit/**/*.test.ts`], testTimeout: 60_000 } },
       {
