@@ -1,7 +1,19 @@
-import { groupBy, isEqual, range, sortBy, union, uniqBy, uniqWith } from 'lodash';
+import {
+  difference,
+  groupBy,
+  intersection,
+  isEqual,
+  pick,
+  range,
+  sortBy,
+  union,
+  uniqBy,
+  uniqWith,
+} from 'lodash';
 import { EVIDENCE } from '../model/kinds';
 import type { Finding, Report, Run } from '../model/report';
 import { storedFingerprint, scopesOverlap } from './baseline';
+import { tokenOf } from './wording';
 import { browserFamily } from '../model/text';
 
 /** One report of all the runs. A run that was given twice counts once. */
@@ -53,7 +65,7 @@ export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdict
     [...verdicts.flatMap(({ proofs = [] }) => proofs), ...runs.flatMap((run) => run.findings)],
     ({ evidence }) => -EVIDENCE.indexOf(evidence),
   );
-  return Object.values(groupBy(sightings, storedFingerprint)).flatMap((namesakes) => {
+  const merged = Object.values(groupBy(sightings, storedFingerprint)).flatMap((namesakes) => {
     const causes: Finding[] = [];
     for (const finding of namesakes) {
       const cause = causes.find((other) => isSameStub(other, finding));
@@ -69,4 +81,22 @@ export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdict
     }
     return causes;
   });
+  const variables = merged.filter(({ kind }) => kind === 'variable');
+  return merged.filter((finding) => {
+    const proof = variables.find((each) => isSameChange(each, finding));
+    if (proof) Object.assign(proof, pick(finding, 'fails', 'baselined', 'reachedFailure'));
+    return !proof;
+  });
+}
+
+/** A proof may name an object by its variable, where a detector knows it by its token. */
+function isSameChange(proof: Finding, finding: Finding): boolean {
+  const { stub, subject = '', suite, change, specs, affects } = finding;
+  return (
+    stub !== undefined &&
+    isEqual(change, proof.change) &&
+    (proof.subject ?? '').endsWith(subject.slice(tokenOf(subject).length)) &&
+    (suite === undefined ? difference(specs, proof.specs).length === 0 : suite === proof.suite) &&
+    intersection(affects, proof.affects).length > 0
+  );
 }
