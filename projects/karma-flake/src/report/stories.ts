@@ -136,9 +136,13 @@ export function claimOf(story: Story, voice: Voice): string {
   const { culprits, aborts, rate, stress, reason, files = [] } = lead;
   const fails = aborts ? ABORTS[aborts] : 'fails';
   const suite = suiteOf(story);
+  const nameOf = (id: SpecId): string =>
+    id !== lead.spec && voice.spec(id) === voice.spec(lead.spec)
+      ? 'another spec of the same name'
+      : voice.spec(id);
   const who =
     suite === undefined
-      ? culprits.map(voice.spec).join(' together with ')
+      ? culprits.map(nameOf).join(' together with ')
       : `a beforeAll or afterAll of ${voice.name(suite)}`;
   switch (answer) {
     case 'victim':

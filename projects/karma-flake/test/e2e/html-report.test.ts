@@ -139,7 +139,7 @@ describe('as it opens', () => {
   it('names the culprit of a closed card, and the hunt for what is not explained', async () => {
     expect(await texts('#failures .card:not([open]) > summary')).toEqual([
       expect.stringContaining('spec c1 fails as soon as welsh.spec.ts is loaded'),
-      expect.stringContaining('spec b1 fails alone too and 1 more spec'),
+      expect.stringContaining('spec b1 and 1 more spec fails alone too'),
       expect.stringContaining(MARKUP),
     ]);
     expect(await page.locator('#failures > p').textContent()).toContain(

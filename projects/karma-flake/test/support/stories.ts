@@ -42,7 +42,7 @@ export function aRedReport(): Report {
     { spec: 'b2', verdict: 'broken', culprits: [] },
     { spec: 'd1', verdict: 'unexplained', culprits: [], reason: 'stopped' },
     { spec: 'c1', verdict: 'unexplained', culprits: [], reason: 'load', files: ['welsh.spec.ts'] },
-    { spec: 'a2', verdict: 'victim', culprits: ['a1'], proofs: [aProof()] },
+    { spec: 'a2', verdict: 'victim', culprits: ['a1'], proofs: [aProof()], patch: '-a\n+b' },
   ];
   report.verdicts = verdicts.map((verdict) => ({
     ...verdict,

@@ -38,9 +38,9 @@ export function describeStory(story: Story, parts: PageParts, file: string): Pag
     mark: markOf(story),
     heading: compact([
       part('strong', titleOfSpec(report, spec)),
-      ' ',
-      ...claimParts(story, parts),
       specs.length > 1 && part('tag', `and ${count(specs.length - 1, 'more spec')}`),
+      ' ',
+      { type: 'phrase', parts: claimParts(story, parts) },
     ]),
     gist: proofs[0] ? proofParts(proofs[0], story) : [part('code', firstLine(failure))],
     rows: [
@@ -53,7 +53,7 @@ export function describeStory(story: Story, parts: PageParts, file: string): Pag
       ...evidence.flatMap((each) => richRows(each, story, parts)),
       ...fixesOf(story).flatMap((fix) => row('fix', ...advice(fix))),
       ...row('patch', patch && block('patch', patch)),
-      ...row('apply', proofs.length > 0 && part('command', fixCommand(file))),
+      ...row('apply', patch && part('command', fixCommand(file))),
       ...row('replay', part('command', replayCommand(lead, file))),
       ...row('likewise', parts.specs(specs.slice(1), project)),
       ...row(

@@ -32,6 +32,8 @@ export type PagePart =
   | { type: 'strong' | 'code' | 'place' | 'tag' | 'output' | 'command' | 'patch'; text: string }
   /** `isWanted`: the new value is the one that a spec needs. */
   | { type: 'change'; from: string; to: string; isWanted?: boolean }
+  /** Starts a line of its own if it does not fit on this one. */
+  | { type: 'phrase'; parts: PagePart[] }
   | { type: 'link'; key: string; text: string }
   /** `total` counts those that are not named too. */
   | { type: 'specs'; specs: number[]; total: number }

@@ -1,11 +1,12 @@
 // How users' text is laid out in a terminal.
+import { posix } from 'node:path';
 import { createColors } from 'picocolors';
 import type { Finding, Location, Report } from '../../model/report';
 import { place, printable } from '../../model/text';
 import { titleOfSpec } from '../overview';
 import { stateText, type Mark, type StoryRow, type Voice } from '../stories';
 
-const WIDTHS = { text: 170, title: 140, subject: 70, file: 90 };
+const WIDTHS = { text: 170, title: 140, subject: 70, file: 90, folder: 30 };
 const LABEL_WIDTH = 8;
 
 export type Colors = ReturnType<typeof createColors>;
@@ -24,7 +25,9 @@ export class Layout implements Voice {
 
   constructor(
     readonly report: Report,
-    options: TerminalOptions,
+    private readonly options: TerminalOptions,
+    /** A folder that the reader has just been told. */
+    private readonly knownFolder?: string,
   ) {
     this.colors = createColors(options.colors);
     this.showAll = options.showAll ?? false;
@@ -35,9 +38,15 @@ export class Layout implements Voice {
   readonly spec = (id: string): string => this.name(titleOfSpec(this.report, id));
 
   readonly place = (at: Partial<Location>): string =>
-    printable(place({ ...at, file: this.showAll || !at.file ? at.file : shortFile(at.file) }));
+    printable(place({ ...at, file: this.showAll || !at.file ? at.file : this.short(at.file) }));
 
   readonly state = (finding: Finding): string => this.withShortSubject(stateText(finding), finding);
+
+  /** For the lines that follow this place. They do not repeat its folder if that is long. */
+  after({ file = '' }: Partial<Location>): Layout {
+    const folder = posix.dirname(file);
+    return folder.length > WIDTHS.folder ? new Layout(this.report, this.options, folder) : this;
+  }
 
   /** The end of a path names what changed, and the values follow it, so its middle gives way. */
   withShortSubject(text: string, { subject, change }: Finding): string {
@@ -66,6 +75,10 @@ export class Layout implements Voice {
 
   aside(text: string | undefined): string {
     return text ? `   ${this.colors.cyan(printable(text))}` : '';
+  }
+
+  private short(file: string): string {
+    return posix.dirname(file) === this.knownFolder ? posix.basename(file) : shortFile(file);
   }
 
   private cut(text: string, width: number): string {

@@ -43,23 +43,25 @@ export function storyBlocks(stories: readonly Story[], layout: Layout, how: Tell
   ].filter((block) => block.length > 0);
 }
 
-function storyLines(story: Story, layout: Layout, { file, withReplay }: Telling): string[] {
-  const { lead, proofs } = story;
-  const { report } = layout;
+function storyLines(story: Story, whole: Layout, { file, withReplay }: Telling): string[] {
+  const { lead } = story;
+  const { report } = whole;
+  const at = report.specs[lead.spec] ?? {};
+  const layout = whole.after(at);
   const fixes = fixesOf(story);
-  const command = proofs.length > 0 ? fixCommand(file) : undefined;
+  const command = lead.patch ? fixCommand(file) : undefined;
   const rows = compact<StoryRow>([
     {
       label: 'failure',
       text: layout.fit(firstLine(lead.failure ?? '')) || 'no message',
-      aside: layout.place(report.specs[lead.spec] ?? {}),
+      aside: whole.place(at),
     },
     ...evidenceRows(story, report, layout),
     ...otherSpecRows(story, layout),
-    ...fixes.map((text, at) => ({
+    ...fixes.map((text, index) => ({
       label: 'fix',
       text,
-      aside: at === fixes.length - 1 ? command : undefined,
+      aside: index === fixes.length - 1 ? command : undefined,
     })),
     fixes.length === 0 && command && { label: 'fix', text: command },
     (withReplay || !command) && { label: 'replay', text: replayCommand(lead, file) },

@@ -52,6 +52,19 @@ describe('a red run', () => {
     expect(text).not.toMatch(/✖|spec b1/);
   });
 
+  it('offers fix only if it has an edit, tells namesakes apart, and says a long folder once', () => {
+    const file = 'projects/shop/src/app/checkout/basket/a.spec.ts';
+    const report = aReport(aRun({ a1: 'passed', a2: 'failed' }));
+    report.specs = { a1: { name: 'adds', file, line: 1 }, a2: { name: 'adds', file, line: 5 } };
+    const proofs = [aProof({ calledFrom: { file, line: 2 } })];
+    report.verdicts = [{ spec: 'a2', verdict: 'victim', culprits: ['a1'], proofs }];
+    const text = printed(report);
+    expect(text).toContain('adds passes alone, and fails after another spec of the same name');
+    expect(text).toContain(`${file}:5`);
+    expect(text).toContain('src/basket.ts:31, called from a.spec.ts:2');
+    expect(text).toMatch(/fix +build `order` in a beforeEach\n +replay/);
+  });
+
   it('names what a brittle spec needs', () => {
     const report = aReport(aRun({ a2: 'failed', a1: 'passed' }));
     report.verdicts = [{ spec: 'a2', verdict: 'brittle', culprits: ['a1'], proofs: [aProof()] }];

@@ -44,6 +44,8 @@ export function drawPart(part: PagePart): DomChild {
         ' → ',
         html('span', { class: part.isWanted ? 'good' : 'bad' }, part.to),
       );
+    case 'phrase':
+      return html('span', { class: 'phrase' }, part.parts.map(drawPart));
     case 'link':
       return link(part.key, part.text);
     case 'specs':
@@ -67,6 +69,7 @@ export function drawPart(part: PagePart): DomChild {
 export function textOf(part: PagePart): string {
   if (typeof part === 'string') return part;
   if (part.type === 'change') return `${part.from} ${part.to}`;
+  if (part.type === 'phrase') return part.parts.map(textOf).join('');
   if (part.type === 'specs') return part.specs.map((index) => data.specs[index]?.title).join(' ');
   return 'text' in part && part.type !== 'command' ? part.text : '';
 }
