@@ -148,7 +148,7 @@ async function findPassingOrder(
     passingIn(search.runs) ??
     (await findPassingNeighbours(
       search,
-      isQuick && !search.hasStartedOver ? QUICK_TRIALS : Infinity,
+      isQuick && !search.hasPassedInTrial ? QUICK_TRIALS : Infinity,
     ));
   if (!passing && bothWays.length > 0) search.noteStep('orders');
   for (const runs of bothWays) passing ??= passingIn(await runs());

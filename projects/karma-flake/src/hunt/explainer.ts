@@ -48,17 +48,20 @@ export class Explainer {
     const work = async (): Promise<void> => {
       for (let searches = describes.shift(); searches; searches = describes.shift()) {
         for (const each of searches) await search(each);
+        const single = reject(searches, bulk.isCommon);
+        await this.prove(single);
         // Repeats fill the pages of the searches that are still going. But those of a culprit with
-        // many victims would spoil them, so they wait until the end and share pages of their own.
-        await this.settle(reject(searches, bulk.isCommon));
+        // many victims would spoil them, and those of a proven answer can wait to share more.
+        await this.settle(single.filter(({ verdict }) => !verdict.proofs));
       }
     };
     await waitForAll(times(DESCRIBES_AT_ONCE, work));
-    await this.settle(all.filter(bulk.isCommon));
+    await this.settle(all);
   }
 
-  /** Once every spec has an answer, those with no proof get the repeats that they are still owed. */
-  async repeatUnproven(all: FailureSearch[]): Promise<void> {
+  /** Once every spec has an answer, each gets the repeats that it is still owed. */
+  async finishRepeats(all: FailureSearch[]): Promise<void> {
+    await this.settle(all);
     if (this.askedRepeats === undefined) await this.settle(all, repeatsInTheEnd);
   }
 

@@ -33,7 +33,9 @@ export class FailureSearch {
   /** Its verdict needs no more trials. */
   isFinal = false;
   wasProofTried = false;
-  hasStartedOver = false;
+  hasPassedInTrial = false;
+  /** Many other specs have failed too. */
+  isAmongMany = false;
   /** Its culprits have findings, and undoing them all did not make it pass. */
   hasFailedProof = false;
   /** Its pages load only their own specs' files. The answer must then hold with all files too. */
@@ -112,13 +114,14 @@ export class FailureSearch {
     this.isFinal = true;
   }
 
-  /** Takes over an earlier answer, if more trials would add nothing to it. */
+  /** Takes over an earlier answer, if it lacks no more than its repeats. */
   keep(answer: Verdict): void {
-    const { confirmed, proofs, verdict, order = [] } = answer;
-    const isFinished = confirmed && (proofs !== undefined || verdict === 'nondeterministic');
+    const { confirmed = false, proofs, verdict, order = [] } = answer;
+    const isFinished = proofs !== undefined || verdict === 'nondeterministic';
     if (!isFinished || !order.every((spec) => this.runner.suite.get(spec))) return;
     this.conclude(verdict, { ...answer, project: undefined });
-    this.isFinal = true;
+    this.wasProofTried = true;
+    this.isFinal = confirmed;
   }
 
   /** A page with fewer files may fail it for a new reason, such as a missing global. */
@@ -135,7 +138,9 @@ export class FailureSearch {
   /** Counts the run as one of this spec's trials, and returns the spec's outcome in it. */
   countTrial(run: Run): Outcome {
     this.verdict.trials = this.trials + 1;
-    return this.outcomeIn(run);
+    const outcome = this.outcomeIn(run);
+    this.hasPassedInTrial ||= outcome === 'passed';
+    return outcome;
   }
 
   /** How often the spec can run in that time, up to `limit`. */
@@ -201,7 +206,7 @@ export class FailureSearch {
   /** For when the answer did not hold, because of the files that were left out or by chance. */
   startOverWithAllFiles(): void {
     this.ownFilesOnly = false;
-    this.mayBeChance = this.hasStartedOver = true;
+    this.mayBeChance = true;
     for (const [key, { ownFilesOnly }] of this.records) if (ownFilesOnly) this.records.delete(key);
     const order = this.shortestOrder('failed') ?? this.verdict.order;
     this.conclude('unexplained', { reason: 'stopped', order });

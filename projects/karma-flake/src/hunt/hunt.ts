@@ -17,6 +17,7 @@ import { atMostAtOnce, TrialRunner, waitForAll } from './trial-runner';
 const MANY_FILES = 12;
 /** From this many failures on, one shared page with all files costs less than one for each. */
 const MANY_FAILURES = 4;
+const CROWD = 10;
 
 export interface HuntPlan {
   orders: OrderPlan[];
@@ -144,11 +145,12 @@ export class Hunt {
 
   private async explainAll({ confirm }: Partial<HuntPlan>, isQuick: boolean): Promise<void> {
     const all = [...this.searches.values()];
-    const open = reject(all, 'isFinal');
+    const open = reject(all, 'wasProofTried');
     const bothWays = (isQuick ? [] : [{ seed: null }, { seed: null, reversed: true }]).map(
       (order) => once(async () => this.runsByPlan.get(keyOf(order)) ?? this.runOrder(order)),
     );
     const hasManyFailures = open.length >= MANY_FAILURES;
+    for (const search of open) search.isAmongMany = open.length >= CROWD;
     const context = { culpritSearch: new CulpritSearch(), bothWays, hasManyFailures, isQuick };
     const explainer = new Explainer(context, open.length, confirm, this.emit);
     try {
@@ -160,7 +162,7 @@ export class Hunt {
       const notBroken = reject(last, 'isFinal');
       explainer.advance(last.length - notBroken.length);
       await explainer.explainAll(notBroken);
-      await explainer.repeatUnproven(reject(open, 'isFinal'));
+      await explainer.finishRepeats(reject(all, 'isFinal'));
     } finally {
       all.forEach(publishProofs);
     }

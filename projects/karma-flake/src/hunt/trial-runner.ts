@@ -74,7 +74,7 @@ export class TrialRunner {
       const orders = page.map(({ experiment }) => experiment.order);
       const order = page.length > 1 ? union(...orders) : orders.flat();
       try {
-        const run = await this.runPage({ ...page[0]?.experiment, order });
+        const run = await this.runPage({ ...page[0]?.experiment, order }, page.length > 1);
         for (const request of page) request.resolve({ run, isShared: page.length > 1 });
       } catch (error) {
         for (const request of page) request.reject(error);
@@ -84,9 +84,11 @@ export class TrialRunner {
     this.workers--;
   }
 
-  private runPage({ ownFilesOnly, ...trial }: Experiment): Promise<TrialRun> {
+  private runPage({ ownFilesOnly, ...trial }: Experiment, isShared: boolean): Promise<TrialRun> {
+    // Findings are wanted of a page with just a spec and its culprits.
+    const mayBeAnswer = !isShared && !trial.encore && trial.order.length <= LONG_ORDER;
     // Only the detectors can tell which spec a late error belongs to.
-    const watch = trial.order.length <= LONG_ORDER || trial.lingerMs !== undefined;
+    const watch = mayBeAnswer || trial.lingerMs !== undefined;
     const withoutFiles = ownFilesOnly ? this.suite.otherFiles(trial.order) : undefined;
     return this.runTrial({ watch, withoutFiles, ...trial });
   }

@@ -58,9 +58,10 @@ for (const [name, { kinds, install }] of Object.entries(DETECTORS)) {
 }
 if (config.kinds.length > 0) {
   detectors.add('async work', () => pendingWork);
-  detectors.add('TestBed', () => testBed);
   relayLateWork(page, detectors);
 }
+const needsTestBed = config.kinds.length > 0 || runtime !== undefined;
+if (needsTestBed) detectors.add('TestBed', () => testBed);
 
 const hooks: PageHooks = {
   attach: () =>
@@ -82,7 +83,7 @@ const hooks: PageHooks = {
     else beforeAll(allow);
   },
   watchTestBed: (instance) => {
-    if (config.kinds.length > 0) testBed.watch(instance);
+    if (needsTestBed) testBed.watch(instance);
   },
 };
 Object.defineProperty(window, HOOKS_KEY, { value: hooks });

@@ -97,6 +97,12 @@ it('names all that is needed, and nothing that changed harmlessly', () => {
   expect(subjects.sort()).toEqual(['form.name', 'locked']);
 });
 
+it('shows where a new object differs from the old one', () => {
+  expect(proofsOf('A copy that reads like its original differs deep inside')).toMatchObject([
+    { subject: 'page.rows[0].owner', change: { from: "{name: 'Ada'}", to: "{name: 'Grace'}" } },
+  ]);
+});
+
 it('names a database', () => {
   expect(proofsOf('Drafts creates it on first use')).toMatchObject([
     { kind: 'database', subject: 'IndexedDB database "drafts"' },

@@ -1,5 +1,5 @@
 // What the culprits left that a trial can undo, with the likeliest cause first.
-import { compact, groupBy, sortBy, uniq, uniqBy } from 'lodash';
+import { compact, groupBy, intersection, sortBy, sumBy, uniq, uniqBy } from 'lodash';
 import type { Finding, SpecId } from '../../model/report';
 import type { StateChange } from '../../model/variables';
 import type { FailureSearch } from '../failure-search';
@@ -8,12 +8,14 @@ import type { FailureSearch } from '../failure-search';
 const NOT_STATE = ['console', 'late-error', 'late-expect', 'reload'];
 /** The kinds of finding that are about an object, which some variable may lead to as well. */
 const OBJECT_KINDS = ['mutation', 'spy', 'module'];
+/** Too many failure messages hold these for them to point anywhere. */
+const COMMON_WORDS = ['true', 'false', 'undefined', 'none', 'more', 'Object', 'value'];
 
 /** A detector's finding, one change that instrumented code showed, or all changes of a variable. */
 export type Candidate =
   | { type: 'finding'; finding: Finding }
   | { type: 'change'; change: StateChange }
-  | { type: 'variable'; change: StateChange; changes: StateChange[] };
+  | { type: 'variable'; change: StateChange; parts: Candidate[] };
 
 /** The findings of these specs that a trial can undo. */
 export function stateLeftBy(specs: SpecId[], findings: Finding[]): Finding[] {
@@ -36,10 +38,10 @@ export function isAboutAnObject({ kind }: Finding): boolean {
 }
 
 /** What the detectors saw the culprits leave, as the failed run lists it where it does. */
-export function findingsOfCulprits(search: FailureSearch, inTrial: Finding[]): Finding[] {
+export function findingsOfCulprits(search: FailureSearch): Finding[] {
   const { culprits, order = [], suite } = search.verdict;
   const listed = search.failure.run.findings;
-  const recorded = search.recordOf(order)?.findings ?? inTrial;
+  const recorded = search.recordOf(order)?.findings ?? [];
   const ofHook = listed.filter((finding) => suite !== undefined && finding.suite === suite);
   const fingerprints = new Set(listed.map(({ fingerprint }) => fingerprint));
   const ranked = sortBy(
@@ -52,35 +54,66 @@ export function findingsOfCulprits(search: FailureSearch, inTrial: Finding[]): F
   return uniqBy(ranked, 'fingerprint');
 }
 
-/** One candidate for each variable. */
-export function variablesOf(changes: readonly StateChange[], search: FailureSearch): Candidate[] {
-  const ranked = sortBy(uniqBy(changes, 'id'), (change) => -likelihoodOf(change, search));
+/**
+ * Each finding, and each variable with all its changes. A finding goes before the change that is the
+ * same as it, so a stub keeps the name that a run gives it.
+ */
+export function rankCandidates(
+  findings: readonly Finding[],
+  changes: readonly StateChange[],
+  search: FailureSearch,
+): Candidate[] {
+  const ofChange = (change: StateChange): number => likelihoodOf(change, search);
+  const ranked = sortBy(uniqBy(changes, 'id'), (change) => -ofChange(change));
   const groups = groupBy(ranked, 'group');
-  return uniqBy(ranked, 'group').map((change) =>
-    change.count > 1
-      ? { type: 'variable', change, changes: groups[change.group] ?? [] }
-      : { type: 'change', change },
+  const variables = uniqBy(ranked, 'group').map((change): Candidate => {
+    const parts = groups[change.group]?.map((each): Candidate => ({
+      type: 'change',
+      change: each,
+    }));
+    return parts && change.count > 1
+      ? { type: 'variable', change, parts }
+      : { type: 'change', change };
+  });
+  const ofFinding = (finding: Finding): number => {
+    const twin = changeBehind(finding, changes);
+    if (twin) return ofChange(twin);
+    const hasReached = finding.affects.includes(search.spec);
+    return (
+      likelihoodOf({ finding, isSideEffect: finding.kind === 'spy' }, search) +
+      (hasReached ? 0 : -2)
+    );
+  };
+  return sortBy(
+    [...findings.map((finding): Candidate => ({ type: 'finding', finding })), ...variables],
+    (each) => -(each.type === 'finding' ? ofFinding(each.finding) : ofChange(each.change)),
   );
 }
 
 /** This only decides what is tried first, and which of two sufficient causes is named. */
-function likelihoodOf(change: StateChange, search: FailureSearch): number {
+function likelihoodOf(
+  change: Pick<StateChange, 'finding' | 'isOverwritten' | 'isSideEffect'>,
+  search: FailureSearch,
+): number {
   const { kind, subject = '', variable, change: values } = change.finding;
-  const { message = '' } = search.failure;
-  const lastName = /([\w$]+)[^\w$]*$/.exec(subject.replace(/ \(.*\)$/, ''))?.[1] ?? '';
-  const isMentioned = (text = ''): boolean => text.length > 2 && message.includes(text);
-  const isFirstValue = values?.from === 'undefined';
+  const message = wordsOf(search.failure.message);
+  const isMentioned = (words: string[]): boolean => intersection(words, message).length > 0;
   const signs: [holds: boolean | undefined, weight: number][] = [
     // Running a `beforeAll` before each spec also renews the variables that it sets.
     [kind === 'test-bed', -20],
     [change.isOverwritten, -10],
-    [change.isSideEffect, -2],
-    [isMentioned(lastName), 3],
-    [isMentioned(values?.to) || isMentioned(values?.from), 1],
-    [isFirstValue, search.verdict.verdict === 'brittle' ? 2 : -1],
+    [change.isSideEffect, -3],
+    [isMentioned(wordsOf(subject.replace(/ \(\w+\)$/, '')).slice(-1)), 4],
+    [isMentioned(wordsOf(values?.to)), 2],
+    [isMentioned(wordsOf(values?.from)), 1],
+    [values?.from === 'undefined', search.verdict.verdict === 'brittle' ? 1 : -1],
     [variable?.declared.file === search.runner.suite.get(search.spec)?.file, 1],
   ];
-  return signs.reduce((sum, [holds, weight]) => sum + (holds ? weight : 0), 0);
+  return sumBy(signs, ([holds, weight]) => (holds ? weight : 0));
+}
+
+function wordsOf(text = ''): string[] {
+  return (text.match(/[\w$-]{3,}|\d+/g) ?? []).filter((word) => !COMMON_WORDS.includes(word));
 }
 
 /** The change that is the same as a detector's finding, which knows its object by a token only. */

@@ -25,7 +25,9 @@ export class ProofTrials {
   readonly run: (changes: Partial<Experiment>) => Promise<TrialRun> = memoize(
     async ({ undo = [], ...changes }: Partial<Experiment>) => {
       const [{ runner, failure, ownFilesOnly }] = this.group;
-      const usual = { order: this.order, ownFilesOnly, lingerMs: failure.lingerMs };
+      const { lingerMs } = failure;
+      // Undoing a finding turns the detectors on in any case.
+      const usual = { order: this.order, ownFilesOnly, lingerMs, watch: lingerMs !== undefined };
       const run = await runner.run({ ...usual, undo: [...this.alsoUndo, ...undo], ...changes });
       for (const search of this.group) search.countTrial(run);
       return run;

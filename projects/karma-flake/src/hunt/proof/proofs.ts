@@ -1,5 +1,6 @@
 // From the candidates that trials have proven to the findings of a verdict and of its run.
-import { intersection, omit, pick, union } from 'lodash';
+import { intersection, omit, pick, pickBy, union } from 'lodash';
+import { titleOf } from '../../findings/wording';
 import { PROVEN_KINDS } from '../../model/kinds';
 import type { Finding, Run } from '../../model/report';
 import type { TrialRun } from '../../model/trial';
@@ -9,20 +10,30 @@ import { changeBehind, isOwnedBy, type Candidate } from './candidates';
 
 const MAX_EXAMPLES = 5;
 
-/** `traced` is the trial that proved it, and `changes` are all that the culprits made. */
+/** All that the culprits left, by which a stub and its variable are told to be the same. */
+export interface LeftState {
+  findings: Finding[];
+  changes: StateChange[];
+}
+
+/** `traced` is the trial that proved it. */
 export function proofOf(
   candidate: Candidate,
   { verdict, spec }: FailureSearch,
   traced: TrialRun,
-  changes: readonly StateChange[],
+  { findings, changes }: LeftState,
 ): Finding {
   const proven = { evidence: 'proven' as const, specs: verdict.culprits, affects: [spec] };
+  const ofDetector = (finding: Finding, more: Partial<Finding>): Finding => ({
+    ...finding,
+    ...proven,
+    specs: verdict.suite ? finding.specs : intersection(finding.specs, verdict.culprits),
+    ...pickBy(pick(more, 'site', 'calledFrom', 'variable', 'holder')),
+  });
   if (candidate.type === 'finding') {
     const { finding } = candidate;
-    const specs = verdict.suite ? finding.specs : intersection(finding.specs, verdict.culprits);
-    const again = findSame({ ...finding, specs: verdict.culprits }, traced);
-    const { variable, holder } = changeBehind(finding, changes)?.finding ?? {};
-    return { ...finding, ...proven, specs, site: again?.site ?? finding.site, variable, holder };
+    const { site } = findSame({ ...finding, specs: verdict.culprits }, traced) ?? {};
+    return ofDetector(finding, { ...changeBehind(finding, changes)?.finding, site });
   }
   const { id, finding, count } = candidate.change;
   const written = traced.examined?.changes.find((each) => each.id === id)?.finding;
@@ -32,11 +43,26 @@ export function proofOf(
     ...proven,
     suite: finding.suite ?? verdict.suite,
   };
-  if (candidate.type === 'change') return proof;
-  const parts = candidate.changes
+  if (candidate.type === 'change') {
+    const twin = findings.find((each) => !each.parts && changeBehind(each, changes)?.id === id);
+    return twin && verdict.verdict === 'victim' ? ofDetector(twin, proof) : proof;
+  }
+  const parts = candidate.parts
     .slice(0, MAX_EXAMPLES)
-    .map((each) => ({ ...each.finding, ...proven }));
-  return { ...proof, count, parts };
+    .flatMap((each) => (each.type === 'change' ? { ...each.change.finding, ...proven } : []));
+  const whole = finding.holder ?? finding.variable;
+  const subject = whole?.name ?? finding.subject;
+  const message = `${titleOf(finding.kind)}: ${subject}, in ${count} places`;
+  return {
+    ...proof,
+    subject,
+    message,
+    change: undefined,
+    variable: whole,
+    holder: undefined,
+    count,
+    parts,
+  };
 }
 
 /** Marks the proofs in the run that failed. Only at the end, as a repeat may overturn an answer. */

@@ -1,19 +1,13 @@
-import { compact, difference, partition, reject } from 'lodash';
+import { difference, reject } from 'lodash';
 import type { Finding, SpecId } from '../../model/report';
 import type { TrialRun } from '../../model/trial';
-import type { Reach, StateChange } from '../../model/variables';
+import type { Reach } from '../../model/variables';
 import type { CulpritGroup } from '../confirm';
 import type { FailureSearch } from '../failure-search';
-import {
-  changeBehind,
-  findingsOfCulprits,
-  isAboutAnObject,
-  variablesOf,
-  type Candidate,
-} from './candidates';
+import { findingsOfCulprits, isAboutAnObject, rankCandidates, type Candidate } from './candidates';
 import { findGuiltyDescribe, hookedDescribesOfCulprit } from './guilty-hooks';
 import { ProofTrials } from './proof-trials';
-import { proofOf } from './proofs';
+import { proofOf, type LeftState } from './proofs';
 import { smallestCause } from './smallest-cause';
 
 /** After so many specs of a group have no proof in pages of their own either, the rest get none. */
@@ -23,10 +17,8 @@ const OTHER_OUTCOME =
   'With instrumented scripts it had another outcome, so its variables could not be examined.';
 
 /** What one attempt at a proof may choose from. With no reach, it runs the user's own scripts. */
-interface Scope {
+interface Scope extends LeftState {
   reach: Reach | undefined;
-  findings: Finding[];
-  changes: StateChange[];
 }
 
 /** Finds the state that fails each victim of the group, or that each brittle spec needs. */
@@ -53,7 +45,7 @@ async function proveIn(trials: ProofTrials, search: FailureSearch): Promise<void
   if (!canExamine && !isAsUsual(await trials.run({}))) return;
   if (isVictim) verdict.suite = await guiltyDescribeOf(search, trials);
 
-  const findings = findingsOfCulprits(search, control.findings);
+  const findings = findingsOfCulprits(search);
   const attempt = async (reach: Reach | undefined): Promise<Finding[] | undefined> => {
     const run = reach && (await trials.examined(reach));
     if (run && !isAsUsual(run)) return undefined;
@@ -74,22 +66,12 @@ async function whatBreaks(
   trials: ProofTrials,
   { reach = 'project', findings, changes }: Scope,
 ): Promise<Finding[] | undefined> {
-  const [reached, others] = partition(findings, ({ affects }) => affects.includes(search.spec)).map(
-    asCandidates,
-  ) as [Candidate[], Candidate[]];
-  const variables = variablesOf(changes, search);
-  // A variable that is the first finding again would be a poor second guess.
-  const twin = findings[0] && changeBehind(findings[0], changes);
-  const isTwin = (each: Candidate): boolean => each.type === 'change' && each.change === twin;
-  const first = reached[0] ?? (twin || variables.length === 0 ? others[0] : undefined);
-  const guesses = compact([first, reject(variables, isTwin)[0]]);
   const cause = await smallestCause(
-    guesses,
-    [...reached, ...others, ...variables],
+    rankCandidates(findings, changes, search),
     async (some) => search.outcomeIn(await trials.undoing(some, reach)) === 'passed',
   );
   const traced = cause && (await trials.undoing(cause, reach));
-  return traced && cause.map((each) => proofOf(each, search, traced, changes));
+  return traced && cause.map((each) => proofOf(each, search, traced, { findings, changes }));
 }
 
 async function whatIsNeeded(
@@ -99,17 +81,13 @@ async function whatIsNeeded(
 ): Promise<Finding[] | undefined> {
   // Undoing such a finding would also take back the variable that is to be kept.
   const apart = reach ? reject(findings, isAboutAnObject) : findings;
-  const all = [...variablesOf(changes, search), ...asCandidates(apart)];
+  const all = rankCandidates(apart, changes, search);
   const passesWith = async (some: Candidate[]): Promise<boolean> =>
     search.outcomeIn(await trials.keeping(some, all, reach)) === 'passed';
   if (all.length === 0 || (await passesWith([]))) return undefined;
-  const cause = await smallestCause(all.slice(0, 1), all, passesWith);
+  const cause = await smallestCause(all, passesWith);
   const traced = cause && (await trials.keeping(cause, all, reach));
-  return traced && cause.map((each) => proofOf(each, search, traced, changes));
-}
-
-function asCandidates(findings: Finding[]): Candidate[] {
-  return findings.map((finding) => ({ type: 'finding', finding }));
+  return traced && cause.map((each) => proofOf(each, search, traced, { findings, changes }));
 }
 
 function guiltyDescribeOf(search: FailureSearch, trials: ProofTrials): Promise<string | undefined> {

@@ -1,17 +1,18 @@
-import { difference, uniq } from 'lodash';
+import { difference } from 'lodash';
 import { minimise, type Holds } from '../minimise';
 import type { Candidate } from './candidates';
 
+/** Most causes are among the first few, which are tried one by one. */
+const GUESSES = 2;
+/** Undoing everything may itself break a spec. Then this many are tried one by one. */
+const MAX_SINGLES = 6;
 /** A cause with more parts than this explains nothing, and takes many trials to find. */
 const MAX_CANDIDATES = 4;
 /** If more of one variable's changes are needed, the variable is named as a whole. */
 const MAX_CHANGES = 3;
-/** Undoing everything may itself break a spec. Then this many are tried one by one. */
-const MAX_SINGLES = 4;
 
-/** The fewest candidates with which the spec passes. It must fail with none. */
+/** The fewest of the ranked candidates with which the spec passes. It must fail with none. */
 export async function smallestCause(
-  guesses: Candidate[],
   all: Candidate[],
   passes: Holds<Candidate>,
 ): Promise<Candidate[] | undefined> {
@@ -19,12 +20,13 @@ export async function smallestCause(
     for (const each of some) if (await passes([each])) return [each];
     return undefined;
   };
-  let cause = await firstSufficient(uniq(guesses));
-  if (!cause && all.length > 0) {
-    cause = (await passes(all))
-      ? await minimise(all, passes, MAX_CANDIDATES)
-      : await firstSufficient(difference(all, guesses).slice(0, MAX_SINGLES));
-  }
+  const [first] = all;
+  if (!first) return undefined;
+  const likeliestChange = first.type === 'variable' ? first.parts.slice(0, 1) : [];
+  let cause = await firstSufficient([...likeliestChange, ...all.slice(0, GUESSES)]);
+  cause ??= (await passes(all))
+    ? await minimise(all, passes, MAX_CANDIDATES)
+    : await firstSufficient(all.slice(GUESSES, MAX_SINGLES));
   for (const each of cause ?? []) {
     const others: Candidate[] = difference(cause, [each]);
     cause = [...others, ...(await narrow(each, (some) => passes([...others, ...some])))];
@@ -35,11 +37,10 @@ export async function smallestCause(
 /** From a whole variable to those of its changes that matter. */
 async function narrow(candidate: Candidate, passes: Holds<Candidate>): Promise<Candidate[]> {
   if (candidate.type !== 'variable') return [candidate];
-  const parts = candidate.changes.map((change): Candidate => ({ type: 'change', change }));
+  const { parts, change } = candidate;
   if (await passes(parts.slice(0, 1))) return parts.slice(0, 1);
-  const areAllKnown = parts.length === candidate.change.count;
-  const needed =
-    areAllKnown || (await passes(parts)) ? await minimise(parts, passes, MAX_CHANGES) : undefined;
+  const areEnough = parts.length === change.count || (await passes(parts));
+  const needed = areEnough ? await minimise(parts, passes, MAX_CHANGES) : undefined;
   // Only a set that was seen to be enough may be named.
   return needed && (await passes(needed)) ? needed : [candidate];
 }

@@ -1,16 +1,16 @@
 import type { ProvenKind } from '../../model/kinds';
 import type { RuntimeVariable, SeenChange } from '../../model/variables';
-import { ABSENT } from '../core/describe';
 import { unproxied } from '../core/proxies';
 import type { Key } from '../state/facets';
 import { sameValue } from '../state/reading';
 import { labelOf } from '../state/walk';
+import { describeDifference } from './difference';
 import {
   childrenOf,
-  describeValue,
   FROZEN,
   putBack,
   VALUE,
+  valueIn,
   valueOf,
   type FieldKey,
   type ValueReader,
@@ -74,7 +74,8 @@ export class Snapshot {
     return this.holders.flatMap((holder) => {
       const now = this.valuesNow(holder) ?? holder.values;
       const keys = [...new Set([...holder.values.keys(), ...now.keys()])].filter(
-        (key) => !sameValue(key, valueIn(holder.values, key), valueIn(now, key)),
+        (key) =>
+          canBePutBack(key) && !sameValue(key, valueIn(holder.values, key), valueIn(now, key)),
       );
       if (keys.includes(FROZEN)) frozen.add(holder);
       // A deep freeze is one change.
@@ -139,19 +140,18 @@ export class Snapshot {
       ...names,
       undo: () => putBack(target, key, before),
       stillHolds: () => sameValue(key, left, valueIn(this.valuesNow(holder) ?? new Map(), key)),
-      describe: () => ({
-        ...names,
-        kind: root.kind,
-        ...addressOf(holder, key),
-        change: { from: describeValue(key, before), to: describeValue(key, left) },
-        isSideEffect: typeof key === 'string' ? undefined : key.isSideEffect,
-      }),
+      describe: () => {
+        const { path, change } = describeDifference(key, before, left, this.reader);
+        const isSideEffect = typeof key === 'string' ? undefined : key.isSideEffect;
+        return { ...names, kind: root.kind, ...addressOf(holder, key, path), change, isSideEffect };
+      },
     };
   }
 }
 
-function valueIn(values: HeldValues, key: Key): unknown {
-  return values.has(key) ? values.get(key) : ABSENT;
+/** Some facets are only followed to the objects that they lead to. */
+function canBePutBack(key: Key): boolean {
+  return typeof key === 'string' || key === FROZEN || key.restore !== undefined;
 }
 
 function chainOf(holder: Holder): Holder[] {
@@ -170,9 +170,13 @@ function idOf(holder: Holder, key?: Key): string {
   return `${holder.root.id}|${path.join('')}${key === undefined ? '' : suffixOf(key)}`;
 }
 
-function addressOf(holder: Holder, key: Key): Pick<SeenChange, 'variable' | 'path' | 'field'> {
+function addressOf(
+  holder: Holder,
+  key: Key,
+  inside: string,
+): Pick<SeenChange, 'variable' | 'path' | 'field'> {
   const { name, place } = holder.root.variable;
-  const steps = [...chainOf(holder), { key, label: labelOf(key) }];
+  const steps = [...chainOf(holder), { key, label: labelOf(key) + inside }];
   const pathOf = (some: typeof steps): string => some.map(({ label }) => label).join('');
   if (!place) return { path: name + pathOf(steps) };
   const variable = { name, place };

@@ -1,6 +1,6 @@
 // All that one object or variable holds, one level deep, and how to put each part back.
 import type { BundledName, Runtime, RuntimeField, RuntimeVariable } from '../../model/variables';
-import { ABSENT, describe } from '../core/describe';
+import { ABSENT, describe, describeInDetail } from '../core/describe';
 import { unproxied } from '../core/proxies';
 import { formControlKeys, isBookkeepingKey } from '../libraries/angular';
 import { isReference } from '../libraries/javascript';
@@ -15,7 +15,7 @@ export type HeldValues = Map<Key, unknown>;
 /** A private field, or a WeakMap, which is what compilers for older browsers turn one into. */
 export type FieldKey = Facet & { field: BundledName };
 
-const show = (value: unknown): string => describe(value);
+const show = (value: unknown): string => describeInDetail(value);
 
 export const VALUE: Facet = {
   label: '',
@@ -116,10 +116,8 @@ export function childrenOf(key: Key, value: unknown): [label: string, child: obj
   );
 }
 
-export function describeValue(key: Key, value: unknown): string {
-  return typeof key === 'string' || value === ABSENT
-    ? describe(value)
-    : key.describe(value as never);
+export function valueIn(values: HeldValues, key: Key): unknown {
+  return values.has(key) ? values.get(key) : ABSENT;
 }
 
 export function putBack(given: object, key: Key, value: unknown): void {

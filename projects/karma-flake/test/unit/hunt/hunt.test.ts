@@ -231,8 +231,8 @@ describe('cost', () => {
     expect(verdicts.map((each) => each.culprits)).toEqual(pairs.map(([[n]]) => [id(n as number)]));
     // Each needs four pages of its own: alone, after its culprit, and two for its proof.
     expect(suite.trials.length).toBeLessThanOrEqual(20 * 4 + 17);
-    // The order that finds them, and shared pages that confirm them all.
-    expect(suite.trials.filter(({ withoutFiles }) => !withoutFiles)).toHaveLength(4);
+    // The order that finds them, and two shared pages that confirm them all.
+    expect(suite.trials.filter(({ withoutFiles }) => !withoutFiles)).toHaveLength(3);
   });
 });
 

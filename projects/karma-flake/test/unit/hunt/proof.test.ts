@@ -42,7 +42,9 @@ it("looks at the libraries' variables only if the project's explain nothing", as
 it('names a variable as a whole when many of its changes are needed', async () => {
   const keys = range(6).map((index) => `varA.${index}`);
   const { proofs } = await proofsOf(keys, (page) => keys.some(page.has));
-  expect(proofs).toMatchObject([{ count: 6, parts: { length: 5 } }]);
+  expect(proofs).toMatchObject([
+    { message: expect.stringContaining('in 6 places'), count: 6, parts: { length: 5 } },
+  ]);
 });
 
 it('proves nothing when no variable is to blame', async () => {

@@ -1,0 +1,64 @@
+import { ABSENT, describeChange, describeInDetail } from '../core/describe';
+import { isReference } from '../libraries/javascript';
+import { ITEMS, type Key } from '../state/facets';
+import { sameValue } from '../state/reading';
+import { labelOf } from '../state/walk';
+import { valueIn, type ValueReader } from './values';
+
+const MAX_COMPARED = 1000;
+
+interface Pair {
+  path: string;
+  key: Key;
+  from: unknown;
+  to: unknown;
+}
+
+/**
+ * An old and a new value in words. Two large objects may read alike, and then it gives the nearest
+ * place inside them where they differ.
+ */
+export function describeDifference(
+  key: Key,
+  from: unknown,
+  to: unknown,
+  reader: ValueReader,
+): { path: string; change: { from: string; to: string } } {
+  const whole: Pair = { path: '', key, from, to };
+  const pair = nearestThatDiffers(whole, reader) ?? whole;
+  const change = describeChange(pair.from, pair.to, (value) => show(pair.key, value));
+  return { path: pair.path, change };
+}
+
+function nearestThatDiffers(whole: Pair, reader: ValueReader): Pair | undefined {
+  // The list grows as it is read.
+  const pairs = [whole];
+  for (const pair of pairs) {
+    if (show(pair.key, pair.from) !== show(pair.key, pair.to)) return pair;
+    if (pairs.length < MAX_COMPARED) pairs.push(...partsOf(pair, reader));
+  }
+  return undefined;
+}
+
+function show(key: Key, value: unknown): string {
+  return typeof key === 'string' || value === ABSENT
+    ? describeInDetail(value, labelOf(key))
+    : key.describe(value as never);
+}
+
+function partsOf({ path, key, from, to }: Pair, reader: ValueReader): Pair[] {
+  if (!isReference(from) || !isReference(to)) return [];
+  const byIndex = (list: object): Map<Key, unknown> => new Map(Object.entries(list));
+  const [before, after] = [from, to].map((each) =>
+    key === ITEMS ? byIndex(each) : reader.read(each),
+  );
+  if (!before || !after) return [];
+  return [...new Set([...before.keys(), ...after.keys()])]
+    .map((part) => ({
+      path: path + (key === ITEMS ? `[${String(part)}]` : labelOf(part)),
+      key: part,
+      from: valueIn(before, part),
+      to: valueIn(after, part),
+    }))
+    .filter((part) => !sameValue(part.key, part.from, part.to));
+}
