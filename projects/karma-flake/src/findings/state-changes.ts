@@ -1,17 +1,17 @@
 // From what a trial with instrumented scripts saw to findings.
 import type { ProvenKind } from '../model/kinds';
-import type { ExaminedState, SeenChange, StateChange } from '../model/variables';
+import type { ExaminedState, NeededChanges, SeenChange, StateChange } from '../model/variables';
 import type { Catalogue } from '../sources/catalogue';
 import type { InstrumentedBuild } from '../sources/variables/instrumented-build';
 import { titleOf } from './wording';
 
 export function examinedState(
-  seen: readonly SeenChange[],
+  { changes: seen, needed }: { changes: SeenChange[]; needed: NeededChanges[] },
   build: InstrumentedBuild,
   catalogue: Catalogue,
 ): ExaminedState {
   const changes = seen.map((each) => stateChangeOf(each, build, catalogue));
-  return { changes, unparsed: build.unparsed };
+  return { changes, needed, unparsed: build.unparsed };
 }
 
 function stateChangeOf(

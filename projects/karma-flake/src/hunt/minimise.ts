@@ -41,7 +41,8 @@ export async function minimise<T>(
   return dropSpares(needed, holds);
 }
 
-async function dropSpares<T>(items: T[], holds: Holds<T>): Promise<T[]> {
+/** `items` must hold. */
+export async function dropSpares<T>(items: T[], holds: Holds<T>): Promise<T[]> {
   if (items.length === 1) return items;
   for (const spare of items) {
     const rest = items.filter((item) => item !== spare);

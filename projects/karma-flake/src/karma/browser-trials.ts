@@ -59,7 +59,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
     const { log } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
     const build = trial.examine && this.pages.instrumented();
     const catalogue = log.sources?.catalogue;
-    const examined = build && catalogue && examinedState(log.changes ?? [], build, catalogue);
+    const examined = build && catalogue && examinedState(log.examined, build, catalogue);
     return { run: { ...log.toRun(), browser: this.browser.name, examined } };
   }
 

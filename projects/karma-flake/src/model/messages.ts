@@ -10,7 +10,7 @@ import type {
   ObservationEvent,
   Question,
 } from './observations';
-import type { Examination, SeenChange } from './variables';
+import type { Examination, NeededChanges, SeenChange } from './variables';
 
 /** Given to every page as `__karma__.config.flake`. */
 export interface PageConfig {
@@ -110,6 +110,7 @@ export type PageEvent =
     }
   | ObservationEvent
   | { type: 'examined'; changes: SeenChange[] }
+  | { type: 'rehearsed'; needed: NeededChanges[] }
   | { type: 'note'; note: Note }
   | { type: 'error'; message: string }
   | { type: 'unloaded' }

@@ -20,6 +20,16 @@ export interface Examination<Spec = SpecId> {
   undo?: string[];
   /** Put back every change but these. */
   keep?: string[];
+  /** Use the encores of the last spec to find which changes to undo, or to keep, so that it passes. */
+  rehearse?: 'undo' | 'keep';
+}
+
+/** Of one variable: the changes that a rehearsal could not do without. */
+export interface NeededChanges {
+  group: string;
+  /** The first few. */
+  ids: string[];
+  count: number;
 }
 
 /** A variable or a private field, as a bundle has it. */
@@ -71,6 +81,8 @@ export interface StateChange extends ChangeFacts {
 
 export interface ExaminedState {
   changes: StateChange[];
+  /** Empty unless a rehearsal has made the spec pass. */
+  needed: NeededChanges[];
   /** Source files that could not be parsed, and ran unchanged. */
   unparsed: string[];
 }

@@ -9,7 +9,7 @@ import type { PageEvent } from '../model/messages';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import type { Trial } from '../model/trial';
-import type { SeenChange } from '../model/variables';
+import type { NeededChanges, SeenChange } from '../model/variables';
 import { abortMessage, noteText } from '../findings/wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
@@ -40,8 +40,11 @@ export class PageLog {
   started: { seed: string | null; timeZone: string; startedAt: string } | undefined;
   isDone: boolean = false;
   readonly notes: string[] = [];
-  /** Set if the trial had specs to examine, and reached one. */
-  changes: SeenChange[] | undefined;
+  /** What a trial with instrumented scripts has seen. */
+  readonly examined: { changes: SeenChange[]; needed: NeededChanges[] } = {
+    changes: [],
+    needed: [],
+  };
 
   private ending: Pick<Abort, 'reason' | 'message'> | undefined;
   private isClosed = false;
@@ -76,7 +79,10 @@ export class PageLog {
         this.done.push(event);
         break;
       case 'examined':
-        this.changes = event.changes;
+        this.examined.changes = event.changes;
+        break;
+      case 'rehearsed':
+        this.examined.needed = event.needed;
         break;
       case 'note':
         if (event.note.about === 'no-test-bed' && this.sources?.build.isTestBedUnused) break;

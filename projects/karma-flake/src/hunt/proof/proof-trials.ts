@@ -6,6 +6,8 @@ import { orderOfGroup, type CulpritGroup } from '../confirm';
 import type { Experiment } from '../trial-runner';
 import { fingerprintsOf, type Candidate } from './candidates';
 
+const MAX_REHEARSALS = 40;
+
 /** The pages that run a group's culprits and then its specs. Each is run once, for all of them. */
 export class ProofTrials {
   readonly order: SpecId[];
@@ -35,10 +37,15 @@ export class ProofTrials {
     JSON.stringify,
   );
 
-  /** With instrumented scripts, and nothing undone. */
+  /** With instrumented scripts, and nothing undone until each spec has had its first run. */
   examined(reach: Reach): Promise<TrialRun> {
     this.reaches.add(reach);
-    return this.run({ examine: { specs: map(this.group, 'spec'), reach } });
+    const [{ verdict }] = this.group;
+    const specs = map(this.group, 'spec');
+    // A spec that ends the page cannot run in it again.
+    if (verdict.aborts) return this.run({ examine: { specs, reach } });
+    const rehearse = verdict.verdict === 'victim' ? 'undo' : 'keep';
+    return this.run({ examine: { specs, reach, rehearse }, encore: MAX_REHEARSALS });
   }
 
   hasExamined(reach: Reach): boolean {

@@ -1,7 +1,7 @@
 import { difference, reject } from 'lodash';
 import type { Finding, SpecId } from '../../model/report';
 import type { TrialRun } from '../../model/trial';
-import type { Reach } from '../../model/variables';
+import type { NeededChanges, Reach } from '../../model/variables';
 import type { CulpritGroup } from '../confirm';
 import type { FailureSearch } from '../failure-search';
 import { findingsOfCulprits, isAboutAnObject, rankCandidates, type Candidate } from './candidates';
@@ -19,6 +19,7 @@ const OTHER_OUTCOME =
 /** What one attempt at a proof may choose from. With no reach, it runs the user's own scripts. */
 interface Scope extends LeftState {
   reach: Reach | undefined;
+  needed: NeededChanges[];
 }
 
 /** Finds the state that fails each victim of the group, or that each brittle spec needs. */
@@ -49,7 +50,8 @@ async function proveIn(trials: ProofTrials, search: FailureSearch): Promise<void
   const attempt = async (reach: Reach | undefined): Promise<Finding[] | undefined> => {
     const run = reach && (await trials.examined(reach));
     if (run && !isAsUsual(run)) return undefined;
-    const scope = { reach, findings, changes: run?.examined?.changes ?? [] };
+    const { changes = [], needed = [] } = run?.examined ?? {};
+    const scope = { reach, findings, changes, needed };
     return isVictim ? whatBreaks(search, trials, scope) : whatIsNeeded(search, trials, scope);
   };
   verdict.proofs = await attempt(canExamine ? 'project' : undefined);
@@ -64,10 +66,11 @@ async function proveIn(trials: ProofTrials, search: FailureSearch): Promise<void
 async function whatBreaks(
   search: FailureSearch,
   trials: ProofTrials,
-  { reach = 'project', findings, changes }: Scope,
+  { reach = 'project', findings, changes, needed }: Scope,
 ): Promise<Finding[] | undefined> {
   const cause = await smallestCause(
     rankCandidates(findings, changes, search),
+    needed,
     async (some) => search.outcomeIn(await trials.undoing(some, reach)) === 'passed',
   );
   const traced = cause && (await trials.undoing(cause, reach));
@@ -77,7 +80,7 @@ async function whatBreaks(
 async function whatIsNeeded(
   search: FailureSearch,
   trials: ProofTrials,
-  { reach, findings, changes }: Scope,
+  { reach, findings, changes, needed }: Scope,
 ): Promise<Finding[] | undefined> {
   // Undoing such a finding would also take back the variable that is to be kept.
   const apart = reach ? reject(findings, isAboutAnObject) : findings;
@@ -85,7 +88,7 @@ async function whatIsNeeded(
   const passesWith = async (some: Candidate[]): Promise<boolean> =>
     search.outcomeIn(await trials.keeping(some, all, reach)) === 'passed';
   if (all.length === 0 || (await passesWith([]))) return undefined;
-  const cause = await smallestCause(all, passesWith);
+  const cause = await smallestCause(all, needed, passesWith);
   const traced = cause && (await trials.keeping(cause, all, reach));
   return traced && cause.map((each) => proofOf(each, search, traced, { findings, changes }));
 }

@@ -1,5 +1,6 @@
-import { difference } from 'lodash';
-import { minimise, type Holds } from '../minimise';
+import { compact, difference } from 'lodash';
+import type { NeededChanges } from '../../model/variables';
+import { dropSpares, minimise, type Holds } from '../minimise';
 import type { Candidate } from './candidates';
 
 /** Most causes are among the first few, which are tried one by one. */
@@ -14,8 +15,13 @@ const MAX_CHANGES = 3;
 /** The fewest of the ranked candidates with which the spec passes. It must fail with none. */
 export async function smallestCause(
   all: Candidate[],
+  needed: readonly NeededChanges[],
   passes: Holds<Candidate>,
 ): Promise<Candidate[] | undefined> {
+  const rehearsed = needed.flatMap((each) => candidatesFor(each, all));
+  const isWorthTrying = needed.length > 0 && needed.length <= MAX_CANDIDATES;
+  if (isWorthTrying && (await passes(rehearsed))) return dropSpares(rehearsed, passes);
+
   const firstSufficient = async (some: Candidate[]): Promise<Candidate[] | undefined> => {
     for (const each of some) if (await passes([each])) return [each];
     return undefined;
@@ -32,6 +38,15 @@ export async function smallestCause(
     cause = [...others, ...(await narrow(each, (some) => passes([...others, ...some])))];
   }
   return cause;
+}
+
+function candidatesFor({ group, ids, count }: NeededChanges, all: Candidate[]): Candidate[] {
+  const variable = all.find((each) => each.type !== 'finding' && each.change.group === group);
+  if (variable?.type !== 'variable') return compact([variable]);
+  const parts = variable.parts.filter(
+    (each) => each.type === 'change' && ids.includes(each.change.id),
+  );
+  return count <= MAX_CHANGES && parts.length === count ? parts : [variable];
 }
 
 /** From a whole variable to those of its changes that matter. */

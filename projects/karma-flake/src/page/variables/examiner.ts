@@ -4,9 +4,11 @@ import type { Examination, Runtime, SeenChange, SeenWrite } from '../../model/va
 import type { Detector, Page } from '../core/detector';
 import type { Owner, Step } from '../core/owner';
 import { captureStack } from '../core/stack';
+import { karmaContext } from '../libraries/karma';
 import type { TestBedFields } from '../libraries/test-bed';
 import { Databases } from './databases';
 import { endPretence, spareFromFreezing } from './freezing';
+import { Rehearsal } from './rehearsal';
 import { jasmineSettings, variableRoots } from './roots';
 import { Snapshot, type Undoable } from './snapshot';
 import { TestBedHooks } from './test-bed-hooks';
@@ -17,6 +19,13 @@ const MAX_SENT = 30;
 /** Each traced change is looked at after every call and assignment. */
 const MAX_TRACED = 8;
 
+interface NotedChange {
+  change: Undoable;
+  /** Unset if it is only counted. */
+  seen?: SeenChange;
+  isOverwritten?: boolean;
+}
+
 /**
  * Takes a snapshot when the run turns to other specs than the examined ones, and compares when it
  * comes back. Hooks that the examined specs run anyway are thereby no change.
@@ -26,7 +35,8 @@ export class Examiner implements Detector {
   private examined: Owner[] = [];
   /** Set while other specs run. */
   private snapshot: Snapshot | undefined;
-  private readonly changes = new Map<string, { change: Undoable; seen?: SeenChange }>();
+  private rehearsal: Rehearsal | undefined;
+  private readonly changes = new Map<string, NotedChange>();
   private readonly writes = new Map<string, SeenWrite>();
   private hasSpecEnded = false;
   private hasReported = false;
@@ -55,7 +65,8 @@ export class Examiner implements Detector {
       this.beforeNode(tree.ownerOf(id)).catch((error: unknown) =>
         link.note({ about: 'fault', part: 'variables', error: String(error) }),
       );
-    const specDone = (): void => void (this.hasSpecEnded = true);
+    const specDone = ({ id, status }: jasmine.SpecResult): void =>
+      link.guard('variables', () => this.afterSpec(tree.ownerOf(id), status === 'passed'));
     jasmine.getEnv().addReporter({ suiteStarted: onStart, specStarted: onStart, specDone });
   }
 
@@ -68,9 +79,18 @@ export class Examiner implements Detector {
     if (phase === 'body' && this.examined.includes(owner)) this.report();
   }
 
-  /** The spec's set-up may have failed, and then its body never began. */
-  runEnded(): void {
-    this.report();
+  private afterSpec(spec: Owner | undefined, hasPassed: boolean): void {
+    this.hasSpecEnded = true;
+    // Its set-up may have failed, and then its body never began.
+    if (spec && this.examined.includes(spec)) this.report();
+    // A value that the spec's own hooks replace seldom matters, and each change costs runs.
+    const changes = (): Undoable[] =>
+      [...this.changes.values()]
+        .filter(({ change, isOverwritten }) => change.stillHolds && !isOverwritten)
+        .map(({ change }) => change);
+    if (this.rehearsal?.hasNext(hasPassed, changes) !== false) return;
+    this.rehearsal = undefined;
+    karmaContext().complete();
   }
 
   private async beforeNode(node: Owner | undefined): Promise<void> {
@@ -88,12 +108,23 @@ export class Examiner implements Detector {
     // Each examined spec starts with the changes undone, whatever the one before it did.
     if (this.hasSpecEnded) await this.undo();
     this.hasSpecEnded = false;
+    const { rehearse, specs } = this.plan ?? {};
+    if (this.rehearsal) this.rehearsal.setStage();
+    else if (rehearse && node.index === specs?.at(-1)) {
+      this.rehearsal = new Rehearsal(this.newSnapshot(), rehearse, (needed) =>
+        this.page.link.send({ type: 'rehearsed', needed }),
+      );
+    }
+  }
+
+  private newSnapshot(): Snapshot {
+    const variables = variableRoots(this.runtime.variables, this.plan?.reach ?? 'project');
+    return new Snapshot([...variables, ...this.settings], new ValueReader(this.runtime));
   }
 
   private takeSnapshot(): void {
-    const { reach = 'project', undo, keep } = this.plan ?? {};
-    const roots = [...variableRoots(this.runtime.variables, reach), ...this.settings];
-    const snapshot = (this.snapshot = new Snapshot(roots, new ValueReader(this.runtime)));
+    const { undo, keep } = this.plan ?? {};
+    const snapshot = (this.snapshot = this.newSnapshot());
     this.databases.forget();
     const watches = (undo ?? keep ?? []).slice(0, MAX_TRACED).flatMap((id) => {
       const hasChanged = snapshot.watch(id);
@@ -137,9 +168,10 @@ export class Examiner implements Detector {
   private report(): void {
     if (this.hasReported || !this.plan) return;
     this.hasReported = true;
-    const changes = [...this.changes.values()].flatMap(({ change, seen }) => {
+    const changes = [...this.changes.values()].flatMap((noted) => {
+      const { change, seen } = noted;
       if (!seen) return [];
-      const isOverwritten = change.stillHolds?.() === false;
+      const isOverwritten = (noted.isOverwritten = change.stillHolds?.() === false);
       return { ...seen, isOverwritten, write: seen.write ?? this.writes.get(seen.id) };
     });
     this.page.link.send({ type: 'examined', changes });

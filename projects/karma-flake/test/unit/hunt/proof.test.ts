@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { range } from 'lodash';
 import { expect, it } from 'vitest';
+import { shrink } from '../../../src/page/variables/rehearsal';
 import { Simulation, type Behaviour, type Page } from './simulation';
 
 async function proofsOf(sets: string[], fails: (page: Page) => boolean, reversed = false) {
@@ -68,4 +69,30 @@ it('proves the victims of one culprit in the same pages', async () => {
   const { verdicts } = await suite.hunt();
   expect(verdicts.map(({ proofs }) => proofs?.[0].subject)).toEqual(['varA', 'varA', 'varA']);
   expect(suite.trials.filter(({ examine }) => examine)).toHaveLength(2);
+});
+
+it.each([
+  ['right', ['varA.z'], 2],
+  ['wrong', ['varA.x'], 8],
+  ['too large', ['varA.x', 'varA.z'], 4],
+])("checks a rehearsal's answer that is %s in fresh pages", async (_, ids, pages) => {
+  const fails = (page: Page) => page.has('varA.z');
+  const suite = new Simulation(9, { 2: { sets: ['varA.x', 'varA.y', 'varA.z'] }, 5: { fails } });
+  suite.rehearsed = [{ group: 'varA as a whole', ids, count: ids.length }];
+  expect((await suite.hunt()).verdictOf(5).proofs).toMatchObject([{ subject: 'varA.z' }]);
+  expect(suite.trials.filter(({ examine }) => examine).length).toBeLessThanOrEqual(pages);
+});
+
+it('shrinks a rehearsal to the changes that are needed', () => {
+  const all = range(20);
+  const property = fc.property(fc.subarray(all), (needed) => {
+    let smallest: number[] = [];
+    const search = shrink(all, (set) => (smallest = set));
+    for (let step = search.next(); !step.done;) {
+      const set = step.value;
+      step = search.next(needed.every((each) => set.includes(each)));
+    }
+    expect(smallest).toEqual(needed);
+  });
+  fc.assert(property, { seed: 1 });
 });

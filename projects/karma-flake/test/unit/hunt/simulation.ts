@@ -3,7 +3,7 @@ import { Suite } from '../../../src/hunt/suite';
 import { Stopped, type HuntEvent } from '../../../src/model/hunt';
 import type { Trial, TrialRun } from '../../../src/model/trial';
 import type { Finding, Verdict } from '../../../src/model/report';
-import type { Examination, StateChange } from '../../../src/model/variables';
+import type { Examination, NeededChanges, StateChange } from '../../../src/model/variables';
 
 export interface Page {
   has(key: string): boolean;
@@ -59,6 +59,8 @@ export class Simulation {
   readonly declared: string[];
   /** Each answer as it was announced, with the number of trials until then. */
   readonly told: (Verdict & { after: number })[] = [];
+  /** What every rehearsal claims. */
+  rehearsed: NeededChanges[] = [];
   stopAfter = Infinity;
   jobs = 1;
   mostAtOnce = 0;
@@ -146,7 +148,11 @@ export class Simulation {
       const hook = hooks.get(this.describeOf(spec));
       if (hook) state.add(hook);
       if (examine?.specs.includes(spec)) {
-        run.examined ??= { changes: changesIn(state, examine), unparsed: [] };
+        run.examined ??= {
+          changes: changesIn(state, examine),
+          needed: this.rehearsed,
+          unparsed: [],
+        };
         const { undo = [], keep } = examine;
         for (const { id, group } of run.examined.changes) {
           const isNamed = (keep ?? undo).some((each) => each === id || each === group);
