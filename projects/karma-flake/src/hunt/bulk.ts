@@ -109,6 +109,7 @@ export class BulkSearch {
     for (const search of holding) {
       adopt(answer, search);
       search.isExplainedInBulk = search.verdict.confirmed = true;
+      search.isHasty = false;
       this.waiting.delete(search);
     }
     this.used.add(keyOf(answer));
@@ -160,6 +161,7 @@ async function checkOneByOne(answer: Verdict, specs: FailureSearch[]): Promise<F
   const held: FailureSearch[] = [];
   for (const [done, search] of specs.entries()) {
     if (done > 2 * held.length + MAX_SETBACKS) break;
+    if (search.isHasty) search.withdraw();
     await unlessItVaries(search, async () => {
       for (const without of roundsOf(answer)) {
         const order = [...difference(answer.culprits, without), search.spec];

@@ -33,7 +33,7 @@ export class CulpritSearch {
     const culprits =
       (await this.amongSuspects(search, among)) ??
       (await inOwnDescribe(search, among)) ??
-      (await this.inTurn(() => this.inTheRest(search, among)));
+      (search.isHasty ? undefined : await this.inTurn(() => this.inTheRest(search, among)));
     if (culprits) this.solved.unshift({ search, outcome: among.outcome, culprits });
     return culprits;
   }

@@ -30,7 +30,10 @@ export async function explain(search: FailureSearch, context: SearchContext): Pr
   const hasFailedRetries = isReproduced && recordRetries(search) === 'failed';
   const isHurried = context.hasManyFailures || context.isQuick;
   const startsWithOwnFile = search.ownFilesOnly && isHurried && isReproduced && !hasFailedRetries;
-  const alone = hasFailedRetries ? 'failed' : await tryAlone(search, startsWithOwnFile);
+  search.noteStep('alone');
+  const firstTry = (): Promise<Outcome> =>
+    search.isHasty ? search.outcomeOf([search.spec]) : tryAlone(search, startsWithOwnFile);
+  const alone = hasFailedRetries ? 'failed' : await firstTry();
   search.ownFilesOnly &&= isReproduced && (startsWithOwnFile || alone === 'passed');
   for (const whole of search.runs) {
     const order = orderUpTo(whole, search.spec);
@@ -50,6 +53,24 @@ export async function explain(search: FailureSearch, context: SearchContext): Pr
   await findCulprits(search, { before, outcome: 'failed', run }, context);
 }
 
+/** Checks a hasty answer that has no proof in pages of its own, and searches again if it must. */
+export async function explainWithCare(
+  search: FailureSearch,
+  context: SearchContext,
+): Promise<void> {
+  const { verdict, culprits, order = [] } = search.verdict;
+  const [alone, after] = verdict === 'victim' ? ['passed', 'failed'] : ['failed', 'passed'];
+  // Until both pages are in, a stop must still withdraw the answer.
+  const holds =
+    culprits.length === 1 &&
+    (await tryAlone(search)) === alone &&
+    search.outcomeIn(await search.run(order)) === after;
+  search.isHasty = false;
+  if (holds) return;
+  search.withdraw();
+  await explain(search, context);
+}
+
 /** Each retry ran the spec alone in a page with all files. Returns the outcome of the last. */
 function recordRetries(search: FailureSearch): Outcome {
   const { spec, result, failure } = search;
@@ -62,7 +83,6 @@ function recordRetries(search: FailureSearch): Outcome {
   if (result.status === 'flaky') retries.push({ spec, status: 'passed' });
   if (search.recordOf([spec], false)) return 'unknown';
   for (const retry of retries) {
-    search.noteStep('alone');
     search.record([spec], { seed: null, complete: true, results: [retry], findings: [] }, false);
   }
   return search.recordOf([spec], false)?.outcomes[0] ?? 'unknown';
@@ -116,6 +136,7 @@ async function explainFailingAlone(search: FailureSearch, context: SearchContext
     : await findPassingOrder(search, context);
   if (passing) return findCulprits(search, passing, context);
   if (aborts) return search.conclude('broken', { order });
+  if (search.isHasty) return;
   if (context.isQuick && (await failsWithOwnFile(search))) return search.concludeSimplyWrong();
   if (context.isQuick && search.ownFilesOnly) return;
   // A spec that fails nine times in ten often gets through one page with no pass.
@@ -150,6 +171,7 @@ async function findPassingOrder(
       search,
       isQuick && !search.hasPassedInTrial ? QUICK_TRIALS : Infinity,
     ));
+  if (search.isHasty) return passing;
   if (!passing && bothWays.length > 0) search.noteStep('orders');
   for (const runs of bothWays) passing ??= passingIn(await runs());
   return passing;

@@ -3,7 +3,7 @@ import { orderUpTo } from '../findings/failures';
 import type { Emit } from '../model/hunt';
 import { BulkSearch } from './bulk';
 import { confirm, groupByCulprits, repeatsAtFirst, repeatsInTheEnd, type Repeats } from './confirm';
-import { explain, type SearchContext } from './explain';
+import { explain, explainWithCare, type SearchContext } from './explain';
 import type { FailureSearch } from './failure-search';
 import { unlessItVaries } from './nondeterminism';
 import { prove } from './proof/prove';
@@ -32,7 +32,12 @@ export class Explainer {
   async explainAll(all: FailureSearch[]): Promise<void> {
     const bulk = new BulkSearch(all, this.askedRepeats, this.emit);
     const search = memoize(async (each: FailureSearch, provesAtOnce = false): Promise<void> => {
-      await bulk.explain(each, () => explain(each, this.context));
+      await bulk.explain(each, async () => {
+        await explain(each, this.context);
+        // The next specs of its describe, and any with the same culprit, can learn from it.
+        if (each.isHasty && each.verdict.culprits.length === 0)
+          await explainWithCare(each, this.context);
+      });
       if (provesAtOnce) await this.prove([each]);
       // A spec that aborts whole runs matters most, and shares no page with the others anyway.
       if (each.failure.aborts) await this.settle([each]);
@@ -77,6 +82,11 @@ export class Explainer {
     const usual: Repeats = (search) => this.askedRepeats ?? repeatsAtFirst(search);
     const searches = reject(all, 'isExplainedInBulk');
     await this.prove(searches);
+    for (const search of searches.filter(({ isHasty, verdict }) => isHasty && !verdict.proofs)) {
+      await unlessItVaries(search, () => explainWithCare(search, this.context));
+    }
+    await this.prove(searches);
+    for (const search of searches) search.isHasty = false;
     await confirm(searches, repeats ?? usual);
     const misled = searches.filter(
       ({ ownFilesOnly, verdict }) => ownFilesOnly && !verdict.confirmed,

@@ -34,8 +34,11 @@ export class FailureSearch {
   isFinal = false;
   wasProofTried = false;
   hasPassedInTrial = false;
-  /** Many other specs have failed too. */
-  isAmongMany = false;
+  /**
+   * All steps of its search share their pages. Its answer then counts only once it is proven, or has
+   * held in pages of its own.
+   */
+  isHasty = false;
   /** Its culprits have findings, and undoing them all did not make it pass. */
   hasFailedProof = false;
   /** Its pages load only their own specs' files. The answer must then hold with all files too. */
@@ -48,6 +51,8 @@ export class FailureSearch {
   isExplainedInBulk = false;
   /** How often its answer has been repeated. */
   repeats = 0;
+  /** What a hasty search has seen in shared pages, by order. */
+  private readonly guides = new Map<string, Outcome>();
   private readonly records = new Map<string, OrderRecord>();
 
   /** `runs` are the whole orders tried on this build. */
@@ -169,6 +174,7 @@ export class FailureSearch {
   /** The outcome of exactly this order, which is run only if it has not been yet. */
   async outcomeOf(order: SpecId[], ownFilesOnly = this.ownFilesOnly): Promise<Outcome> {
     const known = this.recordOf(order, ownFilesOnly)?.outcomes[0];
+    if (!known && this.isHasty && ownFilesOnly) return this.likelyOutcomeOf(order);
     return known ?? this.outcomeIn(await this.run(order, ownFilesOnly));
   }
 
@@ -176,10 +182,14 @@ export class FailureSearch {
   async likelyOutcomeOf(order: SpecId[]): Promise<Outcome> {
     // A spec that aborts the page would take the other searches' specs with it.
     if (this.recordOf(order) || this.failure.aborts) return this.outcomeOf(order);
+    const guide = this.isHasty ? this.guides.get(String(order)) : undefined;
+    if (guide) return guide;
     const { run, isShared } = await this.runner.share(order, this.ownFilesOnly);
     const outcome = this.countTrial(run);
     if (!isShared) this.record(order, run, this.ownFilesOnly);
-    return outcome === 'unknown' ? this.outcomeOf(order) : outcome;
+    if (outcome === 'unknown') return isShared ? this.outcomeIn(await this.run(order)) : outcome;
+    this.guides.set(String(order), outcome);
+    return outcome;
   }
 
   /** Pages with fewer files get a record of their own, as loading a file can change an outcome. */
@@ -208,6 +218,14 @@ export class FailureSearch {
     this.ownFilesOnly = false;
     this.mayBeChance = true;
     for (const [key, { ownFilesOnly }] of this.records) if (ownFilesOnly) this.records.delete(key);
+    const order = this.shortestOrder('failed') ?? this.verdict.order;
+    this.conclude('unexplained', { reason: 'stopped', order });
+  }
+
+  /** For a hasty answer that nothing has backed up. Its culprits are no more than a hint. */
+  withdraw(): void {
+    this.isHasty = false;
+    if (this.verdict.culprits.length > 0) this.hint = this.verdict.culprits;
     const order = this.shortestOrder('failed') ?? this.verdict.order;
     this.conclude('unexplained', { reason: 'stopped', order });
   }

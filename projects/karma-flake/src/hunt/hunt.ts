@@ -17,6 +17,7 @@ import { atMostAtOnce, TrialRunner, waitForAll } from './trial-runner';
 const MANY_FILES = 12;
 /** From this many failures on, one shared page with all files costs less than one for each. */
 const MANY_FAILURES = 4;
+/** From this many on, sharing every step of the search saves more pages than its mistakes cost. */
 const CROWD = 10;
 
 export interface HuntPlan {
@@ -150,20 +151,23 @@ export class Hunt {
       (order) => once(async () => this.runsByPlan.get(keyOf(order)) ?? this.runOrder(order)),
     );
     const hasManyFailures = open.length >= MANY_FAILURES;
-    for (const search of open) search.isAmongMany = open.length >= CROWD;
     const context = { culpritSearch: new CulpritSearch(), bothWays, hasManyFailures, isQuick };
     const explainer = new Explainer(context, open.length, confirm, this.emit);
     try {
       explainer.advance(0);
       const alwaysFailing = await findAlwaysFailing(open);
       const last = withTheirTables(alwaysFailing, open);
-      await explainer.explainAll(difference(open, last));
+      const first = difference(open, last);
+      for (const search of first.length >= CROWD ? first : [])
+        search.isHasty = mayHurry(search, isQuick);
+      await explainer.explainAll(first);
       await concludeBroken(alwaysFailing, bothWays);
       const notBroken = reject(last, 'isFinal');
       explainer.advance(last.length - notBroken.length);
       await explainer.explainAll(notBroken);
       await explainer.finishRepeats(reject(all, 'isFinal'));
     } finally {
+      for (const search of all) if (search.isHasty && !search.verdict.proofs) search.withdraw();
       all.forEach(publishProofs);
     }
   }
@@ -198,6 +202,13 @@ export class Hunt {
     };
     await waitForAll(times(atOnce, work));
   }
+}
+
+/** After a test run, a spec that may be simply wrong has no trial to spare for a second search. */
+function mayHurry(search: FailureSearch, isQuick: boolean): boolean {
+  const { ownFilesOnly, mayBeChance, failure, hasPassedInTrial, runs } = search;
+  const isUsual = ownFilesOnly && !mayBeChance && !failure.aborts && runs.includes(failure.run);
+  return isUsual && (hasPassedInTrial || !isQuick);
 }
 
 function keyOf({ seed, reversed = false, recorded = [] }: OrderPlan): string {

@@ -8,8 +8,6 @@ import { OutcomeVaries, type FailureSearch, type OrderRecord } from './failure-s
 import { LONG_ORDER } from './trial-runner';
 
 const MAX_EXTRA_RUNS = 19;
-/** Many specs seldom fail by chance in one run. */
-const EXTRA_RUNS_AMONG_MANY = 9;
 /** Fewer extra runs than this can all agree by chance. */
 const ENOUGH_EXTRA_RUNS = 6;
 const EXTRA_RUNS_MS = 3000;
@@ -26,6 +24,7 @@ export async function unlessItVaries(
     await step();
   } catch (error) {
     if (!(error instanceof OutcomeVaries)) throw error;
+    search.isHasty = false;
     await measureRate(search, error.record);
   }
 }
@@ -40,8 +39,7 @@ export async function tryAlone(
 ): Promise<Outcome> {
   const { spec, failure } = search;
   search.noteStep('alone');
-  const limit = search.isAmongMany ? EXTRA_RUNS_AMONG_MANY : MAX_EXTRA_RUNS;
-  const extraRuns = failure.aborts ? 0 : search.runsWithin(EXTRA_RUNS_MS, limit);
+  const extraRuns = failure.aborts ? 0 : search.runsWithin(EXTRA_RUNS_MS, MAX_EXTRA_RUNS);
   const run = await search.run([spec], ownFilesOnly, extraRuns);
   const [first, ...later] = run.results.filter((result) => result.spec === spec).map(hasFailed);
   const isErratic = new Set(later).size > 1;

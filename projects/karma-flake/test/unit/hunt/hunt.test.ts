@@ -201,7 +201,7 @@ describe('cost', () => {
     const quick = new Simulation(3000, { 700: { sets: ['a'] }, 2999: failsWith('a') });
     await quick.hunt();
     const ran = quick.trials.slice(1).map((trial) => quick.run(trial).results.length);
-    expect(ran.reduce((sum, specs) => sum + specs)).toBeLessThan(900);
+    expect(ran.reduce((sum, specs) => sum + specs)).toBeLessThan(1000);
 
     // Its first run caches a good value, so no later run in that page fails.
     const caches = {

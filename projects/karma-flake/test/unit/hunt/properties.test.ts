@@ -45,6 +45,32 @@ it('names culprits that are sufficient and minimal, whatever pollutes or tidies 
   expect(checked).toBeGreaterThan(300);
 });
 
+it('gives true answers to a crowd, whose searches share their pages, wherever it is stopped', async () => {
+  const key = fc.constantFrom('a', 'varB', 'varC', 'varD', 'seen-e');
+  const member: fc.Arbitrary<Behaviour> = fc.oneof(
+    key.map((one) => ({ sets: [one] })),
+    key.map((one) => ({ clears: [one] })),
+    { weight: 3, arbitrary: key.map((one) => ({ fails: (page: Page) => page.has(one) })) },
+    key.map((one) => ({ fails: (page: Page) => !page.has(one) })),
+  );
+  const crowds = fc.array(fc.tuple(index, member), { minLength: 30, maxLength: 40 });
+  const stops = fc.constantFrom(8, 20, 50, Infinity);
+  let checked = 0;
+  const property = fc.asyncProperty(crowds, stops, async (members, stopAfter) => {
+    const suite = Object.assign(new Simulation(SIZE, Object.fromEntries(members), 4), {
+      stopAfter,
+    });
+    const { verdicts } = await suite.hunt({ orders: BOTH_WAYS, confirm: 1 });
+    for (const { spec, verdict, culprits } of verdicts.filter((it) => it.culprits.length > 0)) {
+      const outcomes = [suite.statusAfter([spec]), suite.statusAfter([...culprits, spec])];
+      expect(outcomes).toEqual(verdict === 'victim' ? ['passed', 'failed'] : ['failed', 'passed']);
+      checked++;
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
+  expect(checked).toBeGreaterThan(500);
+});
+
 it('gives answers that hold with all files loaded, whatever a file does as it loads', async () => {
   const seen = new Set<string>();
   const loads = fc.array(fc.tuple(index, fc.constantFrom('a', 'b', 'c')), { maxLength: 2 });
