@@ -31,7 +31,7 @@ export type RunTrial = (trial: Trial) => Promise<TrialRun>;
 
 export class Stopped extends Error {}
 
-export type HuntPhase = 'find' | 'explain' | 'prove' | 'stress' | 'replay';
+export type HuntPhase = 'find' | 'explain' | 'stress' | 'replay';
 
 export type HuntEvent =
   | { type: 'progress'; phase: HuntPhase; done: number; total: number }

@@ -11,7 +11,6 @@ const CLEAR_LINE = '\r\u001b[K';
 const PHASES: Record<HuntPhase, string> = {
   find: 'Trying orders',
   explain: 'Explaining failures',
-  prove: 'Proving causes',
   stress: 'Trying stress conditions',
   replay: 'Replaying',
 };
