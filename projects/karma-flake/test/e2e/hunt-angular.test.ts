@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { attempt } from 'lodash';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { processesIn, verdictsOf } from '../support/hunts';
-import { REPO, Workspace } from '../support/workspace';
+import { Workspace } from '../support/workspace';
 
 async function angularWorkspace() {
   const workspace = new Workspace('hunt/angular');
@@ -31,8 +31,9 @@ it('proves a changed stub down to its line, with no plugin in the config', async
     'Clock is not in 2099 after a fakeAsync': { stress: [{ condition: 'date=2099-01-01T12:00' }] },
   });
   expect(report.verdicts).toHaveLength(3);
-  const manual = fs.readFileSync(`${REPO}/docs/hunt.md`, 'utf8');
-  expect(output).toContain(/^✖[^`]+/m.exec(manual)![0]);
+  expect(output).toMatch(
+    /hides the admin link passes alone, and fails after Header › shows the admin link\n.*\n +state +UserService.currentUser.isAdmin: false → true/,
+  );
   expect(code).toBe(1);
 });
 
