@@ -8,7 +8,7 @@ import { CELLS } from './cells.mjs';
 const PAGE = join(REPO, 'docs/support.md');
 const HEADER = ['Cell', 'Angular', 'Builder', 'Zone', 'Jasmine', 'Browsers', 'With', 'Checks'];
 
-function row(name, { angular, jasmine, zone, checks }) {
+function row(name, { angular, jasmine, zone, checks = {} } = {}) {
   const { builder, browsers, note } = CELLS[name];
   const shown = builder === 'webpack' ? builder : builder && `\`${BUILDERS[builder]}\``;
   const outcomes = Object.entries(checks).map(
@@ -22,15 +22,13 @@ function row(name, { angular, jasmine, zone, checks }) {
     jasmine,
     browsers.join(' and '),
     note,
-    outcomes.join(', '),
+    outcomes.join(', ') || 'not run',
   ];
 }
 
 /** Replaces the first table of docs/support.md. */
 export async function writeSupportTable(results) {
-  const rows = Object.keys(CELLS)
-    .filter((name) => results[name])
-    .map((name) => row(name, results[name]));
+  const rows = Object.keys(CELLS).map((name) => row(name, results[name]));
   const table = [HEADER, HEADER.map(() => '---'), ...rows]
     .map((columns) => `| ${columns.map((text) => text ?? '–').join(' | ')} |\n`)
     .join('');
