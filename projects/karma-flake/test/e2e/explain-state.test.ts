@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { verdictsOf } from '../support/hunts';
-import { Workspace, type Finished } from '../support/workspace';
+import { REPO, Workspace, type Finished } from '../support/workspace';
 
 let workspace: Workspace;
 let run: Finished;
@@ -99,8 +100,13 @@ it('names all that is needed, and nothing that changed harmlessly', () => {
 
 it('shows where a new object differs from the old one', () => {
   expect(proofsOf('A copy that reads like its original differs deep inside')).toMatchObject([
-    { subject: 'page.rows[0].owner', change: { from: "{name: 'Ada'}", to: "{name: 'Grace'}" } },
+    { subject: 'page.rows[0]', change: { to: "{owner: {name: 'Grace'}}" } },
   ]);
+});
+
+it('prints the sample of the manual', () => {
+  const manual = readFileSync(`${REPO}/docs/explain.md`, 'utf8');
+  expect(run.output).toContain(/^✖[^]+?(?=```)/m.exec(manual)![0]);
 });
 
 it('names a database', () => {

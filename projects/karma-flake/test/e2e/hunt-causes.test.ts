@@ -26,5 +26,5 @@ it("blames the beforeAll that changed a spy's strategy, and not the one inside i
   expect(verdictsOf(hunt.report)['Door by day is open'].suite).toBe('Door at night');
   const [block] = blocksAbout('Door');
   expect(block).toContain('fails after a beforeAll or afterAll of Door at night');
-  expect(block).toMatch(/fix +put .*back.* afterAll/);
+  expect(block).toMatch(/fix +restoreAfterAll\(\(\) => lock\)/);
 });

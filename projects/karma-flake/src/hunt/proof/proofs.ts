@@ -1,5 +1,6 @@
 // From the candidates that trials have proven to the findings of a verdict and of its run.
 import { intersection, omit, pick, pickBy, union } from 'lodash';
+import { covers } from '../../findings/fingerprint';
 import { titleOf } from '../../findings/wording';
 import { PROVEN_KINDS } from '../../model/kinds';
 import type { Finding, Run } from '../../model/report';
@@ -45,7 +46,10 @@ export function proofOf(
   };
   if (candidate.type === 'change') {
     const twin = findings.find((each) => !each.parts && changeBehind(each, changes)?.id === id);
-    return twin && verdict.verdict === 'victim' ? ofDetector(twin, proof) : proof;
+    // The run may list it as one of an object's many keys, and one cause is to be one finding.
+    const listed =
+      twin && findings.find((each) => covers(each.fingerprint ?? '', twin.fingerprint ?? ''));
+    return listed && verdict.verdict === 'victim' ? ofDetector(listed, proof) : proof;
   }
   const parts = candidate.parts
     .slice(0, MAX_EXAMPLES)
