@@ -168,7 +168,7 @@ export class Hunt {
       await explainer.finishRepeats(reject(all, 'isFinal'));
     } finally {
       for (const search of all) if (search.isHasty && !search.verdict.proofs) search.withdraw();
-      all.forEach(publishProofs);
+      for (const { verdict, failure } of all) publishProofs(verdict, failure.run);
     }
   }
 

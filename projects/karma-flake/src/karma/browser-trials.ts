@@ -21,6 +21,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
   private readonly signals = new EventEmitter();
   private host: 'awaited' | 'ready' | 'lost' = 'awaited';
   private current: { page: string; log: PageLog; silence: NodeJS.Timeout } | undefined;
+  private isRefusing = false;
   private output: TrialOutput = { results: [], coverage: [] };
 
   constructor(
@@ -76,7 +77,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
       watch: Boolean(given.watch || undoes || given.trace?.length),
     };
     const log = new PageLog(trial, undoes);
-    const hasHost = await this.awaitHost(this.restart ? START_MS : CLOSE_MS);
+    const hasHost = !this.isRefusing && (await this.awaitHost(this.restart ? START_MS : CLOSE_MS));
     const socket = this.browser.activeSockets.at(-1);
     if (!hasHost || !socket?.connected) {
       // Without a restart no host will come, and the next trial need not wait for one.
@@ -113,6 +114,11 @@ export class BrowserTrials implements FreshPages, PageRunner {
     await log.loadSources();
     if (this.specs.length === 0) this.specs = log.sources?.catalogue.specs ?? [];
     return { log };
+  }
+
+  /** Each then ends at once, as if the browser were lost. */
+  refuseFurtherTrials(): void {
+    this.isRefusing = true;
   }
 
   cancel(): void {

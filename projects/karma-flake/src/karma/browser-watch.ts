@@ -1,14 +1,19 @@
-import { type KarmaBrowser, type KarmaConfig, runsInParent, shardOf } from './karma-server';
+import {
+  type KarmaBrowser,
+  type KarmaConfig,
+  type KarmaLog,
+  runsInParent,
+  shardOf,
+} from './karma-server';
 import type { PageMessage } from '../model/messages';
 import type { Run, Verdict } from '../model/report';
 import { specTitle } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
 import { mayBeQuarantined } from '../findings/quarantine';
 import { noteText } from '../findings/wording';
-import { Explanation } from '../run/explanation';
-import { finishRun, runOf } from '../run/finish-run';
+import { finishRun, runOf, type Explain, type RunEnding } from '../run/finish-run';
 import { finalResults, type Withheld } from './final-results';
-import { untilInterrupted } from './interruption';
+import { explainInBrowser } from './explain-in-browser';
 import { KarmaGate } from './karma-gate';
 import type { PageLog } from '../run/page-log';
 import type { Pages } from '../run/pages';
@@ -48,6 +53,7 @@ export class BrowserWatch {
     private readonly config: KarmaConfig,
     private readonly context: RunContext,
     private readonly listener: Pick<RunListener, 'onSeed'>,
+    private readonly webServerLog: KarmaLog,
   ) {
     const retries = context.settings.retries > 0;
     new KarmaGate(browser, {
@@ -118,36 +124,20 @@ export class BrowserWatch {
     if (!log) return withheld;
     log.close('stopped');
     this.awaitsPage = false;
-    const ending = await finishRun(log, trials, this.context).catch((error: unknown) => {
-      log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
-      return { run: log.toRun([]) };
-    });
-    const { run } = ending;
-    const specs = log.sources?.catalogue.specs ?? [];
-    const final = finalResults(withheld, ending, trials.takeOutput(), specs);
+    const { browser, pages, context, webServerLog } = this;
     // In watch mode the developer is about to change the code, and the next run would have to wait.
-    const verdicts = this.config.singleRun ? await this.explain(run, specs) : [];
-    this.keep(log, run, verdicts);
-    return final;
-  }
-
-  private async explain(run: Run, specs: readonly DeclaredSpec[]): Promise<Verdict[]> {
-    const explanation = Explanation.of(run, specs, this.context);
-    if (!explanation) return [];
-    // It takes seconds in a large project, in which the first trials can run.
-    this.pages.instrumented()?.prepare();
-    const startedAt = Date.now();
-    await untilInterrupted((signal) => explanation.run(this.trials, signal)).catch(
-      (error: unknown) => {
-        run.notes = [
-          ...(run.notes ?? []),
-          noteText({ about: 'fault', part: 'explain', error: String(error) }),
-        ];
+    const explain: Explain = async (run) =>
+      this.config.singleRun
+        ? explainInBrowser(run, log, { browser, trials, pages, context, webServerLog })
+        : [];
+    const ending = await finishRun(log, trials, context, explain).catch(
+      (error: unknown): RunEnding => {
+        log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
+        return { run: log.toRun([]) };
       },
     );
-    // Reporters show how long the specs took.
-    this.browser.lastResult.startTime += Date.now() - startedAt;
-    return explanation.verdicts;
+    this.keep(log, ending.run, ending.verdicts);
+    return finalResults(withheld, ending, trials.takeOutput(), log.sources?.catalogue.specs ?? []);
   }
 
   private keep(log: PageLog, run: Run, verdicts: Verdict[] = []): void {

@@ -21,6 +21,10 @@ export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise
   }
 }
 
+export function wasInterrupted(): boolean {
+  return interruption.signal.aborted;
+}
+
 function takeOver(signal: NodeJS.Signals): () => void {
   const others = process.rawListeners(signal) as NodeJS.SignalsListener[];
   process.on(signal, interrupt);

@@ -77,7 +77,12 @@ interface KarmaFile {
   content?: string | Buffer;
 }
 
+export interface KarmaLog {
+  level: unknown;
+}
+
 export interface KarmaInjector {
+  get(name: 'logger'): { create(name: string): KarmaLog };
   get(name: 'launcher'): { restart(browserId: string): boolean };
   get(name: 'fileList'): { files: { served: KarmaFile[]; included: KarmaFile[] } };
   get(name: string): unknown;

@@ -111,9 +111,18 @@ export class Plugin {
     const restart = this.driver && (() => void this.injector.get('launcher').restart(browser.id));
     const silenceMs = trialSilenceMs(this.config);
     const trials = new BrowserTrials(browser, this.pages, this.trialFiles, silenceMs, restart);
+    const webServerLog = this.injector.get('logger').create('web-server');
     this.watches.set(
       browser,
-      new BrowserWatch(browser, trials, this.pages, this.config, this.context, this.reporter),
+      new BrowserWatch(
+        browser,
+        trials,
+        this.pages,
+        this.config,
+        this.context,
+        this.reporter,
+        webServerLog,
+      ),
     );
   }
 

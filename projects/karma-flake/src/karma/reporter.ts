@@ -10,6 +10,7 @@ import { saveHuntSources } from '../run/latest-runs';
 import { takeSnapshot } from '../workspace/source-snapshot';
 import { testContext, type TestContext } from '../workspace/test-command';
 import type { FinishedRun, RunListener } from './browser-watch';
+import { wasInterrupted } from './interruption';
 import type { KarmaConfig, RunResults } from './karma-server';
 
 /** Collects each browser's run, decides Karma's exit code, and has the run concluded. */
@@ -53,6 +54,8 @@ export class FlakeReporter implements RunListener {
   decide(results: RunResults): void {
     if (this.failsOnlyForQuarantine(results)) results.exitCode = 0;
     if (this.finished.some(({ run }) => failsByOptions(run))) results.exitCode ||= 1;
+    // The trials that were cut short might have failed the run.
+    if (wasInterrupted()) results.exitCode ||= 1;
   }
 
   /** After the other reporters, so that the summary is the last thing on the screen. */

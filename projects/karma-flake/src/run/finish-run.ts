@@ -1,13 +1,15 @@
 import { partition, uniq } from 'lodash';
 import { groupIntoCauses, type Cause } from '../findings/causes';
+import { failuresOf } from '../findings/failures';
 import type { Leak } from '../findings/leaks';
 import { KINDS, type Kind } from '../model/kinds';
 import type { Settings } from '../model/options';
-import type { Result, Run, SpecId } from '../model/report';
+import type { Result, Run, SpecId, Verdict } from '../model/report';
 import { baselineMatcher, markBaselined } from '../findings/baseline';
 import { mergeFindings } from '../findings/merge';
 import { markQuarantined, quarantinedSpecs } from '../findings/quarantine';
 import { rankFindings } from '../findings/ranking';
+import { publishProofs } from '../hunt/proof/proofs';
 import { specInfos } from '../sources/catalogue';
 import type { PageLog, PageRunner } from './page-log';
 import { Reruns } from './reruns';
@@ -21,16 +23,24 @@ export interface RunEnding {
   run: Run;
   /** The errors outside specs that still fail the run. Unset if retries did not look at them. */
   lastingErrors?: string[];
+  verdicts?: Verdict[];
 }
 
-/** Takes the first page's log to the final run: settles, retries, then applies the two lists. */
+export type Explain = (run: Run) => Promise<Verdict[]>;
+
+/** Takes the first page's log to the final run: settles, retries, explains, and applies the lists. */
 export async function finishRun(
   log: PageLog,
   trials: PageRunner,
   context: RunContext,
+  explain: Explain,
 ): Promise<RunEnding> {
   const { settings, baseline } = context;
   await Promise.all([log.loadSources(), context.ready]);
+  const reasons = quarantineOf(log, context);
+  // Without retries the failures are final, and their causes matter more than settling does.
+  const isRed = settings.retries === 0 && failuresOf(log.toRun([])).length > 0;
+  const early = isRed ? await explain(markQuarantined(log.toRun(), reasons)) : undefined;
   const reruns = settings.settle && log.isDone ? new Reruns(log, trials) : undefined;
   const causes = causesOf(log, reruns ? await reruns.settle() : log.findings().leaks);
   if (reruns && baseline.length > 0) {
@@ -39,7 +49,6 @@ export async function finishRun(
     await reruns.markSecondary(fresh, baseline);
   }
   const run = withFailingFindings(log, settings, causes);
-  const reasons = quarantineOf(log, context);
 
   let lastingErrors: string[] | undefined;
   if (settings.retries > 0 && log.started && log.sources) {
@@ -50,7 +59,9 @@ export async function finishRun(
     for (const result of run.results)
       if (result.status === 'flaky') result.suspects = suspectsOf(result, run);
   }
-  return { run: applyLists(run, reasons, context), lastingErrors };
+  const verdicts = early ?? (await explain(markQuarantined(run, reasons)));
+  for (const verdict of verdicts) publishProofs(verdict, run);
+  return { run: applyLists(run, reasons, context), lastingErrors, verdicts };
 }
 
 /** The run as far as it is known, with no trial. */

@@ -3,7 +3,7 @@ import { intersection, omit, pick, pickBy, union } from 'lodash';
 import { covers } from '../../findings/fingerprint';
 import { titleOf } from '../../findings/wording';
 import { PROVEN_KINDS } from '../../model/kinds';
-import type { Finding, Run } from '../../model/report';
+import type { Finding, Run, Verdict } from '../../model/report';
 import type { TrialRun } from '../../model/trial';
 import type { StateChange } from '../../model/variables';
 import type { FailureSearch } from '../failure-search';
@@ -70,12 +70,12 @@ export function proofOf(
 }
 
 /** Marks the proofs in the run that failed. Only at the end, as a repeat may overturn an answer. */
-export function publishProofs({ verdict, failure: { run }, spec }: FailureSearch): void {
+export function publishProofs(verdict: Verdict, run: Run): void {
   // What a brittle spec needs is missing from that run.
   for (const proof of (verdict.verdict === 'victim' && verdict.proofs) || []) {
     const listed = findSame(proof, run);
     const facts = pick(proof, 'evidence', 'site', 'variable', 'holder');
-    if (listed) Object.assign(listed, facts, { affects: union(listed.affects, [spec]) });
+    if (listed) Object.assign(listed, facts, { affects: union(listed.affects, [verdict.spec]) });
     else if (!isSeenOnlyInTrials(proof)) run.findings.push(omit(proof, 'fails'));
   }
 }
