@@ -13,15 +13,15 @@ it('shows the failure, the diagnosis, the failure again, the fixed specs and the
   for (const run of [first, repeated]) {
     expect(run).toContain('Header hides the admin link from a regular user FAILED');
     expect(run).toContain('UserService.currentUser.isAdmin: false → true');
-    expect(run).toMatch(
-      /Header › shows the admin link to an admin\s+\S+header\.flaky\.spec\.ts:14/,
-    );
+    expect(run).toContain('fails after Header › shows the admin link to an admin');
     expect(run).toContain('build `userServiceStub` in a beforeEach');
     expect(run).toContain('InboxPoller › counts the unread messages');
     expect(run).toContain('ProfileEditor › disables the button while it saves');
   }
-  const sample = /```text\n([^]*?)```/.exec(readFileSync(join(REPO, 'README.md'), 'utf8'))![1];
-  expect(repeated).toContain(sample);
+  const readme = readFileSync(join(REPO, 'README.md'), 'utf8');
+  const [story, edit] = [...readme.matchAll(/```text\n([^]*?)```/g)].map(([, sample]) => sample);
+  expect(repeated).toContain(story);
+  expect(mended).toContain(edit);
   expect(fixed).toContain('Executed 7 of 7 SUCCESS');
   expect(fixed).not.toContain('✖');
 
