@@ -109,6 +109,11 @@ it('prints the sample of the manual', () => {
   expect(run.output).toContain(/^✖[^]+?(?=```)/m.exec(manual)![0]);
 });
 
+it("sees a RegExp's position, a WeakSet's members and symbol keys", () => {
+  const subjects = proofsOf('State with no plain key is as new')!.map(({ subject }) => subject);
+  expect(subjects.sort()).toEqual(['digit.lastIndex', 'greeted of guest', 'guest[Symbol(visits)]']);
+});
+
 it('names a database', () => {
   expect(proofsOf('Drafts creates it on first use')).toMatchObject([
     { kind: 'database', subject: 'IndexedDB database "drafts"' },

@@ -44,14 +44,14 @@ export function jasmineSettings(): SnapshotRoot[] {
 export function variableRoots(variables: readonly RuntimeVariable[], reach: Reach): SnapshotRoot[] {
   // A function that runs twice registers its variables twice.
   const seen = new Map<string, number>();
-  return [...variables, ...(reach === 'libraries' ? addedGlobals() : [])].map((variable) => {
+  return [...(reach === 'libraries' ? addedGlobals() : []), ...variables].map((variable) => {
     const name = variable.place || variable.name;
     seen.set(name, (seen.get(name) ?? 0) + 1);
     return { id: `${name}/${seen.get(name)}`, kind: 'variable', variable };
   });
 }
 
-/** Some libraries keep their state on `window`, as ng-mocks does. */
+/** Some libraries keep their state on `window`, as ng-mocks does. No minifier has renamed those. */
 function addedGlobals(): RuntimeVariable[] {
   return Object.keys(window)
     .filter((name) => !browserGlobals.has(name) && !TEST_GLOBALS.test(name))

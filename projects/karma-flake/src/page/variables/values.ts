@@ -3,7 +3,7 @@ import type { BundledName, Runtime, RuntimeField, RuntimeVariable } from '../../
 import { ABSENT, describe, describeInDetail } from '../core/describe';
 import { unproxied } from '../core/proxies';
 import { formControlKeys, isBookkeepingKey } from '../libraries/angular';
-import { isReference } from '../libraries/javascript';
+import { isPlainObject, isReference } from '../libraries/javascript';
 import { isObservable } from '../libraries/rxjs';
 import { ENTRIES, MEMBERS, type Facet, type Key } from '../state/facets';
 import { entriesOf, isList, methodsOf, read } from '../state/reading';
@@ -12,7 +12,7 @@ import { isLocked } from './freezing';
 
 export type HeldValues = Map<Key, unknown>;
 
-/** A private field, or a WeakMap, which is what compilers for older browsers turn one into. */
+/** A private field, or a weak collection, which is what compilers for older browsers turn one into. */
 export type FieldKey = Facet & { field: BundledName };
 
 const show = (value: unknown): string => describeInDetail(value);
@@ -30,6 +30,7 @@ export const FROZEN: Facet = {
 const METHODS: Facet = { label: '.prototype', describe: show };
 const CLOSED_OVER: Facet = { label: ' (value)', describe: show };
 
+const symbolKeys = new Map<symbol, Facet>();
 /** By getter, which stands for its property's value. */
 const accessors = new WeakMap<object, PropertyDescriptor>();
 
@@ -58,7 +59,8 @@ export class ValueReader {
   /** Undefined for what is not looked into, such as a DOM node. Runs none of the object's code. */
   read(given: object): HeldValues | undefined {
     const object = unproxied(given);
-    const reading = read(object, true);
+    // One with the flag `g` remembers where its last match ended.
+    const reading = object instanceof RegExp ? ['lastIndex', object.lastIndex] : read(object, true);
     if (!reading) return undefined;
     const values = entriesOf(reading);
     // The detectors leave out most of a form control, which its value does not give back.
@@ -68,6 +70,9 @@ export class ValueReader {
       const descriptor = Object.getOwnPropertyDescriptor(object, key);
       if (descriptor?.get) accessors.set(descriptor.get, descriptor);
       values.set(key, descriptor?.get ?? descriptor?.value);
+    }
+    for (const symbol of isPlainObject(object) ? Object.getOwnPropertySymbols(object) : []) {
+      values.set(keyOfSymbol(symbol), Object.getOwnPropertyDescriptor(object, symbol)?.value);
     }
     for (const key of this.fields) {
       const field = key.field as RuntimeField;
@@ -90,14 +95,27 @@ export class ValueReader {
 
 function tableIn(variable: RuntimeVariable): RuntimeField | undefined {
   const table = unproxied(valueOf(variable));
-  if (!(table instanceof WeakMap)) return undefined;
+  if (!(table instanceof WeakMap || table instanceof WeakSet)) return undefined;
+  const add = (owner: object, value: unknown): unknown =>
+    table instanceof WeakMap ? table.set(owner, value) : table.add(owner);
   return {
     name: variable.name,
     place: variable.place,
     has: (owner) => table.has(owner),
-    get: (owner) => table.get(owner),
-    set: (owner, value) => (value === ABSENT ? table.delete(owner) : table.set(owner, value)),
+    get: (owner) => (table instanceof WeakMap ? table.get(owner) : true),
+    set: (owner, value) => (value === ABSENT ? table.delete(owner) : add(owner, value)),
   };
+}
+
+function keyOfSymbol(symbol: symbol): Facet {
+  const key = symbolKeys.get(symbol) ?? {
+    label: `[${String(symbol)}]`,
+    describe: show,
+    restore: (owner: object, value: unknown) =>
+      value === ABSENT ? Reflect.deleteProperty(owner, symbol) : Reflect.set(owner, symbol, value),
+  };
+  symbolKeys.set(symbol, key);
+  return key;
 }
 
 /** The objects that one value of an object leads to, each with its step in a path. */
