@@ -28,6 +28,8 @@ module.exports = (config) => {
           '--disable-background-networking',
           '--disable-component-update',
           '--disable-sync',
+          // Chromium loads pages for its own toolbar even when headless, which takes half of its start.
+          '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton',
           `--host-resolver-rules=MAP localhost:${port} 127.0.0.1:${port}, MAP * ~NOTFOUND`,
           ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
         ],
