@@ -178,7 +178,7 @@ function putBack(scene: Scene, { path, object, key }: PropertyWrite): Edit[] {
       changes: makeConfigurable(path),
     },
   );
-  const advice = `keep the first value of ${names.join('.')}.${key}, and put it back in an ${afterHook}`;
+  const advice = `keep the first value of ${member || `${owner}.${key}`}, and put it back in an ${afterHook}`;
   return edits.map((edit) => ({ ...edit, advice }));
 }
 

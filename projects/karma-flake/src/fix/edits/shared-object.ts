@@ -32,7 +32,7 @@ type ReadSource = (file: string) => SourceFile | undefined;
 
 export function mendSharedObject(scene: Scene, read: ReadSource): Remedy {
   const { source } = scene;
-  const { holders, isRebound } = holdersOf(scene);
+  const { holders, proven, isRebound } = holdersOf(scene);
   const [imported, own] = partition(holders, ({ kind }) => kind === 'module');
   const mocks = imported.filter((each) => isMock(each, scene.finding));
   const assignment = undoAssignment(scene);
@@ -41,41 +41,51 @@ export function mendSharedObject(scene: Scene, read: ReadSource): Remedy {
     return { ...outside, edits: [...assignment, ...outside.edits] };
   }
 
+  // The changed value can be reached from the variable that a proof names.
+  const roots = proven && holders.includes(proven) ? [proven] : holders;
   // What a beforeAll does is for all its specs, so nothing may be renewed between them.
   if (scene.afterHook === 'afterAll')
-    return { edits: compact([...assignment, restoreInPlace(scene, holders)]) };
+    return { edits: compact([...assignment, restoreInPlace(scene, roots)]) };
 
   // The app reads the very object that it exports, so a clone of that would cut the spec off.
   const isAppState = mocks.length < imported.length && own.length === 0;
   const rebuilt = isAppState ? undefined : rebuild(source, [...own, ...mocks]);
-  const restored = isRebound ? resetVariable(scene, own[0]) : restoreInPlace(scene, holders);
+  const restored = [isRebound && resetVariable(scene, own[0]), restoreInPlace(scene, roots)];
   const isLarge = (rebuilt?.changes.length ?? 0) > MAX_PLAIN_STEPS;
   return {
     edits: compact([
       ...(isAppState ? assignment : []),
       !isAppState && own.length === 0 && cloneProvider(source, mocks),
-      ...(isLarge ? [restored, rebuilt] : [rebuilt, restored]),
+      ...(isLarge ? [...restored, rebuilt] : [rebuilt, ...restored]),
       ...(isAppState ? [] : assignment),
       own.map((variable) => setUpForEach(source, variable)).find(Boolean),
     ]),
   };
 }
 
-/** `isRebound`: the variable itself got another value. */
-function holdersOf({ finding, source, spec, site }: Scene): {
+interface Holding {
   holders: Binding[];
+  /** The variable of this file that the proof names. */
+  proven: Binding | undefined;
+  /** The variable itself may have got another value. */
   isRebound: boolean;
-} {
+}
+
+function holdersOf({ finding, source, spec, site }: Scene): Holding {
   const { subject = '', holder: variable = finding.variable } = finding;
-  const holders = new Holders(spec);
+  let holders = new Holders(spec);
   // A private field is named with its object: "#tickets of queue".
   const path = /^#\S+ of (.+)/.exec(subject)?.[1] ?? subject;
   const name = tokenOf(path);
-  const isDeclaredHere = variable?.declared.file === source.file && variable.name === name;
+  const proven =
+    variable?.declared.file === source.file
+      ? source.variableNamed(variable.name, variable.declared.line)
+      : undefined;
+  const isDeclaredHere = proven?.identifier.name === name;
   const provider =
     !isDeclaredHere && finding.kind !== 'module' && providerFor(source, spec, subject);
   const start = isDeclaredHere
-    ? source.variableNamed(name, variable.declared.line)
+    ? proven
     : (importOf(source, name) ??
       (path === subject ? undefined : callbackOf(spec)?.scope.getBinding(name)));
   const keys = keysOf(path.slice(name.length));
@@ -84,6 +94,10 @@ function holdersOf({ finding, source, spec, site }: Scene): {
   if (provider) holders.follow(provider.value, keysOf(subject.slice(provider.label.length)));
   else if (start && (!isStub || variable))
     holders.followVariable(start, path === subject ? keys : [...keys, '#']);
+  if (proven && !isDeclaredHere && !holders.found.has(proven)) {
+    const fromProof = new Holders(spec).followVariable(proven, undefined);
+    if (fromProof.found.has(proven)) holders = fromProof;
+  }
   if (holders.found.size === 0 && variable) {
     const held = importOf(source, variable.name);
     if (held) holders.followVariable(held, undefined);
@@ -101,7 +115,7 @@ function holdersOf({ finding, source, spec, site }: Scene): {
   }
   const isRebound = isDeclaredHere && path === name && start?.constant === false;
   const found = [...holders.found].filter((each) => each.kind === 'module' || isChangeable(each));
-  return { holders: isRebound && start ? [start] : found, isRebound };
+  return { holders: isRebound && start ? [start] : found, proven, isRebound };
 }
 
 /** The spec's stubs that have the changed key, and the state that it gives to NgRx's MockStore. */
