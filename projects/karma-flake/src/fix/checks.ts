@@ -1,6 +1,7 @@
 // The trials that tell whether one build is mended.
 import { difference, uniq } from 'lodash';
 import { failuresOf, orderOf, outcomeOf } from '../findings/failures';
+import { LARGE_SUITE } from '../hunt/confirm';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
 import { Orders } from '../hunt/orders';
 import type { Suite } from '../hunt/suite';
@@ -8,6 +9,9 @@ import { atMostAtOnce, TrialRunner, waitForAll } from '../hunt/trial-runner';
 import { Stopped, type Emit, type Outcome, type RunTrial } from '../model/hunt';
 import type { Run, SpecId, Verdict } from '../model/report';
 import { drawsRandomValues } from '../sources/random-draws';
+
+/** Fewer than a hunt gives an answer in a small suite, since the check of its edit adds more. */
+const REPEATS = 4;
 
 export interface BuiltSuite {
   runTrial: RunTrial;
@@ -34,8 +38,21 @@ export interface OrderOutcome {
 export interface TrialStyle {
   /** The failure shows without the other spec files too, and such a page loads much sooner. */
   ownFilesOnly: boolean;
-  /** One of many with the same culprits. Its trials share pages, unless they go wrong there. */
-  isInCrowd: boolean;
+  /** Its trials share pages with others, and get their own only if they go wrong there. */
+  sharesPages: boolean;
+}
+
+/** What pages with only a few spec files have shown. That holds until one of those is edited. */
+export class CheckMemory {
+  private readonly known = new Map<string, unknown>();
+
+  constructor(private readonly versionOf: (file: string) => string) {}
+
+  async recall<T>(files: string[], question: unknown, ask: () => Promise<T>): Promise<T> {
+    const key = JSON.stringify([question, files.map(this.versionOf)]);
+    if (!this.known.has(key)) this.known.set(key, await ask());
+    return this.known.get(key) as T;
+  }
 }
 
 export class Checks {
@@ -47,6 +64,7 @@ export class Checks {
   constructor(
     readonly build: BuiltSuite,
     private readonly emit: Emit,
+    private readonly memory: CheckMemory,
   ) {
     const inTurn = atMostAtOnce(build.jobs);
     this.runTrial = (trial) => inTurn(() => build.runTrial(trial));
@@ -61,8 +79,17 @@ export class Checks {
   }
 
   /** Side by side, where there are several browsers. */
-  async runEach(orders: readonly GuardedOrder[]): Promise<Map<GuardedOrder, OrderOutcome>> {
-    const outcomes = orders.map(async (order) => [order, await this.run(order)] as const);
+  async runEach(
+    orders: readonly GuardedOrder[],
+    attempt = 1,
+  ): Promise<Map<GuardedOrder, OrderOutcome>> {
+    const outcomes = orders.map(async (order) => {
+      const run = (): Promise<OrderOutcome> => this.run(order);
+      return [
+        order,
+        await (order.file ? this.memory.recall([order.file], [order, attempt], run) : run()),
+      ] as const;
+    });
     await waitForAll(outcomes);
     return new Map(await Promise.all(outcomes));
   }
@@ -87,12 +114,11 @@ export class Checks {
   /** Whether the spec passes after its culprits, and alone. */
   async isCured(verdict: Verdict, style: TrialStyle): Promise<boolean> {
     const order = orderIn(verdict);
-    if (!(await this.gives('passed', verdict, order, style))) return false;
-    // In a shared page, another spec could give a brittle one what it needs.
-    const isInCrowd = style.isInCrowd && verdict.verdict !== 'brittle';
-    return (
-      order.length === 1 || this.gives('passed', verdict, [verdict.spec], { ...style, isInCrowd })
-    );
+    const ask = async (): Promise<boolean> =>
+      (await this.gives('passed', verdict, order, style)) &&
+      (order.length === 1 || this.gives('passed', verdict, [verdict.spec], style));
+    const files = order.map((id) => this.build.suite.get(id)?.file ?? '');
+    return style.ownFilesOnly ? this.memory.recall(files, order, ask) : ask();
   }
 
   async passesAlone(spec: SpecId): Promise<boolean> {
@@ -112,7 +138,8 @@ export class Checks {
       this.emit,
       jobs,
     );
-    await hunt.run({ drawsRandomValues, ...plan }).catch((error: unknown) => {
+    const confirm = suite.specs.length < LARGE_SUITE ? REPEATS : undefined;
+    await hunt.run({ drawsRandomValues, confirm, ...plan }).catch((error: unknown) => {
       if (error !== outOfTime) throw error;
     });
     return hunt;
@@ -122,11 +149,11 @@ export class Checks {
     expected: Outcome,
     { spec, lingerMs, aborts }: Verdict,
     order: SpecId[],
-    { ownFilesOnly, isInCrowd }: TrialStyle,
+    { ownFilesOnly, sharesPages }: TrialStyle,
   ): Promise<boolean> {
     if (!order.every((id) => this.build.suite.get(id))) return false;
     const isExpected = (run: Run): boolean => outcomeOf(run, spec, !!aborts) === expected;
-    if (isInCrowd && !aborts && isExpected((await this.runner.share(order, ownFilesOnly)).run)) {
+    if (sharesPages && !aborts && isExpected((await this.runner.share(order, ownFilesOnly)).run)) {
       return true;
     }
     return isExpected(await this.runner.run({ order, ownFilesOnly, lingerMs }));

@@ -123,7 +123,8 @@ export class KnownFailures {
     const findStyle = async (verdict: Verdict, index: number): Promise<void> => {
       if (!dependsOnOrder(verdict)) return void this.unrelated.set(verdict.spec, verdict);
       const alike = verdicts.slice(0, index).filter((it) => isEqual(it.culprits, verdict.culprits));
-      const lean = { ownFilesOnly: true, isInCrowd: alike.length >= CROWD };
+      const isInCrowd = alike.length >= CROWD && verdict.verdict === 'victim';
+      const lean = { ownFilesOnly: true, sharesPages: isInCrowd || isLocal(verdict) };
       const full = { ...lean, ownFilesOnly: false };
       if (await checks.shows(verdict, lean)) styles.set(verdict, lean);
       else if (!mustShow || (await checks.shows(verdict, full))) styles.set(verdict, full);
@@ -154,6 +155,11 @@ export class KnownFailures {
       parts: parts?.map(this.inOriginal),
     };
   };
+}
+
+/** Whether its state is a describe's own, which the specs of other describes cannot touch. */
+function isLocal({ proofs }: Verdict): boolean {
+  return !!proofs?.every(({ variable }) => variable?.scope === 'describe');
 }
 
 /** A spec that is not explained may, for all that is known. */

@@ -10,7 +10,13 @@ import type { Run, SpecId, Verdict } from '../model/report';
 import { count, printable, specTitle } from '../model/text';
 import { specInfos } from '../sources/catalogue';
 import { suspectsForBuild, suspectsForSpec } from './blame';
-import { Checks, type BuiltSuite, type GuardedOrder, type OrderOutcome } from './checks';
+import {
+  CheckMemory,
+  Checks,
+  type BuiltSuite,
+  type GuardedOrder,
+  type OrderOutcome,
+} from './checks';
 import { dependsOnOrder, KnownFailures } from './known-failures';
 import type { Edit } from './edits/edit';
 import type { EditedFiles } from './files/edited-files';
@@ -56,6 +62,7 @@ export class Mender {
   /** Specs that fail alone with an edit, and the edits that were taken back for that. */
   private readonly uncovered = new Map<SpecId, Edit[]>();
   private readonly examined = new Set<SpecId>();
+  private readonly memory = new CheckMemory((file) => this.setting.files.versionOf(file));
   private rounds = 0;
   private roundMs = 0;
 
@@ -75,7 +82,7 @@ export class Mender {
     const startedAt = Date.now();
     await setting.withBuild((build) => {
       this.roundMs = 2 * (Date.now() - startedAt);
-      return this.begin(new Checks(build, setting.emit));
+      return this.begin(new Checks(build, setting.emit, this.memory));
     });
     try {
       while (this.known && !setting.isStopped() && (await this.nextRound(this.known)));
@@ -160,7 +167,7 @@ export class Mender {
     try {
       await withBuild((build) => {
         isBuilt = true;
-        const checks = new Checks(build, emit);
+        const checks = new Checks(build, emit, this.memory);
         return isNew
           ? this.check(known, checks, edits, startedAt)
           : this.examine(known, checks, unexamined);
@@ -202,7 +209,7 @@ export class Mender {
       for (const [order, outcome] of await checks.runEach(orders)) outcomes.set(order, outcome);
       // One failure may be chance.
       const doubtful = orders.filter((order) => lostIn(order).length > 0);
-      for (const [order, { passed }] of await checks.runEach(doubtful)) {
+      for (const [order, { passed }] of await checks.runEach(doubtful, 2)) {
         for (const spec of difference(lostIn(order), passed)) broken.set(spec, order.specs);
       }
     };

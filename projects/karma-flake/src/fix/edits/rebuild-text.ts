@@ -3,7 +3,14 @@ import type { Binding, NodePath } from '@babel/traverse';
 import type { Identifier, Node, VariableDeclaration, VariableDeclarator } from '@babel/types';
 import { camelCase, sortBy, uniq, upperFirst } from 'lodash';
 import { dottedNameOf, lastNameOf } from '../../sources/syntax';
-import { bindingOf, child, findAll, isCallTo, variablesIn } from '../source/expressions';
+import {
+  bindingOf,
+  child,
+  findAll,
+  isCallTo,
+  mentionsAny,
+  variablesIn,
+} from '../source/expressions';
 import {
   callbackOf,
   describesAround,
@@ -120,7 +127,8 @@ function moveValue(
   const factory = source.newName(`create${upperFirst(camelCase(name))}`, node);
   const startsWithBrace = source.text[startOf(init)] === '{' && !init.extra?.['parenthesized'];
   const result = startsWithBrace ? `(${value})` : value;
-  const returns = annotation ? source.codeOf(annotation) : '';
+  const written = annotation && mentionsAny(annotation) ? `: typeof ${name}` : undefined;
+  const returns = written ?? (annotation ? source.codeOf(annotation) : '');
   const made = source.statement(`const ${factory} = ()${returns} => ${result}`);
   return {
     code: source.statement(`${name} = ${factory}()`),

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { accessSync, constants, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { attempt, groupBy, isError, union } from 'lodash';
@@ -75,6 +76,12 @@ export class EditedFiles extends ProjectFiles {
   editedText(file: string): string | undefined {
     const bytes = this.written.get(file);
     return bytes && textOf(bytes);
+  }
+
+  /** Changes with the file's content, whoever has written it. */
+  versionOf(file: string): string {
+    const bytes = attempt(() => readFileSync(this.original(file)?.path ?? ''));
+    return isError(bytes) ? '' : hash('sha256', bytes);
   }
 
   /** Where a place in the files as they are written lies in their original text. */
