@@ -1,5 +1,5 @@
 // The trials that tell whether one build is mended.
-import { difference, uniq } from 'lodash';
+import { difference, uniq, uniqBy } from 'lodash';
 import { failuresOf, orderOf, outcomeOf } from '../findings/failures';
 import { LARGE_SUITE } from '../hunt/confirm';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
@@ -71,11 +71,13 @@ export class Checks {
     this.runner = new TrialRunner(this.runTrial, build.suite, build.jobs);
   }
 
-  /** The file's specs as they are declared, and in reverse. */
-  ordersOf(file: string): GuardedOrder[] {
+  /** The file's specs as they are declared, in reverse, and as they stand in the whole order. */
+  ordersOf(file: string, whole: readonly SpecId[] = []): GuardedOrder[] {
     const { suite, declared } = this.build;
-    const specs = declared.filter((id) => suite.get(id)?.file === file);
-    return [specs, specs.toReversed()].map((each) => ({ file, specs: suite.keepTogether(each) }));
+    const orders = [declared, declared.toReversed(), whole].map((order) =>
+      suite.keepTogether(order.filter((id) => suite.get(id)?.file === file)),
+    );
+    return uniqBy(orders, String).flatMap((specs) => (specs.length > 0 ? { file, specs } : []));
   }
 
   /** Side by side, where there are several browsers. */

@@ -23,6 +23,12 @@ export class KnownFailures {
   readonly unrelated = new Map<SpecId, Verdict>();
   /** Specs that failed in one of a file's orders and passed in another, before it was edited. */
   readonly foundInFiles = new Set<SpecId>();
+  /** Specs that fail alone with an edit, and the edits that were taken back for that. */
+  readonly uncovered = new Map<SpecId, Edit[]>();
+  /** The specs that failed in the whole orders before any edit. Unset until those have run. */
+  failures: SpecId[] | undefined;
+  /** By the kept edits. */
+  mended = new Set<SpecId>();
   private readonly styles = new Map<CauseToCure, TrialStyle>();
   private readonly explanations = new Map<SpecId, number>();
 
@@ -81,7 +87,7 @@ export class KnownFailures {
     return outcomes;
   }
 
-  /** Runs the two orders of each file that may be edited, while it is still as it was. */
+  /** Runs the orders of each file that may be edited, while it is still as it was. */
   async guardFiles(checks: Checks, present: readonly Edit[]): Promise<void> {
     const candidates = this.plan.causes.flatMap(({ treatments }) =>
       treatments.flatMap(({ edits }) => edits.map(({ source }) => source.file)),
@@ -89,8 +95,9 @@ export class KnownFailures {
     const known = new Set([...this.guarded.keys()].map(({ file }) => file));
     const files = uniq(candidates).filter((file) => !known.has(file));
     if (files.length === 0) return;
+    const whole = [...this.guarded.keys()].find(({ file }) => file === undefined);
     const outcomes = await this.guard(
-      files.flatMap((file) => checks.ordersOf(file)),
+      files.flatMap((file) => checks.ordersOf(file, whole?.specs)),
       checks,
     );
     const brittle = new Map<SpecId, SpecId[]>();

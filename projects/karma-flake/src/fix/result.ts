@@ -30,8 +30,8 @@ const UNRELATED: Partial<Record<Verdict['verdict'], string>> = {
     'it fails now and then in one and the same order, so the order is not the cause',
 };
 
-export function resultOf(known: KnownFailures, asked: SpecId[], mended: Set<SpecId>): FixResult {
-  const { plan, specs, unrelated, foundInFiles, guarded } = known;
+export function resultOf(known: KnownFailures): FixResult {
+  const { plan, specs, unrelated, foundInFiles, guarded, failures: asked = [], mended } = known;
   const titleOf = (spec: SpecId): string => specTitle(specs[spec] ?? { name: spec });
   const stillFailing = [...guarded]
     .filter(([{ file }]) => plan.kept.some(({ source }) => source.file === file))
