@@ -29,7 +29,9 @@ export function withAdvice(report: Report, folder: string): Report {
       ),
     );
     const edits = compact(treatments.map((each) => each.edits[0]));
-    return { ...verdict, proofs, patch: patchOf(uniqBy(edits, keyOfEdit)) || undefined };
+    const [late] = proofs ? [] : treatments;
+    const fix = late?.proofs[0] && withFix(late.proofs[0], late).fix;
+    return { ...verdict, proofs, fix, patch: patchOf(uniqBy(edits, keyOfEdit)) || undefined };
   };
   return {
     ...report,
@@ -56,5 +58,5 @@ function patchOf(edits: Edit[]): string {
     const { source } = inFile[0] as Edit;
     return unifiedDiff(source.file, source.text, render(source, inFile) ?? source.text);
   });
-  return maskSecrets(diffs.join(''));
+  return diffs.join('');
 }

@@ -52,7 +52,9 @@ export class Remedies {
     const { spec, culprits, aborts } = verdict;
     // What has been thrown cannot be undone, so it is never proven.
     const owners = aborts ? [spec, ...culprits] : culprits;
-    const late = findings.filter((it) => isLate(it) && intersection(it.specs, owners).length > 0);
+    const late = findings
+      .filter((each) => isLate(each) && intersection(each.specs, owners).length > 0)
+      .filter(({ affects }) => aborts || affects.includes(spec));
     const proofs = verdict.proofs ?? uniqBy(late, 'fingerprint');
     const culpritOf = ({ specs }: Finding): SpecId =>
       culprits.find((id) => specs.includes(id)) ?? culprits[0] ?? spec;

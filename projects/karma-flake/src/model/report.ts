@@ -161,6 +161,7 @@ const verdict = z.object({
     .array(finding)
     .optional()
     .describe('With only these undone, a victim passes. Given only these, a brittle spec passes.'),
+  fix: z.string().optional().describe('What to do, if no proof says so.'),
   patch: z.string().optional().describe('The edit that "karma-flake fix" would try, as a diff.'),
   note: z.string().optional().describe('What kept the state from being seen.'),
   suspects: z.array(specId).optional().describe('Named by a detector, and not confirmed.'),

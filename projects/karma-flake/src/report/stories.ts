@@ -240,7 +240,7 @@ export function lineOf(report: Report, id: SpecId, suite?: string): Partial<Loca
 }
 
 export function fixesOf({ answer, lead, proofs }: Story): string[] {
-  const specific = uniq(compact(proofs.map(({ fix }) => fix)));
+  const specific = uniq(compact([...proofs, lead].map(({ fix }) => fix)));
   if (specific.length > 0) return specific;
   if (answer === 'brittle') return ['set up what it needs in a beforeEach'];
   if (lead.suite) return ['put back what the hook changes, in an afterAll of the same describe'];

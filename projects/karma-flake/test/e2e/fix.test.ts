@@ -62,6 +62,9 @@ describe('every kind of edit, in an Angular project', () => {
   });
 
   it('names the subscription that has no error handler', () => {
+    expect(hunt.output).toMatch(
+      /fix +the subscription at src\/f-late\.spec\.ts:\d+ has no error handler/,
+    );
     expect(fix.output).toMatch(
       /subscription at src\/f-late\.spec\.ts:\d+ has no error handler.*\n +mends/,
     );

@@ -2,7 +2,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import * as fs from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { attempt } from 'lodash';
+import { attempt, map, partition } from 'lodash';
 import { z } from 'zod';
 import { FlakeError } from '../../model/flake-error';
 import { DEFAULT_DIR } from '../../model/options';
@@ -31,6 +31,8 @@ const journalSchema = z.object({
   version: z.literal(1),
   pid: z.number().int().positive(),
   entries: z.array(entrySchema),
+  /** The files whose edits the watchdog has taken back. */
+  takenBack: z.array(z.string()).optional(),
 });
 
 type JournalEntry = z.infer<typeof entrySchema>;
@@ -94,6 +96,8 @@ export class Journal {
     for (const entry of this.entries.values()) undo(entry, this.root, this.say);
     clearInterval(this.heartbeat);
     fs.rmSync(journalIn(this.root), { force: true });
+    // It stays if it holds anything.
+    attempt(fs.rmdirSync, dirname(journalIn(this.root)));
     this.watchdog?.kill();
   }
 
@@ -119,7 +123,12 @@ export class Journal {
 /** For the watchdog. The journal stays, so that the next command can say what happened. */
 export function takeBackEditsOf(pid: number, root: string): void {
   const journal = readJournal(root);
-  if (journal?.pid === pid) for (const entry of journal.entries) undo(entry, root, () => undefined);
+  if (journal?.pid !== pid) return;
+  const [done, entries] = partition(journal.entries, (each) => undo(each, root, () => undefined));
+  writeWhole(
+    journalIn(root),
+    JSON.stringify({ ...journal, entries, takenBack: map(done, 'file') }),
+  );
 }
 
 /** Takes back what a `fix` that was killed has left, and says so. */
@@ -128,9 +137,9 @@ export function recoverFromKilledFix(root: string, say: (line: string) => void):
   if (!journal) return;
   const isSilent = Date.now() - fs.statSync(journalIn(root)).mtimeMs > SILENCE_MS;
   if (!isSilent && isRunning(journal.pid)) return;
-  for (const entry of journal.entries) {
-    if (!undo(entry, root, say)) continue;
-    const file = printable(shortPath(resolve(root, entry.file)));
+  const done = journal.entries.filter((entry) => undo(entry, root, say));
+  for (const name of [...(journal.takenBack ?? []), ...map(done, 'file')]) {
+    const file = printable(shortPath(resolve(root, name)));
     say(`An earlier "karma-flake fix" did not end. Its unchecked edit of ${file} is taken back.`);
   }
   fs.rmSync(journalIn(root), { force: true });

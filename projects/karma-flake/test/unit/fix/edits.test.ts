@@ -80,6 +80,13 @@ describe('a fixture', () => {
     );
   });
 
+  it('adds no second any for a long value', () => {
+    const { text } = treat(inDescribe(`  const rows: any[] = [${'\n    1,'.repeat(20)}\n  ];`), {
+      subject: 'rows',
+    });
+    expect(text).toMatch(/createRows = \(\): typeof rows => \[[^]*let rows: any\[\];/);
+  });
+
   it('keeps an inferred type through a function', () => {
     expect(treat(inDescribe('  const user = { age: 1 };'), { subject: 'user.age' }).text).toContain(
       '  const createUser = () => ({ age: 1 });\n  let user: ReturnType<typeof createUser>;\n',
