@@ -36,6 +36,12 @@ export function suspectsForSpec(edits: readonly Edit[], located: LocatedSpec | u
   );
 }
 
+/** Whether the compiler, the bundler or the page has objected to some code. */
+export function showsCodeError(printed: string): boolean {
+  const output = stripVTControlCharacters(printed);
+  return ERROR.test(output) || /load error|failed while they loaded/.test(output);
+}
+
 /** One for each edited file that the builder's output names, or else one for all. */
 export function suspectsForBuild(
   edits: readonly Edit[],

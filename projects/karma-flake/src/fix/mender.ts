@@ -7,22 +7,24 @@ import { completeOrder } from '../hunt/recorded';
 import { FlakeError } from '../model/flake-error';
 import type { Emit } from '../model/hunt';
 import type { Run, SpecId, Verdict } from '../model/report';
-import { count, printable } from '../model/text';
+import { count, firstLine, printable } from '../model/text';
 import { specInfos } from '../sources/catalogue';
-import { suspectsForBuild } from './blame';
+import { showsCodeError, suspectsForBuild } from './blame';
 import { CheckMemory, Checks, type BuiltSuite } from './checks';
 import { dependsOnOrder, KnownFailures } from './known-failures';
 import type { Edit } from './edits/edit';
 import type { EditedFiles } from './files/edited-files';
 
 import { resultOf, type FixResult } from './result';
-import { Round } from './round';
+import { FixRound } from './round';
 
 const HUNTED_ORDERS = 4;
 /** After so many sets, only edits that have done well are tried. */
 const MAX_OPEN_ROUNDS = 16;
 /** A spec that fails in the last order is explained only in so many of the first rounds. */
 const EXPLAINING_ROUNDS = 4;
+
+const MAX_FALSE_STARTS = 2;
 
 export interface FixSetting {
   files: EditedFiles;
@@ -52,6 +54,7 @@ export class Mender {
   private readonly examined = new Set<SpecId>();
   private readonly memory = new CheckMemory((file) => this.setting.files.versionOf(file));
   private rounds = 0;
+  private falseStarts = 0;
   private roundMs = 0;
 
   constructor(
@@ -164,6 +167,13 @@ export class Mender {
       if (isBuilt || !isNew || !(error instanceof FlakeError)) throw error;
       const output = typeof error.cause === 'string' ? error.cause : error.message;
       const fresh = difference(edits, plan.kept);
+      // A browser that does not start, or a full disk, is no fault of the edits.
+      if (!showsCodeError(output)) {
+        if (++this.falseStarts > MAX_FALSE_STARTS) throw error;
+        say(`  Trying again: ${printable(firstLine(error.message))}`);
+        plan.repeat();
+        return true;
+      }
       for (const each of suspectsForBuild(fresh, output, (file) => files.editedText(file))) {
         say(`  ${printable(each.reason)}`);
         plan.suspect(each.edits, each.reason);
@@ -179,7 +189,7 @@ export class Mender {
     startedAt: number,
   ): Promise<void> {
     const { files, say } = this.setting;
-    const round = new Round(known, checks, edits);
+    const round = new FixRound(known, checks, edits);
     await round.check();
     this.roundMs = Math.max(this.roundMs, Date.now() - startedAt);
     say(`  ${round.summary}`);

@@ -83,6 +83,11 @@ export class Plan {
     return edits;
   }
 
+  /** The last set could not be checked, so the next is the same. */
+  repeat(): void {
+    this.hasSplit = this.held.size > 0;
+  }
+
   keep(edits: Edit[], cured: readonly CauseToCure[]): void {
     this.kept = edits;
     for (const cause of this.causes)

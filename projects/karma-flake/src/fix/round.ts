@@ -12,7 +12,7 @@ import type { CauseToCure } from './plan';
 /** An edit that breaks more specs of a file than this is wrong, and they are not looked into. */
 const MAX_UNCOVERED = 10;
 
-export class Round {
+export class FixRound {
   /** The edits that no earlier round has kept. */
   readonly fresh: Edit[];
   private readonly cured: CauseToCure[] = [];

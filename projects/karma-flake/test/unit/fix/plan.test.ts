@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { suspectsForBuild } from '../../../src/fix/blame';
+import { showsCodeError, suspectsForBuild } from '../../../src/fix/blame';
 import { insertAt, type Edit } from '../../../src/fix/edits/edit';
 import { render } from '../../../src/fix/edits/render';
 import { Plan } from '../../../src/fix/plan';
@@ -56,4 +56,11 @@ it.each([
   expect(suspectsForBuild(edits, output, () => render(source, edits))).toEqual([
     { edits: [edits[1]], reason: expect.stringContaining("(TS2304: Cannot find name 'bad'.)") },
   ]);
+});
+
+it('does not hold a browser that did not start against the edits', () => {
+  expect(showsCodeError('WARN [launcher]: Chrome has not captured in 60000 ms, killing.')).toBe(
+    false,
+  );
+  expect(showsCodeError('ERROR [karma-server]: Error: Found 1 load error')).toBe(true);
 });
