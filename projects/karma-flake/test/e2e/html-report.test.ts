@@ -242,3 +242,14 @@ it.each([
   expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(background);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(380);
 });
+
+it('shows the stack of a real failure, and no note about a TestBed that no spec loads', async () => {
+  const { report } = await workspace.ngTest({ env: { KARMA_FLAKE_DIR: 'real' } });
+  await workspace.cli(['report', '--dir', 'real']);
+  await page.goto(pathToFileURL(workspace.path('real/report.html')).href);
+  expect(await texts('.card[open] mark')).toEqual([expect.stringContaining('toBe(1)')]);
+  expect(await texts('.card[open] .output')).toContainEqual(
+    expect.stringContaining(`${SPEC_FILE}:13`),
+  );
+  expect(report.runs[0]!.notes ?? []).toEqual([]);
+});
