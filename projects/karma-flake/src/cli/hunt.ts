@@ -37,6 +37,7 @@ import {
   type ServedSuite,
 } from './support/session';
 import { NX_SINGLE_RUN } from '../workspace/nx';
+import { currentRevision } from '../workspace/revision';
 import { findTargets, type Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
 import { isCurrent } from '../run/latest-runs';
@@ -110,6 +111,7 @@ async function hunt(
   const jobs = stress.length > 0 ? 1 : options.jobs;
   const launch = { window: windowFor(testArgs), devTools: stress.some(needsDevTools), jobs };
 
+  const revision = await currentRevision(process.cwd());
   const session = new Session(options.hangAfter, options.budget);
   const { report } = session;
   const isOneProject = projects.length === 1;
@@ -127,7 +129,7 @@ async function hunt(
       if (search.triedAnOrder) triedProjects++;
       const { project } = target;
       const command = isOneProject ? undefined : target.command.map(maskSecrets);
-      report.runs.push(...search.runs.map((run) => ({ ...run, project, command })));
+      report.runs.push(...search.runs.map((run) => ({ ...run, ...revision, project, command })));
       report.verdicts.push(
         ...search.verdicts.map((verdict) => (isOneProject ? verdict : { ...verdict, project })),
       );

@@ -8,7 +8,7 @@ import { waitForAll } from './trial-runner';
 
 const SMALL_SUITE_REPEATS = 16;
 /** From this size on a page loads slowly, so answers are repeated less. */
-export const LARGE_SUITE =  1000;
+export const LARGE_SUITE = 1000;
 const LARGE_SUITE_REPEATS = 10;
 /** What a search among 3,000 specs may cost. A shorter one spends some of the rest on repeats. */
 const TRIALS_PER_SPEC = 16;
