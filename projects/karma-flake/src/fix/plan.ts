@@ -55,6 +55,7 @@ export class Plan {
   next({ onlyCleared, refusalOf }: Limits = {}): Edit[] {
     if (!this.hasSplit) this.held.clear();
     this.hasSplit = false;
+    this.shareRebuilds();
     for (const edit of difference([...this.byKey.values()], this.kept)) {
       const refusal = refusalOf?.(edit.source.file);
       if (refusal) this.rejected.set(edit, refusal);
@@ -128,6 +129,20 @@ export class Plan {
   /** Whether the spec has a cause with edits that have not been in this set. */
   hasEditLeft(spec: SpecId, edits: readonly Edit[]): boolean {
     return this.causesOf(spec).some((it) => difference(this.choiceOf(it), edits).length > 0);
+  }
+
+  /** What another cause has made anew for each spec may need no restoring as well. */
+  private shareRebuilds(): void {
+    const rebuilds = this.causes
+      .flatMap((it) => this.choiceOf(it))
+      .filter(({ kind }) => kind === 'rebuild');
+    for (const { edits } of this.causes.flatMap(({ treatments }) => treatments)) {
+      const [first] = edits;
+      if (first?.kind !== 'restore') continue;
+      const covers = ({ source, names = [] }: Edit): boolean =>
+        source === first.source && difference(first.names, names).length === 0;
+      edits.unshift(...rebuilds.filter(covers).slice(0, 1));
+    }
   }
 
   private choiceOf(cause: CauseToCure): Edit[] {

@@ -64,3 +64,17 @@ it('does not hold a browser that did not start against the edits', () => {
   );
   expect(showsCodeError('ERROR [karma-server]: Error: Found 1 load error')).toBe(true);
 });
+
+it("tries another cause's rebuild before it restores the same variable", () => {
+  const plan = new Plan();
+  const restore: Edit = { ...anEdit('restore'), kind: 'restore', names: ['form'] };
+  const rebuild: Edit = { ...anEdit('rebuild'), kind: 'rebuild', names: ['route', 'form'] };
+  for (const edit of [restore, rebuild]) {
+    plan.add({ spec: edit.advice, verdict: 'victim', culprits: [] }, [
+      { edits: [edit], proofs: [] },
+    ]);
+  }
+  expect(plan.next()).toEqual([rebuild]);
+  plan.noteCures([rebuild], plan.causesOf('rebuild'));
+  expect(plan.next()).toEqual([restore, rebuild]);
+});
