@@ -45,8 +45,8 @@ group('searching', () => {
     expect(verdictsOf(report)).toMatchObject({
       'Last inner is off': { culprits: ['Filler 17 1'], confirmed: true },
     });
-    // Halving all 90 specs would take seven trials, and three more to check.
-    expect(report.verdicts[0].trials).toBeLessThanOrEqual(6);
+    // Halving all 90 specs would take seven trials, and five more to check and to prove.
+    expect(report.verdicts[0].trials).toBeLessThanOrEqual(8);
   });
 
   describe('a hunt in a plain Karma project', () => {
