@@ -9,7 +9,7 @@ import { REPO, stop } from './lib/commands.mjs';
 import { setUp } from './lib/set-up.mjs';
 
 const VICTIM = 'Header hides the admin link from a regular user';
-const SEEDS = ['3', '4', '5', '6', '7', '8', '9', '10'];
+const SEEDS = ['4', '5', '6', '7', '8', '9', '10'];
 /** The builder's table of bundles, and Karma's start-up log. */
 const NOISE = /\s\|\s|:INFO \[|Building\.\.\.|bundle generation complete/;
 /** Inside the repo, so that it finds the repo's packages. */

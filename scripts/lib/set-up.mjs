@@ -9,13 +9,18 @@ export function setUp() {
   if (!succeeds('node', 'scripts/build.mjs')) stop('The build failed.');
 }
 
-/** Builds and packs the package, and returns the tarball's path within the repo. */
-export function pack() {
+/** Packs the package, and returns the tarball's path within the repo. */
+export function pack({ isBuilt = false } = {}) {
   const folder = '.scratch/packed';
   rmSync(join(REPO, folder), { recursive: true, force: true });
   mkdirSync(join(REPO, folder), { recursive: true });
-  if (!succeeds('npm', 'pack', '--silent', '--pack-destination', folder))
-    stop('"npm pack" failed.');
+  const flags = [
+    '--silent',
+    '--pack-destination',
+    folder,
+    ...(isBuilt ? ['--ignore-scripts'] : []),
+  ];
+  if (!succeeds('npm', 'pack', ...flags)) stop('"npm pack" failed.');
   return `${folder}/${readdirSync(join(REPO, folder))[0]}`;
 }
 
