@@ -3,7 +3,15 @@ import { posix } from 'node:path';
 import type { Binding, NodePath } from '@babel/traverse';
 import { compact, sortBy, takeWhile, uniq, uniqBy } from 'lodash';
 import { lastNameOf } from '../../sources/syntax';
-import { bindingOf, child, freeNamesIn, mentionsAny, namesOf, rootOf } from '../source/expressions';
+import {
+  bindingOf,
+  child,
+  freeNamesIn,
+  isCallTo,
+  mentionsAny,
+  namesOf,
+  rootOf,
+} from '../source/expressions';
 import { keysOf } from '../source/holders';
 import {
   callbackOf,
@@ -44,8 +52,10 @@ export function giveSetUp(scenes: readonly Scene[], brittle: LocatedSpec): Edit[
   // The spec's own hooks may be what needs the state.
   const inHook = describe && hasSetUp && copyInto(describe, wanted, first.source, brittle);
   const isFromHook = actions.every((action) => roleOf(callsAround(action)[0]) === 'beforeEach');
+  // These only run what an earlier statement has started.
+  const onlyWaits = actions.every((action) => isCallTo(action, 'tick', 'flush', 'flushMicrotasks'));
   const edits = [
-    ...(isFromHook ? [inHook, inSpec] : [inSpec, inHook]),
+    ...(onlyWaits ? [] : isFromHook ? [inHook, inSpec] : [inSpec, inHook]),
     copyInto(brittle.spec, withEarlier, first.source, brittle),
   ];
   return compact(edits);
