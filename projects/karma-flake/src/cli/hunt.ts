@@ -12,6 +12,7 @@ import { needsDevTools, type Stress } from '../model/stress';
 import { formatHunt } from '../report/hunt-result';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
+import { ProjectFiles } from '../fix/files/project-files';
 import {
   conditions,
   durationMs,
@@ -208,7 +209,7 @@ function planHunt(
 
 function saveAndPrint(session: Session, triedAnOrder: boolean): void {
   const { dir, progress, stopped, startedAt } = session;
-  const report = maskReport(withAdvice(session.report, process.cwd()));
+  const report = maskReport(withAdvice(session.report, new ProjectFiles(process.cwd())));
   // With nothing to say, the report that the hunt may have started from stays as it is.
   const file = shortPath(
     report.runs.length > 0 ? session.save(report, KEPT_COPY, REPORT_FILE) : join(dir, KEPT_COPY),

@@ -45,7 +45,7 @@ export class Plugin {
       plugin: DIST,
     };
     this.pages = new Pages(settings, () => new Build(new KarmaFiles(config, injector), folders));
-    this.trialFiles = new TrialFiles(config, folders.workspace, () => this.pages.instrumented());
+    this.trialFiles = new TrialFiles(config, folders.workspace, this.pages);
     this.context = new RunContext(settings);
     this.reporter = new FlakeReporter(config, this.context);
     this.driver = config.flakeDriver as Driver | undefined;

@@ -11,6 +11,7 @@ import type {
 import type { Settings } from '../model/options';
 import type { SpecId } from '../model/report';
 import type { Build } from '../sources/build';
+import type { Section } from '../sources/bundle';
 import { Catalogue } from '../sources/catalogue';
 import { ModuleGraph } from '../sources/module-graph';
 import { InstrumentedBuild } from '../sources/variables/instrumented-build';
@@ -111,6 +112,11 @@ export class Pages {
   /** Only for after a page with all files has started, since its scripts are the ones copied. */
   instrumented(): InstrumentedBuild | undefined {
     return (this.copies ??= this.build && new InstrumentedBuild(this.build));
+  }
+
+  /** Of the script at this URL path, if it has been read. */
+  sectionsOf(path: string): readonly Section[] | undefined {
+    return this.build?.scripts.get(path)?.bundle.sections;
   }
 
   libraries(): Promise<Libraries> {

@@ -19,6 +19,9 @@ import { fileOfUrl, pathInBrowser, scriptsOfCustomPage } from './urls';
 
 const SCRIPT_TAG = /<script [^>]*src="([^"?]+)[^>]*><\/script>/g;
 
+/** The sections of the script at this URL path, if it has been read already. */
+export type KnownSections = (path: string) => readonly Section[] | undefined;
+
 /**
  * Edits Karma's context page of one build so that some spec files do not run. No script changes, so
  * the browser can use those that it has already fetched and compiled.
@@ -27,6 +30,7 @@ export class LeanPage {
   constructor(
     private readonly config: KarmaConfig,
     private readonly workspace: string,
+    private readonly sectionsOf: KnownSections,
   ) {}
 
   async without(files: readonly string[], html: string): Promise<string> {
@@ -71,9 +75,10 @@ export class LeanPage {
     scanEsbuildSections(await readFile(file, 'utf8')),
   );
 
-  private readonly webpackSections = memoize(async (url: string) =>
-    scanWebpackSections((await download(pathInBrowser(url, this.config), this.config)) ?? ''),
-  );
+  private readonly webpackSections = memoize(async (url: string) => {
+    const path = pathInBrowser(url, this.config);
+    return this.sectionsOf(path) ?? scanWebpackSections((await download(path, this.config)) ?? '');
+  });
 }
 
 /** The code may hold a `<` only inside a string. */

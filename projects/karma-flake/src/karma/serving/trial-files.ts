@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { once } from 'lodash';
 import type { Trial } from '../../model/trial';
-import type { InstrumentedBuild } from '../../sources/variables/instrumented-build';
+import type { Pages } from '../../run/pages';
 import type { KarmaConfig } from '../karma-server';
 import { InstrumentedFiles } from './instrumented-files';
 import { LeanPage } from './lean-page';
@@ -26,7 +26,7 @@ export class TrialFiles {
   constructor(
     private readonly config: KarmaConfig,
     private readonly workspace: string,
-    private readonly instrumented: () => InstrumentedBuild | undefined,
+    private readonly pages: Pick<Pages, 'instrumented' | 'sectionsOf'>,
   ) {
     this.build = this.newBuild();
   }
@@ -76,8 +76,8 @@ export class TrialFiles {
   private newBuild(): TrialFiles['build'] {
     return {
       etag: `"${randomUUID()}"`,
-      leanPage: new LeanPage(this.config, this.workspace),
-      copies: new InstrumentedFiles(this.config, this.instrumented),
+      leanPage: new LeanPage(this.config, this.workspace, (path) => this.pages.sectionsOf(path)),
+      copies: new InstrumentedFiles(this.config, () => this.pages.instrumented()),
     };
   }
 

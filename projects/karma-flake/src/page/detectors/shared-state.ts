@@ -87,9 +87,8 @@ export class SharedState implements Detector {
     if (!owner) return;
     // Between specs, what has changed so far is the last one's doing.
     const author = this.late ?? this.author ?? { owner: lastSpec ?? owner, phase: 'body' };
-    const visits = this.look(author);
     // Late work may change its owner's stubs, which the running spec need not have.
-    this.ledger.lookAt(this.providers.keptFor(owner), author);
+    const visits = this.look(author, this.providers.keptFor(owner));
     if (author.owner.ended) this.ledger.close(author.owner);
     if (!work && spec) {
       const used = visits.filter(({ root }) => !this.providers.isFromEarlierSpec(root));
@@ -141,9 +140,10 @@ export class SharedState implements Detector {
     }
   }
 
-  private look(author: Author): Visit[] {
+  private look(author: Author, aside?: readonly Root[]): Visit[] {
     this.arriveUninjected();
-    const visits = this.ledger.lookAtAll([...this.providers.roots, ...this.modules.close], author);
+    const roots = [...this.providers.roots, ...this.modules.close];
+    const visits = this.ledger.lookAtAll(roots, author, aside);
     this.modules.noteChanges(visits);
     return visits;
   }

@@ -46,8 +46,11 @@ export class Ledger {
     );
   }
 
-  /** Looks at all that is watched now. Returns the objects that these roots lead to. */
-  lookAtAll(roots: Iterable<Root>, author: Author): Visit[] {
+  /**
+   * Looks at all that is watched now, and returns the objects that `roots` lead to. The `aside`
+   * roots are watched only from one look that names them to the next.
+   */
+  lookAtAll(roots: Iterable<Root>, author: Author, aside: readonly Root[] = []): Visit[] {
     const visits = this.walker.walk(roots, readIn(author));
     // A step may change an object and let go of it, as when Jasmine removes a spy that returned it.
     const kept = this.detached.filter(
@@ -56,7 +59,9 @@ export class Ledger {
     this.detached = this.walker.revisit([...this.inView, ...kept], readIn(author));
     this.inView = visits;
     this.recordAll([...visits, ...this.detached], author);
-    this.lastFullLook = this.walker.walks;
+    const { walks } = this.walker;
+    if (aside.length > 0) this.lookAt(aside, author);
+    this.lastFullLook = walks;
     return visits;
   }
 

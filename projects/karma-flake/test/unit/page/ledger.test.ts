@@ -47,6 +47,22 @@ it('names no spec for a change that was made while the object was out of view', 
   expect(found()).toMatchObject([{ subject: 'Stub.on', suspects: [suite.index, suite.index] }]);
 });
 
+it('is sure of late work that changes a stub which was read just before it', () => {
+  const stub = { on: false };
+  const { run, found, ledger } = setUp(stub);
+  const aside = [{ label: 'Stub', value: stub, isStub: true }];
+  const culprit = run(() => undefined);
+  ledger.forgetView();
+  const running = run(() => undefined, []);
+  ledger.lookAtAll([], { owner: running, phase: 'body' }, aside);
+  stub.on = true;
+  ledger.lookAtAll([], { owner: culprit, phase: 'body' }, aside);
+  ledger.close(culprit);
+  run(() => undefined);
+  expect(found()).toMatchObject([{ owner: culprit.index, subject: 'Stub.on' }]);
+  expect(found()[0]).not.toHaveProperty('suspects');
+});
+
 it('suspects the owner of late work that nobody looked around', () => {
   const stub = { on: false };
   const { run, found, ownership } = setUp(stub);
