@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { compact, min, uniqBy } from 'lodash';
+import { compact, min } from 'lodash';
 import { failuresOf } from '../findings/failures';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
@@ -11,26 +11,25 @@ import { EditedFiles } from '../fix/files/edited-files';
 import { Journal, journalRoot, recoverFromKilledFix } from '../fix/files/journal';
 import { Mender, type FixTask } from '../fix/mender';
 import { formatFix, type FixResult } from '../fix/result';
-import { tellingRuns } from '../hunt/selection';
+import { hasInName } from '../hunt/selection';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Report, Run, SpecId, Verdict } from '../model/report';
 import { shellCommand, shortPath } from '../model/shell';
-import { printable, specTitle } from '../model/text';
+import { printable } from '../model/text';
 import { duration, Progress } from '../report/hunt-progress';
-import { isCurrent } from '../run/latest-runs';
 import { writeWhole } from '../store/write-file';
 import { findTargets, type Target } from '../workspace/targets';
-import { durationMs, newSeed, splitArguments } from './support/arguments';
+import { newSeed, splitArguments } from './support/arguments';
 import {
   ALL_SPECS_GONE,
   readRecording,
   recordingFile,
-  targetOfRun,
+  recordedProjects,
   windowFor,
   withChosenProjects,
 } from './support/recording';
-import { EXIT, hangAfterOption, jobsOption, Session } from './support/session';
+import { budgetOption, EXIT, hangAfterOption, jobsOption, Session } from './support/session';
 
 const PATCH_FILE = 'fix.patch';
 
@@ -62,7 +61,7 @@ export function addFixCommand(program: Command): void {
       'mend only the specs with this in their name; may be repeated',
       (text: string, earlier: string[] = []) => [...earlier, text],
     )
-    .option('--budget <time>', 'stop after this long, such as 90s or 10m', durationMs)
+    .addOption(budgetOption())
     .addOption(jobsOption())
     .addOption(hangAfterOption())
     .action(async (_file, options: FixOptions, command: Command) => {
@@ -146,22 +145,11 @@ function startFromReport(
   const failed = report.runs.flatMap(failuresOf).map(({ spec }) => spec);
   if (!given && failed.length === 0) return undefined;
   if (names) checkNames(names, failed, report, `spec that failed in ${file}`);
-  const runs = tellingRuns(report, file);
-  return uniqBy(runs, 'project').map((run) => {
-    const recorded = runs.filter(({ project }) => project === run.project);
-    const isUnchanged = isCurrent(run, file);
-    const verdicts = report.verdicts.filter(
-      (each) =>
-        (each.project ?? run.project) === run.project &&
-        (isUnchanged || isUntouched(each, recorded, report)),
-    );
-    return {
-      target: targetOfRun(report, run, testArgs),
-      recorded,
-      verdicts,
-      hints: report.verdicts,
-    };
-  });
+  return recordedProjects(report, file, testArgs).map(({ verdicts, isUnchanged, ...project }) => ({
+    ...project,
+    verdicts: verdicts.filter((each) => isUnchanged || isUntouched(each, project.recorded, report)),
+    hints: report.verdicts,
+  }));
 }
 
 function huntFirst(testArgs: string[]): ProjectToFix[] {
@@ -186,8 +174,7 @@ function isUntouched(
 }
 
 function isNamed(spec: SpecId, text: string, { specs }: Report): boolean {
-  const info = specs[spec];
-  return spec === text || (!!info && [info.name, specTitle(info)].some((it) => it.includes(text)));
+  return spec === text || hasInName(specs[spec], text);
 }
 
 function checkNames(names: string[], among: SpecId[], report: Report, what: string): void {

@@ -2,8 +2,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { map, uniqBy } from 'lodash';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
-import { planOrders, type OrderPlan } from '../hunt/orders';
-import { completeOrder } from '../hunt/recorded';
+import { completeOrder, planOrders, type OrderPlan } from '../hunt/orders';
 import { FlakeError } from '../model/flake-error';
 import { REPORT_FILE } from '../model/options';
 import type { Run } from '../model/report';
@@ -13,23 +12,18 @@ import { formatHunt } from '../report/hunt-result';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
 import { ProjectFiles } from '../fix/files/project-files';
-import {
-  conditions,
-  durationMs,
-  newSeed,
-  positiveInteger,
-  splitArguments,
-} from './support/arguments';
+import { conditions, newSeed, positiveInteger, splitArguments } from './support/arguments';
 import { drawsRandomValues } from '../sources/random-draws';
 import {
   ALL_SPECS_GONE,
   readRecording,
   recordingFile,
-  targetOfRun,
+  recordedProjects,
   windowFor,
   withChosenProjects,
 } from './support/recording';
 import {
+  budgetOption,
   EXIT,
   hangAfterOption,
   jobsOption,
@@ -41,8 +35,6 @@ import { NX_SINGLE_RUN } from '../workspace/nx';
 import { currentRevision } from '../workspace/revision';
 import { findTargets, type Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
-import { isCurrent } from '../run/latest-runs';
-import { tellingRuns } from '../hunt/selection';
 
 const DEFAULT_ORDERS = 4;
 /** The next test run replaces report.json, and the commands to paste must outlive that. */
@@ -86,7 +78,7 @@ export function addHuntCommand(program: Command): void {
       positiveInteger,
     )
     .option('--stress [conditions]', 'also try timers, cpu, tz, date and random, or those listed')
-    .option('--budget <time>', 'stop after this long, such as 90s or 10m', durationMs)
+    .addOption(budgetOption())
     .addOption(jobsOption())
     .addOption(hangAfterOption())
     .action(async (_file, options: HuntOptions, command: Command) => {
@@ -153,11 +145,9 @@ async function hunt(
 
 function startFromReport(file: string, testArgs: string[]): ProjectToHunt[] {
   const report = withChosenProjects(readRecording(file), testArgs);
-  const runs = tellingRuns(report, file);
-  return uniqBy(runs, 'project').map((run) => ({
-    target: targetOfRun(report, run, testArgs),
-    recorded: runs.filter(({ project }) => project === run.project),
-    earlier: { hints: report.verdicts, answers: isCurrent(run, file) ? report.verdicts : [] },
+  return recordedProjects(report, file, testArgs).map(({ verdicts, isUnchanged, ...project }) => ({
+    ...project,
+    earlier: { hints: report.verdicts, answers: isUnchanged ? verdicts : [] },
   }));
 }
 

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { compact, difference, uniq, without } from 'lodash';
 import { failuresOf, outcomeOf } from '../findings/failures';
 import { Orders } from '../hunt/orders';
-import { fitOrder } from '../hunt/recorded';
+import { fitOrder } from '../hunt/orders';
 import { MAX_TIMER_MS } from '../model/duration';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';

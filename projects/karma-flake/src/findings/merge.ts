@@ -30,7 +30,9 @@ export function mergeReports(reports: readonly Report[]): Report {
     staleQuarantine: union(...distinct.map((report) => report.staleQuarantine)),
     specs: Object.fromEntries(distinct.flatMap((report) => Object.entries(report.specs))),
     runs: sortBy(runs, (run) => run.shard?.index),
-    verdicts: uniqBy(verdicts, ({ spec, verdict, culprits }) => [spec, verdict, culprits].join()),
+    verdicts: uniqBy(verdicts, ({ project, spec, verdict, culprits }) =>
+      [project, spec, verdict, culprits].join(),
+    ),
   };
 }
 

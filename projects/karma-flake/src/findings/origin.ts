@@ -6,6 +6,8 @@ import { isSpecFile } from '../sources/bundle';
 import type { Observation } from '../model/observations';
 
 const STACK_FRAMES = 12;
+/** RxJS's own frames are the first in the stack of its timeout. */
+const RETHROW_FRAMES = 12;
 const TEST_RUNNER = /^(karma|jasmine|zone\.js$)/;
 
 /** Who started a piece of work, read from its stack. */
@@ -39,7 +41,7 @@ export function originOf({ kind }: Pick<Observation, 'kind'>, frames: readonly F
 /** RxJS throws an error that no subscriber handles from a timeout. */
 export function isRethrownByRxjs(frames: readonly Frame[]): boolean {
   return frames
-    .slice(0, 12)
+    .slice(0, RETHROW_FRAMES)
     .some(({ name }) => /(reportUnhandledError|hostReportError)$/.test(name));
 }
 

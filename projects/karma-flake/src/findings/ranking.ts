@@ -1,6 +1,7 @@
 import { sortBy } from 'lodash';
 import { EVIDENCE } from '../model/kinds';
 import { type Finding, type Result, type SpecId, hasFailed } from '../model/report';
+import type { Build } from '../sources/build';
 
 /** Those that failed at least once. */
 export function failedSpecs(results: readonly Result[]): Set<SpecId> {
@@ -10,6 +11,15 @@ export function failedSpecs(results: readonly Result[]): Set<SpecId> {
 /** Calls left on a spy matter only to a spec that counts them. */
 export function isSpyCalls({ subject }: Finding): boolean {
   return subject?.endsWith(' (calls)') ?? false;
+}
+
+/** Marks the calls that pile up on a spy if no file that uses its stub looks at them. */
+export function markUnasserted(finding: Finding, build: Pick<Build, 'assertedSpiesOf'>): Finding {
+  const { subject = '', scope = [] } = finding;
+  if (!isSpyCalls(finding) || scope.length === 0) return finding;
+  const method = subject.slice(0, -' (calls)'.length).split('.').at(-1) ?? '';
+  const mayAssert = (file: string): boolean => build.assertedSpiesOf(file)?.has(method) ?? true;
+  return scope.some(mayAssert) ? finding : { ...finding, unasserted: true };
 }
 
 /** The baseline hides what it lists, unless that has reached a spec that failed. */

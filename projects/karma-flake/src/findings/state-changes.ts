@@ -1,9 +1,8 @@
 // From what a trial with instrumented scripts saw to findings.
-import type { ProvenKind } from '../model/kinds';
 import type { ExaminedState, NeededChanges, SeenChange, StateChange } from '../model/variables';
 import type { Catalogue } from '../sources/catalogue';
 import type { InstrumentedBuild } from '../sources/variables/instrumented-build';
-import { titleOf } from './wording';
+import { messageOf } from './wording';
 
 export function examinedState(
   { changes: seen, needed }: { changes: SeenChange[]; needed: NeededChanges[] },
@@ -28,7 +27,7 @@ function stateChangeOf(
   const finding = {
     kind,
     subject,
-    message: messageOf(kind, subject, change),
+    message: messageOf({ kind, subject, change }),
     fingerprint: [kind, variable?.declared.file, subject].filter(Boolean).join(' '),
     change,
     variable,
@@ -37,8 +36,4 @@ function stateChangeOf(
     ...(write && build.sitesOf(write)),
   };
   return { id, group, finding, count: seen.count ?? 1, isOverwritten, isSideEffect };
-}
-
-function messageOf(kind: ProvenKind, subject: string, change: SeenChange['change']): string {
-  return `${titleOf(kind)}: ${subject}${change ? `: ${change.from} → ${change.to}` : ''}`;
 }

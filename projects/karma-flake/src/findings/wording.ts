@@ -79,7 +79,12 @@ export function subjectOf({ kind, subject }: Observation, { viaRxjs, starter }: 
   return isWork && starter?.library ? `${what} (${starter.library})` : what;
 }
 
-export function messageOf({ kind, subject, change, detail }: Observation): string {
+export function messageOf({
+  kind,
+  subject,
+  change,
+  detail,
+}: Pick<Observation, 'subject' | 'change' | 'detail'> & { kind: Kind | ProvenKind }): string {
   const rest = change ? `: ${change.from} → ${change.to}` : detail ? `: ${detail}` : '';
   return `${titleOf(kind)}: ${subject}${rest}`;
 }

@@ -1,8 +1,7 @@
 // Tries sets of edits, one build a set, until no edit is left to try.
 import { difference, uniq, uniqBy, xor } from 'lodash';
 import { failuresOf } from '../findings/failures';
-import { planOrders, type OrderPlan } from '../hunt/orders';
-import { completeOrder } from '../hunt/recorded';
+import { completeOrder, planOrders, type OrderPlan } from '../hunt/orders';
 
 import { FlakeError } from '../model/flake-error';
 import type { Emit } from '../model/hunt';

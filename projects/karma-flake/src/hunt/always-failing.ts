@@ -101,6 +101,6 @@ function inFailedOrder(searches: Searches): FailureSearch[] {
   return searches.toSorted((a, b) => (positions.get(a.spec) ?? 0) - (positions.get(b.spec) ?? 0));
 }
 
-function describeOf({ runner, spec }: FailureSearch): string {
+export function describeOf({ runner, spec }: FailureSearch): string {
   return runner.suite.describeOf(spec);
 }

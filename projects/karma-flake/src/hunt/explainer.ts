@@ -1,6 +1,7 @@
 import { groupBy, intersection, memoize, minBy, reject, times } from 'lodash';
 import { orderUpTo } from '../findings/failures';
 import type { Emit } from '../model/hunt';
+import { describeOf } from './always-failing';
 import { BulkSearch } from './bulk';
 import { confirm, groupByCulprits, repeatsAtFirst, repeatsInTheEnd, type Repeats } from './confirm';
 import { explain, explainWithCare, type SearchContext } from './explain';
@@ -47,9 +48,7 @@ export class Explainer {
     // Someone is waiting for the first answer, so one spec has the browser to itself for a while.
     if (lead) await Promise.race([search(lead, true), lead.runner.afterPages(HEAD_START_PAGES)]);
 
-    const describes = Object.values(
-      groupBy(all, ({ runner, spec }) => runner.suite.describeOf(spec)),
-    );
+    const describes = Object.values(groupBy(all, describeOf));
     const work = async (): Promise<void> => {
       for (let searches = describes.shift(); searches; searches = describes.shift()) {
         for (const each of searches) await search(each);

@@ -76,7 +76,7 @@ export class Hunt {
   }
 
   async run(plan: HuntPlan): Promise<void> {
-    await this.findFailures(plan).finally(() => this.openSearches(plan, this.runs, plan.only));
+    await this.findFailures(plan).finally(() => this.openSearches(plan, this.runs));
     await this.explainAll(plan, false);
     const { orders, stress = [] } = plan;
     const [first] = orders;
@@ -84,12 +84,8 @@ export class Hunt {
   }
 
   /** For a run of this build that someone is waiting on. No whole order runs. */
-  async explainRun(
-    run: Run,
-    isWanted: (spec: SpecId) => boolean,
-    plan: Pick<HuntPlan, 'drawsRandomValues'>,
-  ): Promise<void> {
-    this.openSearches(plan, [run], isWanted);
+  async explainRun(run: Run, plan: Pick<HuntPlan, 'drawsRandomValues' | 'only'>): Promise<void> {
+    this.openSearches(plan, [run]);
     // A page with one file also shows whether it is the loading of another that breaks a spec.
     for (const search of this.searches.values()) search.ownFilesOnly = this.suite.files.length > 1;
     await this.explainAll({}, true);
@@ -118,9 +114,8 @@ export class Hunt {
 
   /** Each starts from the spec's failure with the fewest specs before it, on this build if any. */
   private openSearches(
-    { recorded = [], hints, answers, drawsRandomValues }: Partial<HuntPlan>,
+    { recorded = [], hints, answers, drawsRandomValues, only = () => true }: Partial<HuntPlan>,
     runs: Run[],
-    isWanted: (spec: SpecId) => boolean = () => true,
   ): void {
     const here = groupBy(runs.flatMap(failuresOf), 'spec');
     const elsewhere = groupBy(recorded.flatMap(failuresOf), 'spec');
@@ -128,7 +123,7 @@ export class Hunt {
     for (const failures of Object.values({ ...elsewhere, ...here })) {
       const failure = minBy(failures, ({ run, spec }) => orderUpTo(run, spec).length);
       const declared = failure && this.suite.get(failure.spec);
-      if (!declared || !isWanted(declared.id)) continue;
+      if (!declared || !only(declared.id)) continue;
       const search = this.open(failure, runs);
       search.ownFilesOnly = this.suite.files.length >= MANY_FILES;
       search.mayBeChance = Boolean(declared.file && drawsRandomValues?.(declared.file));

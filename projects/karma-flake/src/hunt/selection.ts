@@ -1,7 +1,7 @@
 import { max, uniq, uniqBy } from 'lodash';
 import { failuresOf, orderOf, orderUpTo } from '../findings/failures';
 import { FlakeError } from '../model/flake-error';
-import type { Report, Run, SpecId } from '../model/report';
+import type { Report, Run, SpecId, SpecInfo } from '../model/report';
 import { listed } from '../model/quote';
 import { count, printable, specTitle } from '../model/text';
 
@@ -60,12 +60,10 @@ export function select(
 /** By id, by whole name, or by a part of the name; failed specs go before the others. */
 function findSpec(text: string, { specs, runs, verdicts }: Report, file: string): SpecId {
   if (Object.hasOwn(specs, text)) return text;
-  const namesOf = (id: SpecId): string[] =>
-    specs[id] ? [specs[id].name, specTitle(specs[id])] : [];
   const all = Object.keys(specs);
   const failed = uniq([...verdicts, ...runs.flatMap(failuresOf)].map(({ spec }) => spec));
-  const isWhole = (id: SpecId): boolean => namesOf(id).includes(text);
-  const isPart = (id: SpecId): boolean => namesOf(id).some((name) => name.includes(text));
+  const isWhole = (id: SpecId): boolean => namesOf(specs[id]).includes(text);
+  const isPart = (id: SpecId): boolean => hasInName(specs[id], text);
   const [match, ...others] =
     [failed.filter(isWhole), all.filter(isWhole), failed.filter(isPart), all.filter(isPart)].find(
       ({ length }) => length > 0,
@@ -77,6 +75,15 @@ function findSpec(text: string, { specs, runs, verdicts }: Report, file: string)
     `"${printable(text)}" matches ${count(lines.length, 'spec')}. ` +
       `Give more of the name, or an id:${listed(lines.slice(0, 10))}`,
   );
+}
+
+/** As Karma prints it, and as karma-flake does. */
+function namesOf(spec: SpecInfo | undefined): string[] {
+  return spec ? [spec.name, specTitle(spec)] : [];
+}
+
+export function hasInName(spec: SpecInfo | undefined, text: string): boolean {
+  return namesOf(spec).some((name) => name.includes(text));
 }
 
 function noSuchSpec(text: string, file: string): FlakeError {

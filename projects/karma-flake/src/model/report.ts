@@ -178,7 +178,7 @@ const verdict = z.object({
     .array(z.enum(['alone', 'suspects', 'describe', 'rest', 'repeat', 'orders', 'files', 'stress']))
     .optional(),
   trials: z.number().int().optional().describe('Pages that it was tested in, shared ones too.'),
-  project: z.string().optional().describe('Set when the hunt covered several projects.'),
+  project: z.string().optional().describe('Set when the report covers several projects.'),
 });
 
 export const reportSchema = z.object({

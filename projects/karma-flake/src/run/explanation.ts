@@ -71,7 +71,10 @@ export class Explanation {
     interruption.addEventListener('abort', stop);
     progress.explaining(budgetMs);
     try {
-      await this.hunt.explainRun(failedRun, (spec) => failed.has(spec), { drawsRandomValues });
+      await this.hunt.explainRun(failedRun, {
+        only: (spec) => failed.has(spec),
+        drawsRandomValues,
+      });
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     } finally {

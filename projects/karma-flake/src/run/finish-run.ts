@@ -1,4 +1,4 @@
-import { partition, uniq } from 'lodash';
+import { partition, union, uniq } from 'lodash';
 import { groupIntoCauses, type Cause } from '../findings/causes';
 import { failuresOf } from '../findings/failures';
 import type { Leak } from '../findings/leaks';
@@ -60,6 +60,8 @@ export async function finishRun(
       if (result.status === 'flaky') result.suspects = suspectsOf(result, run);
   }
   const verdicts = early ?? (await explain(markQuarantined(run, reasons)));
+  // A fault while explaining is noted in the log.
+  if (log.notes.length > 0) run.notes = union(run.notes, log.notes);
   for (const verdict of verdicts) publishProofs(verdict, run);
   return { run: applyLists(run, reasons, context), lastingErrors, verdicts };
 }

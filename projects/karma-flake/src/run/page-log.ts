@@ -4,7 +4,7 @@ import type { Judge, Judged } from '../findings/judge';
 import { ObservationLog, type PageFindings } from '../findings/leaks';
 import { joinKeys } from '../findings/fold';
 import { failureStack } from '../findings/origin';
-import { markUnasserted } from '../findings/spy-calls';
+import { markUnasserted } from '../findings/ranking';
 import type { PageEvent } from '../model/messages';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';

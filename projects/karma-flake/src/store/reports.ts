@@ -81,7 +81,14 @@ export function isHunt({ runs }: Report): boolean {
 export function mergeProjects(reports: readonly Report[]): Report {
   const [only] = reports;
   if (only && reports.length === 1) return only;
-  const merged = mergeReports(sortBy(reports, ({ runs }) => runs[0]?.startedAt));
+  const named = reports.map((report) => ({
+    ...report,
+    verdicts: report.verdicts.map((each) => ({
+      ...each,
+      project: each.project ?? report.runs[0]?.project,
+    })),
+  }));
+  const merged = mergeReports(sortBy(named, ({ runs }) => runs[0]?.startedAt));
   const names = compact(merged.runs.map(({ project }) => project));
   const commands = compact(reports.map(({ command }) => command));
   const [args = [], ...others] = commands.map((command) => without(command.slice(2), ...names));

@@ -134,6 +134,13 @@ describe('in plain Karma', () => {
     });
   });
 
+  it('says so and changes nothing when the budget runs out before a check', async () => {
+    const { workspace, before } = await projectWith('basket');
+    const { output, code } = await workspace.cli(['fix', '--budget=0.01s']);
+    expect(output).toContain('The budget ran out');
+    expect([code, sourcesOf(workspace)]).toEqual([2, before]);
+  });
+
   it('leaves no unchecked edit after Ctrl-C or kill -9, and explains a changed file again', async () => {
     const { workspace, before } = await projectWith('basket');
     await workspace.cli(HUNT);

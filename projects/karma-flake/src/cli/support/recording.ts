@@ -1,12 +1,14 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { compact, map, uniq } from 'lodash';
+import { compact, map, uniq, uniqBy } from 'lodash';
 import { orderOf } from '../../findings/failures';
+import { tellingRuns } from '../../hunt/selection';
 import type { Launch } from '../../karma/launcher/karma-process';
 import { FlakeError } from '../../model/flake-error';
 import { REPORT_FILE } from '../../model/options';
 import { listed } from '../../model/quote';
-import type { Report, Run } from '../../model/report';
+import type { Report, Run, Verdict } from '../../model/report';
+import { isCurrent } from '../../run/latest-runs';
 import { readLastReport, readReport, readSnapshot } from '../../store/reports';
 import { takeOption } from '../../workspace/arguments';
 import { isProjectGone } from '../../workspace/source-snapshot';
@@ -44,6 +46,30 @@ export function withChosenProjects(report: Report, testArgs: string[]): Report {
 function withRuns(report: Report, isWanted: (run: Run) => boolean): Report {
   const runs = report.runs.filter(isWanted);
   return runs.length > 0 ? { ...report, runs } : report;
+}
+
+/** One project's part of a report that a hunt or a fix starts from. */
+export interface RecordedProject {
+  target: Target;
+  recorded: Run[];
+  /** Only its own: a spec file that two projects share may fail for another cause in each. */
+  verdicts: Verdict[];
+  /** No source has changed since its runs. */
+  isUnchanged: boolean;
+}
+
+export function recordedProjects(
+  report: Report,
+  file: string,
+  testArgs: string[],
+): RecordedProject[] {
+  const runs = tellingRuns(report, file);
+  return uniqBy(runs, 'project').map((run) => ({
+    target: targetOfRun(report, run, testArgs),
+    recorded: runs.filter(({ project }) => project === run.project),
+    verdicts: report.verdicts.filter(({ project = run.project }) => project === run.project),
+    isUnchanged: isCurrent(run, file),
+  }));
 }
 
 /**

@@ -28,6 +28,12 @@ const FIRST_PAGE_MS = 120_000;
 /** So many pages in a row that start no spec mean that the browser is lost. */
 const MAX_DEAD_PAGES = 3;
 
+export function budgetOption(): Option {
+  return new Option('--budget <time>', 'stop after this long, such as 90s or 10m').argParser(
+    durationMs,
+  );
+}
+
 export function hangAfterOption(): Option {
   return new Option('--hang-after <time>', 'a page that is silent for this long has hung')
     .argParser(durationMs)
@@ -54,7 +60,7 @@ export interface ServedSuite {
   ended: Promise<void>;
 }
 
-/** What `hunt` and `replay` share: the report so far, progress, and stopping in good order. */
+/** What `hunt`, `fix` and `replay` share: the report so far, progress, and stopping in good order. */
 export class Session {
   readonly report: Report = { version: 1, specs: {}, runs: [], verdicts: [] };
   progress: Progress = new Progress(process.stdout, this.report.specs);

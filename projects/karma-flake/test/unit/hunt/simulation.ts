@@ -87,7 +87,7 @@ export class Simulation {
 
   /** As after a test run that had this order. */
   explain(run = this.run({ order: this.declared })) {
-    return this.withHunt((hunt) => hunt.explainRun(run, () => true, {}));
+    return this.withHunt((hunt) => hunt.explainRun(run, {}));
   }
 
   private async withHunt(work: (hunt: Hunt) => Promise<void>) {

@@ -1,5 +1,6 @@
 import { cpSync, rmSync } from 'node:fs';
 import { beforeEach, describe, expect, it } from 'vitest';
+import { recordedProjects } from '../../../src/cli/support/recording';
 import { readNamedReports } from '../../../src/cli/support/report-files';
 import { analyseHistory } from '../../../src/findings/history';
 import { mergeReports } from '../../../src/findings/merge';
@@ -50,6 +51,20 @@ beforeEach(() => {
 });
 
 describe('the latest runs', () => {
+  it("give a hunt each project's own verdicts only", () => {
+    const runIn = (project) => aRun({ shared: 'failed' }, { project, startedAt: nextTime() });
+    const verdict = { spec: 'shared', verdict: 'victim' as const, culprits: ['a1'] };
+    const command = ['ng', 'test'];
+    const report = mergeProjects([
+      { ...aReport(runIn('a')), command, verdicts: [verdict] },
+      { ...aReport(runIn('b')), command },
+    ]);
+    expect(recordedProjects(report, `${DIR}/report.json`, [])).toMatchObject([
+      { target: { project: 'a' }, verdicts: [verdict] },
+      { target: { project: 'b' }, verdicts: [] },
+    ]);
+  });
+
   it('hold every project of one command, also in report.json', () => {
     const process = new CommandRuns(LATER);
     test('a', { a1: 'failed' }, { process, awaited: BOTH });

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { markUnasserted } from '../../../src/findings/spy-calls';
+import { markUnasserted } from '../../../src/findings/ranking';
 import { rankFindings } from '../../../src/findings/ranking';
 import { assertedSpiesIn } from '../../../src/sources/spy-assertions';
 import { aFinding } from '../../support/reports';
