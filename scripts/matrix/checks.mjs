@@ -43,7 +43,7 @@ function expectDiagnosis(workspace, report) {
 export async function findings(workspace, cell) {
   const { code, output, report } = await runTests(workspace, cell);
   expectDiagnosis(workspace, report);
-  assert.ok(output.includes('Storage left changed'), 'no summary was printed');
+  assert.ok(output.includes('2 of 2 failures explained'), 'no summary was printed');
   assert.equal(code, 1, 'exit code');
 }
 

@@ -154,15 +154,20 @@ function familyOf({
   return site?.line ? `${kind} ${site.file}:${site.line}` : undefined;
 }
 
-/** Puts what `replace` makes of each group in the place of its first member. */
+/**
+ * Puts what `replace` makes of each group in the place of its first member. A proven finding joins
+ * no group, since its proof says nothing about the others.
+ */
 function replaceGroups(
   findings: readonly Finding[],
   keyOf: (finding: Finding) => string | undefined,
   replace: (group: Finding[], key: string) => Finding[],
 ): Finding[] {
-  const groups = groupBy(findings, keyOf);
+  const groupOf = (finding: Finding): string | undefined =>
+    finding.evidence === 'proven' ? undefined : keyOf(finding);
+  const groups = groupBy(findings, groupOf);
   return findings.flatMap((finding) => {
-    const key = keyOf(finding);
+    const key = groupOf(finding);
     if (key === undefined) return finding;
     return groups[key]?.[0] === finding ? replace(groups[key], key) : [];
   });

@@ -25,6 +25,22 @@ it('keeps apart a key that reached a failing spec, or that the baseline lists', 
   expect(fold(key('a'), key('b'), key('c'), ...apart).slice(1)).toEqual(apart);
 });
 
+it("keeps a proven change apart from the stub's other changes", () => {
+  const change = (name: string, more = {}) =>
+    aFinding({
+      kind: 'mutation',
+      subject: `Users.${name}`,
+      fingerprint: `mutation Users.${name}`,
+      stub: 'Users#1/',
+      ...more,
+    });
+  const proven = change('b', { evidence: 'proven', affects: ['a2'] });
+  expect(fold(change('a'), proven, change('c'))).toMatchObject([
+    { count: 2, parts: [{ subject: 'Users.a' }, { subject: 'Users.c' }] },
+    proven,
+  ]);
+});
+
 it('folds what one call starts, and not what three calls do', () => {
   const started = (kind: string, line: number) =>
     aFinding({ kind, subject: kind, fingerprint: kind, call: { file: 'app.ts', line } });
