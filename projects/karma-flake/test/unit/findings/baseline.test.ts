@@ -2,6 +2,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { addFindings, checkBaseline, markBaselined } from '../../../src/findings/baseline';
+import { untoldFindings } from '../../../src/report/entries';
+import { overview } from '../../../src/report/overview';
 import { aFinding, aReport, aRun, tempDir } from '../../support/reports';
 import { readBaseline, writeBaseline } from '../../../src/store/baseline';
 
@@ -26,6 +28,16 @@ describe('a baseline', () => {
       true,
       true,
     ]);
+  });
+
+  it('does not hide a finding that reached a spec that failed', () => {
+    const shownAfter = (a2: 'passed' | 'failed') => {
+      const run = aRun({ ...all, a2 }, { findings: [{ ...timer, affects: ['a2'] }] });
+      const report = aReport({ ...run, findings: markBaselined(run, entries) });
+      return untoldFindings(overview(report));
+    };
+    expect(shownAfter('passed')).toEqual([]);
+    expect(shownAfter('failed')).toMatchObject([{ baselined: true, fails: false }]);
   });
 
   it('is the same file after recording again, and keeps notes', () => {

@@ -32,7 +32,9 @@ async function serve(scripts: string[], files: Record<string, string> = {}) {
     customContextFile: folder.path('context.html'),
   };
   const trialFiles = new TrialFiles(config as KarmaConfig, folder.dir, {
- instrumented: () => undefined, sectionsOf: () => undefined });
+    instrumented: () => undefined,
+    sectionsOf: () => undefined,
+  });
   const load = async (path: string, headers = {}) => {
     const response = await new Promise<IncomingMessage>((done) =>
       get({ host: '127.0.0.1', port, path, headers, agent: false }, done),
