@@ -6,7 +6,6 @@ import { compact, min } from 'lodash';
 import { failuresOf } from '../findings/failures';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
-import { ProjectFiles } from '../fix/files/project-files';
 import { EditedFiles } from '../fix/files/edited-files';
 import { Journal, journalRoot, recoverFromKilledFix } from '../fix/files/journal';
 import { Mender, type FixTask } from '../fix/mender';
@@ -189,7 +188,7 @@ function saveHunt(session: Session, target: Target, runs: Run[], verdicts: Verdi
   report.command ??= command;
   report.runs.push(...runs.map((run) => ({ ...run, project, command })));
   report.verdicts.push(...verdicts.map((verdict) => ({ ...verdict, project })));
-  session.save(maskReport(withAdvice(report, new ProjectFiles(process.cwd()))), REPORT_FILE);
+  session.save(maskReport(withAdvice(report, process.cwd())), REPORT_FILE);
 }
 
 function conclude(session: Session, results: FixResult[], patch: Buffer, isDryRun: boolean): void {

@@ -11,7 +11,6 @@ import { needsDevTools, type Stress } from '../model/stress';
 import { formatHunt } from '../report/hunt-result';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
-import { ProjectFiles } from '../fix/files/project-files';
 import { conditions, newSeed, positiveInteger, splitArguments } from './support/arguments';
 import { drawsRandomValues } from '../sources/random-draws';
 import {
@@ -199,7 +198,7 @@ function planHunt(
 
 function saveAndPrint(session: Session, triedAnOrder: boolean): void {
   const { dir, progress, stopped, startedAt } = session;
-  const report = maskReport(withAdvice(session.report, new ProjectFiles(process.cwd())));
+  const report = maskReport(withAdvice(session.report, process.cwd()));
   // With nothing to say, the report that the hunt may have started from stays as it is.
   const file = shortPath(
     report.runs.length > 0 ? session.save(report, KEPT_COPY, REPORT_FILE) : join(dir, KEPT_COPY),

@@ -7,12 +7,12 @@ import { maskSecrets } from '../model/secrets';
 import { keyOfEdit, type Edit, type Remedy } from './edits/edit';
 import { render } from './edits/render';
 import { unifiedDiff } from './files/lines';
-import type { ProjectFiles } from './files/project-files';
+import { ProjectFiles } from './files/project-files';
 import { Remedies } from './remedies';
 
 /** Makes the fixes specific to the user's source. Where that cannot be read, they stay as they are. */
-export function withAdvice(report: Report, files: ProjectFiles): Report {
-  const remedies = new Remedies(report.specs, files.source);
+export function withAdvice(report: Report, folder: string): Report {
+  const remedies = new Remedies(report.specs, new ProjectFiles(folder).source);
   const findings = unfoldFindings(report.runs.flatMap((run) => run.findings));
   const advise = (finding: Finding): Finding =>
     // A sum of findings from many places has a fix for them all.

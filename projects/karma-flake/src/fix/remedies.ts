@@ -15,14 +15,7 @@ import { useTestBedForEach } from './edits/test-bed';
 import { specAt } from './source/jasmine-calls';
 import type { SourceFile } from './source/source-file';
 
-export const WITHOUT_EDIT: readonly string[] = [
-  'console',
-  'request',
-  'animation',
-  'promise',
-  'late-expect',
-  'reload',
-];
+const WITHOUT_EDIT = ['console', 'request', 'animation', 'promise', 'late-expect', 'reload'];
 const WORK = ['timer', 'request', 'listener', 'observer', 'animation', 'promise'];
 
 /** Undefined for a file that cannot be read or parsed, or that is not the project's own. */

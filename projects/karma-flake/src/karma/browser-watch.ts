@@ -109,7 +109,6 @@ export class BrowserWatch {
     if (runsInParent(this.config)) log.notes.push(NO_TRIALS);
     this.finished = undefined;
     this.log = log;
-    log.onLeak = (wording, file) => this.context.expectFinding(wording, file);
   }
 
   /** Keeps the run as far as it got. */

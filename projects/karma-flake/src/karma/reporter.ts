@@ -37,7 +37,6 @@ export class FlakeReporter implements RunListener {
     this.hasConcluded = false;
     if (!this.config.singleRun) this.context.readRevision();
     orWarn(() => this.context.readLists());
-    this.context.forgetFiles();
     this.snapshot = undefined;
     this.findProject();
   }

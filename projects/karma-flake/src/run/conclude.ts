@@ -49,7 +49,7 @@ export function conclude(ending: Ending, context: RunContext): void {
     runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run) })),
     verdicts: ending.verdicts ?? [],
   };
-  const report = maskReport(withAdvice(found, context.files));
+  const report = maskReport(withAdvice(found, root));
   if (project)
     report.runs = report.runs.map((run) => ({ ...run, project, command: report.command }));
   const started = report.runs.filter((_, index) => finished[index]?.hasStarted);

@@ -1,6 +1,6 @@
 import { memoize } from 'lodash';
 import { groupIntoCauses, type Cause } from '../findings/causes';
-import type { Judge, Judged } from '../findings/judge';
+import type { Judge } from '../findings/judge';
 import { ObservationLog, type PageFindings } from '../findings/leaks';
 import { joinKeys } from '../findings/fold';
 import { failureStack } from '../findings/origin';
@@ -40,8 +40,6 @@ export class PageLog {
   started: { seed: string | null; timeZone: string; startedAt: string } | undefined;
   isDone: boolean = false;
   readonly notes: string[] = [];
-  /** Hears early of what may become a finding, with its owner's file. */
-  onLeak: ((wording: Judged['wording'], file: string) => void) | undefined;
   /** What a trial with instrumented scripts has seen. */
   readonly examined: { changes: SeenChange[]; needed: NeededChanges[] } = {
     changes: [],
@@ -198,9 +196,7 @@ export class PageLog {
     const trace = async (): Promise<void> => {
       await this.ready;
       await this.sources?.build.loadScriptsIn(observation.stack ?? '');
-      const judged = this.sources?.judge.assess(observation);
-      const file = judged && this.sources?.catalogue.specsOf(observation.owner)[0]?.file;
-      if (judged && file) this.onLeak?.(judged.wording, file);
+      this.sources?.judge.assess(observation);
     };
     // A fault here comes up again in `causes`, whose callers report it.
     this.tracing = this.tracing.then(trace).catch(() => undefined);

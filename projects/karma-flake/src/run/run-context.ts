@@ -1,6 +1,3 @@
-import type { Judged } from '../findings/judge';
-import { ProjectFiles } from '../fix/files/project-files';
-import { WITHOUT_EDIT } from '../fix/remedies';
 import type { Settings } from '../model/options';
 import type { SpecId } from '../model/report';
 import { currentRevision, type Revision } from '../workspace/revision';
@@ -19,27 +16,7 @@ export class RunContext {
   /** Resolves once `revision` is known. */
   ready: Promise<unknown> = Promise.resolve();
 
-  /** The spec files that printed fixes are made from. */
-  files: ProjectFiles;
-  private readonly expected = new Set<string>();
-
-  constructor(readonly settings: Settings) {
-    this.files = new ProjectFiles(settings.root);
-  }
-
-  /** They may have been edited. */
-  forgetFiles(): void {
-    this.files = new ProjectFiles(this.settings.root);
-    this.expected.clear();
-  }
-
-  /** Parses the file for a likely finding's fix while the specs run, and not before the summary. */
-  expectFinding({ kind, fingerprint }: Judged['wording'], file: string): void {
-    // With a baseline, most findings are hidden and get no fix.
-    const getsFix = this.baseline.length === 0 && !WITHOUT_EDIT.includes(kind);
-    if (getsFix && !this.expected.has(fingerprint)) this.files.source(file);
-    this.expected.add(fingerprint);
-  }
+  constructor(readonly settings: Settings) {}
 
   /** Throws a `FlakeError` for a malformed file, whose last good content then still holds. */
   readLists(): void {
