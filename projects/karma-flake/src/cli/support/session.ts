@@ -40,7 +40,10 @@ export function hangAfterOption(): Option {
     .default(30_000, '30s');
 }
 
-/** A browser and Karma together keep about two cores busy. Even on two, a second one can work while the first waits. */
+/**
+ * A browser and Karma together keep about two cores busy. Even on two cores, a second browser can
+ * work while the first waits.
+ */
 export function jobsOption(): Option {
   const cores = availableParallelism();
   return new Option('--jobs <n>', 'run this many trials side by side, each in a browser of its own')
