@@ -69,6 +69,10 @@ const singleFinding = z.object({
     .describe('Set when a describe did it outside its specs; "specs" then holds its first spec.'),
   fix: z.string().optional(),
   rerun: z.boolean().optional().describe('It reached "affects" in a rerun in another order.'),
+  doubtful: z
+    .boolean()
+    .optional()
+    .describe('Only a settling trial could tell whether it is a leak, and none has.'),
   unasserted: z.boolean().optional().describe('Calls on a spy that no spec asserts on.'),
   fails: z.boolean().optional().describe('It fails the run.'),
   baselined: z.boolean().optional().describe('The baseline lists it.'),
@@ -133,6 +137,7 @@ const run = z.object({
   stale: z.string().optional().describe('Which sources had changed when the report was merged.'),
   notes: z.array(z.string()).optional().describe('What could not be watched, and the like.'),
   watched: z.array(z.string()).optional().describe('The kinds that a test run looked for.'),
+  light: z.boolean().optional().describe('It was watched lightly, so it may lack findings.'),
   commit: z.string().optional(),
   uncommitted: z.string().optional().describe('A hash of the changes on top of the commit.'),
   failOnFlaky: z.boolean().optional(),
