@@ -13,7 +13,7 @@ import {
 import { EVIDENCE } from '../model/kinds';
 import type { Finding, Report, Run } from '../model/report';
 import { storedFingerprint, scopesOverlap } from './baseline';
-import { tokenOf } from './wording';
+import { isSameChange } from './same-change';
 import { browserFamily } from '../model/text';
 
 /** One report of all the runs. A run that was given twice counts once. */
@@ -85,19 +85,17 @@ export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdict
   });
   const variables = merged.filter(({ kind }) => kind === 'variable');
   return merged.filter((finding) => {
-    const proof = variables.find((each) => isSameChange(each, finding));
+    const proof = variables.find((each) => isProofOf(each, finding));
     if (proof) Object.assign(proof, pick(finding, 'fails', 'baselined', 'reachedFailure'));
     return !proof;
   });
 }
 
-/** A proof may name an object by its variable, where a detector knows it by its token. */
-function isSameChange(proof: Finding, finding: Finding): boolean {
-  const { stub, subject = '', suite, change, specs, affects } = finding;
+/** Whether the proof is of the same change, by the same culprit, as a detector's finding. */
+function isProofOf(proof: Finding, finding: Finding): boolean {
+  const { suite, specs, affects } = finding;
   return (
-    stub !== undefined &&
-    isEqual(change, proof.change) &&
-    (proof.subject ?? '').endsWith(subject.slice(tokenOf(subject).length)) &&
+    isSameChange(finding, proof) &&
     (suite === undefined ? difference(specs, proof.specs).length === 0 : suite === proof.suite) &&
     intersection(affects, proof.affects).length > 0
   );

@@ -73,6 +73,11 @@ export function tokenOf(subject: string): string {
   return /^[^.[(\s]*/.exec(subject)?.[0] ?? '';
 }
 
+/** The rest of a stub's path, such as `.user.name`. */
+export function pathOf(subject = ''): string {
+  return subject.slice(tokenOf(subject).length);
+}
+
 export function subjectOf({ kind, subject }: Observation, { viaRxjs, starter }: Origin): string {
   const isWork = kind === 'timer' || kind === 'listener' || kind === 'observer';
   const what = kind === 'timer' && viaRxjs ? subject.replace(/^set\w+/, 'RxJS timer') : subject;

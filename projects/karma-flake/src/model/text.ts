@@ -21,6 +21,16 @@ export function count(amount: number, noun: string): string {
   return `${digits(amount)} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
+/** At most `limit` entries. If the items do not all fit, the last entry counts those left out. */
+export function shortList(
+  items: readonly string[],
+  limit: number,
+  sayRest: (amount: number) => string = (amount) => `… and ${digits(amount)} more`,
+): string[] {
+  if (items.length <= limit) return [...items];
+  return [...items.slice(0, limit - 1), sayRest(items.length - limit + 1)];
+}
+
 export function firstLine(text: string): string {
   return text.trim().split(/\r?\n/, 1)[0] ?? '';
 }

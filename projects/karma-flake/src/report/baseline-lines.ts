@@ -5,7 +5,7 @@ import { unfoldFindings } from '../findings/fold';
 import { isHidden } from '../findings/ranking';
 import { mergeFindings, missingShards } from '../findings/merge';
 import { shellCommand } from '../model/shell';
-import { count, printable } from '../model/text';
+import { count, printable, shortList } from '../model/text';
 import type { BaselineEntry } from '../model/baseline';
 
 const COMMENTS_DROPPED =
@@ -64,13 +64,11 @@ export function baselineLines(report: Report, fixed: readonly BaselineEntry[]): 
       `${count(secondary, 'new finding')} did not come back with the baseline's leaks undone, and so cannot fail the run.`,
     fixed.length > 0 &&
       `${count(fixed.length, 'finding')} of the baseline now fixed. Update it with: npx karma-flake baseline --no-add`,
-    ...fixedLines(fixed, 3),
+    ...fixedLines(fixed, 4),
   ]);
 }
 
 function fixedLines(fixed: readonly BaselineEntry[], limit: number): string[] {
-  return [
-    ...fixed.slice(0, limit).map(({ fingerprint }) => `    fixed    ${printable(fingerprint)}`),
-    ...(fixed.length > limit ? [`    … and ${fixed.length - limit} more`] : []),
-  ];
+  const lines = fixed.map(({ fingerprint }) => `fixed    ${printable(fingerprint)}`);
+  return shortList(lines, limit).map((line) => `    ${line}`);
 }

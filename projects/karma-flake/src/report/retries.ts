@@ -1,12 +1,12 @@
 import { STABLE_AFTER, type StaleEntry } from '../findings/quarantine';
 import type { Result, Run } from '../model/report';
-import { count, firstLine, printable } from '../model/text';
+import { count, firstLine, printable, shortList } from '../model/text';
 import type { Layout } from './lines/layout';
 import { errorGist, statusOf } from './overview';
 import { huntCommand } from './stories';
 
 const FLAKY_IN_FULL = 5;
-const LISTED = 3;
+const LISTED = 4;
 
 /** What retries changed about a run. A flaky spec that has been explained is told in its story. */
 export function retryLines(run: Run, layout: Layout, file: string): string[] {
@@ -87,9 +87,5 @@ export function staleEntryAdvice({ entry, why, files = [] }: StaleEntry): string
 }
 
 export function firstFew(lines: string[]): string[] {
-  if (lines.length <= LISTED + 1) return lines;
-  return [
-    ...lines.slice(0, LISTED),
-    `… and ${lines.length - LISTED} more in: npx karma-flake report --all`,
-  ];
+  return shortList(lines, LISTED, (rest) => `… and ${rest} more in: npx karma-flake report --all`);
 }

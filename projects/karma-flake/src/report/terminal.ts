@@ -5,7 +5,7 @@ import { isHidden } from '../findings/ranking';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Finding, Run } from '../model/report';
 import { seedCommand, shellCommand } from '../model/shell';
-import { count, digits, printable } from '../model/text';
+import { count, digits, printable, shortList } from '../model/text';
 import { entriesOf, untoldFindings } from './entries';
 import { fullLines, shortLines } from './lines/findings';
 import { Layout, type TerminalOptions } from './lines/layout';
@@ -25,7 +25,7 @@ const REMARK_LINES = 6;
 /** For findings: when nothing else explains a red run, and when something does. */
 const ROOM = { alone: 28, afterStories: 8 };
 const STORIES = 10;
-const MAX_NOTES = 3;
+const NOTE_LINES = 4;
 
 export interface Summary extends TerminalOptions {
   /** As the user would type it. Unset if it could not be written. */
@@ -63,7 +63,7 @@ export function summaryLines(overview: Overview, summary: Summary): string[] {
 
   const isCalm = passed && stories.length === 0 && retries.flat().length === 0;
   if (isCalm && !layout.showAll) {
-    const kept = withinLines(remarks, REMARK_LINES, summary);
+    const kept = shortList(remarks, REMARK_LINES, () => `… and more in: ${seeAll(summary)}`);
     const room = GREEN_LINES - SEED_LINES - kept.length - 1;
     const { blocks, left } = leakBlocks(leaks, room, 0, overview, layout);
     return [...blocks.flat(), ...countLine(overview, left, summary), ...kept];
@@ -172,15 +172,9 @@ function endingLines({ abort, errors, results, recovered }: Run, layout: Layout)
 }
 
 function noteLines(notes: readonly string[], { colors, showAll }: Layout): string[] {
-  const shown = showAll ? notes : notes.slice(0, MAX_NOTES);
-  return compact([
-    ...shown.map((note) => `${colors.yellow('note')} ${printable(note)}`),
-    notes.length > shown.length &&
-      `${count(notes.length - shown.length, 'more note')} in the report.`,
-  ]);
-}
-
-function withinLines(lines: readonly string[], limit: number, how: Summary): readonly string[] {
-  if (lines.length <= limit) return lines;
-  return [...lines.slice(0, limit - 1), `… and more in: ${seeAll(how)}`];
+  return shortList(
+    notes.map((note) => `${colors.yellow('note')} ${printable(note)}`),
+    showAll ? Infinity : NOTE_LINES,
+    (rest) => `${count(rest, 'more note')} in the report.`,
+  );
 }

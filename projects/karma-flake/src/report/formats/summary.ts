@@ -2,7 +2,7 @@
 import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
 import { isHidden } from '../../findings/ranking';
-import { count, digits, firstLine, place, printable, specTitle } from '../../model/text';
+import { count, digits, firstLine, place, printable, shortList, specTitle } from '../../model/text';
 import { entriesOf, untoldFindings } from '../entries';
 import { fullLines } from '../lines/findings';
 import { Layout } from '../lines/layout';
@@ -20,10 +20,10 @@ import {
   type Row,
 } from './rows';
 
-const LISTED_IN_TERMINAL = 10;
+const LISTED_IN_TERMINAL = 11;
 const TOLD_IN_TERMINAL = 5;
 /** GitHub drops a job summary of more than 1 MiB. */
-const LISTED_IN_MARKDOWN = 30;
+const LISTED_IN_MARKDOWN = 31;
 const MAX_TEXT = 600;
 
 /** With `showAll`, every story and finding is told in full. `file` is the report to replay. */
@@ -31,7 +31,11 @@ export function formatSummary(overview: Overview, file: string, showAll: boolean
   const { report, passed, totals, tally, problems, notes, stories } = overview;
   const result = passed ? pc.green('passed') : pc.red('failed');
   const listed = (lines: string[]): string[] =>
-    firstOf(lines, showAll ? Infinity : LISTED_IN_TERMINAL, ': add --all').map(printable);
+    shortList(
+      lines,
+      showAll ? Infinity : LISTED_IN_TERMINAL,
+      (rest) => `… and ${digits(rest)} more: add --all`,
+    ).map(printable);
   const indented = (lines: string[]): string[] => listed(lines).map((line) => `  ${line}`);
   const layout = new Layout(report, { colors: pc.isColorSupported, showAll });
   const told = storyBlocks(stories, layout, { file, limit: TOLD_IN_TERMINAL, withReplay: showAll });
@@ -93,14 +97,9 @@ function storyItem(story: Story, { report }: Overview): string {
   );
 }
 
-function firstOf(lines: readonly string[], limit: number, hint = ''): string[] {
-  const more = lines.length > limit ? [`… and ${digits(lines.length - limit)} more${hint}`] : [];
-  return [...lines.slice(0, limit), ...more];
-}
-
 function section(title: string, items: readonly string[]): string {
   if (items.length === 0) return '';
-  const bullets = firstOf(items, LISTED_IN_MARKDOWN).map((text) => `- ${text}`);
+  const bullets = shortList(items, LISTED_IN_MARKDOWN).map((text) => `- ${text}`);
   return `\n### ${title}\n\n${bullets.join('\n')}\n`;
 }
 
