@@ -47,6 +47,7 @@ export async function concludeBroken(
 ): Promise<void> {
   let failing = await failingWithNeighbours(await failingApart(searches));
   for (const runOrder of wholeOrders) {
+    for (const search of failing) search.noteStep('orders');
     const runs = failing.length > 0 ? await runOrder() : [];
     failing = failing.filter((search) => !runs.some((run) => search.outcomeIn(run) === 'passed'));
   }

@@ -63,7 +63,7 @@ function findSpec(text: string, { specs, runs, verdicts }: Report, file: string)
   const all = Object.keys(specs);
   const failed = uniq([...verdicts, ...runs.flatMap(failuresOf)].map(({ spec }) => spec));
   const isWhole = (id: SpecId): boolean => namesOf(specs[id]).includes(text);
-  const isPart = (id: SpecId): boolean => hasInName(specs[id], text);
+  const isPart = (id: SpecId): boolean => matchesSpec(text, id, specs);
   const [match, ...others] =
     [failed.filter(isWhole), all.filter(isWhole), failed.filter(isPart), all.filter(isPart)].find(
       ({ length }) => length > 0,
@@ -80,6 +80,11 @@ function findSpec(text: string, { specs, runs, verdicts }: Report, file: string)
 /** As Karma prints it, and as karma-flake does. */
 function namesOf(spec: SpecInfo | undefined): string[] {
   return spec ? [spec.name, specTitle(spec)] : [];
+}
+
+/** Whether `--spec` with this text could mean the spec: it is its id, or a part of its name. */
+export function matchesSpec(text: string, id: SpecId, specs: Report['specs']): boolean {
+  return id === text || hasInName(specs[id], text);
 }
 
 export function hasInName(spec: SpecInfo | undefined, text: string): boolean {

@@ -44,3 +44,21 @@ export type Emit = (event: HuntEvent) => void;
 
 /** `unknown`: the spec was skipped, or the trial ended before it. */
 export type Outcome = 'passed' | 'failed' | 'unknown';
+
+/**
+ * False if the search was partial: it was cut short, or it did not try all that its answer needs.
+ * Such a verdict says "not sure", and a hunt can complete it.
+ */
+export function isFinal({
+  verdict,
+  reason = 'stopped',
+  confirmed,
+  aborts,
+  tried,
+}: Verdict): boolean {
+  if (verdict === 'unexplained' && reason !== 'load')
+    return reason !== 'stopped' && reason !== 'fails-alone';
+  // Older reports call a spec broken that was tried only with the specs of its own file.
+  if (verdict === 'broken' && !aborts && !tried?.includes('orders')) return false;
+  return confirmed !== false;
+}

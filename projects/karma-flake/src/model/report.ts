@@ -176,7 +176,16 @@ const verdict = z.object({
     .optional()
     .describe('The conditions that break it, such as "tz=Asia/Tokyo".'),
   reason: z
-    .enum(['stopped', 'not-reproduced', 'load', 'many-culprits'])
+    .enum([
+      'stopped',
+      'fails-alone',
+      'not-reproduced',
+      'load',
+      'many-culprits',
+      'no-result-alone',
+      'changing-titles',
+      'same-titles',
+    ])
     .optional()
     .describe('Why it is "unexplained".'),
   tried: z
