@@ -16,6 +16,7 @@ it('has its entry points', () => {
   const { bin, schematics } = load('karma-flake/package.json');
   expect(Object.keys(bin)).toEqual(['karma-flake']);
   expect(load(schematics).schematics).toHaveProperty('ng-add');
+  expect(load('./dist/schematics/ng-add.schema.json').properties).toHaveProperty('project');
   expect(load('karma-flake/report.schema.json').properties).toHaveProperty('runs');
   expect(Object.keys(load('karma-flake'))).toEqual(
     words('framework:flake middleware:flake reporter:flake'),
@@ -81,6 +82,23 @@ it('takes its options', () => {
   });
 });
 
+it.each([
+  [{ explain: true }, { explain: true }],
+  [{ explain: '3m' }, { explain: 180_000 }],
+  [{ explain: 90 }, { explain: 90_000 }],
+  [{ settle: true }, { settle: true }],
+  [{ seed: 7 }, { seed: '7' }],
+  [{ mode: 'off' }, { modes: { spy: 'off' } }],
+  [{ mode: { promise: 'warn' } }, { modes: { promise: 'warn', spy: 'warn' } }],
+  [{ ignore: [{ kind: 'timer' }] }, { ignore: [{ kind: ['timer'] }] }],
+])('takes the form %j', (given, settings) => {
+  expect(readOptions(given, {}, REPO)).toMatchObject(settings);
+});
+
+it.each(['false', '0'])('takes KARMA_FLAKE_EXPLAIN=%s', (value) => {
+  expect(readOptions({}, { KARMA_FLAKE_EXPLAIN: value }, REPO).explain).toBe(false);
+});
+
 it('takes its variables', () => {
   const env = {
     KARMA_FLAKE_SEED: '4',
@@ -99,6 +117,7 @@ it('takes its variables', () => {
 });
 
 it.each([
+  ['fix', '--dry-run --spec --budget --jobs --hang-after'],
   ['hunt', '--orders --seed --repeat --confirm --stress --budget --jobs --hang-after'],
   ['replay', '--spec --run --repeat --stress --open --hang-after'],
   ['baseline', '--file --no-add --dir'],
