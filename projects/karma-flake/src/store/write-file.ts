@@ -7,7 +7,8 @@ import { printable } from '../model/text';
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission is denied',
-  EPERM: 'permission is denied',
+  EPERM: 'permission is denied, or another program has it open',
+  EBUSY: 'another program has it open',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
   EDQUOT: 'the disk quota is used up',
@@ -16,10 +17,27 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: 'a file is in the place of a folder',
 };
 
+/** On Windows, a scanner, an indexer or a reader that has the file open causes these for a moment. */
+const IN_USE = ['EPERM', 'EBUSY', 'EACCES'];
+const WAITS_MS = [10, 20, 50, 100, 200, 400, 800, 1400];
+
+/** Renames, and tries again for 3 seconds while the file is in use. */
+export function renameWhenFree(from: string, to: string): void {
+  for (const waitMs of WAITS_MS) {
+    try {
+      return renameSync(from, to);
+    } catch (error) {
+      if (!IN_USE.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, waitMs);
+    }
+  }
+  renameSync(from, to);
+}
+
 /** Readers see the old file or the new one, never half of it. Throws a `FlakeError`. */
 export function writeWhole(file: string, content: string | Buffer): void {
   try {
-    withDraft(file, content, (draft) => renameSync(draft, file));
+    withDraft(file, content, (draft) => renameWhenFree(draft, file));
   } catch (error) {
     const problem = `Cannot write ${shortPath(file)}: ${causeOf(error)}.`;
     throw new FlakeError(printable(`${problem} Mend that, or choose another folder.`), {

@@ -9,7 +9,7 @@ import { DEFAULT_DIR } from '../../model/options';
 import { shortPath } from '../../model/shell';
 import { printable } from '../../model/text';
 import { readJson } from '../../store/read-json';
-import { writeWhole } from '../../store/write-file';
+import { renameWhenFree, writeWhole } from '../../store/write-file';
 import { contains, workspaceAround } from '../../workspace/folders';
 import { withoutEdit } from './lines';
 
@@ -190,7 +190,7 @@ function replaceContent(path: string, content: Buffer): void {
     fs.writeFileSync(draft, content, { flush: true });
     fs.chmodSync(draft, mode);
     attempt(fs.chownSync, draft, uid, gid);
-    fs.renameSync(draft, path);
+    renameWhenFree(draft, path);
   } catch (error) {
     fs.rmSync(draft, { force: true });
     throw new FlakeError(printable(`Cannot write ${shortPath(path)}: ${(error as Error).message}`));

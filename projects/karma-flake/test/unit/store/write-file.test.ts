@@ -1,7 +1,40 @@
-import { readdirSync } from 'node:fs';
-import { expect, it } from 'vitest';
+import { readdirSync, readFileSync, renameSync } from 'node:fs';
+import { afterEach, expect, it, vi } from 'vitest';
 import { assertWritable, writeWhole } from '../../../src/store/write-file';
 import { enterFolder } from '../../support/folders';
+
+vi.mock('node:fs', { spy: true });
+afterEach(() => {
+  vi.mocked(renameSync).mockReset();
+  vi.restoreAllMocks();
+});
+
+function refuseRenames(code: string, times: number) {
+  vi.spyOn(Atomics, 'wait').mockReturnValue('timed-out');
+  for (let time = 0; time < times; time++) {
+    vi.mocked(renameSync).mockImplementationOnce(() => {
+      throw Object.assign(new Error(code), { code });
+    });
+  }
+}
+
+it.each(['EPERM', 'EBUSY', 'EACCES'])('waits until a rename no longer fails with %s', (code) => {
+  enterFolder({ 'report.json': 'old' });
+  refuseRenames(code, 3);
+  writeWhole('report.json', 'new');
+  expect(readFileSync('report.json', 'utf8')).toBe('new');
+});
+
+it.each([
+  ['EBUSY', 100, 'another program has it open'],
+  ['ENOSPC', 1, 'the disk is full'],
+])('gives up on %s, and keeps the old file', (code, times, cause) => {
+  enterFolder({ 'report.json': 'old' });
+  refuseRenames(code, times);
+  expect(() => writeWhole('report.json', 'new')).toThrow(cause);
+  expect(readFileSync('report.json', 'utf8')).toBe('old');
+  expect(readdirSync('.')).toEqual(['report.json']);
+});
 
 it('leaves no draft when a file cannot be written', () => {
   enterFolder({ 'report.json/inside': '' });
