@@ -1,5 +1,6 @@
 // Printed fixes: the first edit that `karma-flake fix` would try, in words and as a diff.
 import { attempt, compact, groupBy, isError, uniqBy } from 'lodash';
+import { storedFingerprint } from '../findings/baseline';
 import { unfoldFindings } from '../findings/fold';
 import { isHidden } from '../findings/ranking';
 import type { Finding, Report, Verdict } from '../model/report';
@@ -10,15 +11,21 @@ import { unifiedDiff } from './files/lines';
 import { ProjectFiles } from './files/project-files';
 import { Remedies } from './remedies';
 
-/** Makes the fixes specific to the user's source. Where that cannot be read, they stay as they are. */
-export function withAdvice(report: Report, folder: string): Report {
+/**
+ * Makes the fixes of the verdicts and the findings specific to the user's source. Where that cannot
+ * be read, they stay as they are. Each file takes time to parse, so `only` can name the findings.
+ */
+export function withAdvice(report: Report, folder: string, only?: readonly Finding[]): Report {
+  if (only?.length === 0 && report.verdicts.length === 0) return report;
+  const wanted = only && new Set(only.map(storedFingerprint));
   const remedies = new Remedies(report.specs, new ProjectFiles(folder).source);
   const findings = unfoldFindings(report.runs.flatMap((run) => run.findings));
-  const advise = (finding: Finding): Finding =>
+  const advise = (finding: Finding): Finding => {
+    if (isHidden(finding) || wanted?.has(storedFingerprint(finding)) === false) return finding;
     // A sum of findings from many places has a fix for them all.
-    isHidden(finding) || (finding.parts && finding.stub === undefined && !finding.variable)
-      ? finding
-      : withFix(finding, remedies.forFinding(finding, findings));
+    if (finding.parts && finding.stub === undefined && !finding.variable) return finding;
+    return withFix(finding, remedies.forFinding(finding, findings));
+  };
 
   const explain = (verdict: Verdict): Verdict => {
     const treatments = remedies.forVerdict(verdict, findings);

@@ -1,6 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Node } from 'acorn';
+import type * as Acorn from 'acorn';
+import type * as AcornWalk from 'acorn-walk';
 import type { ModuleRef } from '../model/messages';
+import { onDemand } from './on-demand';
+
+/** Bundles are plain JavaScript, which Acorn parses faster than Babel does. */
+export const acorn: () => typeof Acorn = onDemand('acorn');
+export const acornWalk: () => typeof AcornWalk = onDemand('acorn-walk');
 
 /** The part of a bundle that came from one source file. */
 export interface Section {
@@ -65,7 +71,7 @@ export function withoutCoverageTable(code: string): string {
  * look-alikes in template strings and block comments. This parses each proposed section, and drops
  * the next banner if the code breaks off there. Packages are not parsed: that would take seconds.
  */
-export async function* confirmSections<Syntax extends Node>(
+export async function* confirmSections<Syntax extends Acorn.Node>(
   text: string,
   proposed: readonly Section[],
   parse: (code: string, isLast: boolean) => Syntax | undefined,

@@ -1,8 +1,9 @@
 // The scripts that `@angular/build` writes for Karma: an entry for each spec file, and shared chunks.
 import { posix } from 'node:path';
-import { parse, type Identifier, type Literal, type Node, type Program } from 'acorn';
-import { full, simple } from 'acorn-walk';
+import type { Identifier, Literal, Node, Program } from 'acorn';
 import {
+  acorn,
+  acornWalk,
   confirmSections,
   isProjectCode,
   type Bundle,
@@ -49,7 +50,7 @@ export async function readEsbuildBundle(path: string, text: string): Promise<Bun
     projectText += code;
     if (!syntax) continue;
     for (const name of declaredIn(syntax)) declared.add(name);
-    simple(syntax, { Identifier: ({ name }) => void used.add(name) });
+    acornWalk().simple(syntax, { Identifier: ({ name }) => void used.add(name) });
   }
 
   const exported = isChunk ? exportsOf(text) : [];
@@ -67,7 +68,7 @@ export async function readEsbuildBundle(path: string, text: string): Promise<Bun
 
 /** As a script, since a module may not export what another part of it declares. */
 export function parsePart(code: string): Program {
-  return parse(code, {
+  return acorn().parse(code, {
     ecmaVersion: 'latest',
     allowImportExportEverywhere: true,
     allowAwaitOutsideFunction: true,
@@ -110,7 +111,7 @@ function declaredIn({ body }: Program): string[] {
   );
   // A target may be a pattern, such as `{ a, b: [c] }`.
   for (const { id } of targets) {
-    if (id) full(id, (node) => node.type === 'Identifier' && names.push(node.name));
+    if (id) acornWalk().full(id, (node) => node.type === 'Identifier' && names.push(node.name));
   }
   return names;
 }

@@ -1,6 +1,9 @@
-import { AnyMap, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
+import type * as TraceMapping from '@jridgewell/trace-mapping';
 import { sortedLastIndex } from 'lodash';
 import { isProjectCode, packageOf, type Bundle, type Section, type ServedFiles } from './bundle';
+import { onDemand } from './on-demand';
+
+const traceMapping = onDemand<typeof TraceMapping>('@jridgewell/trace-mapping');
 
 export interface SourcePosition {
   /** Unset when the script is no bundle and has no map: it is its own source. */
@@ -13,7 +16,7 @@ export interface SourcePosition {
 export class Script {
   /** Of each section. */
   readonly firstLines: readonly number[];
-  private map: TraceMap | undefined;
+  private map: TraceMapping.TraceMap | undefined;
 
   constructor(
     readonly path: string,
@@ -41,7 +44,7 @@ export class Script {
       ? Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString()
       : await files.read(new URL(url, `http://karma${path}`).pathname);
     try {
-      this.map = AnyMap(json ?? '');
+      this.map = traceMapping().AnyMap(json ?? '');
     } catch {
       // Without a readable map there is still the file.
     }
@@ -56,7 +59,7 @@ export class Script {
     if (section && !isProjectCode(section.source)) return { source: section.source };
     // The library counts columns from 0, and throws for a line 0.
     const place = { line: Math.max(line, 1), column: Math.max(column - 1, 0) };
-    const mapped = this.map && originalPositionFor(this.map, place);
+    const mapped = this.map && traceMapping().originalPositionFor(this.map, place);
     if (mapped?.source) {
       return {
         source: section?.source ?? mapped.source,

@@ -1,25 +1,42 @@
-import { dottedNameOf, parseSource, walk } from './syntax';
+import type { Node, Program } from '@babel/types';
+import { once } from 'lodash';
+import { holdsLine, lineOf, parseSource, walk } from './syntax';
 
-const SPEC_FUNCTIONS = new Set(['it', 'fit', 'xit']);
+export type Role = 'describe' | 'spec' | 'beforeEach' | 'afterEach' | 'beforeAll' | 'afterAll';
 
-/** What a user's spec file says. If it cannot be parsed, every answer is undefined. */
+const ROLES = new Map<string, Role>([
+  ...['describe', 'fdescribe', 'xdescribe'].map((name) => [name, 'describe'] as const),
+  ...['it', 'fit', 'xit'].map((name) => [name, 'spec'] as const),
+  ...(['beforeEach', 'afterEach', 'beforeAll', 'afterAll'] as const).map((it) => [it, it] as const),
+]);
+
+/** What a call declares, judged by the function's name alone. */
+export function roleOfCall(node: Node): Role | undefined {
+  const callee = node.type === 'CallExpression' ? node.callee : undefined;
+  return callee?.type === 'Identifier' ? ROLES.get(callee.name) : undefined;
+}
+
+/** One of the user's files, parsed once. If it cannot be parsed, every answer is undefined. */
 export class SpecSource {
-  /** By a spec's first line. */
-  private readonly lastLines = new Map<number, number>();
+  readonly program: Program | undefined;
 
   constructor(text: string) {
-    const program = parseSource(text);
-    if (!program) return;
-    walk(program, (node) => {
-      const name = node.type === 'CallExpression' ? dottedNameOf(node.callee) : undefined;
-      if (node.loc && SPEC_FUNCTIONS.has(name ?? '')) {
-        this.lastLines.set(node.loc.start.line, node.loc.end.line);
-      }
-    });
+    this.program = parseSource(text);
   }
 
-  /** The last line of the `it(...)` call that starts on this line. Lines count from 1. */
-  lastLineOfSpec(line: number): number | undefined {
-    return this.lastLines.get(line);
+  /** The `it(...)` call that starts on this line, or else the one around it. Lines count from 1. */
+  specAt(line: number): Node | undefined {
+    const around = this.specs().filter((spec) => holdsLine(spec, line));
+    return around.find((spec) => lineOf(spec) === line) ?? around[0];
   }
+
+  lastLineOfSpec(line: number): number | undefined {
+    return this.specAt(line)?.loc?.end.line;
+  }
+
+  private readonly specs = once(() => {
+    const specs: Node[] = [];
+    if (this.program) walk(this.program, (node) => roleOfCall(node) === 'spec' && specs.push(node));
+    return specs;
+  });
 }

@@ -1,12 +1,13 @@
 // Syntax trees of the user's source files, which are TypeScript or JavaScript.
-import { createRequire } from 'node:module';
 import type * as Babel from '@babel/parser';
 import type { Node, Program } from '@babel/types';
+import { onDemand } from './on-demand';
+
+const babel = onDemand<typeof Babel>('@babel/parser');
 
 /** Undefined if the text has an error that the parser cannot step over. */
 export function parseSource(text: string): Program | undefined {
-  // Loaded here, because a run with no finding never needs it.
-  const { parse } = createRequire(__filename)('@babel/parser') as typeof Babel;
+  const { parse } = babel();
   // With JSX on, `<Type>value` is an error. Without it, a tag is.
   for (const jsx of [[], ['jsx' as const]]) {
     try {
@@ -35,6 +36,12 @@ export function walk(
     if (typeof child?.type === 'string') walk(child, visit, ancestors);
   }
   ancestors.pop();
+}
+
+export const lineOf = (node: Node): number => node.loc?.start.line ?? 0;
+
+export function holdsLine({ loc }: Node, line: number): boolean {
+  return !!loc && loc.start.line <= line && line <= loc.end.line;
 }
 
 /** The expression inside any `as`, `satisfies`, `<Type>` and `!`. */

@@ -1,8 +1,9 @@
 // The scripts that Angular's webpack builder serves to Karma.
-import { parseExpressionAt, type AnyNode, type Expression } from 'acorn';
-import { simple } from 'acorn-walk';
+import type { AnyNode, Expression } from 'acorn';
 import { chunk } from 'lodash';
 import {
+  acorn,
+  acornWalk,
   confirmSections,
   isProjectCode,
   type Bundle,
@@ -44,7 +45,7 @@ export async function readWebpackBundle(text: string): Promise<Bundle> {
 
 /** A module is one property of an object literal. The parser stops before what follows the last. */
 export function parseModule(code: string): Expression {
-  return parseExpressionAt(`{${code}\n}`, 0, {
+  return acorn().parseExpressionAt(`{${code}\n}`, 0, {
     ecmaVersion: 'latest',
     allowImportExportEverywhere: true,
   });
@@ -56,7 +57,7 @@ function linksOf(module: Expression): Pick<BundleModule, 'imports' | 'exports'> 
   const members = new Map<string, Set<string>>();
   const exported: [name: string, value: AnyNode][] = [];
   const uses = new Map<string, number>();
-  simple(module, {
+  acornWalk().simple(module, {
     Identifier: ({ name }) => void uses.set(name, (uses.get(name) ?? 0) + 1),
     VariableDeclarator({ id, init }) {
       if (init?.type !== 'CallExpression' || nameOf(init.callee) !== '__webpack_require__') return;

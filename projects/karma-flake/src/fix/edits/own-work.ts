@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import { ADVICE, NO_ERROR_HANDLER } from '../../findings/wording';
 import { place } from '../../model/text';
-import { lastNameOf } from '../../sources/syntax';
+import { lastNameOf, lineOf } from '../../sources/syntax';
 import {
   bare,
   bindingOf,
@@ -18,7 +18,7 @@ import {
 } from '../source/expressions';
 import { isTestHelper } from '../source/holders';
 import { hasAssertion, isVisibleIn, stepsOf } from '../source/jasmine-calls';
-import { encloses, endOf, lineOf, startOf } from '../source/source-file';
+import { encloses, endOf, startOf } from '../source/source-file';
 import { addBeforeHooks, insertAt, type Edit, type Remedy, type TextChange } from './edit';
 import type { Scene } from './scene';
 

@@ -2,12 +2,15 @@
 import type { NodePath } from '@babel/traverse';
 import type { ImportDeclaration } from '@babel/types';
 import { groupBy, sortBy, uniqBy } from 'lodash';
-import MagicString from 'magic-string';
+import type MagicString from 'magic-string';
+import { onDemand } from '../../sources/on-demand';
 import { child, isCallTo, rootOf } from '../source/expressions';
 import { callbackOf, statementsOf } from '../source/jasmine-calls';
 import { endOf, LITERAL_BREAK, startOf, type SourceFile } from '../source/source-file';
 import { insertAt, keyOfChange, type Edit, type TextChange } from './edit';
 import { rebuildChanges } from './rebuild-text';
+
+const magicString = onDemand<typeof MagicString>('magic-string');
 
 type ChangeOf<Type> = Extract<TextChange, { type: Type }>;
 type Splice = Omit<ChangeOf<'replace'>, 'type'> & { indent?: string };
@@ -27,7 +30,7 @@ export function render(source: SourceFile, edits: readonly Edit[]): string | und
     ...Object.values(places).flatMap((adds) => addStatements(source, adds)),
   ];
 
-  const text = new MagicString(source.text);
+  const text = new (magicString())(source.text);
   let done = 0;
   for (const { start, end, code, indent } of sortBy(splices, ['start', 'end'])) {
     if (start < done) return undefined;

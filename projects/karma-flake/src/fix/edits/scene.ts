@@ -1,5 +1,6 @@
 import type { NodePath } from '@babel/traverse';
 import type { Finding, Location } from '../../model/report';
+import { holdsLine } from '../../sources/syntax';
 import {
   describesAround,
   hooksOf,
@@ -8,7 +9,7 @@ import {
   stepsOf,
   type JasmineCall,
 } from '../source/jasmine-calls';
-import { encloses, holdsLine, type SourceFile } from '../source/source-file';
+import { encloses, type SourceFile } from '../source/source-file';
 import { addAfterSetUp, type Edit, type EditKind, type TextChange } from './edit';
 
 /** A finding, and its place in the file of the spec that is behind it. */

@@ -5,7 +5,7 @@ import { compact, partition, upperFirst } from 'lodash';
 import { tokenOf } from '../../findings/wording';
 import type { Finding } from '../../model/report';
 import { place } from '../../model/text';
-import { lastNameOf } from '../../sources/syntax';
+import { holdsLine, lastNameOf } from '../../sources/syntax';
 import { bare, bindingOf, child, initialValueOf, isCallTo, rootOf } from '../source/expressions';
 import { Holders, isTestHelper, keysOf } from '../source/holders';
 import {
@@ -19,7 +19,7 @@ import {
   type JasmineCall,
 } from '../source/jasmine-calls';
 import { providerFor, providersIn } from '../source/providers';
-import { encloses, holdsLine, type SourceFile } from '../source/source-file';
+import { encloses, type SourceFile } from '../source/source-file';
 import { undoAssignment } from './assignment';
 import { addBeforeHooks, HELPERS, importHint, replace, type Edit, type Remedy } from './edit';
 import { inWords, isChangeable, rebuild } from './rebuild';

@@ -1,6 +1,7 @@
+import { lineOf } from '../../sources/syntax';
 import { isCallTo } from '../source/expressions';
 import { describesAround, momentsOf, roleOf, stepsOf } from '../source/jasmine-calls';
-import { encloses, lineOf } from '../source/source-file';
+import { encloses } from '../source/source-file';
 import { replace, type Edit } from './edit';
 import type { Scene } from './scene';
 

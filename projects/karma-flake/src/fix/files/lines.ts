@@ -1,6 +1,9 @@
 // Compares versions of a file line by line.
-import { diffArrays, structuredPatch } from 'diff';
+import type * as Diff from 'diff';
 import { range, sumBy } from 'lodash';
+import { onDemand } from '../../sources/on-demand';
+
+const diff = onDemand<typeof Diff>('diff');
 
 /** The old lines from `start` up to `end`, counted from 0, and the new ones in their place. */
 export interface Hunk {
@@ -17,7 +20,7 @@ export function linesOf(text: string): string[] {
 export function hunksBetween(from: readonly string[], to: readonly string[]): Hunk[] {
   const hunks: Hunk[] = [];
   let at = 0;
-  for (const { added, removed, value } of diffArrays([...from], [...to])) {
+  for (const { added, removed, value } of diff().diffArrays([...from], [...to])) {
     const last = hunks.at(-1);
     const hunk = last?.end === at ? last : { start: at, end: at, lines: [] };
     if (!added) at += value.length;
@@ -75,7 +78,7 @@ export function withoutEdit(before: string, edited: string, current: string): st
 
 /** A patch that `git apply` takes in the folder that `file` is relative to. */
 export function unifiedDiff(file: string, from: string, to: string): string {
-  const { hunks } = structuredPatch('', '', from, to, '', '', { context: 3 });
+  const { hunks } = diff().structuredPatch('', '', from, to, '', '', { context: 3 });
   const span = (start: number, length: number): string => `${length ? start : start - 1},${length}`;
   const lines = hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
     `@@ -${span(oldStart, oldLines)} +${span(newStart, newLines)} @@`,

@@ -2,6 +2,7 @@
 import type { Binding, NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { uniq } from 'lodash';
+import { roleOfCall, type Role } from '../../sources/spec-source';
 import {
   bare,
   bindingOf,
@@ -13,23 +14,16 @@ import {
   isInType,
   receiverOf,
 } from './expressions';
-import { encloses, holdsLine, lineOf, type SourceFile } from './source-file';
+import { encloses, type SourceFile } from './source-file';
 
-export type Role = 'describe' | 'spec' | 'beforeEach' | 'afterEach' | 'beforeAll' | 'afterAll';
 export type JasmineCall = NodePath<CallExpression>;
 
-const ROLES = new Map<string, Role>([
-  ...['describe', 'fdescribe', 'xdescribe'].map((name) => [name, 'describe'] as const),
-  ...['it', 'fit', 'xit'].map((name) => [name, 'spec'] as const),
-  ...(['beforeEach', 'afterEach', 'beforeAll', 'afterAll'] as const).map((it) => [it, it] as const),
-]);
-
 export function roleOf(path: NodePath | undefined): Role | undefined {
-  const callee = path?.isCallExpression() ? path.node.callee : undefined;
-  if (callee?.type !== 'Identifier') return undefined;
+  const role = path?.node && roleOfCall(path.node);
+  if (!role) return undefined;
   // A parameter named `it` is no spec.
-  const kind = path?.scope.getBinding(callee.name)?.kind;
-  return kind === undefined || kind === 'module' ? ROLES.get(callee.name) : undefined;
+  const kind = bindingOf(child(path, 'callee'))?.kind;
+  return kind === undefined || kind === 'module' ? role : undefined;
 }
 
 /** The spec, hook or describe that this statement declares. */
@@ -85,8 +79,8 @@ export function stepsOf(spec: JasmineCall): JasmineCall[] {
 }
 
 export function specAt(source: SourceFile, line: number): JasmineCall | undefined {
-  const around = source.calls.filter((it) => holdsLine(it.node, line) && roleOf(it) === 'spec');
-  return (around.find(({ node }) => lineOf(node) === line) ?? around[0]) as JasmineCall | undefined;
+  const spec = source.syntax.specAt(line);
+  return source.calls.find((call): call is JasmineCall => call.node === spec && !!roleOf(call));
 }
 
 /** Whether it has a spec, a hook or a describe in it, or in a function of the file that it calls. */

@@ -1,9 +1,12 @@
-import { createRequire } from 'node:module';
 import type { Binding, NodePath, default as Traverse } from '@babel/traverse';
 import type { Node, Program } from '@babel/types';
 import { countBy, maxBy, minBy } from 'lodash';
 import type { Location } from '../../model/report';
-import { parseSource, walk } from '../../sources/syntax';
+import { onDemand } from '../../sources/on-demand';
+import { SpecSource } from '../../sources/spec-source';
+import { holdsLine, lineOf, walk } from '../../sources/syntax';
+
+const traverse = onDemand<{ default: typeof Traverse }>('@babel/traverse');
 
 /** Stands in code for a line break inside a literal, after which no indentation may be added. */
 export const LITERAL_BREAK = '\u0000';
@@ -30,9 +33,10 @@ export class SourceFile {
 
   /** Undefined if the text cannot be parsed. */
   static parse(file: string, text: string): SourceFile | undefined {
-    const program = text.includes(LITERAL_BREAK) ? undefined : parseSource(text);
+    if (text.includes(LITERAL_BREAK)) return undefined;
+    const syntax = new SpecSource(text);
     try {
-      return program && new SourceFile(file, text, program);
+      return syntax.program && new SourceFile(file, text, syntax, syntax.program);
     } catch {
       // Babel refuses some names that are declared twice, which TypeScript allows.
       return undefined;
@@ -42,13 +46,10 @@ export class SourceFile {
   private constructor(
     readonly file: string,
     readonly text: string,
+    readonly syntax: SpecSource,
     program: Program,
   ) {
-    // Loaded here, because a run with no finding never needs it.
-    const { default: traverse } = createRequire(__filename)('@babel/traverse') as {
-      default: typeof Traverse;
-    };
-    traverse({ type: 'File', program }, { enter: (path) => void this.paths.push(path) });
+    traverse().default({ type: 'File', program }, { enter: (path) => void this.paths.push(path) });
     this.calls = this.paths.filter(({ node }) => node.type === 'CallExpression');
     for (const { node } of this.paths)
       if (node.type === 'Identifier') this.usedNames.add(node.name);
@@ -189,11 +190,6 @@ export class SourceFile {
 
 export const startOf = (node: Node): number => node.start ?? 0;
 export const endOf = (node: Node): number => node.end ?? 0;
-export const lineOf = (node: Node): number => node.loc?.start.line ?? 0;
-
-export function holdsLine({ loc }: Node, line: number): boolean {
-  return !!loc && loc.start.line <= line && line <= loc.end.line;
-}
 
 export function encloses(outer: Node, inner: Node): boolean {
   return startOf(outer) <= startOf(inner) && endOf(inner) <= endOf(outer);

@@ -8,7 +8,7 @@ describe('lastLineOfSpec', () => {
         '\n',
       ),
     );
-    expect([1, 2, 6].map((line) => source.lastLineOfSpec(line))).toEqual([5, undefined, 6]);
+    expect([1, 2, 6, 7].map((line) => source.lastLineOfSpec(line))).toEqual([5, 5, 6, undefined]);
   });
 
   it.each([
