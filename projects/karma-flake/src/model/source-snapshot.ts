@@ -8,12 +8,13 @@ const scopeSchema = z.object({
   patterns: z.array(z.string()),
 });
 
-/** A project's sources as they were when a run started. */
+/** The sources that a run was built from. */
 export const snapshotSchema = z.object({
   version: z.literal(1),
   /** An absolute path. For plain Karma, the folder that it was started in. */
   workspace: z.string(),
   scope: scopeSchema,
+  /** When the run began to read them. */
   takenAt: z.iso.datetime(),
   /** By file. */
   hashes: z.record(z.string(), z.string()),

@@ -1,10 +1,14 @@
 // Tells whether a project's sources are still those that a run was built from.
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
-import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { hash as digest } from 'node:crypto';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join, resolve } from 'node:path';
+import { tokenizer, tokTypes } from 'acorn';
 import { parse } from 'jsonc-parser';
-import { compact, isEqual, union } from 'lodash';
+import { attempt, compact, isEqual, isError, union } from 'lodash';
 import type { SourceScope, SourceSnapshot } from '../model/source-snapshot';
+import type { Build } from '../sources/build';
+import { isSpecFile } from '../sources/bundle';
 import { takeProject } from './arguments';
 import { contains, workspaceAround } from './folders';
 import {
@@ -16,9 +20,12 @@ import {
   type BuilderTarget,
   type Project,
 } from './projects';
-import { readSources } from './source-files';
+import { bundledFiles, ownFiles, pathIn, requiredFiles } from './source-files';
 
 const NX_PROJECT = 'project.json';
+const CONFIGS = [NX_PROJECT, 'tsconfig.json', 'tsconfig.spec.json', 'tsconfig.base.json'];
+/** In the place of a hash: nobody knows which content the build saw. */
+const EDITED = 'edited during the build';
 
 /** What Karma's process knows about its sources. All paths are absolute. */
 export interface SourceHints {
@@ -27,35 +34,51 @@ export interface SourceHints {
   /** Karma's `files`. */
   patterns: readonly string[];
   specFiles?: readonly string[];
+  /** Unset if no page has loaded. */
+  build?: Pick<Build, 'scripts'>;
+  /** When the sources began to be read, in milliseconds. Default: now. */
+  since?: number;
 }
 
-/** Returns `earlier` if it has the same scope: the spec files only help to find the project. */
+/** Reads every source, so call it while the specs run and this process has little else to do. */
 export function takeSnapshot(
   root: string,
   hints: SourceHints,
   earlier?: SourceSnapshot,
 ): SourceSnapshot {
-  const { project, configFile, patterns, specFiles = [] } = hints;
+  const { project, configFile, patterns, build, since = Date.now() } = hints;
   const workspace = (project && workspaceAround(root)) || root;
-  const nxFolders = compact([configFile, specFiles[0]]).map((f) => nxProjectAround(f, workspace));
+  const bundled = build ? bundledFiles(workspace, build) : [];
+  const ownProject = projectsOf(workspace).find(({ name }) => name === project);
   // A project.json at the top is that of a root project, and may lie around a shared config.
-  const nxFolder = compact(nxFolders).find((each) => each !== workspace);
-  const folder = projectsOf(workspace).find(({ name }) => name === project)?.root;
+  const nxFolder = compact([configFile, bundled.find(isSpecFile) ?? hints.specFiles?.[0]])
+    .map((file) => nxProjectAround(resolve(workspace, file), workspace))
+    .find((folder) => folder && folder !== workspace);
   const scope = {
     project,
-    folder: folder ?? pathIn(workspace, nxFolder ?? root),
+    folder: pathIn(workspace, ownProject?.root ?? nxFolder ?? root),
     // Angular's builders give Karma only bundles.
     patterns: compact([configFile, ...(project ? [] : patterns)]).map((p) => pathIn(workspace, p)),
   };
   if (earlier && isEqual(earlier.scope, scope)) return earlier;
-  const takenAt = new Date().toISOString();
-  return { version: 1, workspace, scope, takenAt, hashes: hashSources(workspace, scope) };
+  const configs = [
+    ...CONFIGS.flatMap((name) => [name, join(scope.folder, name)]),
+    ...testsOf(ownProject).flatMap(({ options }) => options['tsConfig'] ?? []),
+    ...(configFile ? requiredFiles(workspace, configFile) : []),
+  ].map((file) => pathIn(workspace, String(file)));
+
+  const hashes = hashSources(workspace, scope, [...bundled, ...configs]);
+  // A file's time is asked for after its content, so that no edit can fall between the two.
+  for (const file of union(Object.keys(hashes), bundled.filter(isSpecFile))) {
+    if (wasEdited(resolve(workspace, file), since)) hashes[file] = EDITED;
+  }
+  return { version: 1, workspace, scope, takenAt: new Date(since).toISOString(), hashes };
 }
 
 /** The files that were edited, added or deleted since the snapshot. */
 export function changedSince(snapshot: SourceSnapshot): string[] {
   const then = snapshot.hashes;
-  const now = hashSources(workspaceOf(snapshot), snapshot.scope);
+  const now = hashSources(workspaceOf(snapshot), snapshot.scope, Object.keys(then));
   return union(Object.keys(then), Object.keys(now))
     .filter((file) => then[file] !== now[file])
     .sort();
@@ -93,41 +116,57 @@ export function projectsWithPlugin(
   known: readonly string[],
 ): string[] {
   const workspace = workspaceAround(root) ?? root;
-  const loadsPlugin = (config: string): boolean =>
-    [...readSources({ workspace, patterns: [config] })].some(([, content]) =>
-      /['"](karma-)?flake['"]/.test(content.toString()),
-    );
   return projectsOf(workspace).flatMap(({ name, root, targets }) => {
     const target = targets.find((each) => each.name === 'test');
     const test = target && withArguments(target, args);
     if (!test || !mayRunKarma(test)) return [];
     const config = karmaConfigOf(test, root, workspace);
-    return known.includes(name) || (config && loadsPlugin(config)) ? [name] : [];
+    return known.includes(name) || (config && namesPlugin(config)) ? [name] : [];
   });
 }
 
-function hashSources(workspace: string, scope: SourceScope): SourceSnapshot['hashes'] {
-  const at = (path: unknown): string => resolve(workspace, String(path));
-  const projects = projectsOf(workspace);
-  const project = projects.find(({ name }) => name === scope.project);
-  const tests = testsOf(project);
-  const { tsConfig, main = [], polyfills = [], karmaConfig = [] } = tests[0]?.options ?? {};
-  const folder = at(scope.folder);
-  const usualTsconfigs = ['tsconfig.spec.json', 'tsconfig.json'].map((name) => join(folder, name));
-  const sources = readSources({
-    workspace,
-    folder,
-    otherFolders: projects.map(({ root }) => at(root)),
-    patterns: [scope.patterns, main, polyfills, karmaConfig, join(folder, NX_PROJECT)]
-      .flat()
-      .map(at),
-    tsconfig: tsConfig ? at(tsConfig) : usualTsconfigs.find((file) => existsSync(file)),
+/** In a Karma config, or in a script that it names. Running another project's config could do harm. */
+function namesPlugin(file: string, seen = new Set<string>()): boolean {
+  if (seen.has(file) || !/\.[cm]?[jt]s$/.test(file)) return false;
+  seen.add(file);
+  const code = attempt(() => readFileSync(file, 'utf8'));
+  if (isError(code)) return false;
+  const tokens = attempt(() => [...tokenizer(code, { ecmaVersion: 'latest' })]);
+  return (isError(tokens) ? [] : tokens).some(({ type, start, end }) => {
+    const text = type === tokTypes.string ? code.slice(start + 1, end - 1) : '';
+    if (!text.startsWith('.')) return /^(karma-)?flake$/.test(text);
+    return [text, `${text}.ts`].some((path) => {
+      const named = attempt(() => createRequire(file).resolve(path));
+      return !isError(named) && namesPlugin(named, seen);
+    });
   });
+}
+
+/** Of the project's own files and these others, as far as they exist. */
+function hashSources(
+  workspace: string,
+  scope: SourceScope,
+  others: string[],
+): SourceSnapshot['hashes'] {
+  const projects = projectsOf(workspace);
+  const roots = projects.map(({ root }) => pathIn(workspace, root));
   const hashes: SourceSnapshot['hashes'] = {};
-  for (const [file, content] of sources) hashes[pathIn(workspace, file)] = hash(content);
+  for (const file of union(ownFiles(workspace, scope, roots), others)) {
+    const content = attempt(() => readFileSync(resolve(workspace, file)));
+    if (Buffer.isBuffer(content)) hashes[file] = hash(content);
+  }
   // Of angular.json only this project's tests count, so that other projects can come and go.
-  if (project) hashes[ANGULAR_JSON] = hash(JSON.stringify(tests));
+  const project = projects.find(({ name }) => name === scope.project);
+  if (project) hashes[ANGULAR_JSON] = hash(JSON.stringify(testsOf(project)));
   return hashes;
+}
+
+/** A deleted file goes by its folder. A time in the future comes from another machine's clock. */
+function wasEdited(file: string, since: number): boolean {
+  const stat = (path: string): number | undefined =>
+    statSync(path, { throwIfNoEntry: false })?.ctimeMs;
+  const changedAt = Math.floor(stat(file) ?? stat(dirname(file)) ?? 0);
+  return changedAt > since && changedAt <= Date.now();
 }
 
 function testsOf(project: Project | undefined): BuilderTarget[] {
@@ -161,10 +200,6 @@ function nxProjectAround(path: string, workspace: string): string | undefined {
   return existsSync(join(path, NX_PROJECT)) ? path : nxProjectAround(dirname(path), workspace);
 }
 
-function pathIn(workspace: string, path: string): string {
-  return relative(workspace, path).replaceAll(sep, '/');
-}
-
 function hash(content: string | Buffer): string {
-  return createHash('sha256').update(content).digest('base64').slice(0, 12);
+  return digest('sha256', content, 'base64').slice(0, 12);
 }

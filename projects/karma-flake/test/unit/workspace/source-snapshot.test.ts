@@ -1,6 +1,8 @@
-import { cpSync, rmSync, utimesSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { snapshotSchema } from '../../../src/model/source-snapshot';
 import {
   argumentsForAll,
   changedSince,
@@ -13,8 +15,8 @@ import { angularJson, enterFolder, writeFiles } from '../../support/folders';
 const ROOTS = { app: '', ui: 'projects/ui', admin: 'projects/admin' };
 const ANGULAR = {
   'angular.json': angularJson(ROOTS),
-  'karma.conf.js': "require('./tools/karma-base'); ['./results.json', './out/index.html']",
-  'tools/karma-base.js': "frameworks: ['jasmine', 'flake']",
+  'karma.conf.js': "require('./tools/karma-base'); void ['./results.json', './out/index.html']",
+  'tools/karma-base.js': "exports.frameworks = ['jasmine', 'flake']",
   'tsconfig.json': '// A comment.\n{ "extends": "./tsconfig.base" }',
   'tsconfig.base.json': {
     compilerOptions: { baseUrl: '.', paths: { '@ui': ['projects/ui/src/index.ts'] } },
@@ -24,6 +26,7 @@ const ANGULAR = {
   'src/data.json': '',
   'src/app/coverage/policy.ts': '',
   'shared/fakes/index.ts': '',
+  'shared/page.html': '',
   'tools/clock.ts': '',
   'projects/ui/src/index.ts': "export * from './button.js';",
   'projects/ui/src/button.ts': "templateUrl: './button.html'",
@@ -34,8 +37,24 @@ const ANGULAR = {
   'out/index.html': '',
 };
 
+const BUNDLED = [
+  ...['src/app.spec.ts', './src/data.json', 'shared/fakes/index.ts', 'tools/clock.ts'],
+  ...['projects/ui/src/button.ts', 'angular:jit:template:shared/page.html'],
+  ...['angular:test-bed-init', 'node_modules/a/src/a.ts'],
+];
+
+function buildOf(sources: string[]): any {
+  const sections = sources.map((source) => ({ source }));
+  return { scripts: new Map([['/main.js', { bundle: { sections } }]]) };
+}
+
 describe('the sources of an Angular project', () => {
-  const snapshotOfApp = () => takeSnapshot(enterFolder(ANGULAR), { project: 'app', patterns: [] });
+  function snapshotOfApp(root = enterFolder(ANGULAR), since?: number) {
+    const configFile = join(root, 'karma.conf.js');
+    createRequire(configFile)(configFile);
+    const build = buildOf(BUNDLED);
+    return takeSnapshot(root, { project: 'app', configFile, patterns: [], build, since });
+  }
 
   it.each([
     'src/app.spec.ts',
@@ -50,6 +69,8 @@ describe('the sources of an Angular project', () => {
     'projects/ui/src/button.ts',
     'projects/ui/src/button.html',
     'tools/karma-base.js',
+    'shared/page.html',
+    'tsconfig.base.json',
   ])('change with %s', (file) => {
     const snapshot = snapshotOfApp();
     writeFiles({ [file]: `${ANGULAR[file]} }` });
@@ -76,6 +97,26 @@ describe('the sources of an Angular project', () => {
     writeFiles({ 'angular.json': angularJson({ ...ROOTS, more: 'projects/more' }) });
     utimesSync('src/app.spec.ts', 2e9, 2e9);
     expect(changedSince(snapshot)).toEqual([]);
+  });
+
+  it('have changed if a file was edited or deleted between the build and the snapshot', async () => {
+    const root = enterFolder(ANGULAR);
+    const since = Date.now();
+    await vi.waitUntil(() => {
+      writeFiles({ 'src/app.html': 'new' });
+      return statSync('src/app.html').ctimeMs > since + 1;
+    });
+    rmSync('src/app.spec.ts');
+    expect(changedSince(snapshotOfApp(root, since))).toEqual(['src/app.html', 'src/app.spec.ts']);
+  });
+
+  it('are compared with a snapshot that release 0.1.0 stored', () => {
+    const stored = readFileSync(join(import.meta.dirname, 'stored-snapshot.json'), 'utf8');
+    const snapshot = snapshotSchema.parse(JSON.parse(stored));
+    enterFolder(ANGULAR);
+    expect(changedSince(snapshot)).toEqual([]);
+    writeFiles({ 'tools/clock.ts': 'new', 'src/new.spec.ts': '' });
+    expect(changedSince(snapshot)).toEqual(['src/new.spec.ts', 'tools/clock.ts']);
   });
 
   it('are those of the current folder after the workspace was copied', () => {
@@ -124,8 +165,7 @@ it('finds an Nx project by its specs when its Karma config is shared', () => {
     'libs/b/project.json': { name: 'b' },
   });
   const hints = { project: 'a', configFile: join(root, 'karma.conf.js'), patterns: [] };
-  const specFiles = [join(root, 'libs/a/src/a.spec.ts')];
-  const snapshot = takeSnapshot(root, { ...hints, specFiles }, takeSnapshot(root, hints));
+  const snapshot = takeSnapshot(root, { ...hints, build: buildOf(['libs/a/src/a.spec.ts']) });
   writeFiles({ 'libs/a/src/new.ts': '', 'libs/b/src/new.ts': '' });
   expect(changedSince(snapshot)).toEqual(['libs/a/src/new.ts']);
   expect(isProjectGone('a', snapshot)).toBe(false);
