@@ -1,19 +1,23 @@
 // The trials that follow a normal run, to make its findings surer.
-import { intersection } from 'lodash';
-import type { Cause } from '../findings/causes';
+import { intersection, partition } from 'lodash';
+import { groupIntoCauses, type Cause } from '../findings/causes';
 import { covers } from '../findings/fingerprint';
 import type { Leak } from '../findings/leaks';
 import { Suite } from '../hunt/suite';
 import type { BaselineEntry } from '../model/baseline';
-import type { SpecId } from '../model/report';
+import type { Result, SpecId } from '../model/report';
 import { maskFingerprint } from '../model/secrets';
 import type { Trial } from '../model/trial';
 import type { PageLog, PageRunner, Undoes } from './page-log';
-import { settle } from './settle';
+import { settle, type RerunFindings } from './settle';
+
+const BROKE_OFF =
+  'A settling trial did not run to its end, so findings may be missing or in doubt.';
 
 /** Runs some of a finished page's specs again, in pages that load only those specs' files. */
 export class Reruns {
   private readonly suite: Suite;
+  private readonly results: Map<SpecId, Result>;
   private needsAllFiles = false;
 
   constructor(
@@ -21,11 +25,12 @@ export class Reruns {
     private readonly trials: PageRunner,
   ) {
     this.suite = new Suite(log.sources?.catalogue.specs ?? []);
+    this.results = new Map(log.toRun([]).results.map((result) => [result.spec, result]));
   }
 
   settle(): Promise<Leak[]> {
-    return settle(this.log.findings(), this.log.order(), this.suite, async (order, questions) =>
-      (await this.run({ order, questions, closely: true }))?.findings(),
+    return settle(this.log.findings(), this.log.order(), this.suite, (order, questions) =>
+      this.run({ order, questions, closely: true }),
     );
   }
 
@@ -43,23 +48,44 @@ export class Reruns {
     const isKnown: Undoes = (each) =>
       baseline.some(({ fingerprint }) => covers(maskFingerprint(fingerprint), each));
     const again = await this.run({ order }, isKnown);
-    if (!again) return;
-    const seen = new Set(again.causes().flatMap(fingerprintsOf));
+    if (!again?.isDone) return;
+    const seen = new Set(groupIntoCauses(again.leaks).flatMap(fingerprintsOf));
     for (const cause of candidates) {
-      if (!fingerprintsOf(cause).some((each) => seen.has(each))) cause.finding.secondary = true;
+      const isBack = fingerprintsOf(cause).some((each) => seen.has(each));
+      // A spec that went wrong may have stopped before the line that leaks.
+      const ranWell = cause.finding.specs.every((spec) => again.ranWell.has(spec));
+      if (ranWell && !isBack) cause.finding.secondary = true;
     }
   }
 
   private async run(
     trial: Trial & { order: SpecId[] },
     undoes?: Undoes,
-  ): Promise<PageLog | undefined> {
+  ): Promise<RerunFindings | undefined> {
     const withoutFiles = this.needsAllFiles ? [] : this.suite.otherFiles(trial.order);
     const { log } = await this.trials.runPage({ ...trial, watch: true, withoutFiles }, undoes);
-    if (withoutFiles.length === 0 || !missesAFile(log, trial.order))
-      return log.isDone ? log : undefined;
-    this.needsAllFiles = true;
-    return this.run(trial, undoes);
+    if (withoutFiles.length > 0 && missesAFile(log, trial.order)) {
+      this.needsAllFiles = true;
+      return this.run(trial, undoes);
+    }
+    if (!log.isDone && !this.log.notes.includes(BROKE_OFF)) this.log.notes.push(BROKE_OFF);
+    if (!log.started) return undefined;
+    return { ...log.findings(), isDone: log.isDone, ...this.compareResults(log, trial.order) };
+  }
+
+  private compareResults(
+    log: PageLog,
+    order: readonly SpecId[],
+  ): Pick<RerunFindings, 'ranWell' | 'wentWrong'> {
+    const results = new Map(log.toRun([]).results.map((result) => [result.spec, result]));
+    // A page that broke off did so in the first spec that has no result.
+    const last = log.isDone ? -1 : order.findIndex((spec) => !results.has(spec));
+    const [ranWell, wentWrong] = partition(last < 0 ? order : order.slice(0, last + 1), (spec) => {
+      const [now, before] = [results.get(spec), this.results.get(spec)];
+      const isAsBefore = now?.status === before?.status && now?.failure === before?.failure;
+      return now !== undefined && (now.status === 'passed' || isAsBefore);
+    });
+    return { ranWell: new Set(ranWell), wentWrong: new Set(wentWrong) };
   }
 }
 

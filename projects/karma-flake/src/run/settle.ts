@@ -4,16 +4,25 @@ import type { Suite } from '../hunt/suite';
 import type { StartValue, Doubt, Question, Witness } from '../model/observations';
 import type { SpecId } from '../model/report';
 
-/** Each round is a page load, and nearly every doubt ends in the first. */
+/** Trials for doubts that cannot fail the run. Those that can are tried until they are decided. */
 const MAX_ROUNDS = 5;
 /** Specs that join a trial only to meet the change. */
 const MAX_BYSTANDERS = 3;
 
-/** Runs these specs in a fresh page that watches everything closely. Undefined if it broke off. */
+/** What a trial has found, and how far that can be trusted. */
+export interface RerunFindings extends PageFindings {
+  isDone: boolean;
+  /** Its specs that passed, or failed as they did in the run. */
+  ranWell: ReadonlySet<SpecId>;
+  /** Those that failed otherwise, never ran though the page got past them, or ended the page. */
+  wentWrong: ReadonlySet<SpecId>;
+}
+
+/** Runs these specs in a fresh page. Undefined if the page never got to its first spec. */
 export type Rerun = (
   order: SpecId[],
   questions?: Question<SpecId>[],
-) => Promise<PageFindings | undefined>;
+) => Promise<RerunFindings | undefined>;
 
 /** One witness, tried in a page: alone if it has met the change, and otherwise after the culprit. */
 interface WitnessTest {
@@ -23,8 +32,8 @@ interface WitnessTest {
 }
 
 /**
- * Runs the trials that one order calls for, and returns the leaks that are left. One that no trial
- * could decide keeps its `doubt` or its `suspects`.
+ * Runs the trials that one order calls for, and returns the leaks that are left. Only a trial that
+ * went well drops a leak. One that no trial could decide keeps its `doubt` or its `suspects`.
  */
 export async function settle(
   { leaks, unseenHooks }: PageFindings,
@@ -44,14 +53,16 @@ async function findCulprits(
   rerun: Rerun,
 ): Promise<Leak[]> {
   const unowned = leaks.filter(({ suspects }) => suspects);
-  const specs = unowned.flatMap(({ culprits, suspects = [], reached, doubt }) => [
+  const specsOf = ({ culprits, suspects = [], reached, doubt }: Leak): SpecId[] => [
     ...culprits,
     ...suspects,
     ...reached.slice(0, MAX_BYSTANDERS),
     ...(doubt?.witnesses.map(({ spec }) => spec) ?? []),
-  ]);
-  const again = specs.length > 0 ? await rerun(intersection(order, specs)) : undefined;
-  if (!again) return leaks;
+  ];
+  const specs = intersection(order, unowned.flatMap(specsOf));
+  const again = specs.length > 0 ? await rerun(specs) : undefined;
+  // A page says which of its leaks are in doubt only at its end.
+  if (!again?.isDone) return leaks;
   const owned = again.leaks.flatMap((leak) => {
     const same = unowned.filter((each) => isSameChange(each, leak));
     if (same.length === 0 || leak.suspects) return [];
@@ -61,7 +72,11 @@ async function findCulprits(
     const reached = uniq([...leak.reached, ...reachedInRun.filter(isLater)]);
     return { ...leak, stub: same[0]?.stub, reached };
   });
-  return [...difference(leaks, unowned), ...owned];
+  const isExplained = (leak: Leak): boolean =>
+    owned.some((each) => isSameChange(each, leak)) ||
+    (!again.leaks.some((each) => isSameChange(each, leak)) &&
+      !specsOf(leak).some((spec) => again.wentWrong.has(spec)));
+  return [...difference(leaks, unowned.filter(isExplained)), ...owned];
 }
 
 /** A stub is first read when TestBed gets it, so what a `beforeAll` did earlier needs another order. */
@@ -73,7 +88,7 @@ async function findHookChanges(
 ): Promise<Leak[]> {
   const order = suite.keepTogether([...pairs.map(([first]) => first), ...pairs.flat()]);
   const again = pairs.length > 0 ? await rerun(order) : undefined;
-  return (again?.leaks ?? [])
+  return (again?.isDone ? again.leaks : [])
     .filter((leak) => leak.suite !== undefined && leak.stub)
     .filter((leak) => !known.some((each) => each.suite === leak.suite && isSameChange(each, leak)))
     .map((leak) => ({ ...leak, isRerun: leak.reached.length > 0 || undefined }));
@@ -81,51 +96,70 @@ async function findHookChanges(
 
 async function resolveDoubts(leaks: Leak[], suite: Suite, rerun: Rerun): Promise<Leak[]> {
   const cleared = new Set<Leak>();
-  for (let round = 0; round < MAX_ROUNDS; round++) {
-    const { order, tests } = planPage(leaks, suite);
-    const questions = uniqBy(compact(tests.map(questionOf)), (each) => JSON.stringify(each));
+  const unusable = new Set<Witness<SpecId>>();
+  for (let round = 0; ; round++) {
+    const open = round < MAX_ROUNDS ? leaks : leaks.filter(({ reached }) => reached.length > 0);
+    const { order, tests } = planPage(open, unusable, suite);
+    const questions = uniqBy(compact(tests.map(questionOf)), addressOf);
     const again = tests.length > 0 ? await rerun(order, questions) : undefined;
     if (!again) break;
     const answers = new Map(again.answers.map((answer) => [addressOf(answer), answer]));
-    for (const test of tests) {
+    const verdicts = tests.map((test) => {
       const { leak, doubt, witness } = test;
       const answer = answers.get(addressOf({ ...witness, key: doubt.key }));
-      // Another spec of this page got in first. The next round has fewer.
-      if (witness.hasMet && answer?.isDisturbed) continue;
-      const verdict = verdictOf(test, answer, again.leaks);
+      const verdict = verdictOf(test, answer, again);
       if (verdict === 'victim') {
-        cleared.delete(leak);
         leak.doubt = undefined;
         if (leak.reached.length === 0)
           Object.assign(leak, { reached: [witness.spec], isRerun: true });
-        continue;
       }
-      cleared.add(leak);
       if (verdict === 'unaffected') excuse(test, answer, suite);
-      else Object.assign(witness, { start: answer?.start, hasMet: true });
-    }
+      if (verdict === 'try alone') Object.assign(witness, { start: answer?.start, hasMet: true });
+      if (verdict === 'unusable') unusable.add(witness);
+      if (verdict !== 'try again') cleared.delete(leak);
+      if (verdict === 'unaffected' && isCleared(test, unusable)) cleared.add(leak);
+      return verdict;
+    });
+    // The next page would be the same as this one.
+    if (verdicts.every((verdict) => verdict === 'try again')) break;
   }
   return leaks.filter((leak) => !cleared.has(leak));
+}
+
+/**
+ * Every witness that has met the change must be unaffected. Of those that only might, the ones that
+ * there was a trial for are enough.
+ */
+function isCleared({ leak, doubt }: WitnessTest, unusable: ReadonlySet<Witness<SpecId>>): boolean {
+  if (leak.reached.length > 0) return doubt.witnesses.length === 0;
+  return doubt.witnesses.every((witness) => !witness.hasMet && !unusable.has(witness));
 }
 
 /** The rule itself: whether the witness starts with another value because the culprit ran. */
 function verdictOf(
   { leak, doubt, witness }: WitnessTest,
   answer: StartValue<SpecId> | undefined,
-  trialLeaks: readonly Leak[],
-): 'victim' | 'unaffected' | 'to try alone' {
+  { leaks, ranWell, wentWrong }: RerunFindings,
+): 'victim' | 'unaffected' | 'try alone' | 'try again' | 'unusable' {
   const differs = answer !== undefined && answer.start !== witness.start;
-  if (witness.hasMet) return differs ? 'victim' : 'unaffected';
-  const isReached = trialLeaks.some(
+  if (witness.hasMet) {
+    if (answer) return answer.isDisturbed ? 'try again' : differs ? 'victim' : 'unaffected';
+    return ranWell.has(witness.spec) || wentWrong.has(witness.spec) ? 'unusable' : 'try again';
+  }
+  const isReached = leaks.some(
     ({ wording, reached }) =>
       wording.fingerprint === leak.wording.fingerprint && reached.includes(witness.spec),
   );
-  // Two streams look alike. A `beforeAll` puts its own in place before the trial first reads the stub.
-  const isKept = isReached || (leak.suite !== undefined && answer?.isInherited);
-  if (doubt.value === undefined) return isKept ? 'victim' : 'unaffected';
-  // A trial does not see a change that the culprit makes before it provides the stub.
-  if (!differs || (!isReached && answer.start !== doubt.value)) return 'unaffected';
-  return isReached && witness.start !== undefined ? 'victim' : 'to try alone';
+  if (doubt.value === undefined) {
+    // Two streams look alike. A `beforeAll` puts its own in place before the trial first reads the stub.
+    if (isReached || (leak.suite !== undefined && answer?.isInherited)) return 'victim';
+  } else if (differs && (isReached || answer.start === doubt.value)) {
+    // A trial does not see a change that the culprit makes before it provides the stub.
+    return isReached && witness.start !== undefined ? 'victim' : 'try alone';
+  }
+  const pair = [...leak.culprits.slice(0, 1), ...(answer ? [] : [witness.spec])];
+  if (pair.every((spec) => ranWell.has(spec))) return 'unaffected';
+  return pair.some((spec) => wentWrong.has(spec)) ? 'unusable' : 'try again';
 }
 
 /** The witness is no victim, and nor is any spec under the hook that overwrote the change. */
@@ -146,7 +180,11 @@ function excuse(
 }
 
 /** One order that tests a witness for as many doubts as it can. */
-function planPage(leaks: readonly Leak[], suite: Suite): { order: SpecId[]; tests: WitnessTest[] } {
+function planPage(
+  leaks: readonly Leak[],
+  unusable: ReadonlySet<Witness<SpecId>>,
+  suite: Suite,
+): { order: SpecId[]; tests: WitnessTest[] } {
   const tests: WitnessTest[] = [];
   let order: SpecId[] = [];
   let places = new Map<SpecId, number>();
@@ -169,7 +207,9 @@ function planPage(leaks: readonly Leak[], suite: Suite): { order: SpecId[]; test
   for (const leak of leaks) {
     const { doubt } = leak;
     if (!doubt || leak.suspects) continue;
-    const options = doubt.witnesses.map((witness) => ({ leak, doubt, witness }));
+    const options = doubt.witnesses
+      .filter((witness) => !unusable.has(witness))
+      .map((witness) => ({ leak, doubt, witness }));
     const test = options.find((each) => fits(each, places)) ?? options.find(makeRoom);
     if (test) tests.push(test);
   }

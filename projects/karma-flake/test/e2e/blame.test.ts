@@ -71,6 +71,15 @@ describe('the right culprit', () => {
     ]);
   });
 
+  it('is still named when the trial that could clear it times out', () => {
+    expect(foundIn('A witness that times out')).toMatchObject([
+      {
+        specs: ['A witness that times out first changes'],
+        affects: ['A witness that times out second reads'],
+      },
+    ]);
+  });
+
   it('is told with words that keep two streams apart', () => {
     expect(foundIn('A stream left')[0]!.change).toEqual({
       from: 'returns [Observable]',

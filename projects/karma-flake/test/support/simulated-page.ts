@@ -189,11 +189,20 @@ export class SimulatedSuite {
     return [...culprits];
   }
 
-  async findingsIn(order: string[]) {
+  /** The leaks of a light run and of a deep one, and how many trials the deep one took. */
+  async leaksIn(order: string[]) {
     const found = await new SimulatedPage(this.source).run(order);
-    const leaks = await settle(found, order, this.suite, (specs, questions) =>
-      new SimulatedPage(this.source).run(specs, questions, true),
-    );
-    return groupIntoCauses(leaks).map(({ finding }) => finding);
+    const light = found.leaks.map((leak) => ({ ...leak }));
+    let trials = 0;
+    const deep = await settle(found, order, this.suite, async (specs, questions) => {
+      trials++;
+      const again = await new SimulatedPage(this.source).run(specs, questions, true);
+      return { ...again, isDone: true, ranWell: new Set(specs), wentWrong: new Set() };
+    });
+    return { light, deep, trials };
+  }
+
+  async findingsIn(order: string[]) {
+    return groupIntoCauses((await this.leaksIn(order)).deep).map(({ finding }) => finding);
   }
 }
