@@ -1,33 +1,33 @@
 import { setMaxListeners } from 'node:events';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { compact, min } from 'lodash';
 import { failuresOf } from '../findings/failures';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
 import { EditedFiles } from '../fix/files/edited-files';
 import { Journal, journalRoot, recoverFromKilledFix } from '../fix/files/journal';
-import { Mender, type FixTask } from '../fix/mender';
-import { formatFix, type FixResult } from '../fix/result';
-import { hasInName } from '../hunt/selection';
+import { Mender } from '../fix/mender';
+import { formatFix, isClear, type FixResult } from '../fix/result';
+import { matchesSpec } from '../hunt/selection';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
-import type { Report, Run, SpecId, Verdict } from '../model/report';
+import type { Report, Result, Run, SpecId, Verdict } from '../model/report';
 import { shellCommand, shortPath } from '../model/shell';
 import { printable } from '../model/text';
 import { duration, Progress } from '../report/hunt-progress';
 import { writeWhole } from '../store/write-file';
-import { findTargets, type Target } from '../workspace/targets';
+import type { Target } from '../workspace/targets';
 import { newSeed, splitArguments } from './support/arguments';
 import {
   ALL_SPECS_GONE,
-  readRecording,
-  recordingFile,
-  recordedProjects,
+  openRecording,
+  projectsToSearch,
   windowFor,
-  withChosenProjects,
+  type ProjectToSearch,
+  type Recording,
 } from './support/recording';
+import { isUntouched } from './support/report-files';
 import { budgetOption, EXIT, hangAfterOption, jobsOption, Session } from './support/session';
 
 const PATCH_FILE = 'fix.patch';
@@ -39,8 +39,6 @@ interface FixOptions {
   jobs: number;
   hangAfter: number;
 }
-
-type ProjectToFix = Pick<FixTask, 'recorded' | 'verdicts' | 'hints'> & { target: Target };
 
 export function addFixCommand(program: Command): void {
   // Before any command.
@@ -72,7 +70,8 @@ async function fix(
   { dryRun = false, spec: names, budget, jobs, hangAfter }: FixOptions,
   { file, testArgs }: ReturnType<typeof splitArguments>,
 ): Promise<number> {
-  const projects = startFromReport(file, testArgs, names) ?? huntFirst(testArgs);
+  const recording = failuresToMend(file, testArgs, names);
+  const projects = projectsToSearch(recording, testArgs);
   const session = new Session(hangAfter, budget);
   // In a dry run, standard output holds the patch and nothing else.
   if (dryRun) session.progress = new Progress(process.stderr, session.report.specs);
@@ -80,22 +79,27 @@ async function fix(
   const { progress, report, startedAt } = session;
   const say = (line: string): void => progress.line(line);
   const launch = { window: windowFor(testArgs), devTools: false, jobs };
-  const results: (FixResult | undefined)[] = [];
+  const results = projects.map((): FixResult | undefined => undefined);
   const patches: Buffer[] = [];
+  const specs = recording?.report.specs ?? {};
+  const isWanted = (spec: SpecId): boolean =>
+    [report.specs, specs].some((each) => names?.some((name) => matchesSpec(name, spec, each)));
 
   const journal = new Journal(journalRoot(), say);
   try {
-    for (const { target, recorded, verdicts, hints } of projects) {
+    for (const [index, project] of projects.entries()) {
+      const { target, recorded, hints } = project;
       const files = new EditedFiles(journal, dryRun);
       const mender = new Mender(
         {
           files,
           withBuild: (work) =>
             session.withBuild(target, launch, (build) => {
-              const isKnown = recorded.some((run) =>
-                run.results.some(({ spec }) => build.suite.get(spec)),
-              );
-              if (recorded.length > 0 && !isKnown) throw new FlakeError(ALL_SPECS_GONE);
+              const isInBuild = ({ spec }: Result): boolean =>
+                !!build.suite.get(spec) || build.suite.files.includes(specs[spec]?.file ?? '');
+              if (recorded.length > 0 && !recorded.some((run) => run.results.some(isInBuild))) {
+                throw new FlakeError(ALL_SPECS_GONE);
+              }
               return work(build);
             }),
           isStopped: () => session.stopped !== undefined,
@@ -106,78 +110,64 @@ async function fix(
         },
         {
           recorded,
-          verdicts,
+          specs,
+          verdicts: recording ? verdictsThatHold(project, recording.report) : [],
           hints,
-          isWanted: names && ((spec) => names.some((name) => isNamed(spec, name, report))),
+          isWanted: names && isWanted,
           onHunted: (runs, found) => saveHunt(session, target, runs, found),
         },
       );
       try {
         await mender.run();
       } finally {
-        results.push(mender.result);
+        results[index] = mender.result;
         patches.push(files.patch());
       }
     }
   } finally {
     journal.close();
-    conclude(session, compact(results), Buffer.concat(patches), dryRun);
+    conclude(session, results, Buffer.concat(patches), dryRun);
   }
   if (results.includes(undefined)) return EXIT.couldNotRun;
-  if (names) checkNames(names, Object.keys(report.specs), report, 'spec');
-  const isLeft = results.some((result) => result?.left.some((each) => each.dependsOnOrder));
-  return isLeft ? EXIT.flaky : EXIT.clean;
+  if (names && !recording) checkNames(names, Object.keys(report.specs), report, 'spec');
+  return results.every((result) => result && isClear(result)) ? EXIT.clean : EXIT.flaky;
 }
 
 /** Undefined if no report is named, and the last one has no failure. */
-function startFromReport(
+function failuresToMend(
   given: string | undefined,
   testArgs: string[],
   names: string[] | undefined,
-): ProjectToFix[] | undefined {
+): Recording | undefined {
   const last = join(process.env['KARMA_FLAKE_DIR'] || DEFAULT_DIR, REPORT_FILE);
-  const file = recordingFile(given ?? last);
-  if (!given && !existsSync(file)) return undefined;
-  const whole = withChosenProjects(readRecording(file), testArgs);
+  if (!given && !existsSync(last)) return undefined;
+  const { file, report: whole } = openRecording(given ?? last, testArgs);
   // No edit cures what fails only under stress.
   const report = { ...whole, runs: whole.runs.filter(({ stress }) => !stress) };
   const failed = report.runs.flatMap(failuresOf).map(({ spec }) => spec);
   if (!given && failed.length === 0) return undefined;
   if (names) checkNames(names, failed, report, `spec that failed in ${file}`);
-  return recordedProjects(report, file, testArgs).map(({ verdicts, isUnchanged, ...project }) => ({
-    ...project,
-    verdicts: verdicts.filter((each) => isUnchanged || isUntouched(each, project.recorded, report)),
-    hints: report.verdicts,
-  }));
+  return { file, report };
 }
 
-function huntFirst(testArgs: string[]): ProjectToFix[] {
-  return findTargets(testArgs).map((target) => ({ target, recorded: [], verdicts: [] }));
-}
-
-/** Whether no file that the verdict speaks of has been written since its runs. */
-function isUntouched(
-  { spec, culprits, proofs = [] }: Verdict,
-  runs: Run[],
-  report: Report,
-): boolean {
-  const ranAt = min(runs.map(({ startedAt = '' }) => Date.parse(startedAt) || 0)) ?? 0;
-  const places = [
-    ...[spec, ...culprits].map((id) => report.specs[id]),
-    ...proofs.flatMap(({ site, calledFrom, variable }) => [site, calledFrom, variable?.declared]),
-  ];
-  return compact(places.map((each) => each?.file)).every((file) => {
-    const { mtimeMs = 0, ctimeMs = 0 } = statSync(file, { throwIfNoEntry: false }) ?? {};
-    return Math.max(mtimeMs, ctimeMs) < ranAt;
+/**
+ * A proof is tried again before it is used, so only its lines must be known and still right. Any
+ * other answer is taken on trust, so no source may have changed.
+ */
+function verdictsThatHold(project: ProjectToSearch, report: Report): Verdict[] {
+  const { verdicts, recorded, isUnchanged } = project;
+  return verdicts.filter(({ spec, culprits, proofs }) => {
+    if (!proofs) return isUnchanged;
+    if (report.specs[spec]?.line === undefined) return false;
+    const used = proofs.map((proof) => ({ ...proof, specs: [spec, ...culprits] }));
+    return isUnchanged || recorded.every((run) => isUntouched(used, run, report));
   });
 }
 
-function isNamed(spec: SpecId, text: string, { specs }: Report): boolean {
-  return spec === text || hasInName(specs[spec], text);
-}
-
 function checkNames(names: string[], among: SpecId[], report: Report, what: string): void {
-  const unknown = names.find((name) => !among.some((spec) => isNamed(spec, name, report)));
+  const unknown = names.find(
+    (name) => !among.some((spec) => matchesSpec(name, spec, report.specs)),
+  );
   if (unknown !== undefined) throw new FlakeError(printable(`No ${what} matches "${unknown}".`));
 }
 
@@ -191,10 +181,15 @@ function saveHunt(session: Session, target: Target, runs: Run[], verdicts: Verdi
   session.save(maskReport(withAdvice(report, process.cwd())), REPORT_FILE);
 }
 
-function conclude(session: Session, results: FixResult[], patch: Buffer, isDryRun: boolean): void {
+function conclude(
+  session: Session,
+  results: (FixResult | undefined)[],
+  patch: Buffer,
+  isDryRun: boolean,
+): void {
   const { progress, stopped, startedAt } = session;
   progress.pause();
-  if (results.length > 0) for (const line of formatFix(results, isDryRun)) progress.line(line);
+  for (const line of formatFix(results, isDryRun)) progress.line(line);
   if (stopped) {
     const cause = stopped === 'budget' ? 'The budget ran out' : 'Interrupted';
     progress.line(`${cause}. No unchecked edit is left. Run the command again to go on.`);

@@ -12,7 +12,7 @@ import { expirySchema, type QuarantineEntry } from '../model/quarantine';
 import { listed } from '../model/quote';
 import type { Report, SpecId, SpecInfo } from '../model/report';
 import { shortPath } from '../model/shell';
-import { count, place, printable, specTitle } from '../model/text';
+import { count, place, printable, shortList, specTitle } from '../model/text';
 import { staleEntryAdvice } from '../report/retries';
 import { readHistory } from '../store/history';
 import { addEntry, readQuarantine, removeEntry, updateEntry } from '../store/quarantine';
@@ -162,14 +162,9 @@ function findSpec(wanted: string, specs: Record<SpecId, SpecInfo>): [SpecId, Spe
 }
 
 function ambiguous(wanted: string, candidates: string[], otherWay: string): FlakeError {
-  const hidden = candidates.length - CANDIDATES_SHOWN;
-  const lines = [
-    ...candidates.slice(0, CANDIDATES_SHOWN),
-    ...(hidden > 0 ? [`… and ${hidden} more`] : []),
-  ];
   return new FlakeError(
     `"${printable(wanted)}" fits ${count(candidates.length, 'spec')}. ` +
-      `Give more of the name, or ${otherWay}:${listed(lines)}`,
+      `Give more of the name, or ${otherWay}:${listed(shortList(candidates, CANDIDATES_SHOWN + 1))}`,
   );
 }
 

@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import type { Command } from 'commander';
-import { compact, difference, isEqual } from 'lodash';
+import { compact, difference, isEqual, once } from 'lodash';
 import { REPORT_FILE } from '../model/options';
 import type { Report } from '../model/report';
 import { projectsWithPlugin } from '../workspace/source-snapshot';
@@ -10,10 +10,12 @@ import { formatAnnotations } from '../report/formats/github';
 import { formatHtml } from '../report/formats/html';
 import { formatMarkdown, formatSummary } from '../report/formats/summary';
 import { readHistory } from '../store/history';
+import { withAdvice } from '../fix/advice';
+import { currentRevision } from '../workspace/revision';
 import { maskReport } from '../findings/mask-report';
 import { mergeReports } from '../findings/merge';
 import { overview } from '../report/overview';
-import { dirOption, readNamedReports } from './support/report-files';
+import { dirOption, isUntouched, readNamedReports } from './support/report-files';
 import { currentReports } from '../run/latest-runs';
 import { mergeProjects, readReport, type StoredReport } from '../store/reports';
 
@@ -53,7 +55,12 @@ export function addReportCommand(program: Command): void {
 async function report(paths: string[], options: ReportOptions): Promise<void> {
   const isNamed = paths.length > 0;
   const stored = isNamed ? readNamedReports(paths) : lastReports(options.dir);
-  const sources = stored.map(({ file, report }) => ({ file, report: maskReport(report) }));
+  const sources = await Promise.all(
+    stored.map(async ({ file, report }) => ({
+      file,
+      report: maskReport(await withMissingAdvice(report)),
+    })),
+  );
   const merge = isNamed ? mergeReports : mergeProjects;
   const result = overview(merge(sources.map((source) => source.report)));
   if (!isNamed) result.notes.unshift(...untestedProjects(result.report));
@@ -95,6 +102,21 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
   }
   process.exitCode = result.passed ? 0 : 1;
 }
+
+/** A light run has specific fixes only for what it printed. The others need its very sources. */
+async function withMissingAdvice(report: Report): Promise<Report> {
+  const light = report.runs.filter((run) => run.light && !run.stale && run.findings.length > 0);
+  if (light.length === 0) return report;
+  const { commit, uncommitted } = await revisionHere();
+  const findings = light.flatMap((run) => {
+    // A new checkout of the same commit has newer files.
+    const isSameCode = !!commit && run.commit === commit && run.uncommitted === uncommitted;
+    return run.findings.filter((finding) => isSameCode || isUntouched([finding], run, report));
+  });
+  return { ...report, runs: withAdvice({ ...report, verdicts: [] }, process.cwd(), findings).runs };
+}
+
+const revisionHere = once(() => currentRevision(process.cwd()));
 
 function lastReports(dir: string): StoredReport[] {
   const stored = currentReports(dir);

@@ -128,8 +128,12 @@ export class Checks {
     return outcomeOf(run, spec, true) === 'passed';
   }
 
-  /** A hunt on this build. Once `isLate`, it ends with what it has. */
-  async hunt(plan: HuntPlan, isLate: () => boolean): Promise<Pick<Hunt, 'runs' | 'verdicts'>> {
+  /** Once `isLate`, it ends with what it has. `onVerdict` is called even if the command is stopped. */
+  async hunt(
+    plan: HuntPlan,
+    isLate: () => boolean,
+    onVerdict: (verdict: Verdict) => void,
+  ): Promise<Pick<Hunt, 'runs' | 'verdicts'>> {
     const runTrial = this.reusing('hunt', 'check');
     const outOfTime = new Stopped();
     const { declared, suite, jobs } = this.build;
@@ -141,9 +145,13 @@ export class Checks {
       jobs,
     );
     const confirm = suite.specs.length < LARGE_SUITE ? REPEATS : undefined;
-    await hunt.run({ drawsRandomValues, confirm, ...plan }).catch((error: unknown) => {
+    try {
+      await hunt.run({ drawsRandomValues, confirm, ...plan });
+    } catch (error) {
       if (error !== outOfTime) throw error;
-    });
+    } finally {
+      hunt.verdicts.forEach(onVerdict);
+    }
     return hunt;
   }
 

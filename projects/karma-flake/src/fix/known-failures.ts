@@ -2,6 +2,7 @@
 import { isEqual, uniq } from 'lodash';
 import type { HuntPlan } from '../hunt/hunt';
 import { waitForAll } from '../hunt/trial-runner';
+import { isFinal } from '../model/hunt';
 import type { Finding, Report, Run, SpecId, Verdict } from '../model/report';
 import type { Checks, GuardedOrder, OrderOutcome, TrialStyle } from './checks';
 import type { Edit } from './edits/edit';
@@ -10,7 +11,7 @@ import { Plan, type CauseToCure } from './plan';
 import { Remedies } from './remedies';
 
 /** From this many victims of the same culprits on, the further ones share pages. */
-const CROWD = 10;
+const MANY_VICTIMS = 10;
 /** A spec may have several culprits, and each shows only when the one before it is cured. */
 const MAX_EXPLANATIONS = 3;
 
@@ -21,12 +22,19 @@ export class KnownFailures {
   readonly guarded = new Map<GuardedOrder, OrderOutcome>();
   /** Verdicts of specs whose failure does not depend on the order. */
   readonly unrelated = new Map<SpecId, Verdict>();
+  /** Specs that trials have shown to depend on the order. */
+  readonly orderDependent = new Set<SpecId>();
   /** Specs that failed in one of a file's orders and passed in another, before it was edited. */
   readonly foundInFiles = new Set<SpecId>();
   /** Specs that fail alone with an edit, and the edits that were taken back for that. */
   readonly uncovered = new Map<SpecId, Edit[]>();
   /** The specs that failed in the whole orders before any edit. Unset until those have run. */
   failures: SpecId[] | undefined;
+  /** Specs that failed in the recorded runs, and gave no result in their orders now. */
+  notRun: SpecId[] = [];
+  /** Of the whole suite. */
+  ordersTried = 0;
+  hasTriedAllOrders = false;
   /** By the kept edits. */
   mended = new Set<SpecId>();
   private readonly styles = new Map<CauseToCure, TrialStyle>();
@@ -50,9 +58,14 @@ export class KnownFailures {
     return !this.unrelated.has(spec) && (this.explanations.get(spec) ?? 0) < MAX_EXPLANATIONS;
   }
 
-  /** Takes the proofs of an earlier run on, where the failure still shows. */
+  hasPassed(spec: SpecId): boolean {
+    return [...this.guarded.values()].some(({ passed }) => passed.includes(spec));
+  }
+
+  /** Uses the final answers of an earlier run. A proof is used only if its failure still shows. */
   async adopt(verdicts: readonly Verdict[], checks: Checks): Promise<void> {
-    await this.addCauses(verdicts, checks, [], { mustShow: true, runs: [] });
+    const usable = verdicts.filter((it) => isFinal(it) && (it.proofs?.length || isUnrelated(it)));
+    await this.addCauses(usable, checks, [], { mustShow: true, runs: [] });
   }
 
   /** `present` are the edits that this build has. */
@@ -61,10 +74,10 @@ export class KnownFailures {
     checks: Checks,
     present: readonly Edit[],
   ): Promise<{ runs: Run[]; verdicts: Verdict[] }> {
-    const { runs, verdicts } = await checks.hunt(plan, this.isLate);
-    for (const { spec } of verdicts) {
-      this.explanations.set(spec, (this.explanations.get(spec) ?? 0) + 1);
-    }
+    const { runs, verdicts } = await checks.hunt(plan, this.isLate, (verdict) => {
+      this.explanations.set(verdict.spec, (this.explanations.get(verdict.spec) ?? 0) + 1);
+      this.note(verdict);
+    });
     await this.addCauses(verdicts, checks, present, { mustShow: false, runs });
     return { runs, verdicts };
   }
@@ -116,8 +129,9 @@ export class KnownFailures {
     await this.guardFiles(checks, present);
   }
 
-  private hasPassed(spec: SpecId): boolean {
-    return [...this.guarded.values()].some(({ passed }) => passed.includes(spec));
+  private note(verdict: Verdict): void {
+    if (isUnrelated(verdict)) this.unrelated.set(verdict.spec, verdict);
+    else if (isFinal(verdict) && dependsOnOrder(verdict)) this.orderDependent.add(verdict.spec);
   }
 
   private async addCauses(
@@ -128,10 +142,10 @@ export class KnownFailures {
   ): Promise<void> {
     const styles = new Map<Verdict, TrialStyle>();
     const findStyle = async (verdict: Verdict, index: number): Promise<void> => {
-      if (!dependsOnOrder(verdict)) return void this.unrelated.set(verdict.spec, verdict);
+      if (isUnrelated(verdict)) return this.note(verdict);
       const alike = verdicts.slice(0, index).filter((it) => isEqual(it.culprits, verdict.culprits));
-      const isInCrowd = alike.length >= CROWD && verdict.verdict === 'victim';
-      const lean = { ownFilesOnly: true, sharesPages: isInCrowd || isLocal(verdict) };
+      const isOneOfMany = alike.length >= MANY_VICTIMS && verdict.verdict === 'victim';
+      const lean = { ownFilesOnly: true, sharesPages: isOneOfMany || isLocal(verdict) };
       const full = { ...lean, ownFilesOnly: false };
       if (await checks.shows(verdict, lean)) styles.set(verdict, lean);
       else if (!mustShow || (await checks.shows(verdict, full))) styles.set(verdict, full);
@@ -141,6 +155,7 @@ export class KnownFailures {
     for (const verdict of verdicts) {
       const style = styles.get(verdict);
       if (!style) continue;
+      this.note(verdict);
       const proofs = verdict.proofs?.map(this.inOriginal);
       const treatments = this.remedies.forVerdict(
         { ...verdict, proofs },
@@ -169,11 +184,15 @@ function isLocal({ proofs }: Verdict): boolean {
   return !!proofs?.every(({ variable }) => variable?.scope === 'describe');
 }
 
-/** A spec that is not explained may, for all that is known. */
-export function dependsOnOrder({ verdict, reason, aborts }: Verdict): boolean {
-  if (verdict === 'unexplained') return reason !== 'not-reproduced';
+function dependsOnOrder({ verdict, aborts }: Verdict): boolean {
   // What a spec throws after its end hits whichever spec comes next.
   return (
     verdict === 'victim' || verdict === 'brittle' || (verdict === 'broken' && aborts === 'error')
   );
+}
+
+/** Whether a complete search has shown that the order is not the cause. */
+function isUnrelated(verdict: Verdict): boolean {
+  if (!isFinal(verdict) || dependsOnOrder(verdict)) return false;
+  return verdict.verdict !== 'unexplained' || verdict.reason === 'not-reproduced';
 }

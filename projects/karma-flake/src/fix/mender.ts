@@ -1,19 +1,18 @@
 // Tries sets of edits, one build a set, until no edit is left to try.
-import { difference, uniq, uniqBy, xor } from 'lodash';
-import { failuresOf } from '../findings/failures';
+import { difference, map, union, uniq, uniqBy, xor } from 'lodash';
+import { failuresOf, orderOf } from '../findings/failures';
 import { completeOrder, planOrders, type OrderPlan } from '../hunt/orders';
-
 import { FlakeError } from '../model/flake-error';
 import type { Emit } from '../model/hunt';
-import type { Run, SpecId, Verdict } from '../model/report';
+import type { Report, Run, SpecId, Verdict } from '../model/report';
 import { count, firstLine, printable } from '../model/text';
 import { specInfos } from '../sources/catalogue';
 import { showsCodeError, suspectsForBuild } from './blame';
 import { CheckMemory, Checks, type BuiltSuite } from './checks';
-import { dependsOnOrder, KnownFailures } from './known-failures';
+import { KnownFailures } from './known-failures';
 import type { Edit } from './edits/edit';
 import type { EditedFiles } from './files/edited-files';
-
+import { renamedSpecs } from './renamed-specs';
 import { resultOf, type FixResult } from './result';
 import { FixRound } from './round';
 
@@ -23,7 +22,11 @@ const MAX_OPEN_ROUNDS = 16;
 /** A spec that fails in the last order is explained only in so many of the first rounds. */
 const EXPLAINING_ROUNDS = 4;
 
-const MAX_FALSE_STARTS = 2;
+/** How often a build is tried again after it failed for a reason other than the edits. */
+const MAX_FAILED_STARTS = 2;
+
+const OUTDATED =
+  'A recorded failure did not come back, and specs have been renamed or removed. Hunting again.';
 
 export interface FixSetting {
   files: EditedFiles;
@@ -39,10 +42,12 @@ export interface FixSetting {
 export interface FixTask {
   /** The runs whose failures are to be mended. With none, a hunt comes first. */
   recorded: Run[];
-  /** Of those runs, as far as their files have not changed since. */
+  /** As they were in those runs. */
+  specs: Report['specs'];
+  /** Of those runs, as far as they still hold. */
   verdicts: Verdict[];
   /** All verdicts of those runs. Their culprits are tried first. */
-  hints?: Verdict[];
+  hints: Verdict[];
   /** Unset if every failure is to be mended. */
   isWanted?: (spec: SpecId) => boolean;
   onHunted?: (runs: Run[], verdicts: Verdict[]) => void;
@@ -53,7 +58,7 @@ export class Mender {
   private readonly examined = new Set<SpecId>();
   private readonly memory = new CheckMemory((file) => this.setting.files.versionOf(file));
   private rounds = 0;
-  private falseStarts = 0;
+  private failedStarts = 0;
   private roundMs = 0;
 
   constructor(
@@ -92,45 +97,61 @@ export class Mender {
     return (this.rounds > 0 && this.isLate()) || this.rounds >= MAX_OPEN_ROUNDS;
   }
 
+  /** Finds out what fails before any edit, and why. */
   private async begin(checks: Checks): Promise<void> {
-    const { files, newSeed } = this.setting;
-    const { recorded, verdicts, hints, isWanted, onHunted } = this.task;
-    const { suite, declared } = checks.build;
-    for (const file of suite.files) files.original(file);
-    const known = new KnownFailures(specInfos(suite.specs), files, !isWanted, this.isLate);
+    const { setting, task } = this;
+    const { suite } = checks.build;
+    for (const file of suite.files) setting.files.original(file);
+    const specs = specInfos(suite.specs);
+    const allSpecs = { ...task.specs, ...specs };
+    const known = new KnownFailures(allSpecs, setting.files, !task.isWanted, this.isLate);
     this.known = known;
-    const plansOf = (runs: Run[]): OrderPlan[] =>
-      uniqBy(
-        runs.map((run) => ({ seed: run.seed, recorded: completeOrder(run, suite, declared) })),
-        (plan) => String(plan.recorded),
-      );
-    const guard = async (runs: Run[]): Promise<void> => {
-      const orders = plansOf(runs).map(({ recorded: specs = [] }) => ({ specs }));
+
+    const renamed = renamedSpecs(task.specs, specs);
+    const idToday = (spec: SpecId): SpecId => renamed.get(spec) ?? spec;
+    const recorded = task.recorded.map((run) => ({
+      ...run,
+      results: run.results.map((result) => ({ ...result, spec: idToday(result.spec) })),
+    }));
+    const isNamed = task.isWanted ?? (() => true);
+    const failedBefore = uniq(map(task.recorded.flatMap(failuresOf), 'spec'))
+      .filter(isNamed)
+      .map(idToday);
+    const isWanted = (spec: SpecId): boolean => isNamed(spec) || failedBefore.includes(spec);
+    const only = (spec: SpecId): boolean =>
+      isWanted(spec) && known.mayExplain(spec) && known.plan.causesOf(spec).length === 0;
+    const failingIn = async (runs: Run[]): Promise<SpecId[]> => {
+      const orders = ordersOf(runs, checks.build).map(({ recorded = [] }) => ({ specs: recorded }));
       const outcomes = await known.guard(orders, checks);
-      const failed = [...outcomes.values()].flatMap((each) => each.failed);
-      known.failures = uniq(failed).filter((spec) => isWanted?.(spec) ?? true);
+      return uniq([...outcomes.values()].flatMap(({ failed }) => failed)).filter(isWanted);
     };
 
-    const earlier = verdicts.filter(
-      (each) => suite.get(each.spec) && (isWanted?.(each.spec) ?? true),
-    );
-    await known.adopt(
-      earlier.filter((each) => each.proofs?.length || (each.confirmed && !dependsOnOrder(each))),
-      checks,
-    );
-    const only = (spec: SpecId): boolean =>
-      (isWanted?.(spec) ?? true) &&
-      known.mayExplain(spec) &&
-      known.plan.causesOf(spec).length === 0;
-    if (recorded.length > 0) {
-      await guard(recorded);
-      await known.explain({ orders: plansOf(recorded), only, hints }, checks, []);
-    } else {
-      const orders = planOrders(HUNTED_ORDERS, [{ seed: null }], newSeed);
-      const { runs, verdicts: found } = await known.explain({ orders, only }, checks, []);
-      onHunted?.(runs, found);
-      await guard(runs.filter((run) => failuresOf(run).length > 0));
+    const earlier = task.verdicts.filter(({ spec }) => suite.get(spec) && isWanted(spec));
+    await known.adopt(earlier, checks);
+    const failed = await failingIn(recorded);
+    known.ordersTried = known.guarded.size;
+    const notShown = difference(failedBefore, failed);
+    // A hunt finds a spec under its new name, unless only the old name is wanted.
+    known.notRun = notShown.filter((it) => (suite.get(it) ? !known.hasPassed(it) : task.isWanted));
+    const isOutdated =
+      notShown.length > 0 && task.recorded.flatMap(orderOf).some((spec) => !suite.get(spec));
+    const mustHunt = recorded.length === 0 || isOutdated;
+    if (failed.length > 0 || !mustHunt) {
+      known.failures = failed;
+      const orders = ordersOf(recorded, checks.build);
+      await known.explain({ orders, only, hints: task.hints }, checks, []);
     }
+    if (mustHunt) {
+      if (isOutdated) setting.say(OUTDATED);
+      const orders = planOrders(HUNTED_ORDERS, [{ seed: null }], setting.newSeed);
+      const { runs, verdicts } = await known.explain({ orders, only }, checks, []);
+      task.onHunted?.(runs, verdicts);
+      const hunted = runs.filter(({ complete }) => complete).length;
+      known.ordersTried += hunted;
+      known.hasTriedAllOrders = hunted >= HUNTED_ORDERS || !this.isLate();
+      const red = runs.filter((run) => failuresOf(run).length > 0);
+      known.failures = union(failed, await failingIn(red));
+    } else known.hasTriedAllOrders = true;
     await known.guardFiles(checks, []);
   }
 
@@ -168,7 +189,7 @@ export class Mender {
       const fresh = difference(edits, plan.kept);
       // A browser that does not start, or a full disk, is no fault of the edits.
       if (!showsCodeError(output)) {
-        if (++this.falseStarts > MAX_FALSE_STARTS) throw error;
+        if (++this.failedStarts > MAX_FAILED_STARTS) throw error;
         say(`  Trying again: ${printable(firstLine(error.message))}`);
         plan.repeat();
         return true;
@@ -218,4 +239,12 @@ export class Mender {
       for (const edit of known.uncovered.get(spec) ?? []) plan.rejected.delete(edit);
     }
   }
+}
+
+/** Each different order of the runs, as far as the build has its specs. */
+function ordersOf(runs: readonly Run[], { suite, declared }: BuiltSuite): OrderPlan[] {
+  const plans = runs
+    .map((run) => ({ seed: run.seed, recorded: completeOrder(run, suite, declared) }))
+    .filter(({ recorded }) => recorded.length > 0);
+  return uniqBy(plans, ({ recorded }) => String(recorded));
 }

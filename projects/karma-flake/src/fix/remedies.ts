@@ -132,6 +132,18 @@ export class Remedies {
     const spec = source && line !== undefined ? specAt(source, line) : undefined;
     return source && spec && { source, spec };
   }
+
+  /** Why `locate` does not find the spec. Undefined if it does. */
+  whyNotLocated(id: SpecId): string | undefined {
+    const { file, line } = this.specs[id] ?? {};
+    if (file === undefined || line === undefined) {
+      return 'the build has no source maps, so the lines to edit are unknown. Turn on "sourceMap" in the test target or in its "buildTarget", or in the Karma preprocessor';
+    }
+    if (!this.read(file)) return `${file} cannot be read or parsed, so it is not edited`;
+    return this.locate(id)
+      ? undefined
+      : `there is no it() at ${file}:${line} to edit. If a preprocessor moves lines, have it write source maps`;
+  }
 }
 
 /** A script that Karma loads as it is can import nothing. */

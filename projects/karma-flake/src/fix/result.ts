@@ -1,12 +1,13 @@
 // What was mended, what was not, and why.
-import { compact, groupBy, sortBy, uniq } from 'lodash';
+import { compact, groupBy, sortBy, sumBy, uniq } from 'lodash';
 import colors from 'picocolors';
+import { isFinal } from '../model/hunt';
 import type { SpecId, Verdict } from '../model/report';
-import { count, place, printable, specTitle } from '../model/text';
+import { count, place, printable, shortList, specTitle } from '../model/text';
 import type { KnownFailures } from './known-failures';
-import type { CauseToCure, Plan } from './plan';
+import type { CauseToCure } from './plan';
 
-const NAMED_SPECS = 3;
+const LISTED_SPECS = 4;
 
 export interface FixResult {
   /** The kept edits, each with the titles of the specs that it was made for. */
@@ -14,15 +15,20 @@ export interface FixResult {
   /** Of the failures that it started from, and of those that showed only in other orders. */
   mended: { asked: number; further: number };
   left: LeftFailure[];
+  ordersTried: number;
+  /** False if it was stopped before it had run all the orders that it meant to. */
+  hasTriedAllOrders: boolean;
 }
 
 export interface LeftFailure {
   title: string;
   at: string;
   reasons: string[];
-  dependsOnOrder: boolean;
+  dependsOnOrder: 'yes' | 'not sure' | 'no';
   isAsked: boolean;
 }
+
+const MARKS = { yes: colors.red('✖'), 'not sure': colors.yellow('?'), no: '•' };
 
 const UNRELATED: Partial<Record<Verdict['verdict'], string>> = {
   broken: 'it fails alone too, so the order is not the cause',
@@ -31,61 +37,79 @@ const UNRELATED: Partial<Record<Verdict['verdict'], string>> = {
 };
 
 export function resultOf(known: KnownFailures): FixResult {
-  const { plan, specs, unrelated, foundInFiles, guarded, failures: asked = [], mended } = known;
-  const titleOf = (spec: SpecId): string => specTitle(specs[spec] ?? { name: spec });
+  const { plan, specs, unrelated, foundInFiles, guarded, notRun, mended } = known;
+  const { failures: asked = [], ordersTried, hasTriedAllOrders } = known;
   const stillFailing = [...guarded]
     .filter(([{ file }]) => plan.kept.some(({ source }) => source.file === file))
     .flatMap(([, { failed }]) => failed.filter((spec) => foundInFiles.has(spec)));
-  const all = uniq([...asked, ...plan.causes.map(({ verdict }) => verdict.spec), ...stillFailing]);
+  const explained = plan.causes.map(({ verdict }) => verdict.spec);
   const done = [...mended].filter((spec) => !unrelated.has(spec));
-  const left = all
+  const left = uniq([...asked, ...explained, ...stillFailing, ...notRun])
     .filter((spec) => !done.includes(spec))
-    .map((spec) => {
-      const verdict = unrelated.get(spec)?.verdict;
-      const reasons = verdict
-        ? [UNRELATED[verdict] ?? 'it did not fail again']
-        : uniq(plan.causesOf(spec).flatMap((cause) => reasonsOf(cause, plan, titleOf)));
-      return {
-        title: titleOf(spec),
-        at: place(specs[spec] ?? {}),
-        reasons:
-          reasons.length > 0 ? reasons : ['it still fails, for a reason that is not explained yet'],
-        dependsOnOrder: !verdict,
-        isAsked: asked.includes(spec),
-      };
-    });
+    .map((spec): LeftFailure => ({
+      title: titleOf(spec, known),
+      at: place(specs[spec] ?? {}),
+      reasons: whyLeft(spec, known),
+      dependsOnOrder: known.orderDependent.has(spec)
+        ? 'yes'
+        : unrelated.has(spec)
+          ? 'no'
+          : 'not sure',
+      isAsked: asked.includes(spec),
+    }));
   const edits = plan.kept.map((edit) => ({
     file: edit.source.file,
     advice: edit.advice,
     specs: uniq(
       plan.causes.flatMap((it) => (it.curedWith?.includes(edit) ? it.verdict.spec : [])),
-    ).map(titleOf),
+    ).map((spec) => titleOf(spec, known)),
   }));
   const askedAndDone = done.filter((spec) => asked.includes(spec)).length;
-  return { edits, left, mended: { asked: askedAndDone, further: done.length - askedAndDone } };
+  const counts = { asked: askedAndDone, further: done.length - askedAndDone };
+  return { edits, left, mended: counts, ordersTried, hasTriedAllOrders };
 }
 
-function reasonsOf(cause: CauseToCure, plan: Plan, titleOf: (spec: SpecId) => string): string[] {
+/** Whether it has shown that no failure is left that depends on the order. */
+export function isClear({ left, hasTriedAllOrders }: FixResult): boolean {
+  return hasTriedAllOrders && left.every(({ dependsOnOrder }) => dependsOnOrder === 'no');
+}
+
+function titleOf(spec: SpecId, { specs }: KnownFailures): string {
+  return specTitle(specs[spec] ?? { name: spec });
+}
+
+function whyLeft(spec: SpecId, known: KnownFailures): string[] {
+  const unrelated = known.unrelated.get(spec);
+  const reasons = uniq([
+    ...known.plan.causesOf(spec).flatMap((cause) => reasonsOf(cause, known)),
+    ...(unrelated ? [UNRELATED[unrelated.verdict] ?? 'it did not fail again'] : []),
+  ]);
+  if (reasons.length > 0) return reasons;
+  return known.notRun.includes(spec)
+    ? ['it failed in the recorded run, and did not run now: it is skipped, left out or renamed']
+    : ['it still fails, and the search for an edit has not ended'];
+}
+
+function reasonsOf(cause: CauseToCure, known: KnownFailures): string[] {
+  const { plan, remedies } = known;
   const { verdict, treatments, tried, curedWith } = cause;
+  const { spec, culprits, files, note } = verdict;
   if (curedWith) return [];
   if (treatments.length === 0) {
-    const who = verdict.culprits.map((spec) => `"${titleOf(spec)}"`).join(' and ');
-    if (verdict.files)
-      return [`code that runs as ${verdict.files.join(' and ')} loads makes it fail`];
-    if (!who)
-      return [
-        verdict.reason === 'stopped' ? 'there was no time to explain it' : 'no culprit was found',
-      ];
+    if (!isFinal(verdict)) return ['the search for its cause was cut short'];
+    if (files) return [`code that runs as ${files.join(' and ')} loads makes it fail`];
+    if (culprits.length === 0) return ['no culprit was found'];
+    const who = culprits.map((each) => `"${titleOf(each, known)}"`).join(' and ');
     const claim = verdict.verdict === 'brittle' ? `it needs ${who}` : `it fails after ${who}`;
-    return compact([`${claim}, but the state behind that was not found`, verdict.note]);
+    return compact([`${claim}, but the state behind that was not found`, note]);
   }
+  const edited = verdict.verdict === 'victim' ? culprits : [...culprits, spec];
+  const [notLocated] = compact(edited.map((each) => remedies.whyNotLocated(each)));
   return treatments.flatMap(({ edits, advice, proofs }) => {
     if (edits.length === 0) {
       const what = proofs.map(({ subject, message }) => subject ?? message).join(' and ');
-      return (
-        advice ??
-        `no edit is known for ${what}${proofs[0]?.fix ? `. By hand: ${proofs[0].fix}` : ''}`
-      );
+      const byHand = proofs[0]?.fix ? `. By hand: ${proofs[0].fix}` : '';
+      return compact([advice ?? `no edit is known for ${what}${byHand}`, notLocated]);
     }
     return edits.flatMap((edit) => {
       const reason =
@@ -97,7 +121,10 @@ function reasonsOf(cause: CauseToCure, plan: Plan, titleOf: (spec: SpecId) => st
   });
 }
 
-export function formatFix(results: readonly FixResult[], isDryRun: boolean): string[] {
+/** A result is undefined for a project that was stopped before it was known what fails. */
+export function formatFix(all: readonly (FixResult | undefined)[], isDryRun: boolean): string[] {
+  const results = compact(all);
+  if (results.length === 0) return [];
   const edits = results.flatMap((result) => result.edits);
   const left = results.flatMap((result) => result.left);
   const editLines = Object.entries(groupBy(edits, 'file')).flatMap(([file, inFile]) => [
@@ -107,31 +134,45 @@ export function formatFix(results: readonly FixResult[], isDryRun: boolean): str
       ...firstOf(specs).map((title) => colors.dim(`      mends ${printable(title)}`)),
     ]),
   ]);
-  const groups = Object.values(groupBy(left, ({ reasons }) => String(reasons)));
-  const leftLines = sortBy(groups, ([first]) => !first?.dependsOnOrder).flatMap((group) => [
-    ...firstOf(group.map(({ title, at }) => `${title}  ${at}`)).map(
-      (line) => `${colors.red('✖')} ${printable(line)}`,
-    ),
-    ...(group[0]?.reasons ?? []).map((reason) => `    ${printable(reason)}`),
+  const ranked = sortBy(left, ({ dependsOnOrder }) => Object.keys(MARKS).indexOf(dependsOnOrder));
+  const groups = groupBy(ranked, ({ dependsOnOrder, reasons }) => [dependsOnOrder, reasons].join());
+  const leftLines = Object.values(groups).flatMap((group) => {
+    const { dependsOnOrder, reasons } = group[0] as LeftFailure;
+    return [
+      ...firstOf(group.map(({ title, at }) => `${title}  ${at}`)).map(
+        (line) => `${MARKS[dependsOnOrder]} ${printable(line)}`,
+      ),
+      ...reasons.map((reason) => `    ${printable(reason)}`),
+    ];
+  });
+  const unsure = left.filter(({ dependsOnOrder }) => dependsOnOrder === 'not sure').length;
+  const isCutShort = !all.every((result) => result?.hasTriedAllOrders);
+  const orders = count(sumBy(results, 'ordersTried'), 'order');
+  const found = compact([
+    mendedText(results, isDryRun),
+    unsure > 0 && `Not sure whether the order is the cause of ${count(unsure, 'failure')}.`,
+    isCutShort && 'The search did not end, so there may be more.',
   ]);
-  return [editLines, leftLines, [tallyOf(results, isDryRun)]]
+  const tally = compact([
+    found.join(' ') || `No spec fails because of the order, in ${orders} tried.`,
+    (isDryRun || edits.length === 0) && 'No file was changed.',
+  ]);
+  return [editLines, leftLines, [tally.join(' ')]]
     .filter((lines) => lines.length > 0)
     .flatMap((lines) => ['', ...lines]);
 }
 
 function firstOf(lines: string[]): string[] {
-  const more = lines.length - NAMED_SPECS;
-  return more > 1 ? [...lines.slice(0, NAMED_SPECS), `${more} more specs`] : lines;
+  return shortList(lines, LISTED_SPECS, (rest) => `${rest} more specs`);
 }
 
-function tallyOf(results: readonly FixResult[], isDryRun: boolean): string {
-  const sum = (of: (result: FixResult) => number): number =>
-    results.reduce((all, it) => all + of(it), 0);
+/** Undefined if no failure was shown to depend on the order. */
+function mendedText(results: readonly FixResult[], isDryRun: boolean): string | undefined {
   const edits = results.flatMap((result) => result.edits);
-  const open = results.flatMap(({ left }) => left.filter(({ dependsOnOrder }) => dependsOnOrder));
-  const [asked, further] = [sum(({ mended }) => mended.asked), sum(({ mended }) => mended.further)];
-  if (asked + further + open.length === 0)
-    return 'No spec fails because of the order. No file was changed.';
+  const open = results.flatMap(({ left }) => left.filter((it) => it.dependsOnOrder === 'yes'));
+  const asked = sumBy(results, ({ mended }) => mended.asked);
+  const further = sumBy(results, ({ mended }) => mended.further);
+  if (asked + further + open.length === 0) return undefined;
   const total = asked + open.filter(({ isAsked }) => isAsked).length;
   const others = further + open.filter(({ isAsked }) => !isAsked).length;
   const files = count(uniq(edits.map(({ file }) => file)).length, 'file');
@@ -139,6 +180,5 @@ function tallyOf(results: readonly FixResult[], isDryRun: boolean): string {
     `${isDryRun ? 'The patch mends' : 'Mended'} ${asked} of ${count(total, 'order-dependent failure')}`,
     others > 0 && `, and ${further} of ${others} more that showed in other orders`,
     edits.length > 0 ? `, with ${count(edits.length, 'edit')} in ${files}.` : '.',
-    (isDryRun || edits.length === 0) && ' No file was changed.',
   ]).join('');
 }

@@ -98,9 +98,14 @@ describe('in plain Karma', () => {
     return { workspace, before: sourcesOf(workspace) };
   }
 
-  it('mends a spec that an edit uncovers, and takes back an edit that breaks one', async () => {
+  it('mends a renamed spec and one that an edit uncovers, and takes back an edit that breaks one', async () => {
     const { workspace, before } = await projectWith('table', 'seats');
+    workspace.write(
+      'src/table.spec.js',
+      before['table.spec.js'].replace("'is empty'", "'is free'"),
+    );
     await workspace.cli(HUNT);
+    workspace.write('src/table.spec.js', before['table.spec.js']);
     const { output, code } = await workspace.cli(['fix']);
     expect(workspace.read('src/table.spec.js')).toMatch(
       /is served', \(\) => {\n +table\.guest = 'Ada';/,
@@ -110,6 +115,7 @@ describe('in plain Karma', () => {
       'not kept: build `seats` in a beforeEach, because "Seats › are made once" failed',
     );
     expect(output).toMatch(/are simply wrong.*\n.*fails alone too/);
+    expect(output).toContain('Mended 1 of 2 order-dependent failures');
     expect(workspace.read('src/seats.spec.js')).toBe(before['seats.spec.js']);
     expect(code).toBe(1);
   });

@@ -55,6 +55,23 @@ describe('karma-flake report', () => {
     expect(code).toBe(0);
   });
 
+  it("adds a light run's specific fixes, unless the file has changed since", async () => {
+    const source =
+      "describe('A', () => {\n  it('stores', () => localStorage.setItem('a', '1'));\n});\n";
+    workspace.write('src/light.spec.ts', source);
+    const finding = { kind: 'storage', subject: 'localStorage "a"', specs: ['a'], fix: 'general' };
+    const runAt = (startedAt: string) =>
+      aRun({ a: 'passed' }, { light: true, startedAt, findings: [aFinding(finding)] });
+    const specs = { a: { name: 'A stores', file: 'src/light.spec.ts', line: 2 } };
+    workspace.write('new.json', { ...aReport(runAt('2999-01-01T00:00:00Z')), specs });
+    workspace.write('old.json', { ...aReport(runAt('2001-01-01T00:00:00Z')), specs });
+    await workspace.cli(['report', 'new.json', 'old.json', '--json', 'both.json']);
+    expect(JSON.parse(workspace.read('both.json')).runs).toMatchObject([
+      { findings: [{ fix: expect.stringContaining("localStorage.removeItem('a')") }] },
+      { findings: [{ fix: 'general' }] },
+    ]);
+  });
+
   it('fails when a shard is missing', async () => {
     const { code, output } = await workspace.cli(['report', 'shards/1']);
     expect(output).toContain('Shard 1 of 2 (shardIndex 0) is missing.');

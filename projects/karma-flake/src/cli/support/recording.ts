@@ -48,26 +48,51 @@ function withRuns(report: Report, isWanted: (run: Run) => boolean): Report {
   return runs.length > 0 ? { ...report, runs } : report;
 }
 
-/** One project's part of a report that a hunt or a fix starts from. */
-export interface RecordedProject {
+/** A report that a hunt or a fix starts from. */
+export interface Recording {
+  file: string;
+  report: Report;
+}
+
+/** Has only the runs of the projects that the test arguments name. */
+export function openRecording(path: string, testArgs: string[]): Recording {
+  const file = recordingFile(path);
+  return { file, report: withChosenProjects(readRecording(file), testArgs) };
+}
+
+/** A project to hunt in or to fix, with its part of the report. */
+export interface ProjectToSearch {
   target: Target;
   recorded: Run[];
   /** Only its own: a spec file that two projects share may fail for another cause in each. */
   verdicts: Verdict[];
+  /** The verdicts of all projects. Their culprits are tried first. */
+  hints: Verdict[];
   /** No source has changed since its runs. */
   isUnchanged: boolean;
+}
+
+/** With no recording, every project that the test arguments stand for. */
+export function projectsToSearch(
+  recording: Recording | undefined,
+  testArgs: string[],
+): ProjectToSearch[] {
+  if (recording) return recordedProjects(recording.report, recording.file, testArgs);
+  const nothingKnown = { recorded: [], verdicts: [], hints: [], isUnchanged: false };
+  return findTargets(testArgs).map((target) => ({ target, ...nothingKnown }));
 }
 
 export function recordedProjects(
   report: Report,
   file: string,
   testArgs: string[],
-): RecordedProject[] {
+): ProjectToSearch[] {
   const runs = tellingRuns(report, file);
   return uniqBy(runs, 'project').map((run) => ({
     target: targetOfRun(report, run, testArgs),
     recorded: runs.filter(({ project }) => project === run.project),
     verdicts: report.verdicts.filter(({ project = run.project }) => project === run.project),
+    hints: report.verdicts,
     isUnchanged: isCurrent(run, file),
   }));
 }

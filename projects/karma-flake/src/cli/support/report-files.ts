@@ -1,8 +1,10 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Option } from 'commander';
+import { compact } from 'lodash';
 import { FlakeError } from '../../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../../model/options';
+import type { Finding, Report, Run } from '../../model/report';
 import { readLatestReports, readReport, type StoredReport } from '../../store/reports';
 
 export function dirOption(): Option {
@@ -32,5 +34,17 @@ export function readNamedReports(paths: readonly string[]): StoredReport[] {
     return found.flatMap((file) =>
       basename(file) === REPORT_FILE ? readLatestReports(dirname(file)) : [asGiven(file)],
     );
+  });
+}
+
+/** Whether no file of these findings or of their specs has been written since the run started. */
+export function isUntouched(findings: Finding[], { startedAt = '' }: Run, report: Report): boolean {
+  const places = findings.flatMap(({ specs, site, calledFrom, variable }) => [
+    ...specs.map((id) => report.specs[id]),
+    ...[site, calledFrom, variable?.declared],
+  ]);
+  return compact(places.map((each) => each?.file)).every((file) => {
+    const { mtimeMs = 0, ctimeMs = 0 } = statSync(file, { throwIfNoEntry: false }) ?? {};
+    return Math.max(mtimeMs, ctimeMs) < Date.parse(startedAt);
   });
 }

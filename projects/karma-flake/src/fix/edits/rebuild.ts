@@ -1,6 +1,7 @@
 // Makes what was built once anew for each spec.
 import type { Binding, NodePath } from '@babel/traverse';
 import { compact, uniq } from 'lodash';
+import { shortList } from '../../model/text';
 import { dottedNameOf } from '../../sources/syntax';
 import {
   bare,
@@ -68,8 +69,8 @@ export function rebuild(source: SourceFile, holders: readonly Binding[]): Edit |
 }
 
 export function inWords(names: readonly string[]): string {
-  const words = names.slice(0, NAMED_VARIABLES).map((name) => `\`${name}\``);
-  if (names.length > words.length) words.push(`${names.length - words.length} more`);
+  const quoted = names.map((name) => `\`${name}\``);
+  const words = shortList(quoted, NAMED_VARIABLES + 1, (rest) => `${rest} more`);
   return compact([words.slice(0, -1).join(', '), words.at(-1)]).join(' and ');
 }
 
