@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { attempt, compact, isError, sortBy, union, uniq } from 'lodash';
 import { scopesOverlap } from '../findings/baseline';
@@ -7,8 +7,8 @@ import { FlakeError } from '../model/flake-error';
 import { DEFAULT_BASELINE } from '../model/options';
 import { shellCommand, shortPath } from '../model/shell';
 import { printable } from '../model/text';
-import { decodeText } from './decode-text';
 import { readJson } from './read-json';
+import { readText } from './read-text';
 import { writeWhole } from './write-file';
 
 type ConflictPart = 'both' | 'ours' | 'base' | 'theirs';
@@ -19,13 +19,14 @@ const PART_AFTER: Record<string, ConflictPart> = {
   '=': 'theirs',
   '>': 'both',
 };
+const FORMAT = { name: 'baseline', schema: baselineSchema };
 const MARKER = /^([<|=>])\1{6,}(?: |$)/;
 
 /** A file that does not exist is an empty baseline. */
 export function readBaseline(file: string): BaselineEntry[] {
   if (!existsSync(file)) return [];
   const conflict = linesOf(file).findIndex((line) => MARKER.test(line));
-  if (conflict < 0) return readJson(file, { name: 'baseline', schema: baselineSchema }).findings;
+  if (conflict < 0) return readJson(file, FORMAT).findings;
 
   const shown = shortPath(file);
   const flags = shown === DEFAULT_BASELINE ? [] : ['--file', shown];
@@ -80,7 +81,7 @@ function sideOf(lines: readonly string[], side: ConflictPart, file: string): Bas
     return marker === undefined && (part === 'both' || part === side);
   });
   const errors: ParseError[] = [];
-  const { data } = baselineSchema.safeParse(parse(kept.join('\n'), errors));
+  const { data } = baselineSchema.safeParse(attempt(() => parse(kept.join('\n'), errors)));
   // A merge can leave a comma too many or too few.
   const isWhole = errors.every(({ error }) =>
     /^(Comma|Value)Expected$/.test(printParseErrorCode(error)),
@@ -96,6 +97,6 @@ function sideOf(lines: readonly string[], side: ConflictPart, file: string): Bas
 
 /** None if the file cannot be read: `readJson` then tells why. */
 function linesOf(file: string): string[] {
-  const text = attempt(() => decodeText(readFileSync(file), file));
+  const text = attempt(() => readText(file, FORMAT));
   return isError(text) ? [] : text.split(/\r\n?|\n/);
 }

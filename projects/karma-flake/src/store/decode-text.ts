@@ -9,10 +9,12 @@ export function decodeText(bytes: Buffer, file: string): string {
   const encoding = encodingOf(bytes);
   const text = new TextDecoder(encoding).decode(bytes);
   if (encoding !== 'utf-8' || isUtf8(bytes)) return text;
+  const at = text.indexOf('\ufffd');
+  // A file that was cut off in the middle of a character is for the parser to refuse.
+  if (at === text.length - 1) return text;
   // Guessing a code page would silently change spec names, which then match nothing.
   throw new FlakeError(
-    `${file}:${lineAndColumn(text, text.indexOf('\ufffd'))}: this character is not UTF-8. ` +
-      'Save the file as UTF-8.',
+    `${file}:${lineAndColumn(text, at)}: this character is not UTF-8. ` + 'Save the file as UTF-8.',
   );
 }
 
@@ -36,6 +38,8 @@ function startOf(bytes: Buffer): string {
 
 /** `line:column`, both counted from 1. */
 export function lineAndColumn(text: string, offset: number): string {
-  const lines = text.slice(0, offset).split(/\r\n?|\n/);
-  return `${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
+  const [before, lineBreak] = [text.slice(0, offset), /\r\n?|\n/g];
+  let [line, start] = [1, 0];
+  for (; lineBreak.test(before); line++) start = lineBreak.lastIndex;
+  return `${line}:${offset - start + 1}`;
 }

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import type { Report } from '../model/report';
 import { recordSchema, toRecord, type RunRecord, type RunHistory } from '../model/history';
+import { readText } from './read-text';
 import { writeWhole } from './write-file';
 
 // Each run has a file of its own, so writers need no lock and two histories merge by copying.
@@ -29,11 +30,11 @@ export function readHistory(dir: string): RunHistory {
   const history: RunHistory = { runs: [], unreadable: [] };
   for (const file of ownFiles(historyFolder(dir)).filter((name) => name.endsWith(RECORD))) {
     try {
-      const record = recordSchema.parse(JSON.parse(gunzipSync(readFileSync(file)).toString()));
+      const record = recordSchema.parse(JSON.parse(readText(file, { name: 'run record' })));
       history.runs.push({ ...record, reportFile: file.slice(0, -RECORD.length) + REPORT });
     } catch (error) {
       // A file that is gone was pruned by another writer.
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') history.unreadable.push(file);
+      if (!isMissingFile(error)) history.unreadable.push(file);
     }
   }
   return history;
@@ -60,8 +61,12 @@ function writeGzip(file: string, value: RunRecord | Report): void {
     writeWhole(file, gzipSync(JSON.stringify(value)));
   } catch (error) {
     // The run was already too old to keep, and another writer pruned its draft.
-    if (((error as Error).cause as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    if (!isMissingFile(error)) throw error;
   }
+}
+
+function isMissingFile(error: unknown): boolean {
+  return ((error as Error).cause as NodeJS.ErrnoException | undefined)?.code === 'ENOENT';
 }
 
 /** Also deletes their reports, and any draft of that age that a killed writer left. */

@@ -6,6 +6,7 @@ import { REPORT_FILE } from '../model/options';
 import { type Report, reportSchema } from '../model/report';
 import { snapshotSchema, type SourceSnapshot } from '../model/source-snapshot';
 import { readJson } from './read-json';
+import { LARGEST_FILE } from './read-text';
 import { writeWhole } from './write-file';
 
 // Each project has files of its own in `latest/`, so projects that run at once need no lock.
@@ -33,7 +34,8 @@ export function writeReport(dir: string, report: Report, name: string = REPORT_F
 export function readReport(file: string): Report {
   const cure =
     'Run the tests or "npx karma-flake hunt" to write one, or name the report.json of a run.';
-  return readJson(file, { name: 'report', schema: reportSchema, generated: true, cure });
+  const format = { name: 'report', schema: reportSchema, generated: true, cure };
+  return readJson(file, { ...format, maxBytes: LARGEST_FILE });
 }
 
 /** The latest run of every project, as one report. Undefined if the folder holds none. */

@@ -9,6 +9,7 @@ import { DEFAULT_DIR } from '../../model/options';
 import { shortPath } from '../../model/shell';
 import { printable } from '../../model/text';
 import { readJson } from '../../store/read-json';
+import { LARGEST_FILE } from '../../store/read-text';
 import { renameWhenFree, writeWhole } from '../../store/write-file';
 import { contains, workspaceAround } from '../../workspace/folders';
 import { withoutEdit } from './lines';
@@ -146,7 +147,8 @@ export function recoverFromKilledFix(root: string, say: (line: string) => void):
 }
 
 function readJournal(root: string): z.infer<typeof journalSchema> | undefined {
-  const format = { name: 'journal of "karma-flake fix"', schema: journalSchema, generated: true };
+  const name = 'journal of "karma-flake fix"';
+  const format = { name, schema: journalSchema, generated: true, maxBytes: LARGEST_FILE };
   return fs.existsSync(journalIn(root)) ? readJson(journalIn(root), format) : undefined;
 }
 

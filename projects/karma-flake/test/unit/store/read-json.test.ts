@@ -49,6 +49,10 @@ describe('readJson', () => {
     [text.replace('1,', '2, "more": 1,'), '2:14', 'cannot read version 2'],
     ['[]', '1:1', 'the top level: expected object'],
     [Buffer.from(text, 'latin1'), '4:18', 'not UTF-8'],
+    [Buffer.from(text.slice(0, text.indexOf('ö') + 1)).subarray(0, -1), '4:15', 'ends too early'],
+    ['['.repeat(200_000) + ']'.repeat(200_000), '1:101', 'nested more than 100 deep'],
+    ['{"a":'.repeat(200_000), '1:501', 'nested more than 100 deep'],
+    ['[},'.repeat(200_000), '1:2', 'value expected'],
   ])('names the place and cause of fault %#', (content, place, cause) => {
     expect(() => read(content)).toThrow(`${file}:${place}: `);
     expect(() => read(content)).toThrow(cause);
@@ -60,6 +64,28 @@ describe('readReport', () => {
     const report = { version: 1, specs: { a: { name: 'a' } }, runs: [], verdicts: [] };
     writeFileSync(file, `\ufeff${JSON.stringify(report)}\r\n`, 'utf16le');
     expect(readReport(file)).toEqual(report);
+  });
+
+  describe('of more than 8 MB', () => {
+    const specs = { a: { name: 'a'.repeat(9 * 2 ** 20) } };
+    const large = JSON.stringify({ version: 1, specs, runs: [], verdicts: [] });
+
+    it('opens it', () => {
+      writeFileSync(file, large);
+      expect(readReport(file).specs['a'].name.length).toBe(specs.a.name.length);
+    });
+
+    it.each([
+      ['the file ends too early', () => large.slice(0, -5)],
+      ['it is cut off or damaged', () => large.slice(0, large.indexOf('}') + 1)],
+      ['it is cut off or damaged, or is no JSON object', () => '['.repeat(large.length)],
+      ['runs is missing', () => large.replace('"runs"', '"walks"')],
+      ['runs: expected array', () => large.replace('[]', '7')],
+      ['this karma-flake cannot read version 2', () => large.replace(':1,', ':2,')],
+    ])('says that %s', (cause, content) => {
+      writeFileSync(file, content());
+      expect(() => readReport(file)).toThrow(`${file}: not a valid report: ${cause}`);
+    });
   });
 
   it('says why a file cannot be read', () => {
