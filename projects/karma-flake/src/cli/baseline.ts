@@ -100,9 +100,7 @@ function upToDate(last: StoredReport[], dir: string): StoredReport[] {
 function assertRecordable(stored: StoredReport): void {
   const problem = problemOf(stored);
   if (problem)
-    throw new FlakeError(
-      `${problem} Nothing was recorded. Get the tests to run, and then record again.`,
-    );
+    throw new FlakeError(`${problem} Nothing was recorded. Mend that, and then record again.`);
 }
 
 function problemOf({ report: { runs } }: StoredReport): string | undefined {
@@ -111,8 +109,11 @@ function problemOf({ report: { runs } }: StoredReport): string | undefined {
   const idle = projects.filter((name) => !runs.some((run) => run.project === name && hasRun(run)));
   if (idle.length > 0) {
     const where = idle[0] === undefined ? '' : ` in ${printable(idle.join(', '))}`;
-    return `No spec ran${where}: the build failed, or the browser never started.`;
+    const lost = runs.find((run) => run.browser && !hasRun(run))?.abort?.message;
+    return `No spec ran${where}: ${printable(lost ?? 'the build failed, or the browser never started')}.`;
   }
+  if (runs.some(({ light }) => light))
+    return 'The run was light, and a baseline needs the findings of a deep one (KARMA_FLAKE_DEEP=true).';
   const stale = runs.find((run) => run.stale)?.stale;
   return stale && printable(stale);
 }

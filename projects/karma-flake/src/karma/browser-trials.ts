@@ -21,7 +21,8 @@ export class BrowserTrials implements FreshPages, PageRunner {
   private readonly signals = new EventEmitter();
   private host: 'awaited' | 'ready' | 'lost' = 'awaited';
   private current: { page: string; log: PageLog; silence: NodeJS.Timeout } | undefined;
-  private isRefusing = false;
+  /** Of the trial that runs, or that waits for the host. */
+  private latest: PageLog | undefined;
   private output: TrialOutput = { results: [], coverage: [] };
 
   constructor(
@@ -56,6 +57,8 @@ export class BrowserTrials implements FreshPages, PageRunner {
 
   async run(trial: Trial): Promise<TrialOutcome> {
     const { undo = [] } = trial;
+    // It takes seconds in a large project, in which the first trials of a search can run.
+    if (!this.restart) this.pages.instrumented()?.prepare();
     const undoes = (fingerprint: string): boolean => undo.some((each) => covers(each, fingerprint));
     const { log } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
     const build = trial.examine && this.pages.instrumented();
@@ -76,8 +79,9 @@ export class BrowserTrials implements FreshPages, PageRunner {
       ...given,
       watch: Boolean(given.watch || undoes || given.trace?.length),
     };
-    const log = new PageLog(trial, undoes);
-    const hasHost = !this.isRefusing && (await this.awaitHost(this.restart ? START_MS : CLOSE_MS));
+    const log = (this.latest = new PageLog(trial, undoes));
+    const hasHost = await this.awaitHost(this.restart ? START_MS : CLOSE_MS);
+    if (log.isClosed) return { log };
     const socket = this.browser.activeSockets.at(-1);
     if (!hasHost || !socket?.connected) {
       // Without a restart no host will come, and the next trial need not wait for one.
@@ -107,22 +111,17 @@ export class BrowserTrials implements FreshPages, PageRunner {
     clearTimeout(silence);
     socket.off('disconnect', onDisconnect);
     this.current = undefined;
+    this.files.end(this.browser.id);
 
     if (!trial.keepOpen) await this.closePage(socket);
     this.pages.close(page);
-    this.files.end(this.browser.id);
     await log.loadSources();
-    if (this.specs.length === 0) this.specs = log.sources?.catalogue.specs ?? [];
+    if (this.specs.length === 0) this.specs = log.specs;
     return { log };
   }
 
-  /** Each then ends at once, as if the browser were lost. */
-  refuseFurtherTrials(): void {
-    this.isRefusing = true;
-  }
-
   cancel(): void {
-    this.current?.log.close('stopped');
+    this.latest?.close('stopped');
     this.signals.emit('over');
   }
 

@@ -10,12 +10,12 @@ import type { Run, Verdict } from '../model/report';
 import { specTitle } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
 import { mayBeQuarantined } from '../findings/quarantine';
-import { noteText } from '../findings/wording';
-import { finishRun, runOf, type Explain, type RunEnding } from '../run/finish-run';
+import { finishRun, recordRun } from '../run/finish-run';
+import { failsUnwatched, reportedRun, withNote, type RunEnding } from '../run/judge-run';
 import { finalResults, type Withheld } from './final-results';
-import { explainInBrowser } from './explain-in-browser';
+import { untilInterrupted } from './interruption';
 import { KarmaGate } from './karma-gate';
-import type { PageLog } from '../run/page-log';
+import { PageLog } from '../run/page-log';
 import type { Pages } from '../run/pages';
 import type { RunContext } from '../run/run-context';
 import type { BrowserTrials } from './browser-trials';
@@ -26,15 +26,20 @@ export interface FinishedRun {
   verdicts: Verdict[];
   /** False if Jasmine never started, so that there is no order to speak of. */
   hasStarted: boolean;
+  /** It is in `fail` mode, and was not fully watched. */
+  failsUnwatched: boolean;
 }
 
 export interface RunListener {
   onSeed(run: Pick<Run, 'seed' | 'browser'>): void;
-  onFinished(finished: FinishedRun): void;
+  /** Trials are about to follow this run. */
+  onRecorded(recorded: FinishedRun): void;
 }
 
 const NO_TRIALS =
   'With client.runInParent no fresh page can be opened, so nothing was settled, retried or explained.';
+const BEFORE_TRIALS = 'This report was written before the trials that follow a run had ended.';
+const NO_SCRIPT = "karma-flake's script did not run in Karma's page.";
 
 /** Follows one browser through Karma's own runs. */
 export class BrowserWatch {
@@ -52,7 +57,7 @@ export class BrowserWatch {
     private readonly pages: Pages,
     private readonly config: KarmaConfig,
     private readonly context: RunContext,
-    private readonly listener: Pick<RunListener, 'onSeed'>,
+    private readonly listener: RunListener,
     private readonly webServerLog: KarmaLog,
   ) {
     const retries = context.settings.retries > 0;
@@ -90,7 +95,12 @@ export class BrowserWatch {
 
   /** Karma has completed the browser without a word from its page. */
   onLost(): void {
-    this.breakOff(this.lastError.includes('because no message in') ? 'hang' : 'disconnect');
+    const isSilent = this.lastError.includes('because no message in');
+    if (!isSilent) return this.breakOff('disconnect');
+    const limit = `Karma's browserNoActivityTimeout of ${this.config.browserNoActivityTimeout} ms`;
+    if (!this.finished && this.awaitsPage) this.log ??= new PageLog();
+    const when = this.log?.started ? 'ran out' : 'ran out while the page loaded; raise it';
+    this.breakOff('hang', `${limit} ${when}`);
   }
 
   /** Gives this browser's run, once. One that is still going on ends here for the given reason. */
@@ -112,45 +122,81 @@ export class BrowserWatch {
   }
 
   /** Keeps the run as far as it got. */
-  private breakOff(reason: 'hang' | 'disconnect' | 'stopped'): void {
+  private breakOff(reason: 'hang' | 'disconnect' | 'stopped', detail?: string): void {
     const { log } = this;
-    log?.close(reason);
-    if (log) this.keep(log, runOf(log, this.context));
+    log?.close(reason, detail);
+    if (log) this.keep(log, this.describe(log, recordRun(log, this.context)));
   }
 
   /** Karma's own page has ended, and Karma waits for what this returns. */
   private async finish(withheld: Withheld): Promise<Withheld> {
+    if (!this.log && this.awaitsPage && this.config.singleRun) this.log = silentPage();
     const { log, trials } = this;
     if (!log) return withheld;
     log.close('stopped');
     this.awaitsPage = false;
-    const { browser, pages, context, webServerLog } = this;
-    // In watch mode the developer is about to change the code, and the next run would have to wait.
-    const explain: Explain = async (run) =>
-      this.config.singleRun
-        ? explainInBrowser(run, log, { browser, trials, pages, context, webServerLog })
-        : [];
-    const ending = await finishRun(log, trials, context, explain).catch(
-      (error: unknown): RunEnding => {
-        log.notes.push(noteText({ about: 'fault', part: 'server', error: String(error) }));
-        return { run: log.toRun([]) };
-      },
+    const ending = await this.hiddenFromKarma((interruption) =>
+      finishRun({
+        log,
+        trials,
+        context: this.context,
+        interruption,
+        save: (recorded) => this.saveEarly(log, recorded),
+      }),
     );
-    this.keep(log, ending.run, ending.verdicts);
-    return finalResults(withheld, ending, trials.takeOutput(), log.sources?.catalogue.specs ?? []);
+    const finished = this.describe(log, ending);
+    this.keep(log, finished);
+    return finalResults(withheld, { ...ending, run: finished.run }, trials.takeOutput(), log.specs);
   }
 
-  private keep(log: PageLog, run: Run, verdicts: Verdict[] = []): void {
+  private async hiddenFromKarma<T>(work: (interruption: AbortSignal) => Promise<T>): Promise<T> {
+    const { webServerLog, browser, config } = this;
+    const startedAt = Date.now();
+    // Each trial would repeat the run's warnings about missing images.
+    const { level } = webServerLog;
+    webServerLog.level = 'ERROR';
+    try {
+      // In watch mode, Ctrl-C is the usual way out.
+      return await (config.singleRun ? untilInterrupted(work) : work(new AbortController().signal));
+    } finally {
+      webServerLog.level = level;
+      // Reporters show how long the specs took.
+      browser.lastResult.startTime += Date.now() - startedAt;
+    }
+  }
+
+  /** Its findings are not settled, so no baseline may be recorded from it. */
+  private saveEarly(log: PageLog, ending: RunEnding): void {
+    const recorded = this.describe(log, ending);
+    const run = { ...withNote(recorded.run, BEFORE_TRIALS), light: true };
+    this.listener.onRecorded({ ...recorded, run });
+  }
+
+  private keep(log: PageLog, finished: FinishedRun): void {
     if (this.log !== log) return;
     this.log = undefined;
-    const shard = shardOf(this.config, this.browser.id);
-    this.finished = {
-      run: { ...run, browser: this.browser.name, shard },
-      specs: log.sources?.catalogue.specs ?? [],
-      verdicts,
+    this.finished = finished;
+  }
+
+  private describe(log: PageLog, ending: RunEnding): FinishedRun {
+    const { browser, config, context } = this;
+    const shard = shardOf(config, browser.id);
+    return {
+      run: { ...reportedRun(ending, context), browser: browser.name, shard },
+      specs: log.specs,
+      verdicts: ending.verdicts,
       hasStarted: log.started !== undefined,
+      failsUnwatched: failsUnwatched(ending, context.settings),
     };
   }
+}
+
+/** Stands for a page that Karma has heard to its end, and the plugin has not heard at all. */
+function silentPage(): PageLog {
+  const log = new PageLog();
+  log.isDone = true;
+  log.notes.push((log.unwatched = NO_SCRIPT));
+  return log;
 }
 
 function startedOver({ run: { abort }, specs }: FinishedRun): string {

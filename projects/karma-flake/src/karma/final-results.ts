@@ -1,7 +1,7 @@
 import { compact, mergeWith } from 'lodash';
 import type { Result, SpecId } from '../model/report';
 import type { DeclaredSpec, KarmaResult } from '../model/trial';
-import type { RunEnding } from '../run/finish-run';
+import type { RunEnding } from '../run/judge-run';
 
 /** What Karma's own page has said and Karma has not heard yet. Trials may still change it. */
 export interface Withheld {
@@ -23,7 +23,7 @@ export interface TrialOutput {
 /** Brings what Karma is yet to hear in line with the run as it ended. */
 export function finalResults(
   withheld: Withheld,
-  { run, lastingErrors }: RunEnding,
+  { run, lastingErrors }: Pick<RunEnding, 'run' | 'lastingErrors'>,
   trials: TrialOutput,
   specs: readonly DeclaredSpec[],
 ): Withheld {

@@ -9,7 +9,7 @@ import {
 import { FlakeError } from '../model/flake-error';
 import type { FlakeOptions } from '../model/options';
 import { createMiddleware } from './serving/middleware';
-import { middlewarePrefix, setUpPage } from './page-setup';
+import { setUpPage } from './page-setup';
 import { Plugin } from './plugin';
 import { readOptions } from './read-options';
 
@@ -67,8 +67,7 @@ const karmaFlake: Record<string, ['factory', () => unknown]> = {
   'framework:flake': factory(['config', 'injector', 'emitter'], createPlugin),
   'middleware:flake': factory(
     ['framework:flake', 'config'],
-    (plugin: Plugin, config: KarmaConfig) =>
-      createMiddleware(plugin.pages, middlewarePrefix(config)),
+    (plugin: Plugin, config: KarmaConfig) => createMiddleware(plugin.pages, config),
   ),
   'middleware:flake-trials': factory(
     ['framework:flake'],

@@ -6,7 +6,7 @@ import { mergeCoverage, type Withheld } from './final-results';
 export interface GatePolicy {
   withholdsFailure(result: KarmaResult): boolean;
   withholdsErrors: boolean;
-  /** Gives what Karma is to hear before the run is complete. It must not reject. */
+  /** Gives what Karma is to hear before the run is complete. */
   finish(withheld: Withheld): Promise<Withheld>;
 }
 
@@ -48,16 +48,25 @@ export class KarmaGate {
       if (this.isFinishing) return;
       this.isFinishing = true;
       if (browser.isNotConnected()) browser.clearNoActivityTimeout();
-      void policy.finish(this.withheld).then((final) => {
-        this.isFinishing = false;
-        // Karma completes a browser that it has given up on by itself.
-        if (!browser.lastResult.disconnected) {
-          this.release(final);
-          const coverage = mergeCoverage([result?.coverage, ...final.coverage]);
-          onComplete.call(browser, { ...result, coverage });
-        }
-        for (const tell of this.postponed.splice(0)) tell();
+      const { withheld } = this;
+      // Karma hears of a fault as it does of the page's errors, so the run cannot pass for it.
+      const withFault = (error: unknown): Withheld => ({
+        ...withheld,
+        errors: [...withheld.errors, `karma-flake could not finish the run: ${String(error)}`],
       });
+      void policy
+        .finish(withheld)
+        .catch(withFault)
+        .then((final) => {
+          this.isFinishing = false;
+          // Karma completes a browser that it has given up on by itself.
+          if (!browser.lastResult.disconnected) {
+            this.release(final);
+            const coverage = mergeCoverage([result?.coverage, ...final.coverage]);
+            onComplete.call(browser, { ...result, coverage });
+          }
+          for (const tell of this.postponed.splice(0)) tell();
+        });
     };
     // The specs have had their run, so a trial that is slow or crashes must not make Karma fail it.
     browser.refreshNoActivityTimeout = () => {

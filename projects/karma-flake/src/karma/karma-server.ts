@@ -15,7 +15,7 @@ export interface KarmaConfig {
   basePath: string;
   urlRoot: string;
   customContextFile?: string | null;
-  upstreamProxy?: { path: string };
+  upstreamProxy?: { path: string; hostname?: string; port?: number };
   protocol: string;
   listenAddress: string;
   port: number;

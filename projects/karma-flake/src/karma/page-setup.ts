@@ -39,7 +39,8 @@ export function setUpPage(config: KarmaConfig, settings: Settings): void {
   }
 
   const flake: PageConfig = {
-    kinds: KINDS.filter((kind) => settings.modes[kind] !== 'off'),
+    kinds: settings.watched,
+    trialKinds: KINDS.filter((kind) => settings.modes[kind] !== 'off'),
     cleanup: settings.cleanup,
     console: settings.console,
     maxObjects: settings.maxObjects,

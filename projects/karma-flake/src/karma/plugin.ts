@@ -7,15 +7,15 @@ import {
   type KarmaInjector,
   type RunResults,
 } from './karma-server';
-import { addUnseenFailure } from './karma-verdict';
+import { ExitCode } from './exit-code';
+import { wasInterrupted } from './interruption';
 import type { PageInfo, PageMessage } from '../model/messages';
 import type { Settings } from '../model/options';
-import type { Run } from '../model/report';
 import type { Driver } from '../model/trial';
 import { Build } from '../sources/build';
 import { workspaceAround } from '../workspace/folders';
 import { TrialFiles } from './serving/trial-files';
-import { BrowserWatch } from './browser-watch';
+import { BrowserWatch, type FinishedRun } from './browser-watch';
 import { KarmaFiles } from './serving/karma-files';
 import { DIST } from './page-setup';
 import { Pages } from '../run/pages';
@@ -44,9 +44,14 @@ export class Plugin {
       workspace: workspaceAround(settings.root) ?? settings.root,
       plugin: DIST,
     };
-    this.pages = new Pages(settings, () => new Build(new KarmaFiles(config, injector), folders));
+    this.pages = new Pages(
+      settings,
+      () => new Build(new KarmaFiles(config, injector), folders),
+      (sources) => this.reporter.onSources(sources),
+    );
     this.trialFiles = new TrialFiles(config, folders.workspace, this.pages);
-    this.context = new RunContext(settings);
+    // In watch mode the developer is about to change the code, and the next run would have to wait.
+    this.context = new RunContext(config.singleRun ? settings : { ...settings, explain: false });
     this.reporter = new FlakeReporter(config, this.context);
     this.driver = config.flakeDriver as Driver | undefined;
     if (!this.driver) {
@@ -70,15 +75,16 @@ export class Plugin {
       this.watches.get(browser)?.onError(error),
     );
     emitter.on('browser_complete', (browser: KarmaBrowser) => this.watches.get(browser)?.onLost());
-    emitter.prependListener('run_complete', (_browsers: unknown, results: RunResults) => {
-      const runs = this.collectRuns('disconnect');
-      this.reporter.decide(results);
-      addUnseenFailure(runs, results);
-    });
-    emitter.on('exit', (done: () => void) => {
+    if (this.driver) return;
+    const exitCode = new ExitCode(config);
+    // Before any reporter hears the results.
+    emitter.prependListener('run_complete', (_browsers: unknown, results: RunResults) =>
+      exitCode.decide(results, this.collectRuns('disconnect'), wasInterrupted()),
+    );
+    emitter.on('exit', (done: (code: number) => void) => {
       this.collectRuns('stopped');
       if (this.reporter.hasUnreportedRuns) this.conclude();
-      done();
+      done(exitCode.atExit);
     });
   }
 
@@ -96,10 +102,10 @@ export class Plugin {
   }
 
   /** Hands each browser's run to the reporter. */
-  private collectRuns(reason: 'disconnect' | 'stopped'): Run[] {
+  private collectRuns(reason: 'disconnect' | 'stopped'): FinishedRun[] {
     const finished = [...this.watches.values()].flatMap((watch) => watch.takeRun(reason) ?? []);
     for (const each of finished) this.reporter.onFinished(each);
-    return finished.map(({ run }) => run);
+    return finished;
   }
 
   private watch(browser: KarmaBrowser): void {

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { z } from 'zod';
 import { parseDuration } from '../model/duration';
 import { FlakeError } from '../model/flake-error';
-import { KINDS, MODES, type Kind, type Mode } from '../model/kinds';
+import { DEEP_KINDS, KINDS, MODES, type Kind, type Mode } from '../model/kinds';
 import {
   CONSOLE_METHODS,
   DEFAULT_BASELINE,
@@ -31,8 +31,8 @@ const flag = z.boolean({ error: 'true, false' });
 const pattern = z
   .union([z.string(), z.instanceof(RegExp)], { error: 'text or a RegExp' })
   .optional();
-const TIME = "false, or a time such as '90s' or '3m'";
-const explain = z
+const TIME = "true, false, or a time such as '90s' or '3m'";
+const timeLimit = z
   .union([z.boolean(), z.string(), z.number()], { error: TIME })
   .refine((value) => typeof value === 'boolean' || parseDuration(String(value)), { error: TIME });
 const SWITCHES: Record<string, boolean> = { true: true, false: false, 0: false };
@@ -71,8 +71,8 @@ export const optionsSchema = only({
   ignore: z.array(ignoreRule, { error: 'a list of rules' }).default([]),
   baseline: path.default(DEFAULT_BASELINE),
   cleanup: flag.default(false),
-  settle: flag.default(true),
-  explain: explain.default(true),
+  settle: timeLimit.optional(),
+  explain: timeLimit.default(true),
   console: z
     .array(oneOf(CONSOLE_METHODS), { error: 'a list of console methods' })
     .default(['error', 'warn']),
@@ -100,15 +100,24 @@ export function readOptions(given: unknown, env: NodeJS.ProcessEnv, root: string
     return own === 'off' ? own : (forced ?? own ?? configured['default'] ?? 'warn');
   };
   const retries = KARMA_FLAKE_RETRIES?.trim();
-  const time = env['KARMA_FLAKE_EXPLAIN']?.trim();
-  const explains = time
-    ? check(explain, SWITCHES[time] ?? time, 'KARMA_FLAKE_EXPLAIN')
-    : options.explain;
+  const fromVariable = <T>(name: string, schema: z.ZodType<T>): T | undefined => {
+    const text = env[name]?.trim();
+    return text ? check(schema, SWITCHES[text] ?? text, name) : undefined;
+  };
+  const modes = Object.fromEntries(KINDS.map((kind) => [kind, modeOf(kind)])) as Settings['modes'];
+  const isDeep =
+    Boolean(fromVariable('KARMA_FLAKE_DEEP', flag) || options.settle || options.cleanup) ||
+    Object.values(modes).includes('fail');
+  const isWatched = (kind: Kind): boolean =>
+    modes[kind] !== 'off' && (isDeep || !DEEP_KINDS.includes(kind) || kind in configured);
   return {
     ...options,
-    explain: typeof explains === 'boolean' ? explains : (parseDuration(String(explains)) ?? true),
+    explain: inMilliseconds(fromVariable('KARMA_FLAKE_EXPLAIN', timeLimit) ?? options.explain),
+    settle: inMilliseconds(options.settle ?? isDeep),
     root,
-    modes: Object.fromEntries(KINDS.map((kind) => [kind, modeOf(kind)])) as Settings['modes'],
+    modes,
+    isDeep,
+    watched: KINDS.filter(isWatched),
     seed: KARMA_FLAKE_SEED?.trim() || seed?.toString(),
     retries: retries
       ? check(whole(0), /^\d+$/.test(retries) ? Number(retries) : retries, 'KARMA_FLAKE_RETRIES')
@@ -117,6 +126,10 @@ export function readOptions(given: unknown, env: NodeJS.ProcessEnv, root: string
     baseline: resolve(root, options.baseline),
     quarantine: resolve(root, options.quarantine),
   };
+}
+
+function inMilliseconds(limit: boolean | string | number): boolean | number {
+  return typeof limit === 'boolean' ? limit : (parseDuration(String(limit)) ?? true);
 }
 
 function check<T>(schema: z.ZodType<T>, value: unknown, name: string): T {

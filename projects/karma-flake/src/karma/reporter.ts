@@ -1,44 +1,55 @@
 import { resolve } from 'node:path';
-import { compact } from 'lodash';
+import { compact, uniq } from 'lodash';
 import type { Run } from '../model/report';
 import type { SourceSnapshot } from '../model/source-snapshot';
-import { failsByOptions, statusOf } from '../report/overview';
 import { seedLine, type TerminalOptions } from '../report/terminal';
-import { conclude, orWarn, print } from '../run/conclude';
+import { conclude, orWarn, print, saveReport, type Ending } from '../run/conclude';
+import type { PageSources } from '../run/page-log';
 import type { RunContext } from '../run/run-context';
 import { saveHuntSources } from '../run/latest-runs';
+import type { Build } from '../sources/build';
 import { takeSnapshot } from '../workspace/source-snapshot';
 import { testContext, type TestContext } from '../workspace/test-command';
 import type { FinishedRun, RunListener } from './browser-watch';
-import { wasInterrupted } from './interruption';
-import type { KarmaConfig, RunResults } from './karma-server';
+import type { KarmaConfig } from './karma-server';
 
-/** Collects each browser's run, decides Karma's exit code, and has the run concluded. */
+/** Collects each browser's run, and has the report saved and the summary printed. */
 export class FlakeReporter implements RunListener {
   private readonly finished: FinishedRun[] = [];
+  /** The runs whose trials have begun. */
+  private recorded: FinishedRun[] = [];
   private readonly browsers = new Set<string | undefined>();
   private test: TestContext = { command: [] };
   private snapshot: SourceSnapshot | undefined;
+  private startedAt = Date.now();
   private hasConcluded = false;
 
   constructor(
     private readonly config: KarmaConfig & { exclude?: string[] },
     private readonly context: RunContext,
-  ) {
-    if (!config.flakeDriver) return;
-    // A hunt writes its report from another process, and only this one knows the sources.
-    this.findProject();
-    const { snapshot } = this;
-    if (snapshot) orWarn(() => saveHuntSources(context.settings.dir, snapshot));
-  }
+  ) {}
 
-  /** In watch mode, the lists and the code may have been edited. */
   onRunStart(): void {
+    this.startedAt = Date.now();
     this.hasConcluded = false;
-    if (!this.config.singleRun) this.context.readRevision();
-    orWarn(() => this.context.readLists());
+    this.recorded = [];
     this.snapshot = undefined;
     this.findProject();
+    if (this.config.singleRun) return;
+    // In watch mode, the lists and the code may have been edited.
+    this.context.readRevision();
+    orWarn(() => this.context.readLists());
+  }
+
+  /** The specs have begun to run, and this process has little else to do. */
+  onSources({ build, catalogue }: PageSources): void {
+    if (this.snapshot) return;
+    const { root, dir } = this.context.settings;
+    const files = uniq(compact(catalogue.specs.map(({ file }) => file)));
+    this.findProject(files.map((file) => resolve(root, file)));
+    const snapshot = (this.snapshot = this.takeSnapshot(build));
+    // A hunt writes its report from another process, and only this one knows the sources.
+    if (snapshot && this.config.flakeDriver) orWarn(() => saveHuntSources(dir, snapshot));
   }
 
   onSeed(run: Pick<Run, 'seed' | 'browser'>): void {
@@ -50,12 +61,9 @@ export class FlakeReporter implements RunListener {
     this.finished.push(finished);
   }
 
-  /** Before any reporter hears the results: Angular's builders read the exit code from them. */
-  decide(results: RunResults): void {
-    if (this.failsOnlyForQuarantine(results)) results.exitCode = 0;
-    if (this.finished.some(({ run }) => failsByOptions(run))) results.exitCode ||= 1;
-    // The trials that were cut short might have failed the run.
-    if (wasInterrupted()) results.exitCode ||= 1;
+  onRecorded(recorded: FinishedRun): void {
+    this.recorded.push(recorded);
+    orWarn(() => saveReport(this.endingOf(this.recorded), this.context));
   }
 
   /** After the other reporters, so that the summary is the last thing on the screen. */
@@ -63,14 +71,7 @@ export class FlakeReporter implements RunListener {
     // After an abort, Karma may complete the run again when it gives up on the browser.
     if (this.hasConcluded && !this.hasUnreportedRuns) return;
     this.hasConcluded = true;
-    const finished = this.finished.splice(0);
-    const specFiles = compact(finished[0]?.specs.map(({ file }) => file));
-    this.findProject(specFiles.map((file) => resolve(this.context.settings.root, file)));
-    const { test, snapshot, terminal } = this;
-    // In watch mode, `ng test` never gets past its first project.
-    const argv = this.config.singleRun ? process.argv : [];
-    const verdicts = finished.flatMap((each) => each.verdicts);
-    conclude({ finished, verdicts, ...test, argv, snapshot, terminal }, this.context);
+    orWarn(() => conclude(this.endingOf(this.finished.splice(0)), this.context));
   }
 
   get hasUnreportedRuns(): boolean {
@@ -85,28 +86,31 @@ export class FlakeReporter implements RunListener {
     };
   }
 
-  /** Where projects share a Karma config, only their spec files may tell them apart. */
-  private findProject(specFiles?: string[]): void {
-    const { basePath, exclude, files } = this.config;
-    // Karma keeps the path of its config nowhere else.
-    const configFile = exclude?.at(-1);
-    const { argv, env } = process;
-    this.test = testContext({ argv, env, configFile, basePath, specFiles });
-    const patterns = files.map(({ pattern }) => pattern);
-    const hints = { project: this.test.project, configFile, patterns, specFiles };
-    this.snapshot = orWarn(() => takeSnapshot(this.context.settings.root, hints, this.snapshot));
+  /** Karma keeps the path of its config nowhere else. */
+  private get configFile(): string | undefined {
+    return this.config.exclude?.at(-1);
   }
 
-  /** Karma is told that a quarantined spec was skipped. It may fail the run for that alone. */
-  private failsOnlyForQuarantine({ skipped, failed, error, disconnected }: RunResults): boolean {
-    const results = this.finished.flatMap(({ run }) => run.results);
-    const spared = results.filter((result) => statusOf(result) === 'quarantined').length;
-    const allRan = this.finished.length >= this.config.browsers.length && !error && !disconnected;
-    return (
-      spared > 0 &&
-      failed === 0 &&
-      allRan &&
-      (skipped === spared || !this.config.failOnSkippedTests)
-    );
+  /** Where projects share a Karma config, only their spec files may tell them apart. */
+  private findProject(specFiles?: string[]): void {
+    const { argv, env } = process;
+    const { configFile, config } = this;
+    this.test = testContext({ argv, env, configFile, basePath: config.basePath, specFiles });
+  }
+
+  private takeSnapshot(build?: Build): SourceSnapshot | undefined {
+    const { config, configFile, test, context } = this;
+    const patterns = config.files.map(({ pattern }) => pattern);
+    // A builder reads the sources before Karma starts.
+    const since = test.project && config.singleRun ? performance.timeOrigin : this.startedAt;
+    const hints = { project: test.project, configFile, patterns, build, since };
+    return orWarn(() => takeSnapshot(context.settings.root, hints));
+  }
+
+  private endingOf(finished: readonly FinishedRun[]): Ending {
+    const snapshot = (this.snapshot ??= this.takeSnapshot());
+    // In watch mode, `ng test` never gets past its first project.
+    const argv = this.config.singleRun ? process.argv : [];
+    return { finished, ...this.test, argv, snapshot, terminal: this.terminal };
   }
 }

@@ -14,7 +14,9 @@ import type { Examination, NeededChanges, SeenChange } from './variables';
 
 /** Given to every page as `__karma__.config.flake`. */
 export interface PageConfig {
+  /** What Karma's own page looks for, and what a trial does if it watches at all. */
   kinds: Kind[];
+  trialKinds: Kind[];
   cleanup: boolean;
   console: ConsoleMethod[];
   maxObjects: number;
@@ -111,7 +113,8 @@ export type PageEvent =
   | ObservationEvent
   | { type: 'examined'; changes: SeenChange[] }
   | { type: 'rehearsed'; needed: NeededChanges[] }
-  | { type: 'note'; note: Note }
+  /** `isUnwatched` is set if the page misses findings for the reason that the note gives. */
+  | { type: 'note'; note: Note; isUnwatched?: boolean }
   | { type: 'error'; message: string }
   | { type: 'unloaded' }
   | { type: 'karmaResult'; spec: NodeIndex; result: KarmaResult }

@@ -36,8 +36,11 @@ export interface FlakeOptions {
   baseline?: string;
   /** Cancel leaked work and restore changed state after each spec. Default: `false`. */
   cleanup?: boolean;
-  /** Rerun a few specs in a fresh page to settle doubtful findings. Default: `true`. */
-  settle?: boolean;
+  /**
+   * Rerun a few specs in a fresh page to settle doubtful findings. `true`, or a time limit such as
+   * `'5m'`, also makes the run deep. Default: on in a deep run, such as one in `fail` mode.
+   */
+  settle?: boolean | string | number;
   /**
    * How long a failed single run may spend on explaining itself, such as `'90s'`, or `false`. A
    * number is in seconds. Default: as long as the run took, from 60 s to 3 min.
@@ -62,10 +65,15 @@ export interface FlakeOptions {
 }
 
 /** The options with defaults and environment applied, and with absolute paths. */
-export interface Settings extends Required<Omit<FlakeOptions, 'mode' | 'seed' | 'explain'>> {
-  /** In milliseconds, unless it is off or left to the run's length. */
+export interface Settings extends Required<Omit<FlakeOptions, 'mode' | 'seed'>> {
+  /** Both in milliseconds, unless they are off or left to the run's length. */
   explain: boolean | number;
+  settle: boolean | number;
   modes: Record<Kind, Mode>;
+  /** A run that is not deep is light: it leaves out the costly detectors, and does not settle. */
+  isDeep: boolean;
+  /** The kinds that the run itself looks for. Its trials look for all that are not off. */
+  watched: Kind[];
   seed: string | undefined;
   /** The folder that the command was started in. Paths in reports are relative to it. */
   root: string;

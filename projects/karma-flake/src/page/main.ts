@@ -27,7 +27,8 @@ const plan: PagePlan | undefined = planOfThisPage();
 const runtime = Reflect.get(window, RUNTIME_KEY) as Runtime | undefined;
 const isIdle = karma.config.flake.idle && !plan;
 const isWatching = plan ? plan.watch : !isIdle;
-const config = { ...karma.config.flake, kinds: isWatching ? karma.config.flake.kinds : [] };
+const { kinds, trialKinds } = karma.config.flake;
+const config = { ...karma.config.flake, kinds: !isWatching ? [] : plan ? trialKinds : kinds };
 
 const link = new Link(plan?.page ?? crypto.getRandomValues(new Uint32Array(2)).join('-'), karma);
 const tree = new SpecTree();
@@ -65,7 +66,7 @@ if (needsTestBed) detectors.add('TestBed', () => testBed);
 
 const hooks: PageHooks = {
   attach: () =>
-    link.guard('Jasmine', () => {
+    withJasmine(() => {
       if (plan) prepareJasmine(plan);
       beforeExecute(prepareRun, (error) => karma.error((error as Error).stack ?? String(error)));
       addLastingReporter(lifecycle);
@@ -88,6 +89,16 @@ const hooks: PageHooks = {
 };
 Object.defineProperty(window, HOOKS_KEY, { value: hooks });
 
+/** After a fault here the specs run unwatched. */
+function withJasmine(action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    link.giveUp({ about: 'fault', part: 'Jasmine', error: String(error) });
+    link.flush();
+  }
+}
+
 function servedScripts(): string[] {
   const prefix = `${location.origin}/`;
   return Array.from(document.scripts, ({ src }) => src)
@@ -107,7 +118,7 @@ async function prepareRun(): Promise<void> {
   // An idle page is on its way out, and must run no spec until then.
   if (isIdle) return new Promise(() => undefined);
   const response = await announce().catch((error: unknown) => {
-    link.note({ about: 'fault', part: 'start', error: String(error) });
+    link.giveUp({ about: 'fault', part: 'start', error: String(error) });
     return null;
   });
   tree.forgetStacks();
@@ -121,7 +132,7 @@ async function prepareRun(): Promise<void> {
       () => undefined,
     );
   }
-  link.guard('Jasmine', () => {
+  withJasmine(() => {
     const hollow = new Set(response?.hollow);
     lifecycle.wrapSteps((owner) => plan?.dryRun === true || hollow.has(owner.index));
     if (plan) followPlan(plan, response?.order ?? [], karma, tree);

@@ -8,6 +8,7 @@ import { maskReport } from '../findings/mask-report';
 import { reviewQuarantine } from '../findings/quarantine';
 import { withAdvice } from '../fix/advice';
 import type { Report, Run, Verdict } from '../model/report';
+import { maskSecrets } from '../model/secrets';
 import type { SourceSnapshot } from '../model/source-snapshot';
 import { printable } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
@@ -26,9 +27,12 @@ const commandRuns = new CommandRuns(performance.timeOrigin);
 
 export interface Ending {
   /** One for each browser. `hasStarted` is false if Jasmine never started there. */
-  finished: readonly { run: Run; specs: readonly DeclaredSpec[]; hasStarted: boolean }[];
-  /** Why specs failed, if that was looked into. */
-  verdicts?: Verdict[];
+  finished: readonly {
+    run: Run;
+    specs: readonly DeclaredSpec[];
+    verdicts: Verdict[];
+    hasStarted: boolean;
+  }[];
   project?: string;
   /** Repeats this run. */
   command: string[];
@@ -39,28 +43,14 @@ export interface Ending {
 }
 
 export function conclude(ending: Ending, context: RunContext): void {
-  const { finished, project, command, argv, snapshot, terminal } = ending;
-  const { dir, root, history, baseline, showAll } = context.settings;
-  const found: Report = {
-    version: 1,
-    command,
-    baseline: pathFrom(root, baseline),
-    specs: specInfos(finished.flatMap(({ specs }) => specs)),
-    runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run) })),
-    verdicts: ending.verdicts ?? [],
-  };
-  const report = maskReport(withAdvice(found, root));
-  if (project)
-    report.runs = report.runs.map((run) => ({ ...run, project, command: report.command }));
+  const { finished, command, terminal } = ending;
+  const { dir, root, history, showAll } = context.settings;
+  const report = maskReport(withAdvice(reportOf(ending, context), root));
   const started = report.runs.filter((_, index) => finished[index]?.hasStarted);
   orWarn(() => appendHistory(dir, { ...report, runs: started }, history));
   const stale = staleQuarantine(report, context);
   if (stale.length > 0) report.staleQuarantine = stale;
-  const awaited = orWarn(() => {
-    const args = project ? argumentsForAll(root, argv) : undefined;
-    return args && projectsWithPlugin(root, args, storedProjects(dir));
-  });
-  const written = orWarn(() => commandRuns.save(dir, { report, project, snapshot, awaited }));
+  const written = orWarn(() => saveReport(ending, context, report));
   const file = written ? pathFrom(root, written) : undefined;
 
   const { fixed } = checkBaseline(context.baseline, report, root);
@@ -72,6 +62,33 @@ export function conclude(ending: Ending, context: RunContext): void {
     ...started.map((run) => seedLine(run, command, terminal)),
     ...summaryLines(overview({ ...report, runs }), { ...terminal, showAll, file, upkeep }),
   ]);
+}
+
+/** Returns the path of report.json. */
+export function saveReport(
+  ending: Ending,
+  context: RunContext,
+  report: Report = maskReport(reportOf(ending, context)),
+): string {
+  const { project, argv, snapshot } = ending;
+  const { dir, root } = context.settings;
+  const awaited = orWarn(() => {
+    const args = project ? argumentsForAll(root, argv) : undefined;
+    return args && projectsWithPlugin(root, args, storedProjects(dir));
+  });
+  return commandRuns.save(dir, { report, project, snapshot, awaited });
+}
+
+function reportOf({ finished, project, command }: Ending, { settings }: RunContext): Report {
+  const ofProject = project ? { project, command: command.map(maskSecrets) } : {};
+  return {
+    version: 1,
+    command,
+    baseline: pathFrom(settings.root, settings.baseline),
+    specs: specInfos(finished.flatMap(({ specs }) => specs)),
+    runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run), ...ofProject })),
+    verdicts: finished.flatMap(({ verdicts }) => verdicts),
+  };
 }
 
 /** A file that cannot be read or written costs one line, and not the result of the run. */

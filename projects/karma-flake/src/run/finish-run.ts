@@ -1,142 +1,152 @@
-import { partition, union, uniq } from 'lodash';
-import { groupIntoCauses, type Cause } from '../findings/causes';
+// What follows a run, step by step: settling, retries and explaining.
+import { clamp, difference, map, once } from 'lodash';
+import { baselineMatcher } from '../findings/baseline';
 import { failuresOf } from '../findings/failures';
-import type { Leak } from '../findings/leaks';
-import { KINDS, type Kind } from '../model/kinds';
-import type { Settings } from '../model/options';
-import type { Result, Run, SpecId, Verdict } from '../model/report';
-import { baselineMatcher, markBaselined } from '../findings/baseline';
 import { mergeFindings } from '../findings/merge';
-import { markQuarantined, quarantinedSpecs } from '../findings/quarantine';
-import { rankFindings } from '../findings/ranking';
-import { publishProofs } from '../hunt/proof/proofs';
+import { quarantinedSpecs } from '../findings/quarantine';
+import { noteText } from '../findings/wording';
+import type { SpecId } from '../model/report';
+import type { FreshPages } from '../model/trial';
 import { specInfos } from '../sources/catalogue';
+import { explainFailures } from './explanation';
+import { causesOf, isFailing, runWith, unownedNote, withNote, type RunEnding } from './judge-run';
+import { LimitedTrials, type TrialLimit } from './limited-trials';
 import type { PageLog, PageRunner } from './page-log';
 import { Reruns } from './reruns';
 import { Retries, type RunInFreshPage } from './retries';
 import type { RunContext } from './run-context';
 
-const MAX_SUSPECTS = 5;
-const MAX_NAMED = 5;
+/** Unless the options give a time, a step may take as long as the run took, within these. */
+const SHORTEST_MS = 60_000;
+const LONGEST_EXPLANATION_MS = 180_000;
+/** Of the time for explaining, this share is kept for the report and the summary. */
+const CONCLUDING_SHARE = 0.05;
+const CUT_SHORT =
+  "Settling was cut short, so some findings may still be in doubt. An option such as settle: '10m' gives it more time.";
 
-export interface RunEnding {
-  run: Run;
-  /** The errors outside specs that still fail the run. Unset if retries did not look at them. */
-  lastingErrors?: string[];
-  verdicts?: Verdict[];
+export interface EndedPage {
+  log: PageLog;
+  trials: FreshPages & PageRunner;
+  context: RunContext;
+  interruption: AbortSignal;
+  /** Called before the first trial, so that a report is there whatever happens next. */
+  save(ending: RunEnding): void;
 }
 
-export type Explain = (run: Run) => Promise<Verdict[]>;
+interface StepTools extends EndedPage {
+  runMs: number;
+  limited(limit: Pick<TrialLimit, 'activity' | 'deadline'>): LimitedTrials;
+}
 
-/** Takes the first page's log to the final run: settles, retries, explains, and applies the lists. */
-export async function finishRun(
-  log: PageLog,
-  trials: PageRunner,
-  context: RunContext,
-  explain: Explain,
-): Promise<RunEnding> {
-  const { settings, baseline } = context;
-  await Promise.all([log.loadSources(), context.ready]);
-  const reasons = quarantineOf(log, context);
+/** `deadline` is set once the user has been told when all will be over. */
+type StepResult = RunEnding & { deadline?: number };
+
+/** A step that faults costs a note, and leaves the result of the step before. It does not reject. */
+export async function finishRun(page: EndedPage): Promise<RunEnding> {
+  const { log, trials, context, interruption } = page;
+  await Promise.allSettled([log.loadSources(), context.ready]);
+  const recorded = recordRun(log, context);
+  const beforeTrial = once(() => page.save(recorded));
+  const tools: StepTools = {
+    ...page,
+    runMs: log.started ? Date.now() - Date.parse(log.started.startedAt) : 0,
+    limited: (limit) => new LimitedTrials(trials, { ...limit, interruption, beforeTrial }),
+  };
   // Without retries the failures are final, and their causes matter more than settling does.
-  const isRed = settings.retries === 0 && failuresOf(log.toRun([])).length > 0;
-  const early = isRed ? await explain(markQuarantined(log.toRun(), reasons)) : undefined;
-  const reruns = settings.settle && log.isDone ? new Reruns(log, trials) : undefined;
-  const causes = causesOf(log, reruns ? await reruns.settle() : log.findings().leaks);
-  if (reruns && baseline.length > 0) {
-    const isKnown = baselineMatcher(baseline);
-    const fresh = causes.filter((cause) => isFailing(cause, settings) && !isKnown(cause.finding));
-    await reruns.markSecondary(fresh, baseline);
+  const isRed = context.settings.retries === 0 && failedIn(recorded).length > 0;
+  const steps = isRed ? { explain, settle } : { settle, retry, explain };
+  let ending: StepResult = recorded;
+  const faults: string[] = [];
+  for (const [part, step] of Object.entries(steps)) {
+    try {
+      ending = await step(ending, tools);
+    } catch (error) {
+      faults.push(faultNote(part, error));
+    }
   }
-  const run = withFailingFindings(log, settings, causes);
-
-  let lastingErrors: string[] | undefined;
-  if (settings.retries > 0 && log.started && log.sources) {
-    const { specs } = log.sources.catalogue;
-    const runTrial = likeFirstPage(trials, settings);
-    lastingErrors = await new Retries(run, specs, runTrial, settings, reasons).finish();
-    if (run.resumed) run.findings = mergeFindings({ runs: [run], verdicts: [] });
-    for (const result of run.results)
-      if (result.status === 'flaky') result.suspects = suspectsOf(result, run);
-  }
-  const verdicts = early ?? (await explain(markQuarantined(run, reasons)));
-  // A fault while explaining is noted in the log.
-  if (log.notes.length > 0) run.notes = union(run.notes, log.notes);
-  for (const verdict of verdicts) publishProofs(verdict, run);
-  return { run: applyLists(run, reasons, context), lastingErrors, verdicts };
+  return { ...ending, run: faults.reduce(withNote, ending.run) };
 }
 
 /** The run as far as it is known, with no trial. */
-export function runOf(log: PageLog, context: RunContext): Run {
-  return applyLists(
-    withFailingFindings(log, context.settings, causesOf(log, log.findings().leaks)),
-    quarantineOf(log, context),
-    context,
-  );
+export function recordRun(log: PageLog, { quarantine, settings }: RunContext): RunEnding {
+  const quarantined = quarantinedSpecs(quarantine, specInfos(log.specs), new Date());
+  const ending = { quarantined, verdicts: [], unwatched: log.unwatched };
+  try {
+    return { ...ending, run: runWith(log, log.findings().leaks, settings) };
+  } catch (error) {
+    const note = faultNote('findings', error);
+    return { ...ending, run: withNote(log.toRun([]), note), unwatched: note };
+  }
 }
 
-/** Marks what the baseline and the quarantine list excuse, and what the run was judged under. */
-function applyLists(
-  run: Run,
-  reasons: Map<SpecId, string>,
-  { baseline, revision, settings }: RunContext,
-): Run {
+async function settle(ending: StepResult, tools: StepTools): Promise<StepResult> {
+  const { log, context, runMs } = tools;
+  const { settings, baseline } = context;
+  if (!settings.settle || !log.isDone) return ending;
+  const limitMs = settings.settle === true ? Math.max(runMs, SHORTEST_MS) : settings.settle;
+  const deadline = Math.min(Date.now() + limitMs, ending.deadline ?? Infinity);
+  const trials = tools.limited({ activity: 'settling doubtful findings', deadline });
+  const reruns = new Reruns(log, trials);
+  const leaks = await trials.during(() => reruns.settle());
+  const causes = causesOf(leaks);
+  if (baseline.length > 0) {
+    const isKnown = baselineMatcher(baseline);
+    const fresh = causes.filter((cause) => isFailing(cause, settings) && !isKnown(cause.finding));
+    await trials.during(() => reruns.markSecondary(fresh, baseline));
+  }
+  const run = runWith(log, leaks, settings, causes);
+  const failing = leaks.filter(
+    ({ observation, reached }) => settings.modes[observation.kind] === 'fail' && reached.length > 0,
+  );
   return {
-    ...markQuarantined({ ...run, findings: markBaselined(run, baseline) }, reasons),
-    ...revision,
-    watched: KINDS.filter((kind) => settings.modes[kind] !== 'off'),
-    failOnFlaky: settings.failOnFlaky || undefined,
+    ...ending,
+    run: trials.wasCutShort ? withNote(run, CUT_SHORT) : run,
+    unwatched: ending.unwatched ?? unownedNote(failing),
   };
 }
 
-function quarantineOf(log: PageLog, { quarantine }: RunContext): Map<SpecId, string> {
-  return quarantinedSpecs(quarantine, specInfos(log.sources?.catalogue.specs ?? []), new Date());
-}
-
-function withFailingFindings(log: PageLog, settings: Settings, causes: Cause[]): Run {
-  for (const cause of causes) {
-    if (isFailing(cause, settings)) cause.finding.fails = true;
-  }
-  return log.toRun(causes);
-}
-
-/** Runs trials whose specs count as they do in the first page, with the same clean-up. */
-function likeFirstPage(trials: PageRunner, settings: Settings): RunInFreshPage {
-  return async (trial) => {
+/** Retries decide the result, as the run itself does. So they are limited by number, not by time. */
+async function retry(ending: StepResult, tools: StepTools): Promise<StepResult> {
+  const { log, context } = tools;
+  const { settings } = context;
+  if (settings.retries === 0 || !log.started || !log.sources) return ending;
+  const trials = tools.limited({ activity: 'retrying', deadline: Infinity });
+  // Its specs count as they do in the first page, with the same clean-up.
+  const runTrial: RunInFreshPage = async (trial) => {
     const undoes = trial.watch && settings.cleanup ? () => true : undefined;
-    const { log } = await trials.runPage({ ...trial, isReported: true }, undoes);
-    return withFailingFindings(log, settings, causesOf(log, log.findings().leaks));
+    const page = await trials.runPage({ ...trial, isReported: true }, undoes);
+    return runWith(page.log, page.log.findings().leaks, settings);
   };
+  const run = structuredClone(ending.run);
+  const retries = new Retries(run, log.specs, runTrial, settings, ending.quarantined);
+  const lastingErrors = await trials.during(() => retries.finish());
+  if (run.resumed) run.findings = mergeFindings({ runs: [run], verdicts: [] });
+  return { ...ending, run, lastingErrors };
 }
 
-/** The culprits of what reached a spec: strongest finding first, then the nearest before it. */
-function suspectsOf({ spec }: Result, { findings, results }: Run): SpecId[] {
-  const order = results.map((result) => result.spec);
-  const earlier = order.slice(0, order.indexOf(spec)).reverse();
-  const reaching = rankFindings(
-    findings.filter(({ affects }) => affects.includes(spec)),
-    results,
+async function explain(ending: StepResult, tools: StepTools): Promise<StepResult> {
+  const { log, context, runMs, interruption } = tools;
+  const { explain: time, watched } = context.settings;
+  if (!time || watched.length === 0 || interruption.aborted) return ending;
+  const failed = difference(failedIn(ending), [...context.explained]);
+  if (failed.length === 0) return ending;
+  for (const spec of failed) context.explained.add(spec);
+
+  const limitMs = time === true ? clamp(runMs, SHORTEST_MS, LONGEST_EXPLANATION_MS) : time;
+  const deadline = Date.now() + limitMs * (1 - CONCLUDING_SHARE);
+  // On a terminal, the hunt keeps a line of its own up to date.
+  const activity = process.stdout.isTTY ? undefined : 'looking for the cause';
+  const trials = tools.limited({ activity, deadline });
+  const verdicts = await trials.during(() =>
+    explainFailures(ending.run, { specs: log.specs, failed, limitMs }, trials.run),
   );
-  return uniq(reaching.flatMap(({ specs }) => earlier.filter((id) => specs.includes(id)))).slice(
-    0,
-    MAX_SUSPECTS,
-  );
+  return { ...ending, verdicts, deadline };
 }
 
-/** A change whose culprit is not known is no finding. A note says so. */
-function causesOf(log: PageLog, leaks: readonly Leak[]): Cause[] {
-  const [unowned, owned] = partition(leaks, ({ suspects }) => suspects);
-  const subjects = uniq(unowned.map(({ wording }) => wording.subject)).slice(0, MAX_NAMED);
-  if (subjects.length > 0) {
-    log.notes.push(
-      `Only a settling trial could tell which spec changed ${subjects.join(', ')}, and none ran to its end.`,
-    );
-  }
-  return groupIntoCauses(owned);
+function failedIn({ run, quarantined }: RunEnding): SpecId[] {
+  return map(failuresOf(run), 'spec').filter((spec) => !quarantined.has(spec));
 }
 
-/** A leak that is in doubt fails no run, unless settling is off and it has reached a spec. */
-function isFailing({ finding, leaks }: Cause, { modes, settle }: Settings): boolean {
-  const isSure = leaks.some(({ doubt, reached }) => !doubt || (!settle && reached.length > 0));
-  return modes[finding.kind as Kind] === 'fail' && isSure && !finding.secondary;
+function faultNote(part: string, error: unknown): string {
+  return noteText({ about: 'fault', part, error: String(error) });
 }

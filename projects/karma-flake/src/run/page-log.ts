@@ -1,4 +1,4 @@
-import { memoize } from 'lodash';
+import { memoize, uniq } from 'lodash';
 import { groupIntoCauses, type Cause } from '../findings/causes';
 import type { Judge } from '../findings/judge';
 import { ObservationLog, type PageFindings } from '../findings/leaks';
@@ -8,7 +8,7 @@ import { markUnasserted } from '../findings/ranking';
 import type { PageEvent } from '../model/messages';
 import type { Abort, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
-import type { Trial } from '../model/trial';
+import type { DeclaredSpec, Trial } from '../model/trial';
 import type { NeededChanges, SeenChange } from '../model/variables';
 import { abortMessage, noteText } from '../findings/wording';
 import type { Build } from '../sources/build';
@@ -39,7 +39,11 @@ export class PageLog {
   ready: Promise<unknown> = Promise.resolve();
   started: { seed: string | null; timeZone: string; startedAt: string } | undefined;
   isDone: boolean = false;
+  /** Whether it takes no more events. */
+  isClosed: boolean = false;
   readonly notes: string[] = [];
+  /** Why some of the page was not watched, if that is so. */
+  unwatched: string | undefined;
   /** What a trial with instrumented scripts has seen. */
   readonly examined: { changes: SeenChange[]; needed: NeededChanges[] } = {
     changes: [],
@@ -47,7 +51,6 @@ export class PageLog {
   };
 
   private ending: Pick<Abort, 'reason' | 'message'> | undefined;
-  private isClosed = false;
   private running: NodeIndex | undefined;
   private readonly done: SpecDone[] = [];
   private readonly errors: { message: string; after: NodeIndex | undefined }[] = [];
@@ -59,6 +62,10 @@ export class PageLog {
     readonly trial?: Trial,
     readonly undoes: Undoes = () => true,
   ) {}
+
+  get specs(): readonly DeclaredSpec[] {
+    return this.sources?.catalogue.specs ?? [];
+  }
 
   add(event: PageEvent): void {
     if (this.isClosed) return;
@@ -87,6 +94,7 @@ export class PageLog {
       case 'note':
         if (event.note.about === 'no-test-bed' && this.sources?.build.isTestBedUnused) break;
         this.notes.push(noteText(event.note));
+        if (event.isUnwatched) this.unwatched ??= noteText(event.note);
         break;
       case 'error':
         this.errors.push({ message: maskSecrets(event.message), after: lastSpec });
@@ -187,7 +195,7 @@ export class PageLog {
           ? this.errors.map(({ message, after }) => ({ message, after: idOf(after) }))
           : undefined,
       abort: this.ending && { ...this.ending, running: idOf(this.running) },
-      notes: this.notes.length > 0 ? this.notes : undefined,
+      notes: this.notes.length > 0 ? uniq(this.notes) : undefined,
     };
   }
 

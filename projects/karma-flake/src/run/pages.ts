@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
-import { difference } from 'lodash';
+import { difference, once } from 'lodash';
 import { Judge } from '../findings/judge';
+import { noteText } from '../findings/wording';
 import type {
   Declaration,
   Libraries,
@@ -8,6 +9,7 @@ import type {
   StartResponse,
   UndoRequest,
 } from '../model/messages';
+import type { Note } from '../model/observations';
 import type { Settings } from '../model/options';
 import type { SpecId } from '../model/report';
 import type { Build } from '../sources/build';
@@ -20,9 +22,13 @@ import { PageLog, type PageSources } from './page-log';
 /** A trial of no more specs than this can afford to watch everything closely. */
 const FEW_SPECS = 50;
 
+const NO_EXPORTS = { exports: [], files: {} };
+
 /** What is known of all pages that declare the same specs. */
 interface Known {
-  modules: StartResponse;
+  testBed: StartResponse['testBed'];
+  /** Costly, and so only for a page that watches module state. */
+  usedExports(): Pick<StartResponse, 'exports' | 'files'>;
   sources: Promise<PageSources>;
 }
 
@@ -39,6 +45,8 @@ export class Pages {
   constructor(
     private readonly settings: Settings,
     private readonly newBuild: () => Build,
+    /** Told whenever a page's specs and sources have been read. */
+    private readonly onSources: (sources: PageSources) => void,
   ) {}
 
   /** The files may have been built anew. */
@@ -66,7 +74,7 @@ export class Pages {
   expect(scripts: string[]): void {
     this.expected = scripts;
     this.read(scripts)
-      .then(({ graph }) => graph?.prepare())
+      .then(({ graph }) => this.watchesModules && graph.prepare())
       .catch(() => undefined);
   }
 
@@ -89,16 +97,19 @@ export class Pages {
     if (!known) return null;
     this.known.set(signature, known);
     log.ready = known.sources.then((sources) => (log.sources = sources));
-    // Awaited later, by whoever needs it.
-    log.ready.catch(() => undefined);
+    log.ready.catch((error: unknown) => {
+      const note: Note = { about: 'fault', part: 'sources', error: String(error) };
+      log.notes.push((log.unwatched = noteText(note)));
+    });
     const { trial } = log;
-    if (!trial) return known.modules;
+    const { testBed, usedExports } = known;
+    if (!trial) return { testBed, ...(this.watchesModules ? usedExports() : NO_EXPORTS) };
 
     const { catalogue } = await known.sources;
     const indexes = (ids: readonly SpecId[] = []): number[] =>
       ids.flatMap((id) => catalogue.indexOf(id) ?? []);
     return {
-      ...(trial.watch || trial.examine ? known.modules : { exports: [], files: {} }),
+      ...(trial.watch || trial.examine ? { testBed, ...usedExports() } : NO_EXPORTS),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
       hollow: indexes(trial.hollow),
       examine: trial.examine && { ...trial.examine, specs: indexes(trial.examine.specs) },
@@ -137,12 +148,14 @@ export class Pages {
     this.expected = [];
   }
 
-  private async read(scripts: string[]): Promise<{ build: Build; graph: ModuleGraph | undefined }> {
+  private get watchesModules(): boolean {
+    return this.settings.watched.includes('module');
+  }
+
+  private async read(scripts: string[]): Promise<{ build: Build; graph: ModuleGraph }> {
     const build = (this.build ??= this.newBuild());
-    const isWatching = Object.values(this.settings.modes).some((mode) => mode !== 'off');
-    const graph = isWatching ? (this.graph ??= new ModuleGraph(build)) : undefined;
+    const graph = (this.graph ??= new ModuleGraph(build));
     await build.load(scripts);
-    graph?.update();
     return { build, graph };
   }
 
@@ -151,18 +164,13 @@ export class Pages {
     if (difference(this.expected, scripts).length > 0) this.forgetBuild();
     this.expected = [];
     const { build, graph } = await this.read(scripts);
-    const modules = {
-      testBed: graph?.testBed(),
-      exports: [],
-      files: {},
-      ...graph?.usedBy(declarations),
-    };
     // The answer goes out first, and the page runs its specs while the maps are read.
     const sources = setTimeout().then(async () => {
       await build.loadRest(scripts);
       const catalogue = new Catalogue(declarations, build);
       return { build, catalogue, judge: new Judge(this.settings, build, catalogue) };
     });
-    return { modules, sources };
+    sources.then(this.onSources).catch(() => undefined);
+    return { testBed: build.testBed, usedExports: once(() => graph.usedBy(declarations)), sources };
   }
 }

@@ -1,4 +1,5 @@
-import { isEqual, uniq } from 'lodash';
+import { groupBy, isEqual, uniq } from 'lodash';
+import { Suite } from '../hunt/suite';
 import type { Settings } from '../model/options';
 import type { Result, Run, SpecId } from '../model/report';
 import type { DeclaredSpec, Trial } from '../model/trial';
@@ -87,18 +88,35 @@ export class Retries {
 
   /** Runs the spec alone in its page, so that neither the first run nor another retry affects it. */
   private async retry(result: Result): Promise<void> {
+    const order = this.withNamesakes([result.spec]);
     for (let attempt = 0; attempt < this.settings.retries; attempt++) {
-      const { results, abort } = await this.runTrial({ order: [result.spec] });
+      const { results, abort } = await this.runTrial({ order });
+      if (abort?.reason === 'stopped') return;
       if (abort?.reason === 'disconnect')
         return this.note('Some retries could not run, as the browser stopped answering.');
-      if (results[0]?.status === 'passed') {
+      const failed = results.find(({ status }) => status === 'failed');
+      if (!failed && results[0]?.status === 'passed' && results.length === order.length) {
         result.status = 'flaky';
         return;
       }
       (result.retryFailures ??= []).push(
-        results[0]?.failure ?? abort?.message ?? 'The spec did not run in the fresh page.',
+        failed?.failure ?? abort?.message ?? 'The spec did not run in the fresh page.',
       );
     }
+  }
+
+  /**
+   * One line may declare several specs of one name, from data that come in another order on each
+   * page. Only a page that runs them all is sure to run the one that is meant.
+   */
+  private withNamesakes(order: SpecId[]): SpecId[] {
+    const groups = groupBy(this.specs, ({ name, file, line }) =>
+      JSON.stringify([name, file, line]),
+    );
+    const namesakes = Object.values(groups)
+      .filter((group) => group.some(({ id }) => order.includes(id)))
+      .flatMap((group) => group.map(({ id }) => id));
+    return new Suite(this.specs).keepTogether([...order, ...namesakes]);
   }
 
   /** Reruns the `describe` that an error came after. True if every retry gives an error too. */
@@ -109,9 +127,9 @@ export class Retries {
     const suitesOf = new Map(this.specs.map(({ id, suites }) => [id, suites]));
     const last = ran.at(-1);
     if (last === undefined) return true;
-    const order = ran.filter(
-      (spec) => isEqual(suitesOf.get(spec), suitesOf.get(last)) && !this.quarantined.has(spec),
-    );
+    const order = this.withNamesakes(
+      ran.filter((spec) => isEqual(suitesOf.get(spec), suitesOf.get(last))),
+    ).filter((spec) => !this.quarantined.has(spec));
     for (let attempt = 0; attempt < this.settings.retries; attempt++) {
       const { complete, errors } = await this.runTrial({ order });
       if (complete && !errors) return false;

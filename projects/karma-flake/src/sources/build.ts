@@ -4,7 +4,7 @@ import { unescape } from 'node:querystring';
 import { memoize } from 'lodash';
 import { esbuildFolderOf, isEsbuildScript, readEsbuildBundle } from './esbuild-bundle';
 import { isWebpackVendorScript, readWebpackBundle } from './webpack-bundle';
-import type { Libraries } from '../model/messages';
+import type { Libraries, ProjectExport } from '../model/messages';
 import { parseFrame } from '../model/stack-frames';
 import type { Location } from '../model/report';
 import { packageOf, type ServedFiles } from './bundle';
@@ -133,8 +133,17 @@ export class Build {
   );
 
   readonly assertedSpiesOf: (file: string) => ReadonlySet<string> | undefined = memoize(
-    (file: string) => assertedSpiesIn(this.textOf(file)),
+    (file: string) => assertedSpiesIn(this.sourceOf(file).program),
   );
+
+  /** Under webpack the page looks for it itself, among the factories. */
+  get testBed(): ProjectExport | undefined {
+    for (const { path, bundle } of this.scripts.values()) {
+      const name = bundle.testBedExport;
+      if (name !== undefined) return { module: { url: path }, name };
+    }
+    return undefined;
+  }
 
   /** esbuild leaves TestBed in the builder's own script if no spec file imports it. */
   get isTestBedUnused(): boolean {
@@ -149,16 +158,16 @@ export class Build {
       const scripts = await Promise.all(fresh.map(this.loadScript));
       next = scripts
         .filter(({ path }) => isEsbuildScript(path, this.esbuildFolder))
-        .flatMap(({ bundle }) => bundle.modules.flatMap(({ imports }) => imports))
-        .map(({ from }) => `${this.esbuildFolder}${from}`);
+        .flatMap(({ bundle }) => bundle.chunks)
+        .map((chunk) => `${this.esbuildFolder}${chunk}`);
     }
   }
 
   private readonly loadScript = memoize(async (path: string): Promise<Script> => {
     const text = (await this.files.read(path)) ?? '';
     const bundle = isEsbuildScript(path, this.esbuildFolder)
-      ? await readEsbuildBundle(path, text)
-      : await readWebpackBundle(text);
+      ? readEsbuildBundle(path, text)
+      : readWebpackBundle(text);
     const script = new Script(path, text, bundle);
     this.scripts.set(path, script);
     return script;

@@ -1,6 +1,7 @@
-import { setImmediate } from 'node:timers/promises';
+import { Script } from 'node:vm';
 import type * as Acorn from 'acorn';
 import type * as AcornWalk from 'acorn-walk';
+import { attempt, isError } from 'lodash';
 import type { ModuleRef } from '../model/messages';
 import { onDemand } from './on-demand';
 
@@ -21,8 +22,6 @@ export interface BundleModule {
   /** What `imports` call it: its webpack id, or its chunk's file name. */
   id: string;
   ref: ModuleRef;
-  /** Its code from the project's own files. */
-  projectText: string;
   imports: { from: string; names: Set<string> }[];
   /** Only those that come from the project's own files. */
   exports: { name: string; isUsedInside: boolean }[];
@@ -31,7 +30,10 @@ export interface BundleModule {
 export interface Bundle {
   /** Empty if the script is no bundle. */
   sections: Section[];
-  modules: BundleModule[];
+  /** Parses the project's code, which takes seconds in a large project. */
+  modules(): BundleModule[];
+  /** The file names of the esbuild chunks that it imports. */
+  chunks: string[];
   /** The name under which an esbuild chunk exports `getTestBed`. */
   testBedExport?: string;
 }
@@ -66,37 +68,55 @@ export function withoutCoverageTable(code: string): string {
   return code.replace(COVERAGE_TABLE, (table) => ' '.repeat(table.length));
 }
 
+/** How one bundler's sections are parsed. */
+export interface SectionSyntax<Tree> {
+  parse(code: string): Tree;
+  /** Puts the code into a function, as a script that Node.js can check without running it. */
+  asScript(code: string): string;
+}
+
+export interface ConfirmedSection<Tree> {
+  section: Section;
+  /** Undefined for code that the parser does not know. */
+  tree(): Tree | undefined;
+}
+
 /**
  * A bundler puts a comment, the banner, above each source file's code. A scan for banners also finds
- * look-alikes in template strings and block comments. This parses each proposed section, and drops
- * the next banner if the code breaks off there. Packages are not parsed: that would take seconds.
+ * look-alikes in template strings and block comments. So a banner is dropped if the code before it
+ * breaks off there. Packages are not checked: that would take seconds.
  */
-export async function* confirmSections<Syntax extends Acorn.Node>(
+export function confirmSections<Tree>(
   text: string,
   proposed: readonly Section[],
-  parse: (code: string, isLast: boolean) => Syntax | undefined,
-): AsyncGenerator<{ section: Section; code: string; syntax?: Syntax }> {
+  { parse, asScript }: SectionSyntax<Tree>,
+): ConfirmedSection<Tree>[] {
   const codeOf = (first: number, next: number): string =>
     text.slice(proposed[first]?.offset, proposed[next]?.offset);
-  const read = (first: number): { next: number; syntax?: Syntax } => {
-    for (let next = first + 1; next <= proposed.length; next++) {
-      try {
-        const code = withoutCoverageTable(codeOf(first, next));
-        return { next, syntax: parse(code, next === proposed.length) };
-      } catch (error) {
-        if (!(error as Error).message.startsWith('Unterminated')) break;
-      }
-    }
-    // Code that the parser does not know keeps its file, and has no imports or exports.
-    return { next: first + 1 };
+  const treeOf = (code: string): Tree | Error => attempt(parse, withoutCoverageTable(code));
+  const breaksOff = (code: string): boolean => {
+    // Node's own parser is many times faster than Acorn, but does not say what is wrong.
+    if (!isError(attempt(() => new Script(asScript(code))))) return false;
+    const tree = treeOf(code);
+    return isError(tree) && tree.message.startsWith('Unterminated');
+  };
+  const endOf = (first: number): number => {
+    for (let next = first + 1; next < proposed.length; next++)
+      if (!breaksOff(codeOf(first, next))) return next;
+    return proposed.length;
   };
 
+  const confirmed: ConfirmedSection<Tree>[] = [];
   for (let first = 0; first < proposed.length;) {
     const section = proposed[first] as Section;
-    const { next, syntax } = packageOf(section.source) ? { next: first + 1 } : read(first);
-    yield { section, code: codeOf(first, next), syntax };
+    const next = packageOf(section.source) ? first + 1 : endOf(first);
+    const code = codeOf(first, next);
+    const tree = (): Tree | undefined => {
+      const parsed = treeOf(code);
+      return isError(parsed) ? undefined : parsed;
+    };
+    confirmed.push({ section, tree });
     first = next;
-    // The browser is loading its files from this process meanwhile.
-    if (syntax) await setImmediate();
   }
+  return confirmed;
 }

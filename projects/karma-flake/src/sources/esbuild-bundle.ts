@@ -1,6 +1,7 @@
 // The scripts that `@angular/build` writes for Karma: an entry for each spec file, and shared chunks.
 import { posix } from 'node:path';
 import type { Identifier, Literal, Node, Program } from 'acorn';
+import { map, once } from 'lodash';
 import {
   acorn,
   acornWalk,
@@ -29,39 +30,36 @@ export function scanEsbuildSections(text: string): Section[] {
   return [...text.matchAll(BANNER)].map(({ index, 1: source = '' }) => ({ offset: index, source }));
 }
 
-export async function readEsbuildBundle(path: string, text: string): Promise<Bundle> {
+export function readEsbuildBundle(path: string, text: string): Bundle {
   const id = posix.basename(path);
-  // An entry's exports are of no use: Karma loads it under another URL, so importing it would run
-  // its specs again. Its last section, the spec file, therefore needs no parsing.
-  const isChunk = id.startsWith('chunk-');
-  const parseIfNeeded = (code: string, isLast: boolean): Program | undefined =>
-    isChunk || !isLast ? parsePart(code) : undefined;
-  const sections: Section[] = [];
-  const declared = new Set<string>();
-  const used = new Set<string>();
-  let projectText = '';
-  for await (const { section, code, syntax } of confirmSections(
-    text,
-    scanEsbuildSections(text),
-    parseIfNeeded,
-  )) {
-    sections.push(section);
-    if (!isProjectCode(section.source)) continue;
-    projectText += code;
-    if (!syntax) continue;
-    for (const name of declaredIn(syntax)) declared.add(name);
-    acornWalk().simple(syntax, { Identifier: ({ name }) => void used.add(name) });
-  }
-
-  const exported = isChunk ? exportsOf(text) : [];
-  const exports = exported
-    // These are esbuild's own functions, which set a module up on first use.
-    .filter(({ local }) => declared.has(local) && !/^(init|require)_/.test(local))
-    .map(({ local, name }) => ({ name, isUsedInside: used.has(local) }));
+  const confirmed = confirmSections(text, scanEsbuildSections(text), {
+    parse: parsePart,
+    asScript: (code) => `async function check() {${code}\n}`,
+  });
+  const sections = map(confirmed, 'section');
   const imports = importsOf(text.slice(0, sections[0]?.offset));
+  // An entry's exports are of no use: Karma loads it under another URL, so importing it would run
+  // its specs again.
+  const exported = id.startsWith('chunk-') ? exportsOf(text) : [];
+
+  const ownExports = (): BundleModule['exports'] => {
+    const declared = new Set<string>();
+    const used = new Set<string>();
+    for (const { section, tree } of exported.length > 0 ? confirmed : []) {
+      const program = isProjectCode(section.source) && tree();
+      if (!program) continue;
+      for (const name of declaredIn(program)) declared.add(name);
+      acornWalk().simple(program, { Identifier: ({ name }) => void used.add(name) });
+    }
+    // `init_…` and `require_…` are esbuild's own functions, which set a module up on first use.
+    return exported
+      .filter(({ local }) => declared.has(local) && !/^(init|require)_/.test(local))
+      .map(({ local, name }) => ({ name, isUsedInside: used.has(local) }));
+  };
   return {
     sections,
-    modules: [{ id, ref: { url: path }, projectText, imports, exports }],
+    modules: once(() => [{ id, ref: { url: path }, imports, exports: ownExports() }]),
+    chunks: map(imports, 'from'),
     testBedExport: exported.find(({ local }) => /^getTestBed\d*$/.test(local))?.name,
   };
 }

@@ -25,10 +25,10 @@ export class ModuleGraph {
   constructor(private readonly build: Build) {}
 
   /** Takes in the scripts that the build has read since. */
-  update(): void {
+  private update(): void {
     const known = this.modules.size;
     for (const { bundle } of this.build.scripts.values()) {
-      for (const module of bundle.modules) this.modules.set(module.id, module);
+      for (const module of bundle.modules()) this.modules.set(module.id, module);
     }
     if (this.modules.size === known) return;
     this.facts.clear();
@@ -37,6 +37,7 @@ export class ModuleGraph {
 
   /** Works out now what the page would otherwise wait for. */
   prepare(): void {
+    this.update();
     for (const { path, bundle } of this.build.scripts.values()) {
       for (const section of bundle.sections) {
         const module = isSpecFile(section.source) && this.moduleOfSection(section, path);
@@ -45,16 +46,8 @@ export class ModuleGraph {
     }
   }
 
-  /** Under webpack the page looks for it itself, among the factories. */
-  testBed(): ProjectExport | undefined {
-    for (const { path, bundle } of this.build.scripts.values()) {
-      const name = bundle.testBedExport;
-      if (name !== undefined) return { module: { url: path }, name };
-    }
-    return undefined;
-  }
-
   usedBy(declarations: readonly Declaration[]): Pick<StartResponse, 'exports' | 'files'> {
+    this.update();
     const exports: ProjectExport[] = [];
     const numbers = new Map<Export, number>();
     const numberOf = ([entry, { ref }]: [Export, BundleModule]): number => {

@@ -1,6 +1,6 @@
 // The scripts that Angular's webpack builder serves to Karma.
 import type { AnyNode, Expression } from 'acorn';
-import { chunk } from 'lodash';
+import { chunk, map, once } from 'lodash';
 import {
   acorn,
   acornWalk,
@@ -28,19 +28,17 @@ export function scanWebpackSections(text: string): Section[] {
   }));
 }
 
-export async function readWebpackBundle(text: string): Promise<Bundle> {
-  const bundle: Bundle = { sections: [], modules: [] };
-  for await (const { section, code, syntax } of confirmSections(
-    text,
-    scanWebpackSections(text),
-    parseModule,
-  )) {
-    bundle.sections.push(section);
-    const { webpackId: id = '', source } = section;
-    if (!syntax || !isProjectCode(source)) continue;
-    bundle.modules.push({ id, ref: { webpackId: id }, projectText: code, ...linksOf(syntax) });
-  }
-  return bundle;
+export function readWebpackBundle(text: string): Bundle {
+  const confirmed = confirmSections(text, scanWebpackSections(text), {
+    parse: parseModule,
+    asScript: (code) => `function check() { ({${code}\n}) }`,
+  });
+  const modules = (): BundleModule[] =>
+    confirmed.flatMap(({ section: { source, webpackId: id = '' }, tree }) => {
+      const module = isProjectCode(source) && tree();
+      return module ? { id, ref: { webpackId: id }, ...linksOf(module) } : [];
+    });
+  return { sections: map(confirmed, 'section'), modules: once(modules), chunks: [] };
 }
 
 /** A module is one property of an object literal. The parser stops before what follows the last. */

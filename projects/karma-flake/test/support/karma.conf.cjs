@@ -4,6 +4,7 @@ const path = require('node:path');
 
 module.exports = (config) => {
   const { port, plugin, karma } = JSON.parse(fs.readFileSync(path.join(__dirname, 'case.json')));
+  const pagePort = karma.upstreamProxy?.port ?? port;
   config.set({
     frameworks: plugin ? ['jasmine', 'flake'] : ['jasmine'],
     plugins: [
@@ -30,7 +31,7 @@ module.exports = (config) => {
           '--disable-sync',
           // Chromium loads pages for its own toolbar even when headless, which takes half of its start.
           '--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton',
-          `--host-resolver-rules=MAP localhost:${port} 127.0.0.1:${port}, MAP * ~NOTFOUND`,
+          `--host-resolver-rules=MAP localhost:${pagePort} 127.0.0.1:${pagePort}, MAP * ~NOTFOUND`,
           ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
         ],
       },

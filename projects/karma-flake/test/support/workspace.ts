@@ -11,6 +11,9 @@ const BINS = {
   'karma-flake': join(REPO, 'dist/cli/main.js'),
 };
 
+/** The variables of a run that is left to its config, and so is light by default. */
+export const LIGHT = { KARMA_FLAKE_DEEP: '' };
+
 export interface Case {
   /** The `flake` options. */
   flake?: object;
@@ -115,12 +118,14 @@ export class Workspace {
       ([name]) => !/^(KARMA_FLAKE_|GITHUB_|FORCE_COLOR$|npm_)/.test(name),
     );
     // Explaining takes time, so a test that wants it sets the variable to '' or to a time.
+    // Runs are deep, unless a test gives `LIGHT` as its variables.
     const child = spawn(process.execPath, [BINS[bin], ...args], {
       cwd: this.dir,
       env: {
         ...Object.fromEntries(inherited),
         NO_COLOR: '1',
         KARMA_FLAKE_EXPLAIN: 'false',
+        KARMA_FLAKE_DEEP: 'true',
         ...env,
       },
     });

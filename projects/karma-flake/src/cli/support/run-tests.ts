@@ -6,7 +6,7 @@ import { REPORT_FILE } from '../../model/options';
 import { noReportText, runningText } from '../../report/baseline-lines';
 import { findTargets } from '../../workspace/targets';
 
-/** Runs each project's tests once, as its own config has them. Returns the last one's report. */
+/** Runs each project's tests once and deeply, under its own config. Returns the last one's report. */
 export function runTests(args: readonly string[], dir: string): string {
   const file = join(dir, REPORT_FILE);
   const writtenAt = (): number | undefined => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
@@ -17,7 +17,12 @@ export function runTests(args: readonly string[], dir: string): string {
     // Failed specs are no reason to stop: their findings are wanted too.
     spawn.sync('npx', ['--offline', '--no', '--', ...command], {
       stdio: 'inherit',
-      env: { ...process.env, KARMA_FLAKE_DIR: dir, KARMA_FLAKE_EXPLAIN: 'false' },
+      env: {
+        ...process.env,
+        KARMA_FLAKE_DIR: dir,
+        KARMA_FLAKE_EXPLAIN: 'false',
+        KARMA_FLAKE_DEEP: 'true',
+      },
     });
     if (writtenAt() === before) throw new FlakeError(noReportText(command));
   }

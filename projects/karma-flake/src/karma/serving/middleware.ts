@@ -2,20 +2,14 @@ import { readFile } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { StartRequest, UndoRequest } from '../../model/messages';
 import type { Pages } from '../../run/pages';
-import { browserScript } from '../page-setup';
+import type { KarmaConfig } from '../karma-server';
+import { browserScript, middlewarePrefix } from '../page-setup';
 
 export type Middleware = (
   request: IncomingMessage,
   response: ServerResponse,
   next: () => void,
 ) => void;
-
-/** Of Karma's option `upstreamProxy`. */
-interface ProxyAddress {
-  path: string;
-  hostname?: string;
-  port?: number;
-}
 
 /** A page starts by posting a stack of up to 3 kB for each spec, so this allows 80,000 or more. */
 const MAX_BODY_MB = 256;
@@ -29,12 +23,13 @@ class Refusal extends Error {
   }
 }
 
-/** Answers the page's requests under `prefix`. */
-export function createMiddleware(pages: Pages, prefix: string, proxy?: ProxyAddress): Middleware {
+/** Answers the page's requests. */
+export function createMiddleware(pages: Pages, config: KarmaConfig): Middleware {
+  const prefix = middlewarePrefix(config);
   const post =
     <Body>(answer: (body: Body) => Promise<unknown>) =>
     async (request: IncomingMessage) => {
-      if (!isFromOwnPage(request, proxy)) {
+      if (!isFromOwnPage(request, config)) {
         const { origin = 'no page' } = request.headers;
         throw new Refusal(
           403,
@@ -69,7 +64,10 @@ export function createMiddleware(pages: Pages, prefix: string, proxy?: ProxyAddr
 }
 
 /** Any site that the developer has open may post to Karma's port, but none can set these headers. */
-function isFromOwnPage({ headers }: IncomingMessage, proxy: ProxyAddress | undefined): boolean {
+function isFromOwnPage(
+  { headers }: IncomingMessage,
+  { upstreamProxy: proxy }: KarmaConfig,
+): boolean {
   // Browsers send this one only to localhost and over HTTPS.
   const site = headers['sec-fetch-site'];
   if (site !== undefined) return site === 'same-origin';

@@ -68,9 +68,13 @@ export class Detectors {
   constructor(private readonly link: Link) {}
 
   add(name: string, install: () => Detector | undefined): void {
-    const detector = this.link.guard(name, install);
-    if (detector) this.working.set(name, detector);
-    this.listening.clear();
+    try {
+      const detector = install();
+      if (detector) this.working.set(name, detector);
+      this.listening.clear();
+    } catch (error) {
+      this.drop(name, error);
+    }
   }
 
   async prepare(start: StartResponse): Promise<void> {
@@ -102,6 +106,6 @@ export class Detectors {
   private drop(name: string, error: unknown): void {
     this.working.delete(name);
     this.listening.clear();
-    this.link.note({ about: 'fault', part: name, error: String(error) });
+    this.link.giveUp({ about: 'fault', part: name, error: String(error) });
   }
 }

@@ -49,6 +49,11 @@ export class Link {
     this.send({ type: 'note', note });
   }
 
+  /** Some of the page is not watched from now on, which `fail` mode must know. */
+  giveUp(note: Note): void {
+    this.send({ type: 'note', note, isUnwatched: true });
+  }
+
   /** Runs plugin code so that a fault in it costs one note, never the user's run. */
   guard<T>(part: string, action: () => T): T | undefined {
     try {

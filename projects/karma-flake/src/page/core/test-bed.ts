@@ -101,6 +101,6 @@ export class TestBedWatch implements Detector {
 
   runEnded(): void {
     if (this.awaitingTeardown) this.detectors.tell('tornDownLate', this.awaitingTeardown, false);
-    if (!this.testBed && this.isLoaded) this.page.link.note({ about: 'no-test-bed' });
+    if (!this.testBed && this.isLoaded) this.page.link.giveUp({ about: 'no-test-bed' });
   }
 }

@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import type { KarmaConfig } from '../../../src/karma/karma-server';
 import { createMiddleware } from '../../../src/karma/serving/middleware';
 import type { StartRequest } from '../../../src/model/messages';
 import type { Pages } from '../../../src/run/pages';
@@ -14,7 +15,8 @@ const OWN = { origin: 'http://karma:9876' };
 async function post(route: string, headers: object, body: (string | Buffer)[] = ['{}']) {
   const answer = vi.fn(async (sent?: StartRequest) => sent?.declarations?.length ?? 0);
   const pages = { start: answer, libraries: answer, shouldUndo: answer } as unknown as Pages;
-  const middleware = createMiddleware(pages, '/flake/', { path: '/', hostname: 'proxy', port: 80 });
+  const config = { urlRoot: '/', upstreamProxy: { path: '/', hostname: 'proxy', port: 80 } };
+  const middleware = createMiddleware(pages, config as KarmaConfig);
   const server = createServer((...args) => middleware(...args, () => {})).listen(0, '127.0.0.1');
   onTestFinished(() => void server.close());
   await once(server, 'listening');
@@ -22,7 +24,7 @@ async function post(route: string, headers: object, body: (string | Buffer)[] = 
     host: '127.0.0.1',
     port: (server.address() as AddressInfo).port,
     method: 'POST',
-    path: `/flake/${route}`,
+    path: `/karma-flake/${route}`,
     headers: { host: 'karma:9876', ...headers },
     agent: false,
   });

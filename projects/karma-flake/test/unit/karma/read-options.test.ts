@@ -15,6 +15,29 @@ it('takes a mode per kind', () => {
   expect(modes).toMatchObject({ mutation: 'fail', console: 'off', promise: 'warn' });
 });
 
+it.each([
+  [{}, {}, false, false],
+  [{ settle: false, retries: 2 }, {}, false, false],
+  [{ settle: true }, {}, true, true],
+  [{ settle: '2m' }, {}, true, 120_000],
+  [{ cleanup: true }, {}, true, true],
+  [{ mode: { timer: 'fail' } }, {}, true, true],
+  [{ mode: 'fail', settle: false }, {}, true, false],
+  [{}, { KARMA_FLAKE_MODE: 'fail' }, true, true],
+  [{}, { KARMA_FLAKE_DEEP: 'true' }, true, true],
+])('takes %j %j for deep: %s, with settle: %s', (given, env, isDeep, settle) => {
+  const settings = read(given, env);
+  expect(settings).toMatchObject({ isDeep, settle });
+  expect(settings.watched.includes('module')).toBe(isDeep);
+});
+
+it('has a light run look for a costly kind that is named', () => {
+  expect(read({ mode: { module: 'warn' } })).toMatchObject({
+    isDeep: false,
+    watched: expect.arrayContaining(['module']),
+  });
+});
+
 it('lets the environment override the config', () => {
   const given = { mode: { timer: 'warn', console: 'off' }, seed: 7, dir: 'a', retries: 1 };
   const env = {

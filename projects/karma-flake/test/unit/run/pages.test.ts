@@ -8,7 +8,11 @@ async function readsAfter(prepare: (pages: Pages) => void) {
   const reads: string[] = [];
   const files = { read: async (path: string) => void reads.push(path), fileOf: () => undefined };
   const folders = { root: '/app', workspace: '/app', plugin: '/plugin' };
-  const pages = new Pages(readOptions({}, {}, '/app'), () => new Build(files, folders));
+  const pages = new Pages(
+    readOptions({}, {}, '/app'),
+    () => new Build(files, folders),
+    () => undefined,
+  );
   prepare(pages);
   await pages.start({ page: '1', scripts: ['/a.js', '/b.js'], signature: '', declarations: [] });
   return reads;

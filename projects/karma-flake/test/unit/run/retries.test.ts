@@ -23,7 +23,8 @@ const threw = (after: string) => ({ errors: [{ message: 'boom', after }] });
 async function retry(run: Run, pages: Run[], { ids = '', limit = 20, quarantined = '' } = {}) {
   const specs = (ids ? ids.split(' ') : run.results.map(({ spec }) => spec)).map((id) => ({
     id,
-    name: id,
+    // A letter at the end makes namesakes: `a1x` and `a1y`.
+    name: id.slice(0, 2),
     suites: [id.charCodeAt(0)],
   }));
   const asked: string[] = [];
@@ -47,6 +48,14 @@ describe('a failed spec', () => {
     });
     expect(run.results[2]!.retryFailures).toHaveLength(2);
     expect(run.recovered).toBeUndefined();
+  });
+
+  it('is retried with its namesakes, which must all pass', async () => {
+    const run = () => page('+a1x -a1y +a2');
+    const red = await retry(run(), [page('+a1y -a1x'), page('+a1y', broke('reload', 'a1x'))]);
+    expect(red.asked).toEqual(['a1y a1x', 'a1y a1x']);
+    expect(red.statuses).toContain('a1y failed');
+    expect((await retry(run(), [page('+a1y +a1x')])).statuses).toContain('a1y flaky');
   });
 
   it('stays failed if the retry skips it', async () => {

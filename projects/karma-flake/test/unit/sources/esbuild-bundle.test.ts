@@ -36,14 +36,14 @@ it("reads a chunk's own exports, and an entry's imports", async () => {
       export function isOver(n) { return n > limit; }`,
     'b.spec.ts': "import * as all from './shared'; use(all.limit, all.isOver, all.getTestBed);",
   });
-  expect(chunk.modules[0]!.exports).toEqual([
+  expect(chunk.modules()[0]!.exports).toEqual([
     { name: 'settings', isUsedInside: false },
     { name: 'limit', isUsedInside: true },
     { name: 'isOver', isUsedInside: false },
   ]);
   expect(chunk.testBedExport).toBe('getTestBed');
-  expect(entry.modules[0]!.imports).toEqual([
-    { from: chunk.modules[0]!.id, names: new Set(['read', 'settings']) },
+  expect(entry.modules()[0]!.imports).toEqual([
+    { from: chunk.modules()[0]!.id, names: new Set(['read', 'settings']) },
   ]);
 });
 
@@ -67,13 +67,13 @@ it('takes no line of a template string for a banner, a declaration or an import'
     'node_modules/kit/index.js',
     'shared.ts',
   ]);
-  expect(chunk.modules[0]!.exports.map(({ name }) => name)).toEqual(['settings']);
+  expect(chunk.modules()[0]!.exports.map(({ name }) => name)).toEqual(['settings']);
   expect(entry.sections.map(({ source }) => source)).toEqual(['a.spec.ts']);
-  expect(entry.modules[0]!.imports).toHaveLength(1);
+  expect(entry.modules()[0]!.imports).toHaveLength(1);
 });
 
 it('keeps the files of code that it cannot parse', async () => {
-  const { sections } = await readEsbuildBundle('/chunk-A.js', '// a.ts\nx |> y;\n\n// b.ts\nz;');
+  const { sections } = readEsbuildBundle('/chunk-A.js', '// a.ts\nx |> y;\n\n// b.ts\nz;');
   expect(sections.map(({ source }) => source)).toEqual(['a.ts', 'b.ts']);
 });
 

@@ -89,7 +89,11 @@ describe('a bundle', () => {
   ].join('\n');
   const newScript = () =>
     new InstrumentedScript(
-      new Script('/a.js', text, { sections: scanEsbuildSections(text), modules: [] }),
+      new Script('/a.js', text, {
+        sections: scanEsbuildSections(text),
+        modules: () => [],
+        chunks: [],
+      }),
       0,
       undefined,
     );

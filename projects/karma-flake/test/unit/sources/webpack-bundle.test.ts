@@ -27,11 +27,13 @@ describe.each([
     class Cart { url = ENV.environment.url; max = LIMIT.items; name = 'Cart' + ENV["default"]; }
   `.replaceAll('ENV', '_env__WEBPACK_IMPORTED_MODULE_0__');
   const read = async (...modules: string[]) =>
-    (await readWebpackBundle(chunkOf(modules))).modules.map(({ id, imports, exports }) => ({
-      id,
-      imports,
-      exports,
-    }));
+    readWebpackBundle(chunkOf(modules))
+      .modules()
+      .map(({ id, imports, exports }) => ({
+        id,
+        imports,
+        exports,
+      }));
   const links = {
     id: '41',
     imports: [{ from: '7', names: new Set(['tax', 'environment', 'default']) }],
@@ -53,7 +55,7 @@ describe.each([
   it('goes on past a banner in a template string', async () => {
     const quoted = `const sample = \`\n${module(9, './node_modules/a/a.js', '')}\`;`;
     const modules = [module(41, './src/cart.ts', quoted + cart), module(7, './src/env.ts', '')];
-    const { sections } = await readWebpackBundle(chunkOf(modules));
+    const { sections } = readWebpackBundle(chunkOf(modules));
     expect(sections.map(({ source }) => source)).toEqual(['./src/cart.ts', './src/env.ts']);
     expect((await read(...modules))[0]).toEqual(links);
   });
