@@ -1,20 +1,14 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { compact, groupBy, intersection, union } from 'lodash';
+import { compact, groupBy, union } from 'lodash';
 import type { Finding, Report, Result, Run, SpecId } from '../model/report';
 import { maskFingerprint } from '../model/secrets';
-import { covers, isAnyKey } from './fingerprint';
+import { covers, isAnyKey, scopesOverlap, storedFingerprint } from './fingerprint';
 import { unfoldFindings } from './fold';
 import { failedSpecs } from './ranking';
 import type { BaselineEntry } from '../model/baseline';
 
-export function storedFingerprint(finding: Finding): string {
-  return maskFingerprint(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
-}
-
-export function scopesOverlap(a: Pick<Finding, 'scope'>, b: Pick<Finding, 'scope'>): boolean {
-  return !a.scope?.length || !b.scope?.length || intersection(a.scope, b.scope).length > 0;
-}
+export { scopesOverlap, storedFingerprint };
 
 type Listed = Pick<Finding, 'scope'> & { fingerprint: string };
 
@@ -43,6 +37,7 @@ export function markBaselined(
   { findings, results }: Pick<Run, 'findings' | 'results'>,
   entries: readonly BaselineEntry[],
 ): Finding[] {
+  if (entries.length === 0) return findings;
   const isKnown = baselineMatcher(entries);
   const failed = failedSpecs(results);
   return findings.map((finding) => {
@@ -110,8 +105,9 @@ export function checkBaseline(
   return check;
 }
 
+/** A light run may miss a leak even of a kind that it looks for. */
 function watches(run: Run, entry: BaselineEntry): boolean {
-  return run.watched?.includes(entry.kind) ?? false;
+  return !run.light && (run.watched?.includes(entry.kind) ?? false);
 }
 
 /** The entries plus the report's findings. A known entry gains the culprits that are new to it. */

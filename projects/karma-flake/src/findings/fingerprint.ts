@@ -1,3 +1,6 @@
+import { intersection } from 'lodash';
+import type { Finding } from '../model/report';
+import { maskFingerprint } from '../model/secrets';
 import { isSpecFile } from '../sources/bundle';
 import { isCalledDirectly, type Origin } from './origin';
 import type { Observation } from '../model/observations';
@@ -60,6 +63,14 @@ export function fingerprintOf(
     default:
       return `${kind} ${subject}`;
   }
+}
+
+export function storedFingerprint(finding: Finding): string {
+  return maskFingerprint(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
+}
+
+export function scopesOverlap(a: Pick<Finding, 'scope'>, b: Pick<Finding, 'scope'>): boolean {
+  return !a.scope?.length || !b.scope?.length || intersection(a.scope, b.scope).length > 0;
 }
 
 /** The fingerprint that stands for all keys of one object or store. */

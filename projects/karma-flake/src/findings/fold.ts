@@ -1,7 +1,9 @@
-import { groupBy, sumBy, uniq } from 'lodash';
-import type { Finding, Run } from '../model/report';
+// Findings with one cure are shown, and stored, as one finding with `parts`.
+import { groupBy, partition, sumBy } from 'lodash';
+import { hasFailed, type Finding, type Run } from '../model/report';
 import { count } from '../model/text';
-import { anyKeyOf } from './fingerprint';
+import { combine, hasOnlyExamples, isProofOf } from './causes';
+import { anyKeyOf, isAnyKey } from './fingerprint';
 import { failedSpecs, isHidden, isSpyCalls, rankFindings } from './ranking';
 import { titleOf, tokenOf } from './wording';
 
@@ -67,13 +69,16 @@ const sumOfCall: Sum = ([first, ...others]) => {
   };
 };
 
-/** Makes one finding of those that have one cure. The single ones become its `parts`. */
-export function foldFindings(run: Findings): Finding[] {
+/**
+ * Makes one finding of those that have one cure. The single ones become its `parts`. Where only
+ * examples are kept, they include the changes that `proofs` are about.
+ */
+export function foldFindings(run: Findings, proofs: readonly Finding[] = []): Finding[] {
   const failed = failedSpecs(run.results);
-  const findings = joinKeys(run, 2);
-  return replaceGroups(findings, familyOf, (group, family) => {
+  return replaceGroups(joinKeys(run, 2, proofs), familyOf, (group, family) => {
     // One that reached a failing spec stays on its own, unless there are too many to read.
-    const parts = group.filter(
+    const [parts, apart] = partition(
+      group,
       ({ affects }) => group.length > MANY || !affects.some((spec) => failed.has(spec)),
     );
     const [first] = parts;
@@ -89,63 +94,85 @@ export function foldFindings(run: Findings): Finding[] {
       ...unite(parts),
       parts,
     };
-    return [folded, ...group.filter((finding) => !parts.includes(finding))];
+    return [folded, ...apart];
   });
 }
 
 /** Makes one finding of a stub's changes, from `least` of them on, and of many keys of one store. */
-export function joinKeys({ findings, results }: Findings, least: number = MANY + 1): Finding[] {
+export function joinKeys(
+  { findings, results }: Findings,
+  least: number = MANY + 1,
+  proofs: readonly Finding[] = [],
+): Finding[] {
+  const failures = results.filter(hasFailed);
   return replaceGroups(findings, holderOf, (group) => {
-    const keys = sumBy(group, (finding) => finding.count ?? 1);
-    const parts = rankFindings(group, results);
-    const first = parts[0] as Finding;
-    if (keys < (first.stub === undefined ? MANY + 1 : least)) return group;
-    const { kind, subject = '', message } = first;
-    const title = titleOf(kind);
-    const joined = { ...first, ...unite(parts), count: keys };
-    joined.fingerprint = anyKeyOf(kind, tokenOf(subject), isSpyCalls(first));
-    if (keys <= MANY)
-      return [{ ...joined, message: `${message}, and ${count(keys - 1, 'more change')}`, parts }];
-    return [
-      {
-        ...joined,
-        subject: `${tokenOf(subject)}.*`,
-        message: `${title}: ${count(keys, 'key')} of ${tokenOf(subject)}, such as${message.slice(title.length + 1)}`,
-        change: undefined,
-        parts: parts
-          .slice(0, EXAMPLES)
-          .map((part) => ({ ...part, affects: part.affects.slice(0, EXAMPLES) })),
-      },
-    ];
+    // A proof may already stand for all keys.
+    const changes = group.filter(({ fingerprint = '' }) => !isAnyKey(fingerprint));
+    if (keyCount(changes) > MANY)
+      return [{ ...withExamples(rankFindings(changes, failures), proofs), ...unite(group) }];
+    // A proof says nothing about the other changes, so a proven one stays on its own.
+    const [proven, others] = partition(group, isProven);
+    if (keyCount(others) < least || group[0]?.stub === undefined) return group;
+    const parts = rankFindings(others, failures);
+    const first = forAllKeys(parts);
+    const message = `${first.message}, and ${count(keyCount(parts) - 1, 'more change')}`;
+    return [{ ...first, ...unite(parts), message, parts }, ...proven];
   });
+}
+
+function withExamples(changes: Finding[], proofs: readonly Finding[]): Finding {
+  const [proven, others] = partition(
+    changes,
+    (change) => isProven(change) || proofs.some((proof) => isProofOf(proof, change)),
+  );
+  const examples = [...proven, ...others].slice(0, Math.max(EXAMPLES, proven.length));
+  const first = forAllKeys([...proven, ...others]);
+  const [title, token] = [titleOf(first.kind), tokenOf(first.subject ?? '')];
+  return {
+    ...first,
+    subject: `${token}.*`,
+    message: `${title}: ${count(keyCount(changes), 'key')} of ${token}, such as${first.message.slice(title.length + 1)}`,
+    change: undefined,
+    parts: examples.map((part) => ({ ...part, affects: part.affects.slice(0, EXAMPLES) })),
+  };
+}
+
+/** The first of the changes, with the count and the fingerprint of them all. */
+function forAllKeys(changes: Finding[]): Finding {
+  const first = changes[0] as Finding;
+  const fingerprint = anyKeyOf(first.kind, tokenOf(first.subject ?? ''), isSpyCalls(first));
+  return { ...first, fingerprint, count: keyCount(changes) };
+}
+
+function keyCount(changes: Finding[]): number {
+  return sumBy(changes, (change) => change.count ?? 1);
+}
+
+function isProven({ evidence }: Finding): boolean {
+  return evidence === 'proven';
 }
 
 /** Every finding on its own, as baselines know them. One whose parts are only examples stays whole. */
 export function unfoldFindings(findings: readonly Finding[]): Finding[] {
   return findings.flatMap((finding) =>
-    finding.parts && finding.parts.length >= (finding.count ?? 0) ? finding.parts : finding,
+    hasOnlyExamples(finding) ? finding : (finding.parts ?? finding),
   );
 }
 
 /** A spy's calls, and what a `beforeAll` did, have fixes of their own. */
 function holderOf(finding: Finding): string | undefined {
   const { kind, stub, subject = '', suite, baselined } = finding;
-  const holder = stub ?? (KEYED.includes(kind) ? tokenOf(subject) : undefined);
+  const holder =
+    stub ?? (KEYED.includes(kind) && !isProven(finding) ? tokenOf(subject) : undefined);
   return (
     holder &&
     JSON.stringify([kind, holder, isSpyCalls(finding), !suite, !baselined, isHidden(finding)])
   );
 }
 
-function familyOf({
-  kind,
-  subject = '',
-  call,
-  site,
-  baselined,
-  count,
-}: Finding): string | undefined {
-  if (baselined || count) return undefined;
+function familyOf(finding: Finding): string | undefined {
+  const { kind, subject = '', call, site, baselined, count } = finding;
+  if (baselined || count || isProven(finding)) return undefined;
   const family = Object.keys(FAMILIES).find(
     (name) => name.startsWith(`${kind} `) && FAMILIES[name]?.subject.test(subject),
   );
@@ -154,33 +181,20 @@ function familyOf({
   return site?.line ? `${kind} ${site.file}:${site.line}` : undefined;
 }
 
-/**
- * Puts what `replace` makes of each group in the place of its first member. A proven finding joins
- * no group, since its proof says nothing about the others.
- */
+/** Puts what `replace` makes of each group in the place of its first member. */
 function replaceGroups(
   findings: readonly Finding[],
   keyOf: (finding: Finding) => string | undefined,
   replace: (group: Finding[], key: string) => Finding[],
 ): Finding[] {
-  const groupOf = (finding: Finding): string | undefined =>
-    finding.evidence === 'proven' ? undefined : keyOf(finding);
-  const groups = groupBy(findings, groupOf);
+  const groups = groupBy(findings, keyOf);
   return findings.flatMap((finding) => {
-    const key = groupOf(finding);
+    const key = keyOf(finding);
     if (key === undefined) return finding;
     return groups[key]?.[0] === finding ? replace(groups[key], key) : [];
   });
 }
 
-function unite(
-  parts: Finding[],
-): Pick<Finding, 'evidence' | 'specs' | 'affects' | 'fails' | 'secondary'> {
-  return {
-    evidence: parts.some(({ affects }) => affects.length > 0) ? 'reached' : 'left',
-    specs: uniq(parts.flatMap((part) => part.specs)),
-    affects: uniq(parts.flatMap((part) => part.affects)),
-    fails: parts.some((part) => part.fails) || undefined,
-    secondary: parts.every((part) => part.secondary) || undefined,
-  };
+function unite(parts: Finding[]): ReturnType<typeof combine> & Pick<Finding, 'secondary'> {
+  return { ...combine(parts), secondary: parts.every((part) => part.secondary) || undefined };
 }

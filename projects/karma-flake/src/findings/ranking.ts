@@ -2,6 +2,7 @@ import { sortBy } from 'lodash';
 import { EVIDENCE } from '../model/kinds';
 import { type Finding, type Result, type SpecId, hasFailed } from '../model/report';
 import type { Build } from '../sources/build';
+import { isInDoubt } from './causes';
 
 /** Those that failed at least once. */
 export function failedSpecs(results: readonly Result[]): Set<SpecId> {
@@ -27,15 +28,21 @@ export function isHidden({ baselined, reachedFailure }: Finding): boolean {
   return baselined === true && !reachedFailure;
 }
 
-/** Most worth reading first: new, reached a failing spec, strong evidence, wide reach. */
+/** A finding in doubt is only counted, unless it fails the run or has reached a spec that failed. */
+export function isOnlyCounted(finding: Finding, failed: ReadonlySet<SpecId>): boolean {
+  return isInDoubt(finding) && !finding.fails && !finding.affects.some((spec) => failed.has(spec));
+}
+
+/** Most worth reading first: new, sure, reached a failing spec, strong evidence, wide reach. */
 export function rankFindings(findings: readonly Finding[], results: readonly Result[]): Finding[] {
   const failed = failedSpecs(results);
   const shareFailed = ({ affects }: Finding): number =>
-    affects.filter((spec) => failed.has(spec)).length / Math.max(affects.length, 1);
+    failed.size && affects.filter((spec) => failed.has(spec)).length / Math.max(affects.length, 1);
   return sortBy(findings, [
     isHidden,
+    (finding) => isOnlyCounted(finding, failed),
     (finding) => finding.unasserted === true,
-    (finding) => !finding.affects.some((spec) => failed.has(spec)),
+    (finding) => shareFailed(finding) === 0,
     (finding) => -EVIDENCE.indexOf(finding.evidence),
     isSpyCalls,
     // A leaked global reaches every later spec, failing or not; a stub reaches only its users.

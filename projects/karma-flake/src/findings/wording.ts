@@ -31,6 +31,12 @@ const TITLES: Record<Kind | ProvenKind, string> = {
 
 export const NO_ERROR_HANDLER = 'has no error handler';
 
+const UNWATCHED = 'karma-flake could not watch this run';
+
+export const HOW_TO_GO_DEEP = 'run with KARMA_FLAKE_DEEP=true, or set settle: true';
+
+export const IN_DOUBT = 'Only a settling trial can tell whether this is a leak.';
+
 /** For when the spec's source gives no better answer. */
 export const ADVICE: Record<Kind, string> = {
   mutation: 'build the stub, and what it holds, in a beforeEach',
@@ -113,6 +119,15 @@ export function fixForSuite(observation: Observation, origin: Origin): string {
 
 export function abortMessage(reason: Abort['reason'], detail?: string): string {
   return detail ? `${ABORTS[reason]}: ${detail}` : ABORTS[reason];
+}
+
+/** For `run.errors`. No retry makes up for it. */
+export function unwatchedError(cause: string): { message: string } {
+  return { message: `${UNWATCHED}, so it cannot pass in 'fail' mode: ${cause}` };
+}
+
+export function isUnwatchedError({ message }: { message: string }): boolean {
+  return message.startsWith(UNWATCHED);
 }
 
 export function noteText(note: Note): string {

@@ -1,4 +1,4 @@
-import { compact, groupBy, maxBy, pickBy, sortBy, uniq } from 'lodash';
+import { compact, groupBy, partition, pickBy, sortBy, uniq } from 'lodash';
 import {
   type Finding,
   type Location,
@@ -10,9 +10,11 @@ import {
   hasFailed,
   withoutAfterAllHeading,
 } from '../model/report';
-import { mergeFindings, missingShards } from '../findings/merge';
+import { mergeFindings } from '../findings/causes';
+import { missingShards } from '../findings/merge';
 import { isSourceOf } from '../findings/failures';
-import { failedSpecs, rankFindings } from '../findings/ranking';
+import { failedSpecs, isHidden, isOnlyCounted, rankFindings } from '../findings/ranking';
+import { HOW_TO_GO_DEEP, isUnwatchedError } from '../findings/wording';
 import { count, firstLine, specTitle } from '../model/text';
 import { lineOf, storiesOf, type Story } from './stories';
 import { tallyOf, totalsText, type SpecOutcome, type Tally } from './tally';
@@ -44,6 +46,10 @@ export interface Overview {
   specs: SpecSummary[];
   /** Ranked, each cause once. */
   findings: Finding[];
+  /** Those of the findings that every format lists: not hidden by the baseline, nor in `doubts`. */
+  listed: Finding[];
+  /** Those that are in doubt and have done no harm. Short formats only count them. */
+  doubts: Finding[];
   /** Those of the findings that ended a run. */
   fatal: Finding[];
   failed: Set<SpecId>;
@@ -65,7 +71,14 @@ export function overview(report: Report): Overview {
   );
   const open = results.filter(({ spec }) => !explained.has(spec));
   const findings = rankFindings(mergeFindings(report), open);
-  const tally = tallyOf(specs.map(outcomeOf), report.verdicts, findings);
+  const failed = failedSpecs(results);
+  const [known, fresh] = partition(findings, isHidden);
+  const [doubts, listed] = partition(fresh, (finding) => isOnlyCounted(finding, failed));
+  const tally = tallyOf(specs.map(outcomeOf), report.verdicts, {
+    findings: listed.length,
+    doubts: doubts.length,
+    known: known.length,
+  });
   const stories = storiesOf(report);
   const problems = uniq(parts.flatMap(problemsOf));
   const commits = uniq(compact(runs.map(({ commit }) => commit?.slice(0, 7))));
@@ -78,8 +91,10 @@ export function overview(report: Report): Overview {
     storyOf: storyFinder(stories),
     specs,
     findings,
+    listed,
+    doubts,
     fatal: findings.filter((finding) => runs.some((run) => isEndedBy(finding, run))),
-    failed: failedSpecs(results),
+    failed,
     reachOf: ({ affects }) => affects.filter((spec) => !explained.has(spec)),
     problems,
     notes: uniq([
@@ -88,10 +103,16 @@ export function overview(report: Report): Overview {
         : []),
       ...runs.filter((run) => run.recovered).flatMap((run) => troubleOf(run, report)),
       ...parts.flatMap((part) => leftOutByShards(part, specs)),
+      ...runs.filter((run) => run.light).map(lightNote),
       ...(report.staleQuarantine ?? []),
       ...runs.flatMap((run) => run.notes ?? []),
     ]),
   };
+}
+
+function lightNote({ watched = [] }: Run): string {
+  const kinds = watched.length > 0 ? ` It looked for: ${watched.join(', ')}.` : '';
+  return `A light run does not see every leak. To see more, ${HOW_TO_GO_DEEP}.${kinds}`;
 }
 
 function storyFinder(stories: readonly Story[]): Overview['storyOf'] {
@@ -158,13 +179,12 @@ export function specOutcomes(
   { report, project }: ProjectPart,
   runs: readonly Run[],
 ): SpecSummary[] {
-  const gravest = new Map<SpecId, Result | undefined>();
+  const gravest = new Map<SpecId, Result>();
+  const gravity = (result: Result): number =>
+    result.excluded ? -1 : MILDEST_FIRST.indexOf(statusOf(result));
   for (const result of runs.flatMap((run) => run.results)) {
-    const both = compact([gravest.get(result.spec), result]);
-    gravest.set(
-      result.spec,
-      maxBy(both, (one) => (one.excluded ? -1 : MILDEST_FIRST.indexOf(statusOf(one)))),
-    );
+    const other = gravest.get(result.spec);
+    if (!other || gravity(result) > gravity(other)) gravest.set(result.spec, result);
   }
   // A hunt's verdict can rest on trials that are not among its runs.
   const isRecovered = runs.every(({ recovered }) => recovered);
@@ -219,8 +239,18 @@ function problemsOf({ report, project }: ProjectPart): string[] {
     ...report.runs.flatMap(({ stale }) => (stale ? `${stale} Run the tests again.` : [])),
     ...(report.runs.length === 0 ? ['The report holds no run.'] : []),
     ...missing,
+    ...report.runs.flatMap(unwatchedMessages),
     ...report.runs.filter((run) => !run.recovered).flatMap((run) => troubleOf(run, report)),
   ];
+}
+
+export function unwatchedMessages({ errors = [] }: Run): string[] {
+  return errors.filter(isUnwatchedError).map(({ message }) => firstLine(message));
+}
+
+/** The errors of the user's own code. */
+export function thrownErrors({ errors = [] }: Run): string[] {
+  return errors.filter((error) => !isUnwatchedError(error)).map(({ message }) => message);
 }
 
 /** karma-jasmine shards by position, and two builds may declare their specs in different orders. */
@@ -237,7 +267,7 @@ function leftOutByShards(
 }
 
 function troubleOf(run: Run, report: Report): string[] {
-  const { abort, errors = [], complete, recovered } = run;
+  const { abort, complete, recovered } = run;
   if (abort && run.browser === undefined && run.startedAt === undefined && run.project) {
     return [`${run.project}: ${abort.message}`];
   }
@@ -248,10 +278,10 @@ function troubleOf(run: Run, report: Report): string[] {
     ...(complete && !abort
       ? []
       : [`The run (${runLabel(run)}) ${ended}${abort ? `: ${firstLine(abort.message)}` : '.'}`]),
-    ...errors
+    ...thrownErrors(run)
       // The first one is the abort.
       .slice(abort?.reason === 'error' || abort?.reason === 'load' ? 1 : 0)
-      .map(({ message }) => `An error outside any spec: ${errorGist(message)}`),
+      .map((message) => `An error outside any spec: ${errorGist(message)}`),
   ];
 }
 

@@ -2,7 +2,7 @@ import { STABLE_AFTER, type StaleEntry } from '../findings/quarantine';
 import type { Result, Run } from '../model/report';
 import { count, firstLine, printable, shortList } from '../model/text';
 import type { Layout } from './lines/layout';
-import { errorGist, statusOf } from './overview';
+import { errorGist, statusOf, thrownErrors } from './overview';
 import { huntCommand } from './stories';
 
 const FLAKY_IN_FULL = 5;
@@ -57,11 +57,11 @@ function named(spec: string, layout: Layout): string {
 }
 
 function recoveryLines(run: Run): string[] {
-  const { abort, errors, resumed = 0, recovered } = run;
+  const { abort, resumed = 0, recovered } = run;
   if (recovered === undefined) return [];
   const what = abort
     ? `The run ended early: ${abort.message}`
-    : `An error outside any spec: ${errorGist(errors?.[0]?.message ?? '')}`;
+    : `An error outside any spec: ${errorGist(thrownErrors(run)[0] ?? '')}`;
   const rest = resumed > 0 ? `${count(resumed, 'spec')} not yet reached ran in a fresh page. ` : '';
   return [what.slice(0, 200), `    ${rest}${recoveryEffect(run)}`.trimEnd()].filter(Boolean);
 }

@@ -1,7 +1,6 @@
 // The counts that the terminal, the HTML, the Markdown and JUnit all show.
 import { compact, countBy } from 'lodash';
-import { isHidden } from '../findings/ranking';
-import type { Finding, Verdict } from '../model/report';
+import type { Verdict } from '../model/report';
 import { count, digits } from '../model/text';
 import { ANSWERS, answerOf, type Answer } from './stories';
 
@@ -15,8 +14,10 @@ export interface Tally {
   answers: Record<Answer, number>;
   /** Failed specs whose state is named and proven. */
   proven: number;
-  /** All but those that the baseline hides. */
+  /** All but those that are counted in `doubts` or `known`. */
   findings: number;
+  doubts: number;
+  /** Those that the baseline hides. */
   known: number;
 }
 
@@ -32,15 +33,13 @@ const ANSWER_TEXTS: Record<Answer, (amount: number) => string> = {
 export function tallyOf(
   outcomes: readonly SpecOutcome[],
   verdicts: readonly Verdict[],
-  findings: readonly Finding[],
+  findings: Pick<Tally, 'findings' | 'doubts' | 'known'>,
 ): Tally {
-  const known = findings.filter(isHidden).length;
   return {
     specs: countEach(OUTCOMES, outcomes),
     answers: countEach(ANSWERS, verdicts.map(answerOf)),
     proven: verdicts.filter(({ proofs }) => proofs?.length).length,
-    findings: findings.length - known,
-    known,
+    ...findings,
   };
 }
 
@@ -53,12 +52,20 @@ function countEach<Key extends string>(
 }
 
 /** Such as "2 failed, 1 flaky, 640 passed; 3 findings". */
-export function totalsText({ specs, findings, known }: Tally): string {
+export function totalsText(tally: Tally): string {
+  const { specs } = tally;
   const parts = OUTCOMES.filter((each) => specs[each]).map(
     (each) => `${digits(specs[each])} ${each}`,
   );
-  const hidden = known > 0 ? `, ${digits(known)} more in the baseline` : '';
-  return `${parts.join(', ') || 'no specs'}; ${count(findings, 'finding')}${hidden}`;
+  return `${parts.join(', ') || 'no specs'}; ${findingsText(tally)}`;
+}
+
+export function findingsText({ findings, doubts, known }: Tally): string {
+  return compact([
+    count(findings, 'finding'),
+    doubts > 0 && `${digits(doubts)} more in doubt`,
+    known > 0 && `${digits(known)} more in the baseline`,
+  ]).join(', ');
 }
 
 /** Empty if no failure was looked into. */

@@ -1,17 +1,17 @@
 // What is printed when a test run ends.
-import { compact, countBy, partition, sumBy, uniq } from 'lodash';
+import { compact, countBy, partition, sumBy, uniq, uniqBy } from 'lodash';
 import { createColors } from 'picocolors';
-import { isHidden } from '../findings/ranking';
+import { HOW_TO_GO_DEEP, tokenOf } from '../findings/wording';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Finding, Run } from '../model/report';
 import { seedCommand, shellCommand } from '../model/shell';
 import { count, digits, printable, shortList } from '../model/text';
-import { entriesOf, untoldFindings } from './entries';
 import { fullLines, shortLines } from './lines/findings';
 import { Layout, type TerminalOptions } from './lines/layout';
 import { storyBlocks } from './lines/stories';
-import { errorGist, type Overview } from './overview';
+import { errorGist, thrownErrors, unwatchedMessages, type Overview } from './overview';
 import { quarantineLines, retryLines } from './retries';
+import { untoldFindings } from './shown-findings';
 import { huntCommand, isLeftOver } from './stories';
 import { answersText, totalsText } from './tally';
 
@@ -22,8 +22,8 @@ const GREEN_LINES = 12;
 const SEED_LINES = 3;
 /** Of a green run's lines, those that notes and the upkeep of the lists may take. */
 const REMARK_LINES = 6;
-/** For findings: when nothing else explains a red run, and when something does. */
-const ROOM = { alone: 28, afterStories: 8 };
+/** Lines for findings: in a green run, in a red one that nothing else explains, and in any other. */
+const ROOM = { green: GREEN_LINES - SEED_LINES - 1, alone: 28, afterStories: 8 };
 const STORIES = 10;
 const NOTE_LINES = 4;
 
@@ -50,22 +50,20 @@ export function seedLine(
 
 /** What follows the seed line: what ended the run, why specs failed, and what else was left. */
 export function summaryLines(overview: Overview, summary: Summary): string[] {
-  const { report, passed, tally, fatal, stories } = overview;
+  const { report, tally, fatal, stories } = overview;
   const layout = new Layout(report, summary);
   const file = summary.file ?? `${DEFAULT_DIR}/${REPORT_FILE}`;
   const remarks = [
+    ...doubtLines(overview, layout),
     ...report.runs.flatMap((run) => quarantineLines(run, layout)),
     ...noteLines(uniq(report.runs.flatMap((run) => run.notes ?? [])), layout),
     ...(summary.upkeep ?? []),
   ];
-  const leaks = untoldFindings(overview).filter((finding) => !fatal.includes(finding));
-  const retries = report.runs.map((run) => retryLines(run, layout, file));
+  const leaks = untoldFindings(overview, layout.showAll).filter((each) => !fatal.includes(each));
 
-  const isCalm = passed && stories.length === 0 && retries.flat().length === 0;
-  if (isCalm && !layout.showAll) {
+  if (isGreen(overview, layout)) {
     const kept = shortList(remarks, REMARK_LINES, () => `… and more in: ${seeAll(summary)}`);
-    const room = GREEN_LINES - SEED_LINES - kept.length - 1;
-    const { blocks, left } = leakBlocks(leaks, room, 0, overview, layout);
+    const { blocks, left } = leakBlocks(leaks, ROOM.green - kept.length, 0, overview, layout);
     return [...blocks.flat(), ...countLine(overview, left, summary), ...kept];
   }
 
@@ -76,12 +74,15 @@ export function summaryLines(overview: Overview, summary: Summary): string[] {
   const hasFailures = tally.specs.failed + tally.specs.flaky > 0;
   const heading = hasFailures && blocks.length > 0 ? ['Leaks with no proof of harm:'] : [];
   return [
+    uniq(report.runs.flatMap(unwatchedMessages)).map((text) =>
+      layout.colors.red(`✖ ${printable(text)}`),
+    ),
     report.runs.flatMap((run) => endingLines(run, layout)),
     ...fatal
       .filter(({ evidence }) => evidence !== 'proven')
-      .map((finding) => fullLines([finding], overview, layout)),
+      .map((finding) => fullLines(finding, overview, layout)),
     ...told,
-    ...retries,
+    ...report.runs.map((run) => retryLines(run, layout, file)),
     ...(isAlone || layout.showAll
       ? blocks.map((block, index) => (index === 0 ? [...heading, ...block] : block))
       : [[...heading, ...blocks.flat()]]),
@@ -94,6 +95,22 @@ export function summaryLines(overview: Overview, summary: Summary): string[] {
   ].flatMap((block) => (block.length > 0 ? ['', ...block] : []));
 }
 
+/**
+ * The findings whose fix `summaryLines` may print, so that advice is prepared for no others. A green
+ * run with more than a few findings prints no fix.
+ */
+export function findingsWithPrintedFix(overview: Overview, showAll?: boolean): Finding[] {
+  const layout = new Layout(overview.report, { colors: false, showAll });
+  if (!isGreen(overview, layout)) return [...overview.listed, ...overview.doubts];
+  return leakBlocks(overview.listed, ROOM.green, 0, overview, layout).inFull;
+}
+
+/** Whether the summary has to fit in `GREEN_LINES`. */
+function isGreen({ report, passed, stories }: Overview, layout: Layout): boolean {
+  const hasRetries = report.runs.some((run) => retryLines(run, layout, '').length > 0);
+  return passed && stories.length === 0 && !hasRetries && !layout.showAll;
+}
+
 /** In full if all of them fit or there is plenty of room, and otherwise in two lines each. */
 function leakBlocks(
   leaks: readonly Finding[],
@@ -101,27 +118,38 @@ function leakBlocks(
   gap: number,
   overview: Overview,
   layout: Layout,
-): { blocks: string[][]; left: number } {
-  const entries = entriesOf(partition(leaks, 'fails').flat());
-  const full = entries.slice(0, room).map((entry) => fullLines(entry, overview, layout));
-  const inFull = room > ROOM.afterStories || sumBy(full, 'length') <= room;
-  const blocks: string[][] = [];
+): { blocks: string[][]; inFull: Finding[]; left: number } {
+  const [failing, others] = partition(leaks, 'fails');
+  // A few lines are not spent on several findings of one stub that the same specs changed.
+  const distinct = layout.showAll ? others : uniqBy(others, stubAndCulprits);
+  const wanted = [...failing, ...distinct].slice(0, room);
+  const full = wanted.map((finding) => fullLines(finding, overview, layout));
+  const isFull = room > ROOM.afterStories || sumBy(full, 'length') <= room;
+  const all = isFull ? full : wanted.map((finding) => shortLines(finding, overview, layout));
   let used = 0;
-  for (const [index, entry] of entries.entries()) {
-    const block = (inFull ? full[index] : undefined) ?? shortLines(entry, overview, layout);
-    used += block.length + gap;
-    if (used > room) break;
-    blocks.push(block);
-  }
-  return { blocks, left: sumBy(entries.slice(blocks.length), 'length') };
+  const blocks = all.filter((block) => (used += block.length + gap) <= room);
+  const inFull = isFull ? wanted.slice(0, blocks.length) : [];
+  return { blocks, inFull, left: leaks.length - blocks.length };
 }
 
-function countLine({ tally, findings, passed }: Overview, left: number, how: Summary): string[] {
+function stubAndCulprits(finding: Finding): Finding | string {
+  const { stub, subject = '', scope, specs } = finding;
+  return stub === undefined ? finding : [tokenOf(subject), scope, specs].join();
+}
+
+function doubtLines({ doubts, report }: Overview, { showAll }: Layout): string[] {
+  if (doubts.length === 0) return [];
+  const amount = `${count(doubts.length, 'finding')} in doubt${showAll ? '' : ', not shown'}.`;
+  return report.runs.some(({ light }) => light)
+    ? [`${amount} To settle the doubt, ${HOW_TO_GO_DEEP}.`]
+    : [`${amount} No settling trial has decided.`];
+}
+
+function countLine({ tally, listed, passed }: Overview, left: number, how: Summary): string[] {
   if (passed && tally.findings === 0) return [];
-  const listed = findings.filter((finding) => !isHidden(finding));
   const kinds = Object.entries(countBy(listed, 'kind')).map(([kind, n]) => `${digits(n)} ${kind}`);
   const failing = listed.filter(({ fails }) => fails).length;
-  const totals = totalsText({ ...tally, known: 0 });
+  const totals = totalsText({ ...tally, doubts: 0, known: 0 });
   const counts = compact([
     kinds.length > 0 ? `${totals} (${printable(kinds.join(', '))})` : totals,
     failing > 0 && `${digits(failing)} ${failing === 1 ? 'fails' : 'fail'} the run`,
@@ -144,8 +172,10 @@ function nextStep({ report, specs }: Overview, file: string | undefined): string
   if (leftOver > 0) return [`${count(leftOver, 'failure')} not explained yet. Go on with: ${hunt}`];
   const explained = new Set(report.verdicts.map(({ spec }) => spec));
   const hasEnded = report.runs.some(
-    ({ abort, errors, recovered, results }) =>
-      !recovered && results.length > 0 && (abort ? abort.reason !== 'stopped' : errors?.length),
+    (run) =>
+      !run.recovered &&
+      run.results.length > 0 &&
+      (run.abort ? run.abort.reason !== 'stopped' : thrownErrors(run).length > 0),
   );
   const isOpen =
     specs.some(({ id, status }) => status === 'failed' && !explained.has(id)) ||
@@ -154,13 +184,14 @@ function nextStep({ report, specs }: Overview, file: string | undefined): string
 }
 
 /** After retries, their own lines tell how the run ended. */
-function endingLines({ abort, errors, results, recovered }: Run, layout: Layout): string[] {
+function endingLines(run: Run, layout: Layout): string[] {
+  const { abort, results, recovered } = run;
   if (recovered !== undefined) return [];
   const { red } = layout.colors;
   if (!abort) {
-    const [error] = errors ?? [];
-    return error
-      ? [red(`✖ An error outside any spec: ${layout.fit(errorGist(error.message))}`)]
+    const [error] = thrownErrors(run);
+    return error !== undefined
+      ? [red(`✖ An error outside any spec: ${layout.fit(errorGist(error))}`)]
       : [];
   }
   const { running, message } = abort;

@@ -1,4 +1,3 @@
-import { isHidden } from '../../findings/ranking';
 import { posix } from 'node:path';
 import { countBy, groupBy } from 'lodash';
 import type { Location } from '../../model/report';
@@ -30,7 +29,7 @@ export function formatAnnotations(overview: Overview, folder: string): string {
 }
 
 function gravestFirst(overview: Overview): Annotation[] {
-  const { report, problems, findings, specs } = overview;
+  const { report, problems, listed, specs } = overview;
   const failOnFlaky = report.runs.some((run) => run.failOnFlaky);
   const victims = report.verdicts
     .filter(({ verdict }) => verdict === 'victim')
@@ -66,15 +65,13 @@ function gravestFirst(overview: Overview): Annotation[] {
         lines: [specTitle(spec), ...specRows(overview, spec).map(labelled)],
       };
     }),
-    ...findings
-      .filter((finding) => !isHidden(finding))
-      .map((finding): Annotation => ({
-        level: finding.fails ? 'error' : 'warning',
-        title: `karma-flake: ${finding.kind}`,
-        noun: 'finding',
-        at: culpritLine(report, finding),
-        lines: [finding.message, ...findingRows(overview, finding).map(labelled)],
-      })),
+    ...listed.map((finding): Annotation => ({
+      level: finding.fails ? 'error' : 'warning',
+      title: `karma-flake: ${finding.kind}`,
+      noun: 'finding',
+      at: culpritLine(report, finding),
+      lines: [finding.message, ...findingRows(overview, finding).map(labelled)],
+    })),
   ];
 }
 

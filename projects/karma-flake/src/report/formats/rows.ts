@@ -1,4 +1,5 @@
 import { compact } from 'lodash';
+import { isInDoubt } from '../../findings/causes';
 import type { Finding, Report, SpecId } from '../../model/report';
 import { count, place } from '../../model/text';
 import { titleOfSpec, type Overview, type SpecSummary } from '../overview';
@@ -36,7 +37,7 @@ export function findingRows({ report, reachOf, failed }: Overview, finding: Find
     ['by', suite ?? namedSpecs(report, specs)],
     ['where', place(site ?? (suite === undefined ? {} : lineOf(report, specs[0] ?? '', suite)))],
     ['reached', namedSpecs(report, passing, reached.length)],
-    ['evidence', evidence],
+    ['evidence', isInDoubt(finding) ? `${evidence}, in doubt` : evidence],
     ['fix', fix],
   ]);
 }

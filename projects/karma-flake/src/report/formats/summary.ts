@@ -1,9 +1,8 @@
 // The merged result in short: for the terminal, and as Markdown.
 import { compact, truncate } from 'lodash';
 import pc from 'picocolors';
-import { isHidden } from '../../findings/ranking';
 import { count, digits, firstLine, place, printable, shortList, specTitle } from '../../model/text';
-import { entriesOf, untoldFindings } from '../entries';
+import { untoldFindings } from '../shown-findings';
 import { fullLines } from '../lines/findings';
 import { Layout } from '../lines/layout';
 import { storyBlocks } from '../lines/stories';
@@ -43,9 +42,9 @@ export function formatSummary(overview: Overview, file: string, showAll: boolean
     (spec) =>
       spec.status.padEnd(12) + compact([spec.project, specTitle(spec), place(spec)]).join('  '),
   );
-  const leaks = untoldFindings(overview);
+  const leaks = untoldFindings(overview, showAll);
   const leakLines = showAll
-    ? entriesOf(leaks).flatMap((entry) => ['', ...fullLines(entry, overview, layout)])
+    ? leaks.flatMap((finding) => ['', ...fullLines(finding, overview, layout)])
     : indented(leaks.map(({ kind, message }) => kind.padEnd(12) + layout.fit(firstLine(message))));
   return [
     `${pc.bold('karma-flake')}  ${result}  ${count(report.runs.length, 'run')}: ${totals}`,
@@ -59,10 +58,10 @@ export function formatSummary(overview: Overview, file: string, showAll: boolean
 }
 
 export function formatMarkdown(overview: Overview): string {
-  const { report, passed, totals, tally, problems, notes, findings, stories } = overview;
-  const leaks = findings
-    .filter((finding) => !isHidden(finding))
-    .map((finding) => item(code(finding.message), findingRows(overview, finding)));
+  const { report, passed, totals, tally, problems, notes, listed, stories } = overview;
+  const leaks = listed.map((finding) =>
+    item(code(finding.message), findingRows(overview, finding)),
+  );
   const troubled = untoldSpecs(overview).map((spec) => {
     const where = place(spec);
     const head = `**${spec.status}** ${code(specTitle(spec))}${where && ` ${code(where)}`}`;

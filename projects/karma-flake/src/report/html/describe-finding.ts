@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
-import { compact, uniq } from 'lodash';
-import { titleOf } from '../../findings/wording';
+import { compact } from 'lodash';
+import { isInDoubt } from '../../findings/causes';
+import { IN_DOUBT, titleOf } from '../../findings/wording';
 import type { Evidence } from '../../model/kinds';
 import { hasFailed, type Finding } from '../../model/report';
-import { count, digits, place, printable } from '../../model/text';
-import { markOfFinding, type Entry } from '../entries';
+import { digits, place, printable } from '../../model/text';
+import { markOfFinding } from '../shown-findings';
 import { culpritLine, titleOfSpec } from '../overview';
 import { lineOf } from '../stories';
 import type { PageFinding, PageRow } from './page-data';
@@ -16,26 +17,25 @@ const EVIDENCE_MEANINGS: Record<Evidence, string> = {
   proven: "A rerun shows that it changes another spec's outcome.",
 };
 
-export function describeFinding(entry: Entry, index: number, parts: PageParts): PageFinding {
-  const [finding] = entry;
-  const { kind, evidence, specs, suite, site, fails, baselined } = finding;
+export function describeFinding(finding: Finding, index: number, parts: PageParts): PageFinding {
+  const { kind, evidence, specs, suite, site, fails, baselined, fix } = finding;
   const { overview, report } = parts;
   const reached = overview.reachOf(finding);
   // A failed spec's name beside a leak reads as a verdict.
   const passing = reached.filter((spec) => !overview.failed.has(spec));
   const culprit = suite ?? titleOfSpec(report, specs[0] ?? '');
   const more = suite === undefined && specs.length > 1 && ` and ${digits(specs.length - 1)} more`;
-  const [, ...others] = entry.flatMap((each) => each.parts ?? each);
+  const others = finding.parts?.slice(1) ?? [];
   const ownLine = lineOf(report, specs[0] ?? '', suite);
   return {
     key: `finding-${index + 1}`,
-    kinds: entry.map((each) => each.kind),
+    kind,
     mark: markOfFinding(finding, overview),
     heading: compact([
       part('strong', titleOf(kind)),
       ' ',
       ...stateParts(finding),
-      entry.length > 1 && part('tag', `and ${count(entry.length - 1, 'more finding')}`),
+      isInDoubt(finding) && part('tag', 'in doubt'),
       evidence === 'proven' && part('tag', 'proven'),
       fails && part('tag', 'fails the run'),
       baselined && part('tag', 'in the baseline'),
@@ -53,11 +53,14 @@ export function describeFinding(entry: Entry, index: number, parts: PageParts): 
             ...parts.line(ownLine, false),
           )),
       ...parts.writeRows('where', finding),
-      ...others.flatMap((other) => row('also', ...stateParts(other))),
+      ...others.flatMap((other) =>
+        row('also', ...stateParts(other), isInDoubt(other) && part('tag', 'in doubt')),
+      ),
       ...(evidence === 'proven' ? storyLinks(finding, parts) : []),
       ...row('reached', parts.specs(passing, undefined, reached.length)),
       ...row('evidence', `${evidence}: ${EVIDENCE_MEANINGS[evidence]}`),
-      ...uniq(compact(entry.map(({ fix }) => fix))).flatMap((fix) => row('fix', ...advice(fix))),
+      ...row('in doubt', isInDoubt(finding) && IN_DOUBT),
+      ...row('fix', ...advice(fix ?? '')),
       ...row(
         'run order',
         parts.order(specs, passing, (result) => !hasFailed(result)),

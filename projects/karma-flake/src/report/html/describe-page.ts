@@ -6,11 +6,10 @@ import { DEFAULT_DIR, REPORT_FILE } from '../../model/options';
 import { hasFailed, type Report, type Run, type SpecId } from '../../model/report';
 import { seedCommand, shellCommand } from '../../model/shell';
 import { count, printable } from '../../model/text';
-import { entriesOf } from '../entries';
 import { untoldSpecs } from '../formats/rows';
 import { runLabel, statusOf, type Overview } from '../overview';
 import { huntCommand, isLeftOver } from '../stories';
-import { answersText } from '../tally';
+import { answersText, findingsText } from '../tally';
 import { describeFinding } from './describe-finding';
 import { describeSpec } from './describe-spec';
 import { describeStory } from './describe-story';
@@ -40,6 +39,10 @@ export function describePage(overview: Overview, context: PageContext): PageData
     title: printable(projects.join(', ') || basename(resolve(context.root))),
     facts: factsOf(report.runs),
     startedAt: min(report.runs.map(({ startedAt }) => startedAt)),
+    findingTotals: findingsText(tally),
+    noFindings: report.runs.some(({ light }) => light)
+      ? 'Nothing was found, but a light run does not see every leak.'
+      : 'Nothing was left behind.',
     answers: answersText(tally),
     problems: overview.problems.map(printable),
     notes: overview.notes.map(printable),
@@ -52,7 +55,7 @@ export function describePage(overview: Overview, context: PageContext): PageData
         printable(huntCommand(file)),
       ),
     },
-    findings: entriesOf(overview.findings).map((entry, at) => describeFinding(entry, at, parts)),
+    findings: overview.findings.map((finding, at) => describeFinding(finding, at, parts)),
     specs: overview.specs.map((spec) =>
       describeSpec(spec, parts, fileOf(spec.id), histories[spec.id]),
     ),

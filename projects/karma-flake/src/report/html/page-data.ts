@@ -12,6 +12,9 @@ export interface PageData {
   startedAt?: string;
   tally: Tally;
   totals: string;
+  findingTotals: string;
+  /** For a report with no finding. */
+  noFindings: string;
   answers: string;
   problems: string[];
   notes: string[];
@@ -55,8 +58,7 @@ export interface PageCard {
 }
 
 export interface PageFinding extends PageCard {
-  /** One for each finding of this entry. */
-  kinds: string[];
+  kind: string;
 }
 
 export interface PageSpec {

@@ -2,7 +2,7 @@
 import { compact, sortBy, uniq } from 'lodash';
 import type { Finding, Location, Report, Result, SpecId } from '../../model/report';
 import { place, printable } from '../../model/text';
-import { gistOf } from '../entries';
+import { gistOf } from '../shown-findings';
 import type { Overview, SpecSummary } from '../overview';
 import type { Story } from '../stories';
 import { Excerpts } from './excerpts';

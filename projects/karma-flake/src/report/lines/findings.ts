@@ -1,33 +1,31 @@
 // What specs left behind, for the terminal.
 import { compact, uniq } from 'lodash';
-import { titleOf, tokenOf } from '../../findings/wording';
+import { isInDoubt } from '../../findings/causes';
+import { IN_DOUBT, pathOf, titleOf } from '../../findings/wording';
 import type { Finding } from '../../model/report';
 import { count, digits } from '../../model/text';
-import { gistOf, markOfFinding, type Entry } from '../entries';
+import { gistOf, markOfFinding } from '../shown-findings';
 import { culpritLine, type Overview } from '../overview';
 import { lineOf, type StoryRow } from '../stories';
 import type { Layout } from './layout';
 
 /** The finding with its culprit, its reach and its fix. */
-export function fullLines(entry: Entry, overview: Overview, layout: Layout): string[] {
-  const [finding] = entry;
+export function fullLines(finding: Finding, overview: Overview, layout: Layout): string[] {
   const { specs, suite, site, baselined, fix } = finding;
   const rows = compact<StoryRow>([
     culpritRow(finding, layout, layout.place(lineOf(overview.report, specs[0] ?? '', suite))),
     site && { label: 'where', text: layout.place(site) },
     reachRow(finding, overview, layout),
-    alsoRow(entry, layout),
+    alsoRow(finding, layout),
+    isInDoubt(finding) && { label: 'in doubt', text: IN_DOUBT },
     baselined && { label: 'known', text: 'The baseline lists it.' },
-    ...uniq(compact(layout.showAll ? entry.map((each) => each.fix) : [fix])).map((text) => ({
-      label: 'fix',
-      text,
-    })),
+    fix ? { label: 'fix', text: fix } : undefined,
   ]);
   return [headline(finding, overview, layout), ...layout.rows(rows)];
 }
 
 /** The finding and its culprit, in two lines. */
-export function shortLines([finding]: Entry, overview: Overview, layout: Layout): string[] {
+export function shortLines(finding: Finding, overview: Overview, layout: Layout): string[] {
   const at = layout.place(culpritLine(overview.report, finding) ?? {});
   return [headline(finding, overview, layout), ...layout.rows([culpritRow(finding, layout, at)])];
 }
@@ -60,10 +58,10 @@ function reachRow(finding: Finding, overview: Overview, layout: Layout): StoryRo
 }
 
 /** The other changes of the same stub. */
-function alsoRow(entry: Entry, layout: Layout): StoryRow | undefined {
-  if (entry[0].stub === undefined) return undefined;
-  const [, ...others] = entry.flatMap((finding) => finding.parts ?? finding);
-  const paths = uniq(others.map(({ subject = '' }) => subject.slice(tokenOf(subject).length)));
+function alsoRow({ stub, parts = [] }: Finding, layout: Layout): StoryRow | undefined {
+  if (stub === undefined) return undefined;
+  const sure = parts.slice(1).filter((part) => !isInDoubt(part) || layout.showAll);
+  const paths = uniq(sure.map(({ subject }) => pathOf(subject)));
   return paths.length > 0 ? { label: 'also', text: layout.fit(paths.join(', '), 100) } : undefined;
 }
 

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { addFindings, checkBaseline, markBaselined } from '../../../src/findings/baseline';
-import { untoldFindings } from '../../../src/report/entries';
+import { untoldFindings } from '../../../src/report/shown-findings';
 import { overview } from '../../../src/report/overview';
 import { aFinding, aReport, aRun, tempDir } from '../../support/reports';
 import { readBaseline, writeBaseline } from '../../../src/store/baseline';
@@ -60,6 +60,7 @@ describe('an entry counts as fixed', () => {
     ['not while it is found', [aRun(all), aRun(all, { findings: [stub] })], ['timer']],
     ['not after an abort', [aRun(all, { complete: false })], []],
     ['not when its kind is off', [aRun(all, { watched: ['mutation'] })], ['mutation']],
+    ['not after a light run', [aRun(all, { light: true })], []],
     ['not after a hunt', [aRun(all, { watched: undefined })], []],
     ['not when the culprit is skipped', [aRun({ ...all, a1: 'skipped' })], []],
     ['not when the culprit failed', [aRun({ ...all, a1: 'failed' })], []],

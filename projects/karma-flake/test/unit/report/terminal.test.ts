@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { times } from 'lodash';
 import { describe, expect, it } from 'vitest';
+import { unwatchedError } from '../../../src/findings/wording';
 import type { Report } from '../../../src/model/report';
 import { overview } from '../../../src/report/overview';
-import { summaryLines, type Summary } from '../../../src/report/terminal';
+import { findingsWithPrintedFix, summaryLines, type Summary } from '../../../src/report/terminal';
 import { aFinding, aReport, aRun } from '../../support/reports';
 import { aProof, aRedReport } from '../../support/stories';
 
@@ -138,7 +139,10 @@ describe('a green run', () => {
         const run = aRun(
           { a1: 'passed', a2: 'passed', ...Object.fromEntries(quarantined) },
           {
-            findings: leaks(found, { evidence: 'reached', affects: ['a2'], site: { file: 'a' } }),
+            findings: [
+              ...leaks(found, { evidence: 'reached', affects: ['a2'], site: { file: 'a' } }),
+              aFinding({ doubtful: found % 2 === 0 }),
+            ],
             notes: times(notes, String),
           },
         );
@@ -151,6 +155,13 @@ describe('a green run', () => {
       { seed: 1 },
     ));
 
+  it.each([0, 1, 2, 3, 30])('tells which of %i findings it prints a fix for', (amount) => {
+    const report = aReport(aRun({ a1: 'passed' }, { findings: leaks(amount) }));
+    const fixes = printed(report).match(/fix +cancel it/g) ?? [];
+    expect(findingsWithPrintedFix(overview(report))).toHaveLength(fixes.length);
+    expect(findingsWithPrintedFix(overview(report), true)).toHaveLength(amount);
+  });
+
   it('prints nothing but the seed if it is clean', () => {
     expect(printed(aReport(aRun({ a1: 'passed' })))).toBe('');
   });
@@ -161,16 +172,16 @@ describe('a green run', () => {
     expect(printed(report, { showAll: true }).match(/fix +cancel it/g)).toHaveLength(68);
   });
 
-  it('makes one entry of one spy object', () => {
+  it('spends its lines on one finding of a spy object, and counts the other', () => {
     const findings = ['Api.get (strategy)', 'Api.put (calls)'].map((subject) =>
       aFinding({ kind: 'spy', stub: 'Api#1/', subject, fingerprint: subject, message: subject }),
     );
     const text = printed(aReport(aRun({ a1: 'passed' }, { findings })));
     expect(text.match(/⚠/g)).toHaveLength(1);
-    expect(text).toMatch(/also +\.put \(calls\)/);
+    expect(text).toContain('2 findings (2 spy); 1 not shown');
   });
 
-  it('makes one entry of the shared parts of one stub, but not of two stubs', () => {
+  it('shows one of the shared parts of one stub, and each of two stubs', () => {
     const findings = [
       ['a', 'a1'],
       ['b', 'a1'],
@@ -201,3 +212,32 @@ describe('a green run', () => {
     expect(text).toMatch(/projects\/…\/(folder\/)+user.ts:4/);
   });
 });
+
+describe('a finding in doubt', () => {
+  const lightRun = (a2: 'passed' | 'failed', more = {}) => {
+    const findings = [aFinding({ doubtful: true, affects: ['a2'], ...more })];
+    return aReport(aRun({ a1: 'passed', a2 }, { findings, light: true }));
+  };
+
+  it('is only counted, with the way to settle it', () => {
+    expect(printed(lightRun('passed'))).toBe(
+      '1 finding in doubt, not shown. To settle the doubt, run with KARMA_FLAKE_DEEP=true, or set settle: true.',
+    );
+  });
+
+  it('is shown, and marked, if it fails the run, reached a failed spec or all is asked for', () => {
+    expect(printed(lightRun('passed', { fails: true }))).toMatch(/✖.*x is left[^]*in doubt +Only/);
+    expect(printed(lightRun('failed'))).toMatch(/\?.*x is left[^]*in doubt +Only/);
+    expect(printed(lightRun('passed'), { showAll: true })).toMatch(/\?.*x is left/);
+  });
+});
+
+it.each([undefined, true])(
+  'says that a run could not be watched, with recovered: %s',
+  (recovered) => {
+    const run = aRun({ a1: 'passed' }, { errors: [unwatchedError('no page')], recovered });
+    const text = printed(aReport(run));
+    expect(text).toMatch(/✖ karma-flake could not watch this run.*no page/);
+    expect(text).not.toContain('hunt');
+  },
+);

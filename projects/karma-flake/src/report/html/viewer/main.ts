@@ -22,7 +22,7 @@ function draw(): void {
   const focused = document.activeElement?.id;
   filters.replaceChildren(...drawFilters(view));
   content.replaceChildren(html('div', {}, drawSections(view, matches)));
-  const findings = matches.findings.flatMap(({ kinds }) => kinds).length;
+  const findings = matches.findings.length;
   found.textContent =
     view.q && `${count(matches.specs.length, 'spec')} and ${count(findings, 'finding')} match.`;
   if (focused) document.getElementById(focused)?.focus();

@@ -74,21 +74,19 @@ function failuresSection({ open, q }: View, { stories, untold }: Matches): HTMLE
 
 function findingsSection(view: View, { findings }: Matches): HTMLElement {
   const { show, kind, open } = view;
-  const { findings: total, known } = data.tally;
-  const shown = findings.filter(({ kinds }) => kind === '' || kinds.includes(kind));
+  const shown = findings.filter((finding) => kind === '' || finding.kind === kind);
   const pageSize = show === 'findings' ? PAGE.onlyFindings : PAGE.findings;
-  const hidden = known > 0 ? `, and ${digits(known)} more in the baseline` : '';
   return section(
     'findings',
-    ['What specs left behind', html('small', {}, count(total, 'finding') + hidden)],
+    ['What specs left behind', html('small', {}, data.findingTotals)],
     show === 'findings' && kindFilter(view),
     cardList(shown, pageSize, open) ||
-      html('p', {}, data.findings.length > 0 ? 'No finding matches.' : 'Nothing was left behind.'),
+      html('p', {}, data.findings.length > 0 ? 'No finding matches.' : data.noFindings),
   );
 }
 
 function kindFilter(view: View): HTMLElement {
-  const kinds = data.findings.flatMap((finding) => finding.kinds);
+  const kinds = data.findings.map((finding) => finding.kind);
   const links = [...new Set(kinds)].map((kind) =>
     html(
       'a',
