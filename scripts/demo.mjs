@@ -14,9 +14,6 @@ const SEEDS = ['4', '5', '6', '7', '8', '9', '10'];
 const NOISE = /\s\|\s|:INFO \[|Building\.\.\.|bundle generation complete/;
 /** Inside the repo, so that it finds the repo's packages. */
 const COPY = join(REPO, '.scratch/demo-copy');
-const OWN_ENV = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !name.startsWith('KARMA_FLAKE_')),
-);
 
 async function ngTest(configuration, env, cwd = REPO) {
   const report = join(cwd, '.karma-flake/report.json');
@@ -31,7 +28,7 @@ async function ngTest(configuration, env, cwd = REPO) {
     [join(REPO, 'node_modules/@angular/cli/bin/ng.js'), ...args],
     {
       cwd,
-      env: { ...OWN_ENV, ...colours, ...env },
+      env: { ...process.env, ...colours, ...env },
       stdio: ['ignore', 'pipe', 'inherit'],
     },
   );
@@ -69,7 +66,7 @@ function fixACopy() {
   }
   const args = ['fix', '--', '--configuration=flaky'];
   console.log(`$ npx karma-flake ${args.join(' ')}\n`);
-  const options = { cwd: COPY, env: OWN_ENV, stdio: 'inherit' };
+  const options = { cwd: COPY, stdio: 'inherit' };
   const { status } = spawnSync(
     process.execPath,
     [join(REPO, 'dist/cli/main.js'), ...args],
@@ -81,7 +78,10 @@ function fixACopy() {
 
 const heading = (text) => console.log(`\n━━ ${text}\n`);
 
-if (!process.argv.includes('--no-set-up')) setUp();
+for (const name of Object.keys(process.env)) {
+  if (name.startsWith('KARMA_FLAKE_')) delete process.env[name];
+}
+setUp({ isBuilt: process.argv.includes('--no-build') });
 
 heading('1. The flaky specs: a failure, and who caused it');
 const { loggedSeed } = await firstFailingRun();

@@ -4,9 +4,9 @@ import { ensureChrome } from './browser.mjs';
 import { REPO, stop, succeeds } from './commands.mjs';
 
 /** Takes a fresh clone to a built package with a browser to run in. Skips what is there. */
-export function setUp() {
+export function setUp({ isBuilt = false } = {}) {
   installWhatIsMissing();
-  if (!succeeds('node', 'scripts/build.mjs')) stop('The build failed.');
+  if (!isBuilt && !succeeds('node', 'scripts/build.mjs')) stop('The build failed.');
 }
 
 /** Packs the package, and returns the tarball's path within the repo. */

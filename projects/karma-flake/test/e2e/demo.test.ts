@@ -1,13 +1,24 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { expect, it } from 'vitest';
+import { shellCommand } from '../../src/model/shell';
+import { Folder } from '../support/folder';
 import { REPO } from '../support/workspace';
 
 it('shows the failure, the diagnosis, the failure again, the fixed specs and the work of fix', async () => {
-  const args = ['scripts/demo.mjs', '--no-set-up'];
-  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: REPO });
+  // A newcomer has no CHROME_BIN, and a browser under a name that Karma's launcher does not try.
+  const { CHROME_BIN: browser = 'no-browser', ...env } = process.env;
+  const bin = new Folder({
+    chromium: `#!/bin/sh\ntouch "$0.used"\nexec ${shellCommand([browser])} "$@"`,
+  });
+  chmodSync(bin.path('chromium'), 0o755);
+  env['PATH'] = [bin.dir, dirname(browser), env['PATH']].join(delimiter);
+  // The other tests are using dist/.
+  const args = ['scripts/demo.mjs', '--no-build'];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: REPO, env });
+  expect(existsSync(bin.path('chromium.used'))).toBe(process.platform !== 'win32');
   const [, first, repeated, fixed, mended, green] = stripVTControlCharacters(stdout).split('━━ ');
 
   for (const run of [first, repeated]) {
