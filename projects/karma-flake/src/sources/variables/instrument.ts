@@ -1,9 +1,9 @@
 // The text to insert into a script, so that a trial sees its variables and who writes them.
 // No line break is added, so the lines of source maps still hold.
 import type * as Syntax from 'acorn';
-import { fullAncestor } from 'acorn-walk';
 import { sortBy } from 'lodash';
 import { RUNTIME_KEY as RUNTIME } from '../../model/variables';
+import { acornWalk } from '../bundle';
 
 type Node = Syntax.AnyNode;
 type FunctionNode = Extract<Node, Syntax.Function>;
@@ -29,7 +29,9 @@ const MADE_ON_THE_SPOT = ['ObjectExpression', 'ArrayExpression', 'NewExpression'
 /** In the order in which they stand in the result. */
 export function insertionsFor(tree: Syntax.Node, part: ScriptPart): Insertion[] {
   const instrumenter = new Instrumenter(part);
-  fullAncestor(tree, (node, _, path) => instrumenter.visit(node as Node, path as Node[]));
+  acornWalk().fullAncestor(tree, (node, _, path) =>
+    instrumenter.visit(node as Node, path as Node[]),
+  );
   return instrumenter.insertions();
 }
 
@@ -83,7 +85,10 @@ class Instrumenter {
     const isCommonJs = first?.type === 'Identifier' && first.name === 'module';
     const exported = isCommonJs ? [this.variable(first, false, 'module?.exports')] : [];
     const registration = this.registration(this.captured(declared, node, node), exported);
-    const code = [entry, registration].filter(Boolean).join(',');
+    // Angular takes a constructor for one that only delegates if no `}` comes before this call.
+    const delegation = body.type === 'BlockStatement' && body.body.find(passesArgumentsToSuper);
+    if (delegation && registration) this.open(delegation.end, `;${registration};`);
+    const code = [entry, !delegation && registration].filter(Boolean).join(',');
     if (body.type === 'BlockStatement') this.openBlock(body, code);
     else if (code) this.wrap(body, `(${code},`, ')');
   }
@@ -215,6 +220,17 @@ function isFunction(node: Node): node is FunctionNode {
     type === 'FunctionExpression' ||
     type === 'FunctionDeclaration'
   );
+}
+
+/** `super(...arguments)`, or `_this = super(...arguments)`, as compilers write for a class's fields. */
+function passesArgumentsToSuper(node: Node): boolean {
+  if (node.type === 'ExpressionStatement') return passesArgumentsToSuper(node.expression);
+  if (node.type === 'AssignmentExpression') return passesArgumentsToSuper(node.right);
+  if (node.type === 'SequenceExpression') return node.expressions.some(passesArgumentsToSuper);
+  const [first] =
+    node.type === 'CallExpression' && node.callee.type === 'Super' ? node.arguments : [];
+  const spread = first?.type === 'SpreadElement' ? first.argument : undefined;
+  return spread?.type === 'Identifier' && spread.name === 'arguments';
 }
 
 function isCoverageTable(node: Node): boolean {

@@ -9,7 +9,6 @@ import {
 } from '../../model/variables';
 import type { Build, Frame } from '../build';
 import { isSpecFile } from '../bundle';
-import { parseSource } from '../syntax';
 import { declarationOf, type Variable } from './declarations';
 import { InstrumentedScript } from './instrumented-script';
 
@@ -56,7 +55,7 @@ export class InstrumentedBuild {
       const frame = this.build.frameAt(script.script.path, line, column);
       const near = frame ? locationOf(frame) : { file: script.script.path };
       return frame && frame.library === undefined
-        ? declarationOf(name, near, this.treeOf(frame.file))
+        ? declarationOf(name, near, this.build.sourceOf(frame.file).program)
         : { name, scope: 'library', declared: { file: near.file } };
     },
     ({ place }) => place,
@@ -82,8 +81,6 @@ export class InstrumentedBuild {
       : undefined;
     return this.build.frameAt(path, line, changed?.originalColumn(line, column) ?? column);
   }
-
-  private readonly treeOf = memoize((file: string) => parseSource(this.build.textOf(file)));
 }
 
 function locationOf({ file, line, column }: Location): Location {

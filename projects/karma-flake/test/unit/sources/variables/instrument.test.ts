@@ -1,12 +1,13 @@
 import { runInNewContext } from 'node:vm';
+import { ɵReflectionCapabilities as Reflection } from '@angular/core';
 import { describe, expect, it } from 'vitest';
-import { RUNTIME_KEY, type Runtime } from '../../../src/model/variables';
-import { parsePart, scanEsbuildSections } from '../../../src/sources/esbuild-bundle';
-import { Script } from '../../../src/sources/script';
-import { parseSource } from '../../../src/sources/syntax';
-import { declarationOf } from '../../../src/sources/variables/declarations';
-import { insertionsFor, withInsertions } from '../../../src/sources/variables/instrument';
-import { InstrumentedScript } from '../../../src/sources/variables/instrumented-script';
+import { RUNTIME_KEY, type Runtime } from '../../../../src/model/variables';
+import { parsePart, scanEsbuildSections } from '../../../../src/sources/esbuild-bundle';
+import { Script } from '../../../../src/sources/script';
+import { parseSource } from '../../../../src/sources/syntax';
+import { declarationOf } from '../../../../src/sources/variables/declarations';
+import { insertionsFor, withInsertions } from '../../../../src/sources/variables/instrument';
+import { InstrumentedScript } from '../../../../src/sources/variables/instrumented-script';
 
 function instrument(code: string) {
   const part = { shift: 0, script: 0, isLibrary: false };
@@ -67,6 +68,19 @@ it('registers the variables that outlive their scope, with a setter unless const
   ]);
   variables[0].set!(5);
   expect(variables[0].get()).toBe(5);
+});
+
+it.each([
+  'var _this; super(...arguments); _this = this; this.get = () => _this',
+  'var _this; _this = super(...arguments), this.get = () => _this',
+])("lets Angular give the parent's parameters to a constructor that delegates: %s", (body) => {
+  const code = instrument(`class A { static parameters = [['a']] }
+    class B extends A { constructor() { ${body} } }
+    new B();`);
+  const { variables } = run(code);
+  const valueOf = (name: string) => variables.find((each) => each.name === name)?.get() as any;
+  expect(new Reflection().parameters(valueOf('B'))).toEqual([['a']]);
+  expect(valueOf('_this')).toBeInstanceOf(valueOf('B'));
 });
 
 it('registers private fields, static ones too', () => {
