@@ -28,6 +28,19 @@ export function withoutSwitches(args: readonly string[], names: string[]): strin
   return names.reduce((left, name) => takeOption(left, name, { isSwitch: true }).rest, [...args]);
 }
 
+/**
+ * Where the arguments of `karma start` name a config, or -1. Karma declares no option as a switch, so
+ * it reads `--single-run karma.ci.js` as an option and its value, and then uses karma.conf.js.
+ */
+export function indexOfKarmaConfig(args: readonly string[]): number {
+  const at = args.findIndex(
+    (arg, i) => !arg.startsWith('-') && !/^-(?!-no-)[^=]+$/.test(args[i - 1] ?? ''),
+  );
+  // These options of `ng test` take several files.
+  const isInList = args.slice(0, at).some((arg) => /^--(include|exclude|polyfills)\b/.test(arg));
+  return !isInList && /\.[cm]?[jt]s$/.test(args[at] ?? '') ? at : -1;
+}
+
 /** What the arguments of `ng test`, `ng run` or `nx run` ask for. */
 export interface TestArguments {
   project?: string;

@@ -1,10 +1,16 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { kebabCase, maxBy, memoize, takeWhile } from 'lodash';
+import { isMatch, kebabCase, maxBy, memoize, takeWhile } from 'lodash';
 import { FlakeError } from '../model/flake-error';
 import { afterDashes } from '../model/shell';
 import { printable } from '../model/text';
-import { takeOption, takeProject, withoutOptions, withoutSwitches } from './arguments';
+import {
+  indexOfKarmaConfig,
+  takeOption,
+  takeProject,
+  withoutOptions,
+  withoutSwitches,
+} from './arguments';
 import { binOf, contains, workspaceAround } from './folders';
 import { NX_SINGLE_RUN, readNxProjects } from './nx';
 import {
@@ -55,10 +61,10 @@ interface Task {
 
 /** What `ng test`, `nx run` or else `karma start` would run in this folder with these arguments. */
 export function findTargets(args: readonly string[], cwd = process.cwd()): Target[] {
-  const [first = '', ...others] = args;
-  if (/^[^-].*\.[cm]?[jt]s$/.test(first) && existsSync(resolve(cwd, first))) {
-    return [plainKarma(first, others, cwd)];
-  }
+  const at = indexOfKarmaConfig(args);
+  const given = args[at];
+  if (given && existsSync(resolve(cwd, given)))
+    return [plainKarma(given, args.toSpliced(at, 1), cwd)];
   const workspace = workspaceAround(cwd) ?? cwd;
   const { tool, projects } = readWorkspace(workspace);
   const names = projects.map(({ name }) => name);
@@ -175,11 +181,22 @@ function specifierOf({ project, test, args }: Task): string {
   return [project, test.name, configuration].filter(Boolean).join(':');
 }
 
-/** Coverage is off: it slows every trial, and would be written over the project's own. */
-function forHunt({ builder }: BuilderTarget, args: string[], wrapper: string): string[] {
+/**
+ * Coverage is off: it slows every trial, and would be written over the project's own. Source maps
+ * are on, since a verdict and a fix need lines. The `unit-test` builder has no option for them.
+ */
+function forHunt({ builder, options }: BuilderTarget, args: string[], wrapper: string): string[] {
   const { config, coverage } = optionNames(builder);
+  const { value: asked, rest } = takeOption(args, 'sourceMap', { isSwitch: true });
+  const { sourceMap = true } = options;
+  const isUnlinked = [{ scripts: false }, { hidden: true }].some((off) =>
+    isMatch(Object(sourceMap), off),
+  );
+  const isMapped = sourceMap && !isUnlinked;
+  const turnsMapsOn = asked !== undefined || (builder.endsWith(':karma') && !isMapped);
   return [
-    ...withoutSwitches(withoutOptions(args, [config]), [coverage]),
+    ...withoutSwitches(withoutOptions(rest, [config]), [coverage]),
+    ...(turnsMapsOn ? ['--source-map=true'] : []),
     `--${kebabCase(coverage)}=false`,
     `--${kebabCase(config)}=${wrapper}`,
   ];

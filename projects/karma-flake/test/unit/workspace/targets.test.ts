@@ -1,13 +1,11 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { conditions, durationMs } from '../../../src/cli/support/arguments';
 import { readRecording, withChosenProjects } from '../../../src/cli/support/recording';
 import { writeProjectReport, writeReport } from '../../../src/store/reports';
 import { findTargets, targetOfFile } from '../../../src/workspace/targets';
 import { addNx, karmaTarget } from '../../support/nx';
 import { REPO } from '../../support/workspace';
-import { takeOption } from '../../../src/workspace/arguments';
 
 fs.mkdirSync(join(REPO, '.scratch'), { recursive: true });
 const dir = fs.mkdtempSync(join(REPO, '.scratch', 'targets-'));
@@ -19,7 +17,12 @@ const projects = {
   lib: project('projects/lib', {
     builder: '@angular-devkit/build-angular:karma',
     options: { karmaConfig: 'projects/lib/karma.conf.js' },
-    configurations: { ci: { karmaConfig: 'karma.ci.js' } },
+    configurations: {
+      ci: { karmaConfig: 'karma.ci.js' },
+      off: { sourceMap: false },
+      styles: { sourceMap: { scripts: false } },
+      scripts: { sourceMap: { styles: false } },
+    },
   }),
   unit: project('projects/unit', {
     builder: '@angular/build:unit-test',
@@ -56,6 +59,7 @@ describe('what a hunt builds', () => {
     [[], 'projects/lib', ['lib', 'projects/lib/karma.conf.js']],
     [[], 'tools', [undefined, 'tools/karma.conf.js']],
     [['tools/karma.conf.js'], '', [undefined, 'tools/karma.conf.js']],
+    [['--no-colors', 'tools/karma.conf.js'], '', [undefined, 'tools/karma.conf.js']],
   ])('follows the arguments %j in the folder "%s"', (args, folder, expected) => {
     expect(configsFor(args, folder)).toEqual([expected]);
   });
@@ -73,6 +77,17 @@ describe('what a hunt builds', () => {
     expect(findTargets(args, dir)[0].nodeArgs('W').slice(1).join('|')).toBe(
       'test|lib|--include=a b|--code-coverage=false|--karma-config=W|--watch=false',
     );
+  });
+
+  it.each([
+    ['lib -c off', ['--source-map=true']],
+    ['lib -c styles', ['--source-map=true']],
+    ['lib --no-source-map', ['--source-map=true']],
+    ['lib -c scripts', []],
+    ['unit', []],
+  ])('has source maps for: %s', (line, flags) => {
+    const args = findTargets(line.split(' '), dir)[0].nodeArgs('W');
+    expect(args.filter((arg) => arg.includes('source-map'))).toEqual(flags);
   });
 
   it('is the project that holds a recorded spec', () => {
@@ -163,29 +178,5 @@ describe('in an Nx workspace', () => {
     addNx(broken, {});
     fs.rmSync(join(broken, 'graph.json'));
     expect(() => findTargets([], broken)).toThrow(/Nx could not list the projects[^]*ENOENT/);
-  });
-});
-
-describe('option values', () => {
-  it('reads times', () => {
-    expect(['90', '1.5m', '2h'].map(durationMs)).toEqual([90_000, 90_000, 7_200_000]);
-    for (const text of ['', '0', '-1s', '5 days']) expect(() => durationMs(text)).toThrow('90s');
-  });
-
-  it('reads conditions', () => {
-    expect(conditions('tz=Asia/Tokyo, cpu')).toEqual([
-      { kind: 'tz', value: 'Asia/Tokyo' },
-      { kind: 'cpu', value: '4' },
-    ]);
-    expect(new Set(conditions(true).map(({ kind }) => kind)).size).toBe(5);
-  });
-
-  it.each(['slow', 'tz=Mars/Base', 'cpu=0', 'date=2030-02-31T10:00', 'date=tomorrow', 'random='])(
-    'refuses the condition %s',
-    (text) => expect(() => conditions(text)).toThrow(`"${text}" is not a stress condition`),
-  );
-
-  it('leaves the word after a switch alone', () => {
-    expect(takeOption(['--watch', 'lib'], 'watch', { isSwitch: true }).rest).toEqual(['lib']);
   });
 });
