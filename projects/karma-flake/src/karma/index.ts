@@ -1,5 +1,5 @@
 import type {} from 'karma';
-import { NEWEST_JASMINE, servedJasmineVersion, jasmineTooNew } from './jasmine-version';
+import { checkJasmine, servedJasmineVersion } from './jasmine-version';
 import {
   runsInParent,
   type KarmaConfig,
@@ -28,17 +28,16 @@ function createPlugin(config: KarmaConfig, injector: KarmaInjector, server: Karm
     const options = readOptions(config.flake, process.env, process.cwd());
     // A hunt consists of trials, so its specs get a window of their own.
     if (config.flakeDriver) config.client.runInParent = false;
-    const noTrials = { settle: false, retries: 0, explain: false };
-    const settings = runsInParent(config) ? { ...options, ...noTrials } : options;
     if (!config.frameworks.includes('jasmine')) {
       throw new FlakeError("it works with Jasmine only. Set frameworks: ['jasmine', 'flake'].");
     }
     // Jasmine's files must be in the list first, in whichever order the frameworks are named.
     injector.get('framework:jasmine');
-    const version = servedJasmineVersion(config.files);
-    if (version && parseInt(version) > NEWEST_JASMINE) {
-      throw new FlakeError(jasmineTooNew(version, NEWEST_JASMINE));
-    }
+    const tooOld = checkJasmine(servedJasmineVersion(config.files));
+    if (tooOld && config.flakeDriver) throw new FlakeError(tooOld);
+    if (tooOld) process.stdout.write(`karma-flake: ${tooOld}\n`);
+    const noTrials = { settle: false, retries: 0, explain: false };
+    const settings = tooOld || runsInParent(config) ? { ...options, ...noTrials } : options;
     // It reads the two lists, which may be wrong too. Karma must not be told of it before that.
     const plugin = new Plugin(config, settings, injector, server);
     setUpPage(config, settings);

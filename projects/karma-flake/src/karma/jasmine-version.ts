@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { FilePattern } from './karma-server';
+import { FlakeError } from '../model/flake-error';
 import { printable } from '../model/text';
+import type { FilePattern } from './karma-server';
 
 /** The last major version that karma-jasmine can boot. */
-export const NEWEST_JASMINE = 6;
+const NEWEST = 6;
 
 /** The version that karma-jasmine serves, which is seldom the one in the project's package.json. */
 export function servedJasmineVersion(files: readonly FilePattern[]): string | undefined {
@@ -19,9 +20,18 @@ export function servedJasmineVersion(files: readonly FilePattern[]): string | un
   }
 }
 
-export function jasmineTooNew(version: string, newest: number): string {
-  return (
-    `Karma is loading Jasmine ${printable(version)}, and Jasmine ${newest + 1} dropped support for Karma. ` +
-    `Use jasmine-core ${newest} or older: see "overrides" or "resolutions" in package.json.`
-  );
+/** Throws for a Jasmine that Karma cannot run. Returns a warning for one that is too old for trials. */
+export function checkJasmine(version = ''): string | undefined {
+  const [major = NaN, minor = NaN] = version.split('.').map((part) => parseInt(part));
+  const loading = `Karma is loading Jasmine ${printable(version)}`;
+  if (major > NEWEST) {
+    throw new FlakeError(
+      `${loading}, and Jasmine ${NEWEST + 1} dropped support for Karma. ` +
+        `Use jasmine-core ${NEWEST} or older: see "overrides" or "resolutions" in package.json.`,
+    );
+  }
+  return major < 3 || (major === 3 && minor < 99)
+    ? `${loading}, with which nothing can be settled, retried, explained or hunted. ` +
+        'Install jasmine-core 3.99 or later.'
+    : undefined;
 }

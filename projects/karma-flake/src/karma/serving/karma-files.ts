@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { resolve } from 'node:path';
@@ -27,7 +28,10 @@ export class KarmaFiles implements ServedFiles {
 
   async read(path: string): Promise<string | undefined> {
     const file = this.fileOf(path);
-    return file === undefined ? download(path, this.config) : this.contents.get(file)?.toString();
+    if (file === undefined) return download(path, this.config);
+    if (!this.contents.has(file)) return undefined;
+    // Karma keeps no content of a file with `nocache`.
+    return this.contents.get(file)?.toString() ?? readFile(file, 'utf8').catch(() => undefined);
   }
 }
 

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import type { KarmaConfig, KarmaInjector } from '../../../src/karma/karma-server';
-import { expectedScripts, fileOfUrl } from '../../../src/karma/serving/urls';
+import type { KarmaConfig, KarmaInjector } from '../../../../src/karma/karma-server';
+import { expectedScripts, fileOfUrl } from '../../../../src/karma/serving/urls';
 
 const included = [
   { path: '/app/my specs/a.js' },
