@@ -1,5 +1,5 @@
 import { mkdtempSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Option } from 'commander';
 import { clamp } from 'lodash';
@@ -14,6 +14,7 @@ import { specInfos } from '../../sources/catalogue';
 import { writeReport } from '../../store/reports';
 import { assertWritable } from '../../store/write-file';
 import { durationMs, positiveInteger } from './arguments';
+import { usableCores } from './cores';
 import { KarmaProcess, type Launch } from '../../karma/launcher/karma-process';
 import type { Target } from '../../workspace/targets';
 import { Stopped, type RunTrial } from '../../model/hunt';
@@ -45,7 +46,7 @@ export function hangAfterOption(): Option {
  * work while the first waits.
  */
 export function jobsOption(): Option {
-  const cores = availableParallelism();
+  const cores = usableCores();
   return new Option('--jobs <n>', 'run this many trials side by side, each in a browser of its own')
     .argParser(positiveInteger)
     .default(Math.min(cores, clamp(Math.floor(cores / 2), 2, 4)), '2 to 4, by the number of cores');
@@ -145,6 +146,12 @@ export class Session {
       silenceMs: Math.max(silenceMs, FIRST_PAGE_MS),
     };
     const { run, specs = [] } = await karma.run(listing);
+    if (run.abort?.reason === 'hang') {
+      throw new FlakeError(
+        `The spec files had not loaded after ${listing.silenceMs / 1000} s, when the page timed out. ` +
+          'If they need longer, raise --hang-after above that.',
+      );
+    }
     // No spec or hook has run, so any error comes from loading the files.
     const loadError = run.errors?.[0] ?? run.abort;
     if (loadError) {
