@@ -20,6 +20,8 @@ module.exports = (config) => {
   }
   config.set({
     client: { jasmine: { random: false } },
+    // The checks expect every leak to be found, which takes a deep run.
+    flake: { settle: true },
     reporters: ['dots', ...config.reporters.filter((name) => name !== 'progress')],
     listenAddress: '127.0.0.1',
     hostname: '127.0.0.1',
