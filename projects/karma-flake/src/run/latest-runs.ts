@@ -5,6 +5,7 @@ import { compact, difference, isEqual, maxBy } from 'lodash';
 import { REPORT_FILE } from '../model/options';
 import type { Report, Run } from '../model/report';
 import type { SourceSnapshot } from '../model/source-snapshot';
+import { shortList } from '../model/text';
 import {
   forgetProject,
   isHunt,
@@ -21,7 +22,7 @@ import {
 import { ANGULAR_JSON } from '../workspace/projects';
 import { changedSince, isProjectGone } from '../workspace/source-snapshot';
 
-const NAMED_FILES = 3;
+const NAMED_FILES = 4;
 const NEVER_STARTED = 'No spec ran: the build failed, or the browser never started.';
 
 export interface ProjectRun {
@@ -134,8 +135,7 @@ function stateOf(
 
   const what = `The sources${project && ` of ${project}`} have changed since the last run`;
   const changed = changedSince(snapshot);
-  const more = changed.length > NAMED_FILES ? ` and ${changed.length - NAMED_FILES} more` : '';
-  const files = changed.slice(0, NAMED_FILES).join(', ') + more;
+  const files = shortList(changed, NAMED_FILES, (more) => `and ${more} more`).join(', ');
   const isLater = isHunt(stored.report) && snapshot.takenAt > started;
   if (changed.length === 0 && !isLater) return {};
   return { stale: `${what}${files && ` (${files})`}, so its report is stale.` };

@@ -3,12 +3,11 @@ import { hash as digest } from 'node:crypto';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
-import { tokenizer, tokTypes } from 'acorn';
 import { parse } from 'jsonc-parser';
 import { attempt, compact, isEqual, isError, union } from 'lodash';
 import type { SourceScope, SourceSnapshot } from '../model/source-snapshot';
 import type { Build } from '../sources/build';
-import { isSpecFile } from '../sources/bundle';
+import { acorn, isSpecFile } from '../sources/bundle';
 import { takeProject } from './arguments';
 import { contains, workspaceAround } from './folders';
 import {
@@ -131,6 +130,7 @@ function namesPlugin(file: string, seen = new Set<string>()): boolean {
   seen.add(file);
   const code = attempt(() => readFileSync(file, 'utf8'));
   if (isError(code)) return false;
+  const { tokenizer, tokTypes } = acorn();
   const tokens = attempt(() => [...tokenizer(code, { ecmaVersion: 'latest' })]);
   return (isError(tokens) ? [] : tokens).some(({ type, start, end }) => {
     const text = type === tokTypes.string ? code.slice(start + 1, end - 1) : '';
