@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import type { Report } from '../../src/model/report';
+import { shellCommand } from '../../src/model/shell';
 import { plainProject, verdictsOf } from '../support/hunts';
 import { addNx, karmaTarget } from '../support/nx';
 import type { Workspace } from '../support/workspace';
@@ -20,26 +21,58 @@ const pair = (name: string, leaks = true) => `describe('${name}', () => {
   it('is off', () => expect(isOn).toBeFalse());
 });`;
 
-it('sets the time zone in a browser that has just been restarted', async () => {
+it("sets the time zone in a restarted browser, with the project's launcher and a private profile", async () => {
   const workspace = await project('launcher');
   await workspace.karmaStart({ env: { TZ: 'UTC' } });
-  const { output } = await workspace.cli(['replay', '--stress=tz=Asia/Tokyo'], { TZ: 'UTC' });
+  workspace.write(
+    'own.js',
+    `module.exports = (config) => {
+    require('./karma.conf')(config);
+    const flags = [...config.customLaunchers.Headless.flags, '--headless'];
+    config.set({ browsers: ['ChromeHeadless'], customLaunchers: { ChromeHeadless: { base: 'Chrome', flags } } });
+  };`,
+  );
+  // Like Snap's Chromium, this one keeps its profile in another place than it was told.
+  const browser = shellCommand([process.env['CHROME_BIN'] ?? 'chromium']);
+  workspace.write('snap', `#!/bin/sh\nexec ${browser} "$@" --user-data-dir="$0.$$"`);
+  fs.chmodSync(workspace.path('snap'), 0o755);
+  const snap = process.platform === 'win32' ? undefined : { CHROME_BIN: workspace.path('snap') };
+  const args = ['replay', '--stress=tz=Asia/Tokyo', '--', '--no-colors', 'own.js'];
+  const { output } = await workspace.cli(args, { TZ: 'UTC', ...snap });
+  expect(output).toContain('karma start own.js --no-colors');
   expect(output).toMatch(/ended early \(disconnect\)[^]*✖ Zone › is not in Tokyo/);
 });
 
-it('gives a busy page as long as --hang-after does, whatever the ping timeout', async () => {
+it.skipIf(process.platform === 'win32')(
+  'lets the builder clean up when Karma does not start',
+  async () => {
+    const workspace = await project('launcher');
+    workspace.write('out/main.js', '');
+    workspace.write(
+      'karma.conf.js',
+      `process.once('exit', () => require('fs').rmSync('out', { recursive: true }));
+    throw new Error('a typo');`,
+    );
+    expect((await workspace.cli(['hunt'])).output).toContain('a typo');
+    expect(fs.existsSync(workspace.path('out'))).toBe(false);
+  },
+);
+
+it('gives a busy page as long as --hang-after does, whatever the timeouts of Karma', async () => {
   const workspace = await project('launcher');
   workspace.write(
     'spy.js',
     `module.exports = (config) => {
     require('./karma.conf')(config);
-    const spy = (config) => { throw new Error('pingTimeout=' + config.pingTimeout); };
+    const spy = (config) => { throw new Error('pingTimeout=' + config.pingTimeout + ' noActivity=' + config.browserNoActivityTimeout); };
     spy.$inject = ['config'];
     config.plugins.push({ 'framework:spy': ['factory', spy] });
     config.frameworks.push('flake', 'spy');
   };`,
   );
-  const { output } = await workspace.cli(['hunt', '--hang-after=1h', '--', 'spy.js']);
+  const timeouts = ['--ping-timeout=5000', '--browser-no-activity-timeout=5000'];
+  const { output } = await workspace.cli(['hunt', '--hang-after=1h', '--', 'spy.js', ...timeouts]);
+  expect(output).toContain('noActivity=0');
   const pingTimeout = Number(/pingTimeout=(\d+)/.exec(output)?.[1]);
   expect(pingTimeout).toBeGreaterThan(3_600_000);
   // The socket adds its interval, and the sum must fit a timer.
@@ -91,6 +124,7 @@ describe('an Nx workspace in which two red projects ran before a green one', () 
     await workspace.configure();
     fs.renameSync(workspace.path('karma.conf.js'), workspace.path('base.js'));
     const projects = names.map((name) => {
+      workspace.write(`${name}/project.json`, { name });
       workspace.write(`${name}/a.spec.js`, pair(name, name !== 'tidy'));
       workspace.write(
         `${name}/karma.conf.js`,
@@ -125,5 +159,10 @@ describe('an Nx workspace in which two red projects ran before a green one', () 
       'shop is off': { project: 'shop', culprits: ['shop switches'] },
     });
     expect(report.runs.at(-1)?.command?.slice(0, 3)).toEqual(['nx', 'run', 'shop:test']);
+
+    workspace.write('shop/a.spec.js', pair('shop', false));
+    const { output } = await workspace.cli(['report']);
+    expect(output).toContain('of shop have changed since the last run (shop/a.spec.js)');
+    expect(output).not.toContain('of cart have changed');
   });
 });

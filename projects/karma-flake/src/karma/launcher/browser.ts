@@ -13,9 +13,10 @@ const CHROME_NAMES = ['google-chrome', 'google-chrome-stable', 'chromium', 'chro
 
 export interface Launcher {
   name: string;
+  /** All the custom launchers that Karma is to know. */
   custom: Record<string, CustomLauncher>;
-  /** The profile folder of a browser that speaks the DevTools protocol. */
-  profile?: string;
+  /** Set if the browser speaks the DevTools protocol. */
+  devToolsPort?: number;
   /** How many of it can run side by side, each with its own storage and focus. */
   jobs: number;
 }
@@ -23,12 +24,16 @@ export interface Launcher {
 /** The project's browser with its flags, switched to or from headless where that is possible. */
 export function chooseLauncher(
   name = 'ChromeHeadless',
-  { customLaunchers }: Pick<ConfigBuilder, 'customLaunchers'>,
-  { window, profile, jobs: wanted = 1 }: Pick<KarmaSetup, 'window' | 'profile' | 'jobs'>,
+  { customLaunchers = {} }: Pick<ConfigBuilder, 'customLaunchers'>,
+  {
+    window,
+    devToolsPort,
+    jobs: wanted = 1,
+  }: Pick<KarmaSetup, 'window' | 'jobs'> & Pick<Launcher, 'devToolsPort'>,
 ): Launcher {
-  const launcher = { base: name, ...customLaunchers?.[name] };
+  const launcher = { ...definitionOf({ base: name }, customLaunchers) };
   const family = KNOWN_BASE.exec(launcher.base)?.[1];
-  if (family === undefined) return { name, custom: {}, jobs: 1 };
+  if (family === undefined) return { name, custom: customLaunchers, jobs: 1 };
 
   let flags = launcher.flags ?? [];
   if (window === 'headless') launcher.base = `${family}Headless`;
@@ -41,20 +46,25 @@ export function chooseLauncher(
     'profile' in launcher ||
     flags.some((flag) => PROFILE.test(flag));
   const isHeadless = launcher.base !== family || flags.some((flag) => HEADLESS.test(flag));
-  const jobs = isHeadless && !hasOwnProfile && !profile ? wanted : 1;
+  const jobs = isHeadless && !hasOwnProfile && !devToolsPort ? wanted : 1;
   if (family.startsWith('Firefox'))
     return { name: NAME, custom: { [NAME]: { ...launcher, flags } }, jobs };
 
   if (family !== 'ChromeCanary') findChrome(family === 'Chrome' ? 'CHROME_BIN' : 'CHROMIUM_BIN');
   // Chrome refuses to start as root with its sandbox on.
   if (process.getuid?.() === 0) flags = [...flags, '--no-sandbox'];
-  if (profile || jobs > 1) {
-    // On port 0, Chrome picks a free one and writes it into the profile.
-    const others = flags.filter((flag) => !/^--(remote-debugging-port|user-data-dir)=/.test(flag));
-    flags = [...others, '--remote-debugging-port=0'];
+  if (devToolsPort || jobs > 1) {
+    // On port 0, each browser picks a free one.
+    const others = flags.filter((flag) => !flag.startsWith('--remote-debugging-port='));
+    flags = [...others, `--remote-debugging-port=${devToolsPort ?? 0}`];
   }
-  if (profile) launcher.chromeDataDir = profile;
-  return { name: NAME, custom: { [NAME]: { ...launcher, flags } }, profile, jobs };
+  return { name: NAME, custom: { [NAME]: { ...launcher, flags } }, devToolsPort, jobs };
+}
+
+/** Where a base is itself a custom launcher, even one named ChromeHeadless, Karma uses that alone. */
+function definitionOf(launcher: CustomLauncher, custom: Launcher['custom']): CustomLauncher {
+  const { [launcher.base]: inner, ...others } = custom;
+  return inner ? definitionOf(inner, others) : launcher;
 }
 
 /** On macOS and Windows the launcher knows where Chrome is installed; on Linux it misses Chromium. */

@@ -6,6 +6,8 @@ import type { KarmaSetup } from '../../model/hunt';
 export interface LauncherSetup extends KarmaSetup {
   /** The path of the socket that the command listens on. */
   channel: string;
+  /** Whether a trial may need the browser's DevTools. */
+  devTools: boolean;
 }
 
 /** One end of the connection. Each message is a line of JSON. */

@@ -4,10 +4,11 @@ import { createRequire } from 'node:module';
 import { connect } from 'node:net';
 import { difference } from 'lodash';
 import { FlakeError } from '../../model/flake-error';
-import { SETUP_VARIABLE, type FromKarma, type KarmaSetup, type ToKarma } from '../../model/hunt';
+import { SETUP_VARIABLE, type FromKarma, type ToKarma } from '../../model/hunt';
 import type { KarmaInjector } from '../karma-server';
 import { chooseLauncher } from './browser';
 import { Channel, type LauncherSetup } from './channel';
+import { freePort } from './emulate';
 import { loadProjectConfig, type ConfigBuilder } from './project-config';
 import { remoteDriver, type DriverSetup } from './remote-driver';
 
@@ -19,7 +20,11 @@ interface KarmaLauncher {
   areAllCaptured(): boolean;
 }
 
+/** Angular's builder removes its output at an exit, and not when a signal kills the process. */
+const exit = (): never => process.exit(1);
+
 export default async function huntConfig(config: ConfigBuilder): Promise<void> {
+  process.once('SIGTERM', exit);
   const setup = JSON.parse(process.env[SETUP_VARIABLE] ?? '') as LauncherSetup;
   const socket = connect(setup.channel);
   await once(socket, 'connect');
@@ -41,20 +46,34 @@ export default async function huntConfig(config: ConfigBuilder): Promise<void> {
 
 async function configure(
   config: ConfigBuilder,
-  setup: KarmaSetup,
+  setup: LauncherSetup,
   command: Pick<DriverSetup, 'requests' | 'tell'>,
 ): Promise<void> {
   // What the command line or angular.json sets is here already, and wins over any config file.
   const given = { browsers: [...config.browsers], reporters: [...config.reporters] };
   await loadProjectConfig(config, setup);
-  const launcher = chooseLauncher(given.browsers[0] ?? config.browsers[0], config, setup);
+  const devToolsPort = setup.devTools ? await freePort() : undefined;
+  const browser = given.browsers[0] ?? config.browsers[0];
+  const launcher = chooseLauncher(browser, config, { ...setup, devToolsPort });
+  // `set` would keep the project's launchers, and one of them may have the name of our base.
+  config.customLaunchers = launcher.custom;
 
   let isCaptured = (): boolean => false;
-  // Frameworks run once the config is final.
+  // Frameworks run once the config is final, so what this one sets wins over the command line.
   const framework = (injector: KarmaInjector): void => {
     isCaptured = () => (injector.get('launcher') as object as KarmaLauncher).areAllCaptured();
     config.browsers = Array<string>(launcher.jobs).fill(launcher.name);
     config.reporters = difference(config.reporters, given.reporters);
+    // Trials do their own watching, by --hang-after. A busy or paused page answers no ping.
+    config.set({
+      pingTimeout: NEVER_MS,
+      browserNoActivityTimeout: 0,
+      browserDisconnectTimeout: NEVER_MS,
+    });
+    // The plugin takes the last of these for the project's config, and Karma has added this file.
+    config.exclude = config.exclude.slice(0, -1);
+    // Karma is about to handle the signal itself.
+    process.off('SIGTERM', exit);
   };
   // karma-parallel would split the suite between browsers.
   const frameworks = difference(config.frameworks, ['parallel']);
@@ -68,7 +87,6 @@ async function configure(
         [`framework:${NAME}`]: ['factory', Object.assign(framework, { $inject: ['injector'] })],
       },
     ],
-    customLaunchers: launcher.custom,
     // The project's reporters would write coverage and result files.
     reporters: [],
     browserConsoleLogOptions: { terminal: false, path: '' },
@@ -78,17 +96,13 @@ async function configure(
     singleRun: true,
     autoWatch: false,
     client: { jasmine: { stopOnSpecFailure: false, failFast: false } },
-    // Trials do their own watching, by --hang-after. A busy or paused page answers no ping.
-    pingTimeout: NEVER_MS,
-    browserNoActivityTimeout: 0,
-    browserDisconnectTimeout: NEVER_MS,
     retryLimit: setup.window === 'visible' ? 0 : Number.MAX_SAFE_INTEGER,
     // The detectors name the suspects, even if they are off in everyday runs.
     flake: config.flake?.mode === 'off' ? { mode: 'warn' } : {},
     flakeDriver: remoteDriver({
       ...command,
       jobs: launcher.jobs,
-      profile: launcher.profile,
+      devToolsPort: launcher.devToolsPort,
       dir: config.flake?.dir,
       isCaptured: () => isCaptured(),
     }),

@@ -1,6 +1,5 @@
 import { on, once } from 'node:events';
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { createServer, type AddressInfo } from 'node:net';
 import { WebSocket } from 'ws';
 import { FlakeError } from '../../model/flake-error';
 import { stressName, type Stress } from '../../model/stress';
@@ -45,15 +44,20 @@ export async function emulate<T>(
   }
 }
 
-export async function connectToKarmaTab(profile: string): Promise<WebSocket> {
-  const [port] = (await readFile(join(profile, 'DevToolsActivePort'), 'utf8')).split('\n');
+/** Chrome could pick a port and write it into its profile, but Snap keeps that folder private. */
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+export async function connectToKarmaTab(port: number): Promise<WebSocket> {
   const response = await fetch(`http://127.0.0.1:${port}/json/list`);
   const tabs = (await response.json()) as { url: string; webSocketDebuggerUrl: string }[];
   const tab = tabs.find(({ url }) => /^https?:.*\?id=/.test(url));
-  if (!tab)
-    throw new FlakeError(
-      "Karma's tab was not found, so the condition could not be set. Leave cpu and tz out of --stress.",
-    );
+  if (!tab) throw new Error("Karma's tab was not found");
   const socket = new WebSocket(tab.webSocketDebuggerUrl);
   await once(socket, 'open');
   // A browser that is restarted resets the connection; `emulate` sees that in `readyState`.

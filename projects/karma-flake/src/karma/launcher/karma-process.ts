@@ -60,7 +60,7 @@ export class KarmaProcess {
       workspace: target.workspace,
       window,
       jobs,
-      profile: devTools ? join(folder, 'profile') : undefined,
+      devTools,
       channel:
         process.platform === 'win32'
           ? join('\\\\.\\pipe', basename(folder))
@@ -101,6 +101,7 @@ export class KarmaProcess {
   /** Lets Karma and the builder remove their temporary files, then ends whatever is left. */
   async close(): Promise<void> {
     if (this.stage === 'ready' && !this.failure) this.channel?.send({ type: 'end' });
+    // During its build, Angular's builder goes on after a SIGINT.
     else this.group.kill(this.stage === 'starting' ? 'SIGTERM' : 'SIGINT');
     await Promise.race([this.exited, sleep(GRACE_MS, undefined, { ref: false })]);
     this.group.kill();

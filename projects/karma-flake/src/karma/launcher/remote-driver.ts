@@ -15,8 +15,8 @@ export interface DriverSetup {
   tell(message: FromKarma): void;
   /** How many browsers Karma starts. */
   jobs: number;
-  /** The browser's profile, if it speaks the DevTools protocol. */
-  profile?: string;
+  /** Set if the browser speaks the DevTools protocol. */
+  devToolsPort?: number;
   /** The output folder that the project's config asks for. */
   dir?: string;
   /** False while Karma restarts the browser. */
@@ -25,8 +25,8 @@ export interface DriverSetup {
 
 /** Runs the trials that the `karma-flake` command asks for, each in the first browser that is free. */
 export function remoteDriver(setup: DriverSetup): Driver {
-  const { requests, tell, jobs, profile, dir, isCaptured } = setup;
-  const sayReady = once(() => tell({ type: 'ready', devTools: profile !== undefined, jobs, dir }));
+  const { requests, tell, jobs, devToolsPort: port, dir, isCaptured } = setup;
+  const sayReady = once(() => tell({ type: 'ready', devTools: port !== undefined, jobs, dir }));
   const ownZone = process.env['TZ'];
   let first = true;
   return async (pages) => {
@@ -36,9 +36,9 @@ export function remoteDriver(setup: DriverSetup): Driver {
         if (request.type === 'end') return;
         const { id, trial } = request;
         const { stress } = trial;
-        if (!profile) useTimeZone(stress?.kind === 'tz' ? stress.value : ownZone, pages);
-        const { run } = await (profile && stress && needsDevTools(stress)
-          ? emulate(stress, await openDevTools(profile, pages, isCaptured), () => pages.run(trial))
+        if (!port) useTimeZone(stress?.kind === 'tz' ? stress.value : ownZone, pages);
+        const { run } = await (port && stress && needsDevTools(stress)
+          ? emulate(stress, await openDevTools(port, pages, isCaptured), () => pages.run(trial))
           : pages.run(trial));
         tell({ type: 'outcome', id, run, specs: first ? pages.specs : undefined });
         first = false;
@@ -58,12 +58,11 @@ function useTimeZone(zone: string | undefined, pages: FreshPages): void {
 }
 
 async function openDevTools(
-  profile: string,
+  port: number,
   pages: FreshPages,
   isCaptured: () => boolean,
 ): Promise<WebSocket> {
   const connect = async (): Promise<WebSocket> => {
-    // Until a restarted browser is back, the profile holds the port of the one before.
     const deadline = Date.now() + RESTART_MS;
     while (!isCaptured()) {
       if (Date.now() > deadline)
@@ -72,7 +71,12 @@ async function openDevTools(
         );
       await sleep(50);
     }
-    return connectToKarmaTab(profile);
+    return connectToKarmaTab(port).catch((error: Error) => {
+      throw new FlakeError(
+        `The browser's DevTools did not answer on port ${port} (${error.message}), so the condition ` +
+          'could not be set. Choose another launcher, or leave cpu and tz out of --stress.',
+      );
+    });
   };
   return connect().catch(() => {
     // The last trial may have crashed the browser, or led its tab away, without Karma noticing.
