@@ -25,7 +25,7 @@ const importRules = LAYERS.flatMap((row, depth) =>
     const isInBrowser = folder === 'page' || folder === 'testing';
     const patterns = [
       {
-        regex: `^(\\.\\./)+(${barred.join('|')})/${folder === 'testing' ? '(?!libraries/|state/snapshot$)' : ''}`,
+        regex: `^(\\.\\./)+(${barred.join('|')})/${folder === 'testing' ? '(?!libraries/|state/(snapshot|reading|facets)$)' : ''}`,
         message: `${folder}/ imports only from the folders below it: see docs/contributing.md.`,
       },
       ...(isInBrowser

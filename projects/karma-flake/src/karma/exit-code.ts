@@ -1,7 +1,8 @@
 // All that decides whether a run passes.
 import type { Run } from '../model/report';
 import { count } from '../model/text';
-import { failsByOptions, overview, statusOf } from '../report/overview';
+import { failsByOptions, statusOf } from '../report/overview';
+import { ownOverview } from '../run/conclude';
 import type { FinishedRun } from './browser-watch';
 import type { KarmaConfig, RunResults } from './karma-server';
 
@@ -56,9 +57,7 @@ export class ExitCode {
 function addUnseenFailure(runs: readonly Run[], message: string | undefined): void {
   const [first] = runs;
   if (!first || !message) return;
-  // The other shards run elsewhere, and are not missing.
-  const unsharded = runs.map((run) => ({ ...run, shard: undefined }));
-  if (!overview({ version: 1, specs: {}, runs: unsharded, verdicts: [] }).passed) return;
+  if (!ownOverview({ version: 1, specs: {}, runs: [...runs], verdicts: [] }).passed) return;
   first.errors = [...(first.errors ?? []), { message }];
   first.recovered &&= false;
 }

@@ -13,9 +13,14 @@ import type { SourceSnapshot } from '../model/source-snapshot';
 import { printable } from '../model/text';
 import type { DeclaredSpec } from '../model/trial';
 import { baselineLines } from '../report/baseline-lines';
-import { overview } from '../report/overview';
+import { overview, type Overview } from '../report/overview';
 import { firstFew, staleEntryLines } from '../report/retries';
-import { seedLine, summaryLines, type TerminalOptions } from '../report/terminal';
+import {
+  findingsWithPrintedFix,
+  seedLine,
+  summaryLines,
+  type TerminalOptions,
+} from '../report/terminal';
 import { specInfos } from '../sources/catalogue';
 import { appendHistory, readHistory } from '../store/history';
 import { storedProjects } from '../store/reports';
@@ -44,8 +49,10 @@ export interface Ending {
 
 export function conclude(ending: Ending, context: RunContext): void {
   const { finished, command, terminal } = ending;
-  const { dir, root, history, showAll } = context.settings;
-  const report = maskReport(withAdvice(reportOf(ending, context), root));
+  const { dir, root, history, showAll, isDeep } = context.settings;
+  const found = reportOf(ending, context);
+  const advised = isDeep ? undefined : findingsWithPrintedFix(ownOverview(found), showAll);
+  const report = maskReport(withAdvice(found, root, advised));
   const started = report.runs.filter((_, index) => finished[index]?.hasStarted);
   orWarn(() => appendHistory(dir, { ...report, runs: started }, history));
   const stale = staleQuarantine(report, context);
@@ -55,13 +62,16 @@ export function conclude(ending: Ending, context: RunContext): void {
 
   const { fixed } = checkBaseline(context.baseline, report, root);
   const upkeep = [...baselineLines(report, fixed), ...firstFew(stale)];
-  // The other shards run elsewhere, and are not missing.
-  const runs = report.runs.map((run) => ({ ...run, shard: undefined }));
   print([
     '',
     ...started.map((run) => seedLine(run, command, terminal)),
-    ...summaryLines(overview({ ...report, runs }), { ...terminal, showAll, file, upkeep }),
+    ...summaryLines(ownOverview(report), { ...terminal, showAll, file, upkeep }),
   ]);
+}
+
+/** The other shards run elsewhere, and are not missing. */
+export function ownOverview(report: Report): Overview {
+  return overview({ ...report, runs: report.runs.map((run) => ({ ...run, shard: undefined })) });
 }
 
 /** Returns the path of report.json. */
@@ -86,7 +96,10 @@ function reportOf({ finished, project, command }: Ending, { settings }: RunConte
     command,
     baseline: pathFrom(settings.root, settings.baseline),
     specs: specInfos(finished.flatMap(({ specs }) => specs)),
-    runs: finished.map(({ run }) => ({ ...run, findings: foldFindings(run), ...ofProject })),
+    runs: finished.map(({ run, verdicts }) => {
+      const proofs = verdicts.flatMap((verdict) => verdict.proofs ?? []);
+      return { ...run, findings: foldFindings(run, proofs), ...ofProject };
+    }),
     verdicts: finished.flatMap(({ verdicts }) => verdicts),
   };
 }

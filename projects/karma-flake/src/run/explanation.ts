@@ -25,11 +25,9 @@ export async function explainFailures(
   const counted: RunTrial = (trial) =>
     runTrial(trial).finally(() => progress.onEvent({ type: 'trial' }));
   const hunt = new Hunt(counted, map(specs, 'id'), new Suite(specs), progress.onEvent);
-  // A hunt writes its proofs into the findings of the run that it is given.
-  const copy = { ...run, findings: run.findings.map((finding) => ({ ...finding })) };
   progress.explaining(limitMs);
   try {
-    await hunt.explainRun(copy, { only: (spec) => failed.includes(spec), drawsRandomValues });
+    await hunt.explainRun(run, { only: (spec) => failed.includes(spec), drawsRandomValues });
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
   } finally {

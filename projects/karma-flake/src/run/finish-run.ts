@@ -2,14 +2,22 @@
 import { clamp, difference, map, once } from 'lodash';
 import { baselineMatcher } from '../findings/baseline';
 import { failuresOf } from '../findings/failures';
-import { mergeFindings } from '../findings/merge';
+import { mergeFindings } from '../findings/causes';
 import { quarantinedSpecs } from '../findings/quarantine';
 import { noteText } from '../findings/wording';
 import type { SpecId } from '../model/report';
 import type { FreshPages } from '../model/trial';
 import { specInfos } from '../sources/catalogue';
 import { explainFailures } from './explanation';
-import { causesOf, isFailing, runWith, unownedNote, withNote, type RunEnding } from './judge-run';
+import {
+  causesOf,
+  failsInDoubt,
+  isFailing,
+  runWith,
+  unownedNote,
+  withNote,
+  type RunEnding,
+} from './judge-run';
 import { LimitedTrials, type TrialLimit } from './limited-trials';
 import type { PageLog, PageRunner } from './page-log';
 import { Reruns } from './reruns';
@@ -88,16 +96,14 @@ async function settle(ending: StepResult, tools: StepTools): Promise<StepResult>
   const trials = tools.limited({ activity: 'settling doubtful findings', deadline });
   const reruns = new Reruns(log, trials);
   const leaks = await trials.during(() => reruns.settle());
-  const causes = causesOf(leaks);
+  const causes = causesOf(leaks, settings);
   if (baseline.length > 0) {
     const isKnown = baselineMatcher(baseline);
     const fresh = causes.filter((cause) => isFailing(cause, settings) && !isKnown(cause.finding));
     await trials.during(() => reruns.markSecondary(fresh, baseline));
   }
   const run = runWith(log, leaks, settings, causes);
-  const failing = leaks.filter(
-    ({ observation, reached }) => settings.modes[observation.kind] === 'fail' && reached.length > 0,
-  );
+  const failing = leaks.filter((leak) => failsInDoubt(leak, settings));
   return {
     ...ending,
     run: trials.wasCutShort ? withNote(run, CUT_SHORT) : run,
@@ -137,8 +143,10 @@ async function explain(ending: StepResult, tools: StepTools): Promise<StepResult
   // On a terminal, the hunt keeps a line of its own up to date.
   const activity = process.stdout.isTTY ? undefined : 'looking for the cause';
   const trials = tools.limited({ activity, deadline });
+  // The search wants every suspect, and writes its proofs into the findings that it is given.
+  const findings = ending.run.resumed ? structuredClone(ending.run.findings) : log.toRun().findings;
   const verdicts = await trials.during(() =>
-    explainFailures(ending.run, { specs: log.specs, failed, limitMs }, trials.run),
+    explainFailures({ ...ending.run, findings }, { specs: log.specs, failed, limitMs }, trials.run),
   );
   return { ...ending, verdicts, deadline };
 }

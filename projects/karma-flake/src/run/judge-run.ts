@@ -5,6 +5,7 @@ import { groupIntoCauses, type Cause } from '../findings/causes';
 import type { Leak } from '../findings/leaks';
 import { markQuarantined } from '../findings/quarantine';
 import { rankFindings } from '../findings/ranking';
+import { unwatchedError } from '../findings/wording';
 import { publishProofs } from '../hunt/proof/proofs';
 import type { Kind } from '../model/kinds';
 import type { Settings } from '../model/options';
@@ -29,21 +30,26 @@ export interface RunEnding {
 }
 
 /** A change whose culprit is not known is no cause. */
-export function causesOf(leaks: readonly Leak[]): Cause[] {
-  return groupIntoCauses(leaks.filter(({ suspects }) => !suspects));
+export function causesOf(leaks: readonly Leak[], settings: Settings): Cause[] {
+  const owned = leaks.filter(({ suspects }) => !suspects);
+  return groupIntoCauses(owned, (inDoubt) => failsInDoubt(inDoubt, settings));
 }
 
-/** A leak that no trial has cleared of its doubt fails the run if it has reached a spec. */
-export function isFailing({ finding, leaks }: Cause, { modes }: Settings): boolean {
-  const counts = leaks.some(({ doubt, reached }) => !doubt || reached.length > 0);
-  return modes[finding.kind as Kind] === 'fail' && counts && !finding.secondary;
+/** A leak that no trial has cleared fails the run if it has reached a spec. */
+export function failsInDoubt({ observation, reached }: Leak, { modes }: Settings): boolean {
+  return modes[observation.kind] === 'fail' && reached.length > 0;
+}
+
+export function isFailing({ finding, leaks }: Cause, settings: Settings): boolean {
+  const counts = leaks.some((leak) => !leak.doubt || failsInDoubt(leak, settings));
+  return settings.modes[finding.kind as Kind] === 'fail' && counts && !finding.secondary;
 }
 
 export function runWith(
   log: PageLog,
   leaks: readonly Leak[],
   settings: Settings,
-  causes: Cause[] = causesOf(leaks),
+  causes: Cause[] = causesOf(leaks, settings),
 ): Run {
   for (const cause of causes) if (isFailing(cause, settings)) cause.finding.fails = true;
   const run = log.toRun(causes);
@@ -75,11 +81,8 @@ export function reportedRun(ending: RunEnding, { baseline, revision, settings }:
     result.status === 'flaky' ? { ...result, suspects: suspectsOf(result, run) } : result,
   );
   for (const verdict of ending.verdicts) publishProofs(verdict, run);
-  if (failsUnwatched(ending, settings)) {
-    const message = `The run was not fully watched, so it cannot pass in fail mode: ${ending.unwatched}`;
-    run.errors = [...(run.errors ?? []), { message }];
-    run.recovered &&= false;
-  }
+  if (failsUnwatched(ending, settings))
+    run.errors = [...(run.errors ?? []), unwatchedError(ending.unwatched ?? '')];
   return {
     ...markQuarantined({ ...run, findings: markBaselined(run, baseline) }, ending.quarantined),
     ...revision,

@@ -116,7 +116,7 @@ describe('a run that could not be watched', () => {
     const { finished } = await start("it('passes', () => expect(1).toBe(1));", { flake: { mode } });
     const { code, output } = await finished;
     expect(output).toContain('Karma answered 502');
-    expect(output.includes('cannot pass in fail mode')).toBe(mode === 'fail');
+    expect(output.includes("cannot pass in 'fail' mode")).toBe(mode === 'fail');
     expect([code, (await workspace.cli(['report'])).code]).toEqual([expected, expected]);
   });
 });

@@ -44,7 +44,7 @@ it('keeps the findings and the quarantine marks when a step faults', async () =>
 });
 
 it.each([
-  ['fail', [{ message: expect.stringContaining('cannot pass in fail mode') }]],
+  ['fail', [{ message: expect.stringContaining("cannot pass in 'fail' mode") }]],
   ['warn', undefined],
 ])('keeps the results in %s mode when the findings cannot be read', async (mode, errors) => {
   const { run, save } = await finish({ mode }, broken);
