@@ -17,11 +17,11 @@ import { Remedies } from './remedies';
  */
 export function withAdvice(report: Report, folder: string, only?: readonly Finding[]): Report {
   if (only?.length === 0 && report.verdicts.length === 0) return report;
-  const wanted = only && new Set(only.map(storedFingerprint));
+  const wanted = only && new Set(only.map(keyOf));
   const remedies = new Remedies(report.specs, new ProjectFiles(folder).source);
   const findings = unfoldFindings(report.runs.flatMap((run) => run.findings));
   const advise = (finding: Finding): Finding => {
-    if (isHidden(finding) || wanted?.has(storedFingerprint(finding)) === false) return finding;
+    if (isHidden(finding) || wanted?.has(keyOf(finding)) === false) return finding;
     // A sum of findings from many places has a fix for them all.
     if (finding.parts && finding.stub === undefined && !finding.variable) return finding;
     return withFix(finding, remedies.forFinding(finding, findings));
@@ -45,6 +45,11 @@ export function withAdvice(report: Report, folder: string, only?: readonly Findi
     runs: report.runs.map((run) => ({ ...run, findings: run.findings.map(orAsItIs(advise)) })),
     verdicts: report.verdicts.map(orAsItIs(explain)),
   };
+}
+
+/** The same for a finding's merged and masked copies. */
+function keyOf(finding: Finding): string {
+  return `${finding.specs[0]} ${storedFingerprint(finding)}`;
 }
 
 /** Source that the edits were not made for must not cost the user the result of a run. */

@@ -8,18 +8,15 @@ import { keyOfEdit, type Edit, type Remedy, type TextChange } from './edits/edit
 import * as work from './edits/own-work';
 import * as page from './edits/page-state';
 import { keepsTheRules } from './edits/rules';
-import { Scene } from './edits/scene';
+import { LeakInFile } from './edits/leak-in-file';
 import { giveSetUp, type LocatedSpec } from './edits/set-up';
 import { mendSharedObject } from './edits/shared-object';
 import { useTestBedForEach } from './edits/test-bed';
 import { specAt } from './source/jasmine-calls';
-import type { SourceFile } from './source/source-file';
+import type { SourceReader } from './source/source-file';
 
 const WITHOUT_EDIT = ['console', 'request', 'animation', 'promise', 'late-expect', 'reload'];
 const WORK = ['timer', 'request', 'listener', 'observer', 'animation', 'promise'];
-
-/** Undefined for a file that cannot be read or parsed, or that is not the project's own. */
-export type SourceReader = (file: string) => SourceFile | undefined;
 
 /** The proofs that one edit has to cure, and the edits to try for them. */
 export interface Treatment extends Remedy {
@@ -42,8 +39,8 @@ export class Remedies {
       return { edits: [], advice: ADVICE['late-expect'] };
     }
     // Reading a file takes time, and these have no edit.
-    const scene = WITHOUT_EDIT.includes(finding.kind) ? undefined : this.sceneOf(finding, culprit);
-    const { edits, advice } = scene ? this.remedyAt(scene) : { edits: [], advice: undefined };
+    const leak = WITHOUT_EDIT.includes(finding.kind) ? undefined : this.leakOf(finding, culprit);
+    const { edits, advice } = leak ? this.remedyAt(leak) : { edits: [], advice: undefined };
     return { edits: uniqBy(edits, keyOfEdit).filter(canImport), advice };
   }
 
@@ -65,65 +62,65 @@ export class Remedies {
       });
     }
     const brittle = this.locate(spec);
-    const scenes = compact(proofs.map((proof) => this.sceneOf(proof, culpritOf(proof))));
+    const leaks = compact(proofs.map((proof) => this.leakOf(proof, culpritOf(proof))));
     const isKnown =
-      brittle && scenes.length === proofs.length && uniqBy(scenes, 'source').length === 1;
-    const edits = isKnown ? uniqBy(giveSetUp(scenes, brittle), keyOfEdit) : [];
+      brittle && leaks.length === proofs.length && uniqBy(leaks, 'source').length === 1;
+    const edits = isKnown ? uniqBy(giveSetUp(leaks, brittle), keyOfEdit) : [];
     return [{ edits: edits.filter(canImport).filter(this.isAllowed), proofs }];
   }
 
   /** Many victims have one edit. */
   private readonly isAllowed: (edit: Edit) => boolean = memoize(keepsTheRules, keyOfEdit);
 
-  private remedyAt(scene: Scene): Remedy {
-    const { kind, subject = '' } = scene.finding;
+  private remedyAt(leak: LeakInFile): Remedy {
+    const { kind, subject = '' } = leak.finding;
     const only = (edits: Edit[]): Remedy => ({ edits });
     switch (kind) {
       case 'variable':
       case 'mutation':
       case 'spy':
       case 'module':
-        return mendSharedObject(scene, this.read);
+        return mendSharedObject(leak, this.read);
       case 'global':
-        return only(undoAssignment(scene));
+        return only(undoAssignment(leak));
       case 'selector':
-        return only(page.resetSelectors(scene));
+        return only(page.resetSelectors(leak));
       case 'clock':
-        return only(page.uninstallClock(scene));
+        return only(page.uninstallClock(leak));
       case 'storage':
-        return only(page.cleanStorage(scene));
+        return only(page.cleanStorage(leak));
       case 'location':
-        return only(page.restoreLocation(scene));
+        return only(page.restoreLocation(leak));
       case 'setting':
-        return only(page.restoreSetting(scene));
+        return only(page.restoreSetting(leak));
       case 'database':
-        return only(page.deleteDatabase(scene));
+        return only(page.deleteDatabase(leak));
       case 'test-bed':
-        return only(useTestBedForEach(scene));
+        return only(useTestBedForEach(leak));
       case 'timer':
-        return work.leaveToApp(scene) ?? work.cancelTimer(scene);
+        return work.leaveToApp(leak) ?? work.cancelTimer(leak);
       case 'late-error':
-        return work.handleError(scene);
+        return work.handleError(leak);
       case 'listener':
-        return work.leaveToApp(scene) ?? only(work.removeListener(scene));
+        return work.leaveToApp(leak) ?? only(work.removeListener(leak));
       case 'observer':
-        return work.leaveToApp(scene) ?? only(work.disconnectObserver(scene));
+        return work.leaveToApp(leak) ?? only(work.disconnectObserver(leak));
       case 'dom':
-        if (subject.includes('CDK overlay')) return only(page.removeOverlays(scene));
-        if (!subject.endsWith(' in <body>')) return only(page.cleanRootElement(scene));
-        return work.leaveToApp(scene) ?? only(work.removeNode(scene));
+        if (subject.includes('CDK overlay')) return only(page.removeOverlays(leak));
+        if (!subject.endsWith(' in <body>')) return only(page.cleanRootElement(leak));
+        return work.leaveToApp(leak) ?? only(work.removeNode(leak));
       default:
         return only([]);
     }
   }
 
-  private sceneOf(finding: Finding, culprit: SpecId | undefined): Scene | undefined {
+  private leakOf(finding: Finding, culprit: SpecId | undefined): LeakInFile | undefined {
     const found = this.locate(culprit);
     if (!found) return undefined;
     const others = finding.specs
       .filter((id) => this.specs[id]?.file === found.source.file)
       .flatMap((id) => this.locate(id)?.spec ?? []);
-    return new Scene(finding, found.source, found.spec, others);
+    return new LeakInFile(finding, found.source, found.spec, others);
   }
 
   locate(id: SpecId = ''): LocatedSpec | undefined {

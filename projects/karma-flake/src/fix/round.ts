@@ -17,7 +17,7 @@ export class FixRound {
   readonly fresh: Edit[];
   private readonly cured: CauseToCure[] = [];
   /** The edits that cured nothing. */
-  private idle: Edit[] = [];
+  private useless: Edit[] = [];
   private readonly outcomes = new Map<GuardedOrder, OrderOutcome>();
   /** Specs that passed before and fail now, each with the order in which it does. */
   private readonly broken = new Map<SpecId, SpecId[]>();
@@ -31,7 +31,7 @@ export class FixRound {
   }
 
   get hasPassed(): boolean {
-    return this.idle.length === 0 && this.broken.size === 0;
+    return this.useless.length === 0 && this.broken.size === 0;
   }
 
   get summary(): string {
@@ -45,7 +45,7 @@ export class FixRound {
       if (await checks.isCured(cause.verdict, known.styleOf(cause))) this.cured.push(cause);
     };
     await waitForAll(known.plan.causes.map(tryCause));
-    this.idle = known.plan.noteCures(this.edits, this.cured);
+    this.useless = known.plan.noteCures(this.edits, this.cured);
     await this.runOrders(({ file }) => this.isEdited(file));
     // The whole suite takes longest, so it waits for a set that may be kept.
     if (this.hasPassed) await this.runOrders(({ file }) => file === undefined);
@@ -62,7 +62,7 @@ export class FixRound {
 
   /** Each spec that fails now gets an edit of its own, or costs one. The last round adds none. */
   async blame(isLast: boolean): Promise<void> {
-    const { known, checks, edits, idle } = this;
+    const { known, checks, edits, useless } = this;
     const { plan, remedies, specs } = known;
     const failsAlone = new Set<SpecId>();
     const victims = new Map<SpecId, SpecId[]>();
@@ -77,15 +77,15 @@ export class FixRound {
 
     const suspected = broken.flatMap((spec) => {
       const suspects = suspectsForSpec(this.fresh, remedies.locate(spec));
-      const hasHope = !isLast && plan.hasEditLeft(spec, edits);
+      const hasOtherEdit = !isLast && plan.hasEditLeft(spec, edits);
       // The next set will differ for this spec in any case.
-      if (hasHope || intersection(suspects, idle).length > 0) return suspects;
+      if (hasOtherEdit || intersection(suspects, useless).length > 0) return suspects;
       plan.suspect(suspects, `"${specTitle(specs[spec] ?? { name: spec })}" failed with it`);
       const earlier = known.uncovered.get(spec) ?? [];
       if (failsAlone.has(spec)) known.uncovered.set(spec, [...earlier, ...suspects]);
       return suspects;
     });
-    plan.clear(difference(this.fresh, idle, suspected));
+    plan.clear(difference(this.fresh, useless, suspected));
   }
 
   /** A spec that still fails, though its known causes are cured, has another. */

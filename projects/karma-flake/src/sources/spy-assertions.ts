@@ -1,5 +1,5 @@
 import type { Node, Program } from '@babel/types';
-import { lastNameOf, parseSource, walk, withoutTypes } from './syntax';
+import { lastNameOf, walk, withoutTypes } from './syntax';
 
 const CALL_MATCHER = /^toHaveBeenCalled|^toHave(NoOther)?SpyInteractions$/;
 
@@ -7,8 +7,7 @@ const CALL_MATCHER = /^toHaveBeenCalled|^toHave(NoOther)?SpyInteractions$/;
  * The names of the spies and spy objects whose calls a file looks at, with every name that they are
  * also known by there. Undefined if the file cannot be parsed.
  */
-export function assertedSpiesIn(file: string | Program | undefined): Set<string> | undefined {
-  const program = typeof file === 'string' ? parseSource(file) : file;
+export function assertedSpiesIn(program: Program | undefined): Set<string> | undefined {
   if (!program) return undefined;
   const asserted = new Set<string>();
   const aliases: (string | undefined)[][] = [];

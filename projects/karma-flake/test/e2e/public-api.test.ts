@@ -143,6 +143,14 @@ it('sends no whole library to the browser', () => {
   }
 });
 
+it('loads no parser or output library with the plugin', () => {
+  const code = "require('karma-flake'); console.log(Object.keys(require.cache).join())";
+  const loaded = String(execFileSync(process.execPath, ['-e', code], { cwd: REPO }));
+  expect(loaded).toMatch(/dist.karma.index\.js/);
+  const heavy = /node_modules.(@babel|@jridgewell|acorn|diff|magic-string|xmlbuilder2)\b/g;
+  expect(loaded.match(heavy)).toBeNull();
+});
+
 it('prints its version', () => {
   const printed = execFileSync(process.execPath, [join(REPO, 'dist/cli/main.js'), '--version']);
   expect(String(printed).trim()).toBe(load('karma-flake/package.json').version);

@@ -21,7 +21,7 @@ import { keysOf } from '../source/holders';
 import { callsAround, isVisibleIn, roleOf } from '../source/jasmine-calls';
 import { endOf, startOf } from '../source/source-file';
 import { insertAt, replace, type Edit, type TextChange } from './edit';
-import type { Scene } from './scene';
+import type { LeakInFile } from './leak-in-file';
 
 const ABSENT = '(none)';
 /** How a finding shows a function: by its name, or by its text if that is short. */
@@ -38,7 +38,7 @@ interface PropertyWrite {
   value?: NodePath;
 }
 
-export function undoAssignment(given: Scene): Edit[] {
+export function undoAssignment(given: LeakInFile): Edit[] {
   const { subject = '' } = given.finding;
   const wanted = withoutWindow([
     tokenOf(subject),
@@ -58,8 +58,8 @@ export function undoAssignment(given: Scene): Edit[] {
   });
   const write = path && writeAt(path);
   if (!write) return [];
-  const scene = given.at(path);
-  return compact([spyInstead(scene, write), ...putBack(scene, write)]);
+  const leak = given.at(path);
+  return compact([spyInstead(leak, write), ...putBack(leak, write)]);
 }
 
 function withoutWindow(names: string[]): string[] {
@@ -88,7 +88,7 @@ function writeAt(path: NodePath): PropertyWrite | undefined {
 }
 
 /** Jasmine takes a spy off again when its spec, or the describe of its `beforeAll`, ends. */
-function spyInstead({ source, finding }: Scene, write: PropertyWrite): Edit | undefined {
+function spyInstead({ source, finding }: LeakInFile, write: PropertyWrite): Edit | undefined {
   const { path, object, key, value } = write;
   const [step] = callsAround(path);
   const isInSetUp = ['spec', 'beforeEach', 'beforeAll'].includes(roleOf(step) ?? '');
@@ -150,8 +150,8 @@ function isWrittenAgain({ path, key }: PropertyWrite, step: NodePath): boolean {
   return isAgain;
 }
 
-function putBack(scene: Scene, { path, object, key }: PropertyWrite): Edit[] {
-  const { source, finding, describe, afterHook } = scene;
+function putBack(leak: LeakInFile, { path, object, key }: PropertyWrite): Edit[] {
+  const { source, finding, describe, afterHook } = leak;
   const names = namesOf(object);
   if (!describe || !names || !variablesIn(bare(object)).every((it) => isVisibleIn(describe, it)))
     return [];
@@ -162,7 +162,7 @@ function putBack(scene: Scene, { path, object, key }: PropertyWrite): Edit[] {
     finding.change?.from === ABSENT &&
     (path.isCallExpression() || !isPlain || finding.kind === 'global')
   ) {
-    return scene.cleanUp([`Reflect.deleteProperty(${owner}, ${name})`], {
+    return leak.cleanUp([`Reflect.deleteProperty(${owner}, ${name})`], {
       kind: 'put-back',
       changes: makeConfigurable(path),
     });
@@ -170,7 +170,7 @@ function putBack(scene: Scene, { path, object, key }: PropertyWrite): Edit[] {
   const saved = source.newName(camelCase(`original ${key}`), `${owner}.${key}`);
   const member =
     isPlain && source.codeOf(child(path, path.isAssignmentExpression() ? 'left' : 'argument').node);
-  const edits = scene.cleanUp(
+  const edits = leak.cleanUp(
     [member ? `${member} = ${saved}` : `Reflect.set(${owner}, ${name}, ${saved})`],
     {
       kind: 'put-back',

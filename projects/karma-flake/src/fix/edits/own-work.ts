@@ -20,7 +20,7 @@ import { isTestHelper } from '../source/holders';
 import { hasAssertion, isVisibleIn, stepsOf } from '../source/jasmine-calls';
 import { encloses, endOf, startOf } from '../source/source-file';
 import { addBeforeHooks, insertAt, type Edit, type Remedy, type TextChange } from './edit';
-import type { Scene } from './scene';
+import type { LeakInFile } from './leak-in-file';
 
 const CANCELLERS: Record<string, string> = {
   setTimeout: 'clearTimeout',
@@ -37,7 +37,7 @@ const APP_CURES: Record<string, string> = {
 };
 
 /** Advice for what the app's own code started and never ended. */
-export function leaveToApp({ finding, source }: Scene): Remedy | undefined {
+export function leaveToApp({ finding, source }: LeakInFile): Remedy | undefined {
   const { kind, site, fix } = finding;
   if (!site?.line || site.file === source.file || isTestHelper(site.file)) return undefined;
   if (fix !== ADVICE[kind as keyof typeof ADVICE]) return { edits: [] };
@@ -48,10 +48,10 @@ export function leaveToApp({ finding, source }: Scene): Remedy | undefined {
   };
 }
 
-export function cancelTimer(scene: Scene): Remedy {
-  const call = scene.find((path) => isCallTo(path, ...Object.keys(CANCELLERS), 'subscribe'));
+export function cancelTimer(leak: LeakInFile): Remedy {
+  const call = leak.find((path) => isCallTo(path, ...Object.keys(CANCELLERS), 'subscribe'));
   if (!call?.isCallExpression()) return { edits: [] };
-  const reordered = installClockFirst(scene, call);
+  const reordered = installClockFirst(leak, call);
   if (reordered.length > 0) return { edits: reordered };
   // Cancelling it would silence an assertion.
   if (children(call, 'arguments').some(hasAssertion))
@@ -61,18 +61,18 @@ export function cancelTimer(scene: Scene): Remedy {
   if (start === 'subscribe') {
     const type = '{ unsubscribe(): void } | undefined';
     return {
-      edits: keepAndEnd(scene, call, 'subscription', type, (name) => `${name}?.unsubscribe()`),
+      edits: keepAndEnd(leak, call, 'subscription', type, (name) => `${name}?.unsubscribe()`),
     };
   }
   const isMethod = isMember(child(call, 'callee'));
   const type = isMethod || start.startsWith('request') ? 'number' : `ReturnType<typeof ${start}>`;
   return {
-    edits: keepAndEnd(scene, call, 'timer', type, (name) => `${CANCELLERS[start]}(${name})`),
+    edits: keepAndEnd(leak, call, 'timer', type, (name) => `${CANCELLERS[start]}(${name})`),
   };
 }
 
 /** Jasmine's clock does not know a timer that was started before it, and so cannot clear it. */
-function installClockFirst({ source }: Scene, timer: NodePath): Edit[] {
+function installClockFirst({ source }: LeakInFile, timer: NodePath): Edit[] {
   const statement = timer.getStatementParent();
   const install = statement
     ?.getAllNextSiblings()
@@ -92,7 +92,7 @@ function installClockFirst({ source }: Scene, timer: NodePath): Edit[] {
 }
 
 /** The stack shows who sent the error. The subscriber has to be read from the source. */
-export function handleError({ source, spec, finding }: Scene): Remedy {
+export function handleError({ source, spec, finding }: LeakInFile): Remedy {
   if (!finding.fix?.includes(NO_ERROR_HANDLER)) return { edits: [] };
   const [only, ...others] = stepsOf(spec)
     .flatMap((step) => findAll(step, (path) => isCallTo(path, 'subscribe')))
@@ -110,16 +110,16 @@ export function handleError({ source, spec, finding }: Scene): Remedy {
   return { edits: [{ kind: 'clean-up', source, advice, changes, reach: [spec.node] }] };
 }
 
-export function removeListener(scene: Scene): Edit[] {
-  const { source, describe } = scene;
-  const call = scene.find((path) => isCallTo(path, 'addEventListener'));
+export function removeListener(leak: LeakInFile): Edit[] {
+  const { source, describe } = leak;
+  const call = leak.find((path) => isCallTo(path, 'addEventListener'));
   if (!call?.isCallExpression() || !describe) return [];
   const [, listener, options] = children(call, 'arguments');
   if (!listener) return [];
   const isNamed =
     namesOf(listener) && variablesIn(call).every((each) => isVisibleIn(describe, each));
   if (isNamed && (!options || options.isBooleanLiteral())) {
-    return scene.cleanUp([
+    return leak.cleanUp([
       source.codeOf(call.node).replace('addEventListener', 'removeEventListener'),
     ]);
   }
@@ -137,40 +137,40 @@ export function removeListener(scene: Scene): Edit[] {
         ]
       : [insertAt(endOf(listener.node), `, { ${signal} }`)];
   const setUp = [
-    source.statement(`let ${name}${source.isTyped ? ': AbortController' : ''}`),
-    source.hook(scene.afterHook.replace('after', 'before'), [
+    source.declaration(name, 'AbortController'),
+    source.hook(leak.afterHook.replace('after', 'before'), [
       source.statement(`${name} = new AbortController()`),
     ]),
   ];
-  return scene.cleanUp([`${name}.abort()`], {
+  return leak.cleanUp([`${name}.abort()`], {
     changes: [...passSignal, addBeforeHooks(describe, setUp.join('\n'))],
     hint: `, where ${name} is an AbortController whose signal goes to addEventListener`,
   });
 }
 
-export function disconnectObserver(scene: Scene): Edit[] {
-  const call = scene.find((path) => isCallTo(path, 'observe'));
+export function disconnectObserver(leak: LeakInFile): Edit[] {
+  const call = leak.find((path) => isCallTo(path, 'observe'));
   const callee = call && child(call, 'callee');
   const made = callee && isMember(callee) ? originOf(child(callee, 'object')) : undefined;
-  const type = `${/^\w+Observer/.exec(scene.finding.subject ?? '')?.[0] ?? '{ disconnect(): void }'} | undefined`;
-  return made ? keepAndEnd(scene, made, 'observer', type, (name) => `${name}?.disconnect()`) : [];
+  const type = `${/^\w+Observer/.exec(leak.finding.subject ?? '')?.[0] ?? '{ disconnect(): void }'} | undefined`;
+  return made ? keepAndEnd(leak, made, 'observer', type, (name) => `${name}?.disconnect()`) : [];
 }
 
-export function removeNode(scene: Scene): Edit[] {
-  const call = scene.find((path) =>
+export function removeNode(leak: LeakInFile): Edit[] {
+  const call = leak.find((path) =>
     isCallTo(path, 'appendChild', 'insertBefore', 'append', 'prepend'),
   );
   const [node] = call ? children(call, 'arguments') : [];
-  const selector = /^<([\w-]+[#.][\w#.-]+)> in <body>$/.exec(scene.finding.subject ?? '')?.[1];
+  const selector = /^<([\w-]+[#.][\w#.-]+)> in <body>$/.exec(leak.finding.subject ?? '')?.[1];
   const bySelector =
     selector &&
-    `document.querySelectorAll(${scene.source.quoted(`body > ${selector}`)}).forEach((node) => node.remove())`;
+    `document.querySelectorAll(${leak.source.quoted(`body > ${selector}`)}).forEach((node) => node.remove())`;
   const made = node && originOf(node);
   return [
     ...(made
-      ? keepAndEnd(scene, made, 'addedNode', 'ChildNode | undefined', (name) => `${name}?.remove()`)
+      ? keepAndEnd(leak, made, 'addedNode', 'ChildNode | undefined', (name) => `${name}?.remove()`)
       : []),
-    ...(bySelector ? scene.cleanUp([bySelector]) : []),
+    ...(bySelector ? leak.cleanUp([bySelector]) : []),
   ];
 }
 
@@ -187,21 +187,21 @@ function originOf(expression: NodePath): NodePath | undefined {
 
 /** Ends the thing in the matching hook, through a variable of the describe that holds it. */
 function keepAndEnd(
-  scene: Scene,
+  leak: LeakInFile,
   made: NodePath,
-  wish: string,
+  preferred: string,
   type: string,
   end: (name: string) => string,
 ): Edit[] {
-  const { source, describe } = scene;
+  const { source, describe } = leak;
   if (!describe) return [];
   const receiver = receiverOf(made);
   const variable = bindingOf(receiver);
   if (variable && isVisibleIn(describe, variable))
-    return scene.cleanUp([end(variable.identifier.name)]);
+    return leak.cleanUp([end(variable.identifier.name)]);
   if (!encloses(describe.node, made.node)) return [];
 
-  const name = source.newName(wish, made.node);
+  const name = source.newName(preferred, made.node);
   const statement = made.getStatementParent();
   const keep =
     variable && statement?.isVariableDeclaration()
@@ -214,9 +214,8 @@ function keepAndEnd(
       : made.parentPath?.isExpressionStatement()
         ? [insertAt(startOf(made.node), `${name} = `)]
         : [insertAt(startOf(made.node), `(${name} = `), insertAt(endOf(made.node), ')')];
-  const declaration = source.statement(`let ${name}${source.isTyped ? `: ${type}` : ''}`);
-  return scene.cleanUp([end(name)], {
-    changes: [...keep, addBeforeHooks(describe, declaration)],
+  return leak.cleanUp([end(name)], {
+    changes: [...keep, addBeforeHooks(describe, source.declaration(name, type))],
     hint: `, with what line ${lineOf(made.node)} makes kept in a \`let ${name}\` of the describe`,
   });
 }

@@ -20,7 +20,7 @@ import {
   declaresSpecs,
   hasAssertion,
   isShared,
-  momentsOf,
+  runTimesOf,
   usesOf,
   type RunTime,
 } from '../source/jasmine-calls';
@@ -40,10 +40,10 @@ export function rebuild(source: SourceFile, holders: readonly Binding[]): Edit |
   for (const variable of variables) {
     if (!canMove(variable)) return undefined;
     if (variable.kind === 'module' || initialValueOf(variable)) moved.add(variable.path);
-    for (const moment of usesOf(variable).flatMap((use) => momentsOf(use))) {
-      if (moment.role === 'beforeAll') return undefined;
-      if (moment.role !== 'describe') continue;
-      const step = stepAt(moment);
+    for (const time of usesOf(variable).flatMap((use) => runTimesOf(use))) {
+      if (time.role === 'beforeAll') return undefined;
+      if (time.role !== 'describe') continue;
+      const step = stepAt(time);
       const targets = step && targetsOf(step);
       if (!targets) return undefined;
       moved.add(step);

@@ -26,7 +26,7 @@ import {
 } from '../source/jasmine-calls';
 import { encloses, startOf, type SourceFile } from '../source/source-file';
 import { addBeforeHooks, type Edit, type TextChange } from './edit';
-import type { Scene } from './scene';
+import type { LeakInFile } from './leak-in-file';
 
 const ADVICE_LENGTH = 100;
 
@@ -36,11 +36,11 @@ export interface LocatedSpec {
   spec: JasmineCall;
 }
 
-/** `scenes` are the places in the spec that sets up the state, one for each proof. */
-export function giveSetUp(scenes: readonly Scene[], brittle: LocatedSpec): Edit[] {
-  const [first] = scenes;
-  const actions = compact(scenes.map(actionOf));
-  if (!first || actions.length < scenes.length) return [];
+/** `leaks` are the places in the spec that sets up the state, one for each proof. */
+export function giveSetUp(leaks: readonly LeakInFile[], brittle: LocatedSpec): Edit[] {
+  const [first] = leaks;
+  const actions = compact(leaks.map(actionOf));
+  if (!first || actions.length < leaks.length) return [];
   const [describe] = describesAround(brittle.spec);
   const hasSetUp = describesAround(brittle.spec).some(
     (each) => hooksOf(each, 'beforeEach').length > 0,
@@ -62,20 +62,20 @@ export function giveSetUp(scenes: readonly Scene[], brittle: LocatedSpec): Edit[
 }
 
 /** The assignment or call that sets the state up. It may stand inside an assertion. */
-function actionOf(scene: Scene): NodePath | undefined {
-  const { source, call, finding } = scene;
+function actionOf(leak: LeakInFile): NodePath | undefined {
+  const { source, call, finding } = leak;
   const isWrite = (path: NodePath): boolean =>
     path.isAssignmentExpression() || path.isUpdateExpression();
   const isAction = (path: NodePath): boolean =>
     (isWrite(path) || path.isCallExpression()) &&
     callsAround(path).length > 0 &&
     !hasAssertion(path) &&
-    !path.isAncestor(scene.spec) &&
-    path !== scene.spec;
+    !path.isAncestor(leak.spec) &&
+    path !== leak.spec;
   const lastKey = keysOf(finding.subject ?? '').at(-1) ?? finding.subject;
   let action = call
     ? source.nodeAt(call, isAction)
-    : scene.find(
+    : leak.find(
         (path) => path.isAssignmentExpression() && namesOf(child(path, 'left'))?.at(-1) === lastKey,
       );
   // `jasmine.getEnv()` is only the start of `jasmine.getEnv().allowRespy(true)`.
@@ -168,11 +168,12 @@ function importLike(
   if (path.parent.type !== 'ImportDeclaration' || path.isImportNamespaceSpecifier())
     return undefined;
   const { value } = path.parent.source;
-  const moved = posix.relative(posix.dirname(to.file), posix.join(posix.dirname(from.file), value));
   const imported = path.isImportSpecifier() ? lastNameOf(path.node.imported) : 'default';
   return {
     type: 'import',
     name: imported === identifier.name ? imported : `${imported} as ${identifier.name}`,
-    from: !value.startsWith('.') ? value : moved.startsWith('.') ? moved : `./${moved}`,
+    from: value.startsWith('.')
+      ? to.importPathTo(posix.join(posix.dirname(from.file), value))
+      : value,
   };
 }

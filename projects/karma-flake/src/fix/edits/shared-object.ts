@@ -12,45 +12,43 @@ import {
   callbackOf,
   describesAround,
   isVisibleIn,
-  momentsOf,
+  runTimesOf,
   roleOf,
   stepsOf,
   usesOf,
   type JasmineCall,
 } from '../source/jasmine-calls';
 import { providerFor, providersIn } from '../source/providers';
-import { encloses, type SourceFile } from '../source/source-file';
+import { encloses, type SourceFile, type SourceReader } from '../source/source-file';
 import { undoAssignment } from './assignment';
 import { addBeforeHooks, HELPERS, importHint, replace, type Edit, type Remedy } from './edit';
 import { inWords, isChangeable, rebuild } from './rebuild';
-import type { Scene } from './scene';
+import type { LeakInFile } from './leak-in-file';
 
 /** A rebuild that moves more statements than this is tried after the one-line helper. */
 const MAX_PLAIN_STEPS = 10;
 
-type ReadSource = (file: string) => SourceFile | undefined;
-
-export function mendSharedObject(scene: Scene, read: ReadSource): Remedy {
-  const { source } = scene;
-  const { holders, proven, isRebound } = holdersOf(scene);
+export function mendSharedObject(leak: LeakInFile, read: SourceReader): Remedy {
+  const { source } = leak;
+  const { holders, proven, isRebound } = holdersOf(leak);
   const [imported, own] = partition(holders, ({ kind }) => kind === 'module');
-  const mocks = imported.filter((each) => isMock(each, scene.finding));
-  const assignment = undoAssignment(scene);
+  const mocks = imported.filter((each) => isMock(each, leak.finding));
+  const assignment = undoAssignment(leak);
   if (holders.length === 0) {
-    const outside = mendUnimported(scene, read);
+    const outside = mendUnimported(leak, read);
     return { ...outside, edits: [...assignment, ...outside.edits] };
   }
 
   // The changed value can be reached from the variable that a proof names.
   const roots = proven && holders.includes(proven) ? [proven] : holders;
   // What a beforeAll does is for all its specs, so nothing may be renewed between them.
-  if (scene.afterHook === 'afterAll')
-    return { edits: compact([...assignment, restoreInPlace(scene, roots)]) };
+  if (leak.afterHook === 'afterAll')
+    return { edits: compact([...assignment, restoreInPlace(leak, roots)]) };
 
   // The app reads the very object that it exports, so a clone of that would cut the spec off.
   const isAppState = mocks.length < imported.length && own.length === 0;
   const rebuilt = isAppState ? undefined : rebuild(source, [...own, ...mocks]);
-  const restored = [isRebound && resetVariable(scene, own[0]), restoreInPlace(scene, roots)];
+  const restored = [isRebound && resetVariable(leak, own[0]), restoreInPlace(leak, roots)];
   const isLarge = (rebuilt?.changes.length ?? 0) > MAX_PLAIN_STEPS;
   return {
     edits: compact([
@@ -63,7 +61,7 @@ export function mendSharedObject(scene: Scene, read: ReadSource): Remedy {
   };
 }
 
-interface Holding {
+interface FoundHolders {
   holders: Binding[];
   /** The variable of this file that the proof names. */
   proven: Binding | undefined;
@@ -71,7 +69,7 @@ interface Holding {
   isRebound: boolean;
 }
 
-function holdersOf({ finding, source, spec, site }: Scene): Holding {
+function holdersOf({ finding, source, spec, site }: LeakInFile): FoundHolders {
   const { subject = '', holder: variable = finding.variable } = finding;
   let holders = new Holders(spec);
   // A private field is named with its object: "#tickets of queue".
@@ -131,7 +129,7 @@ function likelyStubs(source: SourceFile, spec: JasmineCall, [key]: string[]): No
       return hasKey;
     });
   return [...stubs, ...stores].filter((value) =>
-    momentsOf(value).some(
+    runTimesOf(value).some(
       ({ role, call }) => role === 'describe' || steps.includes(call as JasmineCall),
     ),
   );
@@ -183,8 +181,8 @@ function cloneProvider(source: SourceFile, [mock, ...others]: Binding[]): Edit |
   };
 }
 
-function restoreInPlace(scene: Scene, all: Binding[]): Edit | undefined {
-  const { spec, finding } = scene;
+function restoreInPlace(leak: LeakInFile, all: Binding[]): Edit | undefined {
+  const { spec, finding } = leak;
   if (/^#/.test(finding.subject ?? '') || finding.change?.to === 'frozen') return undefined;
   // What is built into another is restored along with that.
   const isPartOf = (part: Binding, whole: Binding): boolean => {
@@ -193,11 +191,11 @@ function restoreInPlace(scene: Scene, all: Binding[]): Edit | undefined {
   };
   const holders = all.filter((part) => !all.some((whole) => isPartOf(part, whole)));
   const describes =
-    scene.afterHook === 'afterAll' ? compact([scene.describe]) : describesAround(spec);
+    leak.afterHook === 'afterAll' ? compact([leak.describe]) : describesAround(spec);
   const describe = describes.findLast((each) => holders.every((it) => isVisibleIn(each, it)));
   const names = holders.map(({ identifier }) => identifier.name);
   const isMethod = names.length === 1 && finding.subject?.includes('.prototype.');
-  return describe && restoreEdit(scene, describe, isMethod ? [`${names[0]}.prototype`] : names);
+  return describe && restoreEdit(leak, describe, isMethod ? [`${names[0]}.prototype`] : names);
 }
 
 /** Whether only object and array literals lie between the two. */
@@ -212,7 +210,11 @@ function isHeldBy(value: NodePath, part: NodePath): boolean {
   );
 }
 
-function restoreEdit({ source, afterHook }: Scene, describe: JasmineCall, names: string[]): Edit {
+function restoreEdit(
+  { source, afterHook }: LeakInFile,
+  describe: JasmineCall,
+  names: string[],
+): Edit {
   const helper = `restore${upperFirst(afterHook)}`;
   const where =
     afterHook === 'afterAll'
@@ -233,14 +235,17 @@ function restoreEdit({ source, afterHook }: Scene, describe: JasmineCall, names:
 }
 
 /** For a `let` that specs assign, and that cannot be rebuilt. */
-function resetVariable({ source, spec }: Scene, variable: Binding | undefined): Edit | undefined {
+function resetVariable(
+  { source, spec }: LeakInFile,
+  variable: Binding | undefined,
+): Edit | undefined {
   const describe =
     variable && describesAround(spec).findLast((each) => isVisibleIn(each, variable));
   if (!variable || !describe) return undefined;
   const { name } = variable.identifier;
   const saved = source.newName(`${name}Before`, variable);
   const code = [
-    source.statement(`let ${saved}${source.isTyped ? `: typeof ${name}` : ''}`),
+    source.declaration(saved, `typeof ${name}`),
     source.hook('beforeEach', [source.statement(`${saved} = ${name}`)]),
     source.hook('afterEach', [source.statement(`${name} = ${saved}`)]),
   ];
@@ -257,7 +262,7 @@ function resetVariable({ source, spec }: Scene, variable: Binding | undefined): 
 /** For what a `beforeAll` builds. */
 function setUpForEach(source: SourceFile, variable: Binding): Edit | undefined {
   const hook = variable.constantViolations
-    .flatMap((each) => momentsOf(each))
+    .flatMap((each) => runTimesOf(each))
     .find(({ call }) => roleOf(call) === 'beforeAll')?.call;
   const [describe] = hook ? describesAround(hook) : [];
   if (!hook || !describe) return undefined;
@@ -271,8 +276,8 @@ function setUpForEach(source: SourceFile, variable: Binding): Edit | undefined {
 }
 
 /** For state in a module that the spec's file does not import it from. */
-function mendUnimported(scene: Scene, read: ReadSource): Remedy {
-  const { finding, source, spec } = scene;
+function mendUnimported(leak: LeakInFile, read: SourceReader): Remedy {
+  const { finding, source, spec } = leak;
   const { variable } = finding;
   if (!variable || variable.declared.file === source.file) return { edits: [] };
   const { name, declared, scope } = variable;
@@ -283,19 +288,13 @@ function mendUnimported(scene: Scene, read: ReadSource): Remedy {
     };
   }
   const exported = exportAround(read(declared.file), declared.line ?? 0);
-  const describe = scene.afterHook === 'afterAll' ? scene.describe : describesAround(spec).at(-1);
+  const describe = leak.afterHook === 'afterAll' ? leak.describe : describesAround(spec).at(-1);
   const isImported =
     exported !== undefined && importOf(source, exported)?.identifier.name === exported;
   if (exported && describe && (isImported || !source.usesName(exported))) {
-    const edit = restoreEdit(scene, describe, [exported]);
-    const path = posix
-      .relative(posix.dirname(source.file), declared.file)
-      .replace(/\.[cm]?[jt]sx?$/, '');
-    edit.changes.push({
-      type: 'import',
-      name: exported,
-      from: path.startsWith('.') ? path : `./${path}`,
-    });
+    const edit = restoreEdit(leak, describe, [exported]);
+    const from = source.importPathTo(declared.file.replace(/\.[cm]?[jt]sx?$/, ''));
+    edit.changes.push({ type: 'import', name: exported, from });
     return { edits: [edit] };
   }
   const owner = isTestHelper(declared.file) ? 'that helper' : 'the app';

@@ -1,12 +1,12 @@
 import { lineOf } from '../../sources/syntax';
 import { isCallTo } from '../source/expressions';
-import { describesAround, momentsOf, roleOf, stepsOf } from '../source/jasmine-calls';
+import { describesAround, runTimesOf, roleOf, stepsOf } from '../source/jasmine-calls';
 import { encloses } from '../source/source-file';
 import { replace, type Edit } from './edit';
-import type { Scene } from './scene';
+import type { LeakInFile } from './leak-in-file';
 
 /** TestBed is reset around each spec, so a hook that uses it has to run for each. */
-export function useTestBedForEach({ source, spec, call }: Scene): Edit[] {
+export function useTestBedForEach({ source, spec, call }: LeakInFile): Edit[] {
   const uses = call
     ? [source.nodeAt(call, (path) => path.isCallExpression())]
     : source.calls.filter(
@@ -15,7 +15,7 @@ export function useTestBedForEach({ source, spec, call }: Scene): Edit[] {
           stepsOf(spec).some(({ node }) => encloses(node, path.node)),
       );
   const hook = uses
-    .flatMap((use) => (use ? momentsOf(use) : []))
+    .flatMap((use) => (use ? runTimesOf(use) : []))
     .find(({ role }) => role.endsWith('All'))?.call;
   const role = roleOf(hook);
   if (!hook || !role) return [];

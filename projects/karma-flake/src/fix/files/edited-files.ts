@@ -18,7 +18,7 @@ export class EditedFiles extends ProjectFiles {
   private readonly written = new Map<string, Buffer>();
   private kept = new Map<string, Buffer>();
   /** Files that the user has saved meanwhile. They are not written again. */
-  private readonly usersOwn = new Set<string>();
+  private readonly savedByUser = new Set<string>();
 
   /** In a dry run, edits that passed their check are taken back at the end like all others. */
   constructor(
@@ -35,9 +35,9 @@ export class EditedFiles extends ProjectFiles {
     if (!path || !contains(this.journal.root, path)) return 'the file lies outside the workspace';
     const current = attempt(() => readFileSync(path));
     if (isError(current) || !current.equals(this.written.get(file) ?? (bytes as Buffer))) {
-      this.usersOwn.add(file);
+      this.savedByUser.add(file);
     }
-    if (this.usersOwn.has(file)) return 'the file was changed while fix ran. Run fix again';
+    if (this.savedByUser.has(file)) return 'the file was changed while fix ran. Run fix again';
     const isLocked = [path, dirname(path)].some((it) =>
       isError(attempt(accessSync, it, constants.W_OK)),
     );

@@ -13,7 +13,7 @@ import {
   propertyOf,
   variablesIn,
 } from './expressions';
-import { isShared, momentsOf, roleOf, stepsOf, type JasmineCall } from './jasmine-calls';
+import { isShared, runTimesOf, roleOf, stepsOf, type JasmineCall } from './jasmine-calls';
 
 /** Undefined where the path cannot be followed, so that anything within reach may be meant. */
 type Keys = readonly string[] | undefined;
@@ -48,12 +48,12 @@ export class Holders {
       each.isAssignmentExpression({ operator: '=' }),
     );
     const inSteps = assignments.filter((each) =>
-      momentsOf(each).some(
+      runTimesOf(each).some(
         ({ role, call }) => role === 'describe' || this.steps.includes(call as JasmineCall),
       ),
     );
     const inSetUp = inSteps.filter((each) =>
-      momentsOf(each).some(({ call }) => roleOf(call) === 'beforeEach'),
+      runTimesOf(each).some(({ call }) => roleOf(call) === 'beforeEach'),
     );
     const isRenewed = inSetUp.length > 0 && keys?.length !== 0;
     if (isShared(variable) && !isRenewed) this.found.add(variable);

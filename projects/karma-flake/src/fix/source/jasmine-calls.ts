@@ -121,7 +121,7 @@ export interface RunTime {
 }
 
 /** Code in a named function runs when that is used. Code in a method is left out: it runs later. */
-export function momentsOf(path: NodePath, seen = new Set<Binding>()): RunTime[] {
+export function runTimesOf(path: NodePath, seen = new Set<Binding>()): RunTime[] {
   const [call] = callsAround(path);
   const role = roleOf(call) ?? 'describe';
   if (role !== 'describe') return [{ role, call, at: path }];
@@ -134,7 +134,7 @@ export function momentsOf(path: NodePath, seen = new Set<Binding>()): RunTime[] 
     if (seen.has(name)) return [];
     seen.add(name);
     const uses = usesOf(name).filter((use) => !each.isClassProperty() || use.key === 'callee');
-    return uniq(uses.flatMap((use) => momentsOf(use, seen)));
+    return uniq(uses.flatMap((use) => runTimesOf(use, seen)));
   }
   return [{ role, call, at: path }];
 }

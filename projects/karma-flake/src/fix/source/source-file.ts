@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Binding, NodePath, default as Traverse } from '@babel/traverse';
 import type { Node, Program } from '@babel/types';
 import { countBy, maxBy, minBy } from 'lodash';
@@ -19,6 +20,9 @@ export interface CodeStyle {
   /** `;` or nothing. */
   semicolon: string;
 }
+
+/** Undefined for a file that cannot be read or parsed, or that is not the project's own. */
+export type SourceReader = (file: string) => SourceFile | undefined;
 
 /** One of the user's files, parsed, with the declaration behind each name. */
 export class SourceFile {
@@ -129,9 +133,9 @@ export class SourceFile {
   }
 
   /** A name that the file does not use. One owner always gets the same. */
-  newName(wish: string, owner: unknown): string {
+  newName(preferred: string, owner: unknown): string {
     for (let number = 1; ; number++) {
-      const name = number === 1 ? wish : `${wish}${number}`;
+      const name = number === 1 ? preferred : `${preferred}${number}`;
       if (this.usedNames.has(name) || (this.newNames.get(name) ?? owner) !== owner) continue;
       this.newNames.set(name, owner);
       return name;
@@ -153,6 +157,17 @@ export class SourceFile {
 
   statement(code: string): string {
     return code + this.style.semicolon;
+  }
+
+  /** A `let` with no value. Only TypeScript gets the type. */
+  declaration(name: string, type: string): string {
+    return this.statement(`let ${name}${this.isTyped ? `: ${type}` : ''}`);
+  }
+
+  /** How this file imports a module, given the module's path without its extension. */
+  importPathTo(module: string): string {
+    const path = posix.relative(posix.dirname(this.file), module);
+    return /^\.\.(\/|$)/.test(path) ? path : `./${path}`;
   }
 
   /** `head {`, the lines one level in, and `}`. */

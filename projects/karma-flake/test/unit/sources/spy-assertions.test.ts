@@ -2,7 +2,10 @@ import { expect, it } from 'vitest';
 import { markUnasserted } from '../../../src/findings/ranking';
 import { rankFindings } from '../../../src/findings/ranking';
 import { assertedSpiesIn } from '../../../src/sources/spy-assertions';
+import { parseSource } from '../../../src/sources/syntax';
 import { aFinding } from '../../support/reports';
+
+const spiesIn = (code: string) => assertedSpiesIn(parseSource(code));
 
 it.each([
   'expect(api.get).toHaveBeenCalled();',
@@ -11,16 +14,16 @@ it.each([
   "const spy = spyOn(api, 'get').and.callThrough(); expect(spy).toHaveBeenCalledTimes(1);",
   'const api = { get: load }; expect(load).toHaveBeenCalled();',
   'let spy; spy = api.get.and.returnValue(1); spy.calls.mostRecent();',
-])('sees an assertion in %s', (code) => expect(assertedSpiesIn(code)).toContain('get'));
+])('sees an assertion in %s', (code) => expect(spiesIn(code)).toContain('get'));
 
 it.each([
   'api.get.and.returnValue(1); expect(api.put).toHaveBeenCalled();',
   'expect(api.get()).toBe(1);',
   '// expect(api.get).toHaveBeenCalled();',
-])('sees none in %s', (code) => expect(assertedSpiesIn(code)).not.toContain('get'));
+])('sees none in %s', (code) => expect(spiesIn(code)).not.toContain('get'));
 
 it('ranks last the calls that no spec asserts on, however far they reached', () => {
-  const build = { assertedSpiesOf: () => assertedSpiesIn('expect(api.put).toHaveBeenCalled()') };
+  const build = { assertedSpiesOf: () => spiesIn('expect(api.put).toHaveBeenCalled()') };
   const calls = (method: string, more = {}) =>
     aFinding({ kind: 'spy', subject: `Api.${method} (calls)`, scope: ['a.spec.ts'], ...more });
   const findings = [calls('get', { evidence: 'reached' }), calls('put'), aFinding()];

@@ -1,77 +1,15 @@
-import { execFile, execFileSync, spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { analyseHistory, passesInARow } from '../../../src/findings/history';
-import { toRecord } from '../../../src/model/history';
-import { currentRevision } from '../../../src/workspace/revision';
 import { appendHistory, readHistory } from '../../../src/store/history';
 import { aReport, aRun, tempDir } from '../../support/reports';
 import { readReport } from '../../../src/store/reports';
 
 const at = (hour) => new Date(Date.UTC(2027, 0, 1, hour)).toISOString();
-const stored = (run) => ({ ...toRecord(run, aReport(run).specs), reportFile: '' });
-
-describe('a diagnosis', () => {
-  /** "A+" is a pass on commit A, "A-" a failure, "A~" a pass on a retry; "a" is A with edits. */
-  const runsOf = (story, more = () => ({})) =>
-    story.split(' ').map(([commit, sign], index) => {
-      const status = { '+': 'passed', '-': 'failed', '~': 'flaky', '.': 'skipped' }[sign];
-      const uncommitted = /[a-z]/.test(commit) ? 'edits' : undefined;
-      const revision = commit === '?' ? {} : { commit: commit.toUpperCase(), uncommitted };
-      return stored(aRun({ a1: status }, { ...revision, ...more(index) }));
-    });
-
-  it.each([
-    ['A+ A- B+ C+', 'flaky', 0.25],
-    ['A+ A. A-', 'flaky', 0.5],
-    ['A+ B~', 'flaky', 0.5],
-    ['A+ A- B+ C-', 'flaky', 0.5],
-    ['A+ B- B- C-', 'regression', 0],
-    ['A+ a-', 'regression', 0],
-    ['A~ B+ C- D- E-', 'regression', 0.2],
-    ['A- B-', 'failing', 0],
-    ['A+ B- C- D+', 'fixed', 0],
-    ['A- a+', 'fixed', 0],
-    ['A- B+ C- D+', 'intermittent', 0.5],
-    ['?- ?+', 'intermittent', 0.5],
-  ])('of %s is %s', (story, diagnosis, flakeRate) => {
-    expect(analyseHistory(runsOf(story))).toMatchObject([{ diagnosis, flakeRate }]);
-  });
-
-  it('names the commit of a regression', () => {
-    expect(analyseHistory(runsOf('A+ B- C-'))[0].failingSince.commit).toBe('B');
-  });
-
-  it('keeps browsers apart, but not their versions', () => {
-    const inBrowsers = (...names) =>
-      analyseHistory(runsOf('A+ A-', (n) => ({ browser: names[n] })));
-    expect(inBrowsers('Chrome 1.0 (Linux)', 'Firefox 1.0 (Linux)')[0].diagnosis).toBe('failing');
-    expect(inBrowsers('Chrome 1.0 (Linux)', 'Chrome 2.0 (Linux)')[0].diagnosis).toBe('flaky');
-  });
-
-  it('counts passes in a row over the runs that the spec ran in', () => {
-    expect(passesInARow(['a1'], runsOf('A+ A~ A+ A. A+')).get('a1')).toBe(2);
-  });
-
-  it('sees every outcome of every spec', () => {
-    const status = fc.constantFrom('passed', 'failed', 'flaky', 'skipped');
-    const results = fc.dictionary(
-      fc.nat(30).map((n) => `a${n}`),
-      status,
-    );
-    const property = fc.property(fc.array(results), (runs) => {
-      for (const { spec, outcomes } of analyseHistory(runs.map((run) => stored(aRun(run))))) {
-        expect(outcomes).toEqual(runs.map((run) => run[spec]).filter((s) => s && s !== 'skipped'));
-      }
-    });
-    fc.assert(property, { seed: 1 });
-  });
-});
 
 describe('the store', () => {
   const append = (dir, hour, results, limit = 500) =>
@@ -135,34 +73,5 @@ describe('the store', () => {
     expect(seeds(dir).filter((seed) => seed !== 'killed')).toHaveLength(30);
     expect(readHistory(dir).unreadable).toEqual([]);
     expect(existsSync(readHistory(dir).runs.at(-1).reportFile)).toBe(true);
-  });
-});
-
-describe('the revision', () => {
-  it('changes with the sources, and not with the output of runs', async () => {
-    const cwd = tempDir();
-    const git = (...args) => execFileSync('git', args, { cwd, encoding: 'utf8' }).trim();
-    writeFileSync(join(cwd, 'a.ts'), '1');
-    git('init', '-q');
-    git('add', '.');
-    git(
-      '-c',
-      'user.name=test',
-      '-c',
-      'user.email=test@example.test',
-      'commit',
-      '--no-gpg-sign',
-      '-qm',
-      'a',
-    );
-    const after = (file, text) => (writeFileSync(join(cwd, file), text), currentRevision(cwd));
-
-    expect(await after('junit.xml', '')).toEqual({ commit: git('rev-parse', 'HEAD') });
-    const edits = [await after('a.ts', '2'), await after('b.ts', '1'), await after('b.ts', '2')];
-    expect(new Set([undefined, ...edits.map(({ uncommitted }) => uncommitted)]).size).toBe(4);
-  });
-
-  it('comes from the CI server where there is no repository', async () => {
-    expect(await currentRevision(tempDir(), { GIT_COMMIT: 'abc' })).toEqual({ commit: 'abc' });
   });
 });

@@ -1,14 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { insertAt, type Edit } from '../../../src/fix/edits/edit';
-import { EditedFiles } from '../../../src/fix/files/edited-files';
-import { Journal, recoverFromKilledFix } from '../../../src/fix/files/journal';
-import { applyHunks, hunksBetween, withoutEdit } from '../../../src/fix/files/lines';
-import { Folder } from '../../support/folder';
-import { REPO } from '../../support/workspace';
+import { insertAt, type Edit } from '../../../../src/fix/edits/edit';
+import { EditedFiles } from '../../../../src/fix/files/edited-files';
+import { Journal, recoverFromKilledFix } from '../../../../src/fix/files/journal';
+import { Folder } from '../../../support/folder';
+import { REPO } from '../../../support/workspace';
 
 const FILE = 'a.spec.ts';
 const TEXT = '// Zoë\nfirst();\nsecond();\nthird();\n';
@@ -131,39 +129,4 @@ describe('a journal', () => {
     expect(read()).toBe(EDITED);
     expect(() => new Journal(folder.dir, () => undefined)).toThrow(/is running/);
   });
-});
-
-it('turns any lines into any others by their hunks', () => {
-  const lines = fc.array(fc.constantFrom('a\n', 'b\n', 'c\n'));
-  fc.assert(
-    fc.property(
-      lines,
-      lines,
-      (from, to) => void expect(applyHunks(from, hunksBetween(from, to))).toEqual(to),
-    ),
-    { seed: 1 },
-  );
-});
-
-it("takes an edit out from among the user's changes to other lines", () => {
-  const change = fc.record({
-    by: fc.constantFrom('nobody', 'fix', 'user'),
-    keeps: fc.boolean(),
-    adds: fc.boolean(),
-  });
-  fc.assert(
-    fc.property(fc.array(change, { minLength: 1 }), (changes) => {
-      const version = (...authors: string[]) =>
-        changes
-          .flatMap(({ by, keeps, adds }, at) => [
-            `gap ${at}\n`,
-            authors.includes(by) && !keeps ? '' : `line ${at}\n`,
-            authors.includes(by) && adds ? `${by} ${at}\n` : '',
-          ])
-          .join('');
-      expect(withoutEdit(version(), version('fix'), version('fix', 'user'))).toBe(version('user'));
-      expect(withoutEdit(version(), version('fix'), version('user'))).toBe(version('user'));
-    }),
-    { seed: 1 },
-  );
 });

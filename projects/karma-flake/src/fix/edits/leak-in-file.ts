@@ -4,7 +4,7 @@ import { holdsLine } from '../../sources/syntax';
 import {
   describesAround,
   hooksOf,
-  momentsOf,
+  runTimesOf,
   roleOf,
   stepsOf,
   type JasmineCall,
@@ -13,7 +13,7 @@ import { encloses, type SourceFile } from '../source/source-file';
 import { addAfterSetUp, type Edit, type EditKind, type TextChange } from './edit';
 
 /** A finding, and its place in the file of the spec that is behind it. */
-export class Scene {
+export class LeakInFile {
   /** The line that did it, if that is in this file. */
   readonly site: Location | undefined;
   /** The line of this file that did it or led to it. */
@@ -35,7 +35,7 @@ export class Scene {
     this.call = this.site ?? here(finding.calledFrom);
     const steps = stepsOf(spec);
     const code = this.call && source.nodeAt(this.call, (path) => path.isExpression());
-    const step = (code ? momentsOf(code) : []).find(
+    const step = (code ? runTimesOf(code) : []).find(
       ({ call }) => call && steps.includes(call),
     )?.call;
     const isOnce = step ? /All$/.test(roleOf(step) ?? '') : finding.suite !== undefined;
@@ -53,16 +53,16 @@ export class Scene {
     if (finding.site) return site && source.nodeAt(site, isWanted);
     const steps = stepsOf(spec);
     return source.paths.find(
-      (path) => isWanted(path) && momentsOf(path).some(({ call }) => call && steps.includes(call)),
+      (path) => isWanted(path) && runTimesOf(path).some(({ call }) => call && steps.includes(call)),
     );
   }
 
   /** The same, for a finding whose line has only now been found. */
-  at({ node }: NodePath): Scene {
+  at({ node }: NodePath): LeakInFile {
     if (this.site && holdsLine(node, this.site.line ?? 0)) return this;
     const { line, column = 0 } = node.loc?.start ?? {};
     const site = { file: this.source.file, line, column: column + 1 };
-    return new Scene({ ...this.finding, site }, this.source, this.spec);
+    return new LeakInFile({ ...this.finding, site }, this.source, this.spec);
   }
 
   /** An edit that runs these statements in the matching hook. `before` is declared above it. */
