@@ -1,6 +1,6 @@
 // Printed fixes: the first edit that `karma-flake fix` would try, in words and as a diff.
 import { attempt, compact, groupBy, isError, uniqBy } from 'lodash';
-import { storedFingerprint } from '../findings/baseline';
+import { storedFingerprint } from '../findings/fingerprint';
 import { unfoldFindings } from '../findings/fold';
 import { isHidden } from '../findings/ranking';
 import type { Finding, Report, Verdict } from '../model/report';

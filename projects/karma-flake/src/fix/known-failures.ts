@@ -1,6 +1,7 @@
 // What is known of the failures: their causes, and how the orders went before any edit.
 import { isEqual, uniq } from 'lodash';
 import type { HuntPlan } from '../hunt/hunt';
+import type { OrderPlan } from '../hunt/orders';
 import { waitForAll } from '../hunt/trial-runner';
 import { isFinal } from '../model/hunt';
 import type { Finding, Report, Run, SpecId, Verdict } from '../model/report';
@@ -30,7 +31,9 @@ export class KnownFailures {
   readonly uncovered = new Map<SpecId, Edit[]>();
   /** The specs that failed in the whole orders before any edit. Unset until those have run. */
   failures: SpecId[] | undefined;
-  /** Specs that failed in the recorded runs, and gave no result in their orders now. */
+  /** The wanted specs that failed in the recorded runs, by today's ids. */
+  failedBefore: SpecId[] = [];
+  /** Those of them that gave no result in their orders now. */
   notRun: SpecId[] = [];
   /** Of the whole suite. */
   ordersTried = 0;
@@ -40,11 +43,11 @@ export class KnownFailures {
   private readonly styles = new Map<CauseToCure, TrialStyle>();
   private readonly explanations = new Map<SpecId, number>();
 
-  /** `specs` have the lines of the unedited files. With `looksFurther`, all failures count. */
+  /** `specs` have the lines of the unedited files. `isNamed` is set by `--spec`. */
   constructor(
     readonly specs: Report['specs'],
     private readonly files: EditedFiles,
-    private readonly looksFurther: boolean,
+    private readonly isNamed: ((spec: SpecId) => boolean) | undefined,
     private readonly isLate: () => boolean,
   ) {
     this.remedies = new Remedies(specs, files.source);
@@ -58,13 +61,21 @@ export class KnownFailures {
     return !this.unrelated.has(spec) && (this.explanations.get(spec) ?? 0) < MAX_EXPLANATIONS;
   }
 
+  readonly isWanted = (spec: SpecId): boolean =>
+    (this.isNamed?.(spec) ?? true) || this.failedBefore.includes(spec);
+
+  readonly needsExplaining = (spec: SpecId): boolean =>
+    this.isWanted(spec) && this.mayExplain(spec) && this.plan.causesOf(spec).length === 0;
+
   hasPassed(spec: SpecId): boolean {
     return [...this.guarded.values()].some(({ passed }) => passed.includes(spec));
   }
 
   /** Uses the final answers of an earlier run. A proof is used only if its failure still shows. */
   async adopt(verdicts: readonly Verdict[], checks: Checks): Promise<void> {
-    const usable = verdicts.filter((it) => isFinal(it) && (it.proofs?.length || isUnrelated(it)));
+    const usable = verdicts
+      .filter(({ spec }) => checks.build.suite.get(spec) && this.isWanted(spec))
+      .filter((each) => isFinal(each) && (each.proofs?.length || isUnrelated(each)));
     await this.addCauses(usable, checks, [], { mustShow: true, runs: [] });
   }
 
@@ -93,8 +104,18 @@ export class KnownFailures {
     await this.explain({ orders, only: (spec) => failures.has(spec) }, checks, present);
   }
 
+  /** Runs and guards these orders of the whole suite. Returns the wanted specs that fail. */
+  async failuresIn(plans: readonly OrderPlan[], checks: Checks): Promise<SpecId[]> {
+    const orders = plans.map(({ recorded = [] }) => ({ specs: recorded }));
+    const outcomes = await this.guard(orders, checks);
+    return uniq([...outcomes.values()].flatMap(({ failed }) => failed)).filter(this.isWanted);
+  }
+
   /** Runs orders whose passing specs have to go on passing. */
-  async guard(orders: GuardedOrder[], checks: Checks): Promise<Map<GuardedOrder, OrderOutcome>> {
+  private async guard(
+    orders: GuardedOrder[],
+    checks: Checks,
+  ): Promise<Map<GuardedOrder, OrderOutcome>> {
     const outcomes = await checks.runEach(orders);
     for (const [order, outcome] of outcomes) this.guarded.set(order, outcome);
     return outcomes;
@@ -117,11 +138,10 @@ export class KnownFailures {
     const lookAt = async (spec: SpecId, order: SpecId[]): Promise<void> => {
       this.foundInFiles.add(spec);
       // Once the leak that a brittle spec relies on is cured, no trial can show what it needs.
-      const isNew = this.mayExplain(spec) && this.plan.causesOf(spec).length === 0;
-      if (isNew && !(await checks.passesAlone(spec))) brittle.set(spec, order);
+      if (this.needsExplaining(spec) && !(await checks.passesAlone(spec))) brittle.set(spec, order);
     };
     await waitForAll(
-      (this.looksFurther ? [...outcomes] : []).flatMap(([{ specs }, { failed }]) =>
+      (this.isNamed ? [] : [...outcomes]).flatMap(([{ specs }, { failed }]) =>
         failed.filter((spec) => this.hasPassed(spec)).map((spec) => lookAt(spec, specs)),
       ),
     );

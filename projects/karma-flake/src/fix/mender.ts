@@ -102,57 +102,56 @@ export class Mender {
     const { setting, task } = this;
     const { suite } = checks.build;
     for (const file of suite.files) setting.files.original(file);
-    const specs = specInfos(suite.specs);
-    const allSpecs = { ...task.specs, ...specs };
-    const known = new KnownFailures(allSpecs, setting.files, !task.isWanted, this.isLate);
+    const specs = { ...task.specs, ...specInfos(suite.specs) };
+    const known = new KnownFailures(specs, setting.files, task.isWanted, this.isLate);
     this.known = known;
+    const needsHunt = task.recorded.length === 0 || !(await this.repeatRecorded(known, checks));
+    if (needsHunt) await this.hunt(known, checks);
+    else known.hasTriedAllOrders = true;
+    await known.guardFiles(checks, []);
+  }
 
-    const renamed = renamedSpecs(task.specs, specs);
+  /** False if a recorded failure is gone, and its victim or its culprit may only be renamed. */
+  private async repeatRecorded(known: KnownFailures, checks: Checks): Promise<boolean> {
+    const { recorded, specs, verdicts, hints, isWanted } = this.task;
+    const { suite } = checks.build;
+    const renamed = renamedSpecs(specs, specInfos(suite.specs));
     const idToday = (spec: SpecId): SpecId => renamed.get(spec) ?? spec;
-    const recorded = task.recorded.map((run) => ({
+    const runs = recorded.map((run) => ({
       ...run,
       results: run.results.map((result) => ({ ...result, spec: idToday(result.spec) })),
     }));
-    const isNamed = task.isWanted ?? (() => true);
-    const failedBefore = uniq(map(task.recorded.flatMap(failuresOf), 'spec'))
-      .filter(isNamed)
-      .map(idToday);
-    const isWanted = (spec: SpecId): boolean => isNamed(spec) || failedBefore.includes(spec);
-    const only = (spec: SpecId): boolean =>
-      isWanted(spec) && known.mayExplain(spec) && known.plan.causesOf(spec).length === 0;
-    const failingIn = async (runs: Run[]): Promise<SpecId[]> => {
-      const orders = ordersOf(runs, checks.build).map(({ recorded = [] }) => ({ specs: recorded }));
-      const outcomes = await known.guard(orders, checks);
-      return uniq([...outcomes.values()].flatMap(({ failed }) => failed)).filter(isWanted);
-    };
+    const failedBefore = uniq(map(recorded.flatMap(failuresOf), 'spec')).filter(known.isWanted);
+    known.failedBefore = failedBefore.map(idToday);
 
-    const earlier = task.verdicts.filter(({ spec }) => suite.get(spec) && isWanted(spec));
-    await known.adopt(earlier, checks);
-    const failed = await failingIn(recorded);
+    await known.adopt(verdicts, checks);
+    const failed = await known.failuresIn(ordersOf(runs, checks.build), checks);
     known.ordersTried = known.guarded.size;
-    const notShown = difference(failedBefore, failed);
-    // A hunt finds a spec under its new name, unless only the old name is wanted.
-    known.notRun = notShown.filter((it) => (suite.get(it) ? !known.hasPassed(it) : task.isWanted));
-    const isOutdated =
-      notShown.length > 0 && task.recorded.flatMap(orderOf).some((spec) => !suite.get(spec));
-    const mustHunt = recorded.length === 0 || isOutdated;
-    if (failed.length > 0 || !mustHunt) {
+    const gone = difference(known.failedBefore, failed);
+    // A hunt finds a spec under its new name, but not if only the old name is wanted.
+    known.notRun = gone.filter((spec) => (suite.get(spec) ? !known.hasPassed(spec) : isWanted));
+    const isCurrent = gone.length === 0 || recorded.flatMap(orderOf).every((it) => suite.get(it));
+    if (isCurrent || failed.length > 0) {
       known.failures = failed;
-      const orders = ordersOf(recorded, checks.build);
-      await known.explain({ orders, only, hints: task.hints }, checks, []);
+      const orders = ordersOf(runs, checks.build);
+      await known.explain({ orders, only: known.needsExplaining, hints }, checks, []);
     }
-    if (mustHunt) {
-      if (isOutdated) setting.say(OUTDATED);
-      const orders = planOrders(HUNTED_ORDERS, [{ seed: null }], setting.newSeed);
-      const { runs, verdicts } = await known.explain({ orders, only }, checks, []);
-      task.onHunted?.(runs, verdicts);
-      const hunted = runs.filter(({ complete }) => complete).length;
-      known.ordersTried += hunted;
-      known.hasTriedAllOrders = hunted >= HUNTED_ORDERS || !this.isLate();
-      const red = runs.filter((run) => failuresOf(run).length > 0);
-      known.failures = union(failed, await failingIn(red));
-    } else known.hasTriedAllOrders = true;
-    await known.guardFiles(checks, []);
+    if (!isCurrent) this.setting.say(OUTDATED);
+    return isCurrent;
+  }
+
+  private async hunt(known: KnownFailures, checks: Checks): Promise<void> {
+    const orders = planOrders(HUNTED_ORDERS, [{ seed: null }], this.setting.newSeed);
+    const plan = { orders, only: known.needsExplaining };
+    const { runs, verdicts } = await known.explain(plan, checks, []);
+    // A recorded order that still fails is not replaced.
+    if (!known.failures) this.task.onHunted?.(runs, verdicts);
+    const tried = runs.filter(({ complete }) => complete).length;
+    known.ordersTried += tried;
+    known.hasTriedAllOrders = tried >= HUNTED_ORDERS || !this.isLate();
+    const red = runs.filter((run) => failuresOf(run).length > 0);
+    const failed = await known.failuresIn(ordersOf(red, checks.build), checks);
+    known.failures = union(known.failures, failed);
   }
 
   /** False if there is nothing left to do. */

@@ -95,16 +95,16 @@ function reasonsOf(cause: CauseToCure, known: KnownFailures): string[] {
   const { verdict, treatments, tried, curedWith } = cause;
   const { spec, culprits, files, note } = verdict;
   if (curedWith) return [];
+  const edited = verdict.verdict === 'victim' ? culprits : [...culprits, spec];
+  const [notLocated] = compact(edited.map((each) => remedies.whyNotLocated(each)));
   if (treatments.length === 0) {
-    if (!isFinal(verdict)) return ['the search for its cause was cut short'];
+    if (!isFinal(verdict)) return ['the search for its cause was cut short. Give fix more time'];
     if (files) return [`code that runs as ${files.join(' and ')} loads makes it fail`];
     if (culprits.length === 0) return ['no culprit was found'];
     const who = culprits.map((each) => `"${titleOf(each, known)}"`).join(' and ');
     const claim = verdict.verdict === 'brittle' ? `it needs ${who}` : `it fails after ${who}`;
-    return compact([`${claim}, but the state behind that was not found`, note]);
+    return compact([`${claim}, but the state behind that was not found`, note, notLocated]);
   }
-  const edited = verdict.verdict === 'victim' ? culprits : [...culprits, spec];
-  const [notLocated] = compact(edited.map((each) => remedies.whyNotLocated(each)));
   return treatments.flatMap(({ edits, advice, proofs }) => {
     if (edits.length === 0) {
       const what = proofs.map(({ subject, message }) => subject ?? message).join(' and ');

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { attempt, compact, isError, sortBy, union, uniq } from 'lodash';
-import { scopesOverlap } from '../findings/baseline';
+import { scopesOverlap } from '../findings/fingerprint';
 import { baselineSchema, type BaselineEntry } from '../model/baseline';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_BASELINE } from '../model/options';
