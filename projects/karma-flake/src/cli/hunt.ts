@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { map, uniqBy } from 'lodash';
+import { map } from 'lodash';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
-import { completeOrder, planOrders, type OrderPlan } from '../hunt/orders';
+import { planOrders, recordedOrders } from '../hunt/orders';
 import { FlakeError } from '../model/flake-error';
 import { REPORT_FILE } from '../model/options';
 import type { Run } from '../model/report';
@@ -15,11 +15,10 @@ import { conditions, newSeed, positiveInteger, splitArguments } from './support/
 import { drawsRandomValues } from '../sources/random-draws';
 import {
   ALL_SPECS_GONE,
-  readRecording,
-  recordingFile,
-  recordedProjects,
+  openRecording,
+  projectsToSearch,
   windowFor,
-  withChosenProjects,
+  type ProjectToSearch,
 } from './support/recording';
 import {
   budgetOption,
@@ -32,7 +31,7 @@ import {
 } from './support/session';
 import { NX_SINGLE_RUN } from '../workspace/nx';
 import { currentRevision } from '../workspace/revision';
-import { findTargets, type Target } from '../workspace/targets';
+import type { Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
 
 const DEFAULT_ORDERS = 4;
@@ -48,13 +47,6 @@ interface HuntOptions {
   budget?: number;
   jobs: number;
   hangAfter: number;
-}
-
-interface ProjectToHunt {
-  target: Target;
-  /** The runs of a report to start from. */
-  recorded: Run[];
-  earlier?: Pick<HuntPlan, 'hints' | 'answers'>;
 }
 
 export function addHuntCommand(program: Command): void {
@@ -96,9 +88,8 @@ async function hunt(
     throw new FlakeError('Give a report or --seed, not both. The report holds the exact order.');
   }
   const stress = options.stress ? conditions(options.stress) : [];
-  const projects = file
-    ? startFromReport(recordingFile(file), testArgs)
-    : findTargets(testArgs).map((target) => ({ target, recorded: [] }));
+  const recording = file ? openRecording(file, testArgs) : undefined;
+  const projects = projectsToSearch(recording, testArgs);
   // A second browser would be a stress of its own, which no replay has.
   const jobs = stress.length > 0 ? 1 : options.jobs;
   const launch = { window: windowFor(testArgs), devTools: stress.some(needsDevTools), jobs };
@@ -109,16 +100,23 @@ async function hunt(
   const isOneProject = projects.length === 1;
   report.command = commandFor(map(projects, 'target'), testArgs);
   let triedProjects = 0;
+  const missed: string[] = [];
   const huntIn = async (
     build: ServedSuite,
-    { target, recorded, earlier }: ProjectToHunt,
+    { target, recorded, hints, verdicts, isUnchanged }: ProjectToSearch,
   ): Promise<void> => {
     const { runTrial, declared, suite } = build;
     const search = new Hunt(runTrial, declared, suite, session.progress.onEvent, build.jobs);
     try {
-      await search.run({ ...planHunt(options, recorded, stress, build, session), ...earlier });
+      await search.run({
+        ...planHunt(options, recorded, stress, build, session),
+        hints,
+        answers: isUnchanged ? verdicts : [],
+      });
     } finally {
       if (search.triedAnOrder) triedProjects++;
+      for (const id of search.missed)
+        missed.push((suite.get(id) ?? recording?.report.specs[id])?.name ?? 'one with a new title');
       const { project } = target;
       const command = isOneProject ? undefined : target.command.map(maskSecrets);
       report.runs.push(...search.runs.map((run) => ({ ...run, ...revision, project, command })));
@@ -134,20 +132,13 @@ async function hunt(
     }
   } catch (error) {
     session.stopped = 'error';
-    if (report.runs.length > 0) saveAndPrint(session, triedProjects > 0);
+    if (report.runs.length > 0) saveAndPrint(session, triedProjects > 0, missed);
     throw error;
   }
-  saveAndPrint(session, triedProjects === projects.length);
+  saveAndPrint(session, triedProjects === projects.length, missed);
   if (report.verdicts.length > 0) return EXIT.flaky;
-  return triedProjects === projects.length ? EXIT.clean : EXIT.couldNotRun;
-}
-
-function startFromReport(file: string, testArgs: string[]): ProjectToHunt[] {
-  const report = withChosenProjects(readRecording(file), testArgs);
-  return recordedProjects(report, file, testArgs).map(({ verdicts, isUnchanged, ...project }) => ({
-    ...project,
-    earlier: { hints: report.verdicts, answers: isUnchanged ? verdicts : [] },
-  }));
+  const isComplete = triedProjects === projects.length && !session.stopped && missed.length === 0;
+  return isComplete ? EXIT.clean : EXIT.couldNotRun;
 }
 
 /** One command for all the projects. Each run also has its own. */
@@ -173,14 +164,8 @@ function planHunt(
   { suite, declared, canThrottle }: ServedSuite,
   session: Session,
 ): HuntPlan {
-  const replays = uniqBy(
-    recorded.map((run): OrderPlan => ({
-      seed: run.seed,
-      recorded: completeOrder(run, suite, declared),
-    })),
-    (plan) => String(plan.recorded),
-  );
-  if (replays[0]?.recorded?.length === 0) throw new FlakeError(ALL_SPECS_GONE);
+  const replays = recordedOrders(recorded, suite, declared);
+  if (recorded.length > 0 && replays.length === 0) throw new FlakeError(ALL_SPECS_GONE);
   const possible = stress.filter(({ kind }) => kind !== 'cpu' || canThrottle);
   if (possible.length < stress.length) session.progress.line(NO_THROTTLING);
   const hasStart = replays.length > 0 || seed !== undefined || stress.length > 0;
@@ -196,7 +181,7 @@ function planHunt(
   };
 }
 
-function saveAndPrint(session: Session, triedAnOrder: boolean): void {
+function saveAndPrint(session: Session, triedAnOrder: boolean, missed: string[]): void {
   const { dir, progress, stopped, startedAt } = session;
   const report = maskReport(withAdvice(session.report, process.cwd()));
   // With nothing to say, the report that the hunt may have started from stays as it is.
@@ -205,6 +190,6 @@ function saveAndPrint(session: Session, triedAnOrder: boolean): void {
   );
   const elapsedMs = Date.now() - startedAt;
   process.stdout.write(
-    formatHunt(report, { file, trials: progress.trials, elapsedMs, triedAnOrder, stopped }),
+    formatHunt(report, { file, trials: progress.trials, elapsedMs, triedAnOrder, stopped, missed }),
   );
 }

@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Command } from 'commander';
-import { compact, difference, uniq, without } from 'lodash';
+import { compact, difference, map, uniq, without } from 'lodash';
 import { failuresOf, outcomeOf } from '../findings/failures';
 import { fitOrder, Orders } from '../hunt/orders';
 import { MAX_TIMER_MS } from '../model/duration';
@@ -111,7 +111,7 @@ async function replay(
       progress.onEvent({ type: 'progress', phase: 'replay', done: repeats, total: options.repeat });
       await runOrder();
     }
-    checkThatItRan(selection.spec, report, recording);
+    checkThatFailuresRan(selection, report, recording);
     saveAndPrint();
     const zone = selection.run.timeZone;
     if (zone && !stress && zone !== report.runs[0]?.timeZone) progress.line(otherTimeZone(zone));
@@ -165,11 +165,12 @@ function fit(
   return order;
 }
 
-/** A spec that is skipped now must not look fixed. */
-function checkThatItRan(spec: SpecId | undefined, { runs }: Report, recording: Report): void {
-  if (spec !== undefined && runs.every((run) => outcomeOf(run, spec, true) === 'unknown')) {
-    throw goneError(spec, recording);
-  }
+/** A failed spec that is skipped or renamed now must not look fixed. */
+function checkThatFailuresRan({ spec, run }: Selection, { runs }: Report, recording: Report): void {
+  if (spec === undefined && runs.flatMap(failuresOf).length > 0) return;
+  const wanted = spec === undefined ? map(failuresOf(run), 'spec') : [spec];
+  const gone = wanted.find((id) => runs.every((each) => outcomeOf(each, id, true) === 'unknown'));
+  if (gone !== undefined) throw goneError(gone, recording);
 }
 
 function goneError(spec: SpecId, { specs }: Report): FlakeError {

@@ -44,9 +44,12 @@ export function outcomeOf(run: Run, spec: SpecId, countAborts: boolean): Outcome
   return 'unknown';
 }
 
-/** The specs that ran, in order, including one that started and never ended. */
+/**
+ * The specs that had their turn, in order, with one that started and never ended. A skipped spec
+ * counts unless a filter left it out, since it may have run up to a call of `pending()`.
+ */
 export function orderOf(run: Run): SpecId[] {
-  const ran = run.results.filter(({ status }) => status !== 'skipped').map(({ spec }) => spec);
+  const ran = run.results.filter(({ excluded }) => !excluded).map(({ spec }) => spec);
   const running = run.abort?.running;
   return running === undefined || ran.includes(running) ? ran : [...ran, running];
 }
@@ -68,7 +71,8 @@ function abortsOf(run: Run): Failure[] {
     ),
   );
   if (!run.abort || ['stopped', 'load', 'error'].includes(run.abort.reason)) return errors;
-  const { reason, message, running = orderOf(run).at(-1) } = run.abort;
+  const last = run.results.findLast(({ status }) => status !== 'skipped');
+  const { reason, message, running = last?.spec } = run.abort;
   const navigated = ({ kind }: Finding): boolean => reason === 'reload' && kind === 'reload';
   return [...errors, ...attribute(run, reason, message, running, navigated)];
 }

@@ -34,13 +34,11 @@ export async function findAlwaysFailing(all: Searches): Promise<FailureSearch[]>
 
 /** Many in one describe may be a table of specs that break each other, which has one explanation. */
 export function withTheirTables(alwaysFailing: Searches, all: Searches): FailureSearch[] {
-  const counts = countBy(alwaysFailing, describeOf);
-  return all.filter(
-    (each) => alwaysFailing.includes(each) || (counts[describeOf(each)] ?? 0) >= MANY,
-  );
+  const counts = countBy(alwaysFailing, 'describe');
+  return all.filter((each) => alwaysFailing.includes(each) || (counts[each.describe] ?? 0) >= MANY);
 }
 
-/** Calls those broken that fail apart from their describe, with it, and in each of `wholeOrders`. */
+/** Concludes the search for those that fail apart from their describe, with it, and in each of `wholeOrders`. */
 export async function concludeBroken(
   searches: Searches,
   wholeOrders: (() => Promise<Run[]>)[],
@@ -51,11 +49,11 @@ export async function concludeBroken(
     const runs = failing.length > 0 ? await runOrder() : [];
     failing = failing.filter((search) => !runs.some((run) => search.outcomeIn(run) === 'passed'));
   }
-  for (const search of failing) search.concludeSimplyWrong();
+  for (const search of failing) search.concludeAlwaysFailing();
 }
 
 async function failingApart(searches: Searches): Promise<FailureSearch[]> {
-  const describes = groupBy(inFailedOrder(searches), describeOf);
+  const describes = groupBy(inFailedOrder(searches), 'describe');
   const pageCount = Math.min(max(map(describes, 'length')) ?? 0, MAX_PAGES);
   const pages = zip(...flatMap(describes, (specs) => chunk(specs, pageCount))).map(compact);
   let left = [...searches];
@@ -66,9 +64,7 @@ async function failingApart(searches: Searches): Promise<FailureSearch[]> {
     // A spec that passed may have broken those after it, so they are tried without it.
     const again = failing.length < page.length ? await stillFailing(failing) : failing;
     // If another passes then, these specs break each other, and so may the rest of its describe.
-    const relatives = difference(failing, again).flatMap(
-      (each) => describes[describeOf(each)] ?? [],
-    );
+    const relatives = difference(failing, again).flatMap((each) => describes[each.describe] ?? []);
     left = difference(left, relatives.length > 0 ? page : difference(page, failing), relatives);
   }
   return left;
@@ -93,6 +89,7 @@ async function stillFailing(searches: Searches): Promise<FailureSearch[]> {
   if (!first) return [];
   const order = first.runner.suite.keepTogether(map(searches, 'spec'));
   const run = await first.runner.run({ order, ownFilesOnly: true, watch: false });
+  for (const search of searches) search.messageAlone = search.resultIn(run)?.failure;
   return searches.filter((search) => search.countTrial(run) === 'failed' && search.failsAlike(run));
 }
 
@@ -100,8 +97,4 @@ function inFailedOrder(searches: Searches): FailureSearch[] {
   const order: SpecId[] = searches[0] ? orderOf(searches[0].failure.run) : [];
   const positions = new Map(order.map((spec, position) => [spec, position]));
   return searches.toSorted((a, b) => (positions.get(a.spec) ?? 0) - (positions.get(b.spec) ?? 0));
-}
-
-export function describeOf({ runner, spec }: FailureSearch): string {
-  return runner.suite.describeOf(spec);
 }

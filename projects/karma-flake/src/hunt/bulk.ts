@@ -1,6 +1,5 @@
 import { difference, map, partition, union } from 'lodash';
 import { orderUpTo } from '../findings/failures';
-import type { Emit } from '../model/hunt';
 import type { Finding, Run, SpecId, Verdict } from '../model/report';
 import { expectedOutcome, waysToLeaveOut, type CulpritGroup } from './confirm';
 import type { FailureSearch } from './failure-search';
@@ -33,13 +32,18 @@ export class BulkSearch {
   constructor(
     private readonly all: readonly FailureSearch[],
     private readonly askedRepeats: number | undefined,
-    private readonly emit: Emit,
+    private readonly announce: (verdict: Verdict, specs: FailureSearch[]) => void,
   ) {
     this.waiting = new Set(all);
   }
 
   /** Whether many specs were given the answer that this one has. */
   readonly isCommon = (search: FailureSearch): boolean => this.used.has(keyOf(search.verdict));
+
+  /** Resolves when no answer is being tried. */
+  whenIdle(): Promise<void> {
+    return this.inTurn(async () => {});
+  }
 
   /** Runs the spec's own search unless it has an answer by now, and then tries out what it found. */
   async explain(search: FailureSearch, ownSearch: () => Promise<void>): Promise<void> {
@@ -75,7 +79,7 @@ export class BulkSearch {
         left = difference(left, await this.confirm(attempt, left, roundsOf(answer)));
       }
       // The specs that are still left break each other through such state.
-      left = specs.filter(({ isExplainedInBulk }) => !isExplainedInBulk);
+      left = specs.filter(({ stage }) => stage !== 'done');
       if (left.length < MIN_SPECS) continue;
       await this.confirm(attempt, await checkOneByOne(answer, left), [[]]);
     }
@@ -107,22 +111,21 @@ export class BulkSearch {
     }
     if (holding.length < MIN_SPECS) return holding;
     for (const search of holding) {
-      adopt(answer, search);
-      search.isExplainedInBulk = search.verdict.confirmed = true;
-      search.isHasty = false;
+      adopt(answer, search, true);
       this.waiting.delete(search);
     }
     this.used.add(keyOf(answer));
     await prove(holding as CulpritGroup, fingerprintsOf(own));
-    const [{ verdict }] = holding as CulpritGroup;
-    this.emit({ type: 'verdict', verdict, others: holding.length - 1 });
+    const [{ reported }] = holding as CulpritGroup;
+    this.announce(reported, holding);
     return holding;
   }
 }
 
 /** Whether the spec has failed after the culprits of a victim, or without those of a brittle spec. */
 function couldExplain({ verdict, culprits }: Verdict, search: FailureSearch): boolean {
-  if (search.failure.aborts || culprits.includes(search.spec)) return false;
+  if (search.stage !== 'searching' || search.failure.aborts || culprits.includes(search.spec))
+    return false;
   return search.runs.some((run) => {
     const ranCulprits = difference(culprits, orderUpTo(run, search.spec)).length === 0;
     return search.outcomeIn(run) === 'failed' && ranCulprits === (verdict === 'victim');
@@ -138,8 +141,8 @@ function roundsOf({ culprits }: Verdict): SpecId[][] {
   return [...waysToLeaveOut(culprits), []];
 }
 
-function adopt({ verdict, culprits }: Verdict, search: FailureSearch): void {
-  search.conclude(verdict, { culprits, order: [...culprits, search.spec] });
+function adopt({ verdict, culprits }: Verdict, search: FailureSearch, confirmed = false): void {
+  search.conclude(verdict, { culprits, order: [...culprits, search.spec], confirmed });
 }
 
 /** Runs the culprits and the specs in one page. Returns the specs that did what the answer says. */
@@ -161,7 +164,7 @@ async function checkOneByOne(answer: Verdict, specs: FailureSearch[]): Promise<F
   const held: FailureSearch[] = [];
   for (const [done, search] of specs.entries()) {
     if (done > 2 * held.length + MAX_SETBACKS) break;
-    if (search.isHasty) search.withdraw();
+    if (search.pages === 'shared') search.startOver('own-files');
     await unlessItVaries(search, async () => {
       for (const without of roundsOf(answer)) {
         const order = [...difference(answer.culprits, without), search.spec];

@@ -1,7 +1,7 @@
-import { chunk, clamp, difference, groupBy, isEqual, max, min, range } from 'lodash';
+import { chunk, clamp, difference, groupBy, isEqual, map, max } from 'lodash';
 import { orderUpTo, suspectsOf } from '../findings/failures';
 import type { Outcome } from '../model/hunt';
-import type { SpecId, Verdict } from '../model/report';
+import type { Run, SpecId, Verdict } from '../model/report';
 import type { FailureSearch } from './failure-search';
 import { unlessItVaries } from './nondeterminism';
 import { waitForAll } from './trial-runner';
@@ -15,9 +15,6 @@ const TRIALS_PER_SPEC = 16;
 /** An abort needs a page of its own, and often a new browser. */
 const ABORT_REPEATS = 2;
 
-/** How many repeats an answer should have had in all. */
-export type Repeats = (search: FailureSearch) => number;
-
 /** Searches with the same culprits, which one page can test. */
 export type CulpritGroup = [FailureSearch, ...FailureSearch[]];
 
@@ -27,41 +24,39 @@ interface Round {
   ownFilesOnly: boolean;
 }
 
-/** In a large suite this is few, so that every spec has an answer before more time is spent. */
-export function repeatsAtFirst(search: FailureSearch): number {
-  const { failure, verdict, runner } = search;
+/** How often the answer must hold before it is confirmed. `all` are the searches of its hunt. */
+export function repeatsFor(search: FailureSearch, all: readonly FailureSearch[]): number {
+  const { failure, verdict, runner, trials } = search;
   if (failure.aborts) return failure.aborts === 'hang' ? 1 : ABORT_REPEATS;
   if (runner.suite.specs.length < LARGE_SUITE) return SMALL_SUITE_REPEATS;
-  const isSure = verdict.proofs ? !search.mayBeChance : !isInDoubt(search);
-  return verdict.culprits.length > 0 && isSure ? 1 : LARGE_SUITE_REPEATS;
+  if (verdict.culprits.length === 0 || isInDoubt(search, all)) return LARGE_SUITE_REPEATS;
+  // Twice as many failures are twice as many chances of a wrong answer, which one repeat makes up for.
+  const least = 1 + Math.floor(Math.log2(all.length));
+  return clamp(verdict.proofs ? least : TRIALS_PER_SPEC - trials, least, LARGE_SUITE_REPEATS);
 }
 
-export function repeatsInTheEnd(search: FailureSearch): number {
-  const { spec, repeats, trials, failure, verdict } = search;
-  if (failure.aborts || verdict.proofs || repeatsAtFirst(search) > 1) return repeats;
-  const wasSuspected = difference(verdict.culprits, suspectsOf(failure.run, spec)).length === 0;
-  // A finding backs the answer up, unless undoing it changed nothing.
-  if (wasSuspected) return search.hasFailedProof ? LARGE_SUITE_REPEATS : repeats;
-  return clamp(repeats + TRIALS_PER_SPEC - trials, 1, LARGE_SUITE_REPEATS);
-}
-
-/** It may be chance, or a whole order went against the verdict and no finding says why. */
-function isInDoubt(search: FailureSearch): boolean {
-  const { spec, verdict } = search;
-  const goesAgainst = search.runs.some((run) => {
+/** It may be chance, or it has no proof and a whole order went against it for no known reason. */
+function isInDoubt(search: FailureSearch, all: readonly FailureSearch[]): boolean {
+  const { spec, verdict, runner } = search;
+  const goesAgainst = (run: Run): boolean => {
     const outcome = search.outcomeIn(run);
     if (outcome === 'unknown') return false;
-    const hasEffect = outcome === (verdict.verdict === 'victim' ? 'failed' : 'passed');
+    const hasEffect = outcome === expectedOutcome(verdict, []);
     const ranCulprits = difference(verdict.culprits, orderUpTo(run, spec)).length === 0;
     return ranCulprits ? !hasEffect : hasEffect && suspectsOf(run, spec).length === 0;
-  });
-  return search.mayBeChance || goesAgainst;
+  };
+  return (
+    search.mayBeChance ||
+    verdict.culprits.some((id) => runner.suite.namesakesOf(id).length > 0) ||
+    all.some((other) => other.verdict.verdict === 'nondeterministic') ||
+    (!verdict.proofs && search.runs.some(goesAgainst))
+  );
 }
 
 /** Groups the specs of one top-level describe that have the same answer. */
 export function groupByCulprits(searches: readonly FailureSearch[]): CulpritGroup[] {
-  const groups = groupBy(searches, ({ verdict, spec, runner, ownFilesOnly }) => {
-    const place = verdict.aborts ? spec : runner.suite.describeOf(spec);
+  const groups = groupBy(searches, ({ verdict, spec, describe, ownFilesOnly }) => {
+    const place = verdict.aborts ? spec : describe;
     const before = verdict.order?.slice(0, -1);
     return JSON.stringify([ownFilesOnly, verdict.verdict, verdict.files, before, place]);
   });
@@ -73,34 +68,36 @@ export function orderOfGroup(group: CulpritGroup): SpecId[] {
   return group[0].runner.suite.keepTogether(group.flatMap(({ verdict }) => verdict.order ?? []));
 }
 
-/** Repeats each answer. One that does not hold turns into `nondeterministic`, or is unconfirmed. */
-export async function confirm(searches: FailureSearch[], repeatsOf: Repeats): Promise<void> {
-  const open = searches.filter((each) => canBeRepeated(each) && each.repeats < repeatsOf(each));
-  await waitForAll(
-    groupByCulprits(open).map((group) => confirmGroup(group, max(group.map(repeatsOf)))),
+/** Confirms each answer that holds in all its repeats. One whose outcome varies is replaced. */
+export async function confirm(
+  searches: FailureSearch[],
+  repeatsOf: (search: FailureSearch) => number,
+): Promise<void> {
+  const open = searches.filter(
+    ({ stage, verdict: { verdict, reason } }) =>
+      stage !== 'done' && (verdict !== 'unexplained' || reason === 'load'),
   );
-}
-
-function canBeRepeated({ isFinal, verdict: { verdict, reason } }: FailureSearch): boolean {
-  if (isFinal) return false;
-  return verdict !== 'nondeterministic' && (verdict !== 'unexplained' || reason === 'load');
+  await waitForAll(
+    groupByCulprits(open).map((group) => confirmGroup(group, max(map(group, repeatsOf)))),
+  );
 }
 
 async function confirmGroup(group: CulpritGroup, repeats = 1): Promise<void> {
   const [{ ownFilesOnly, verdict }] = group;
   const order = orderOfGroup(group);
-  const done = min(group.map((search) => search.repeats)) ?? 0;
-  const required = done > 0 ? [] : roundsWithAllFiles(group);
+  const rounds = roundsWithAllFiles(group);
   // Every other repeat leaves the culprits out, which exposes a coin that mostly falls one way.
-  const further = range(Math.min(done + required.length, repeats), repeats).map((round) => ({
-    without: round % 2 === 1 ? verdict.culprits : [],
-    ownFilesOnly,
-  }));
+  while (rounds.length < repeats)
+    rounds.push({ without: rounds.length % 2 === 1 ? verdict.culprits : [], ownFilesOnly });
+  const needOwnPage = new Set(verdict.aborts ? group : []);
   let holding: FailureSearch[] = group;
-  for (const [index, round] of [...required, ...further].entries()) {
-    holding = await repeatRound(round, holding as CulpritGroup, order);
+  for (const round of rounds) {
+    holding = await repeatRound(round, holding as CulpritGroup, order, needOwnPage);
     if (holding.length === 0) return;
-    for (const search of holding) search.verdict.confirmed ||= index + 1 >= required.length;
+  }
+  for (const search of holding) {
+    search.verdict.confirmed = true;
+    search.stage = 'done';
   }
 }
 
@@ -132,23 +129,23 @@ async function repeatRound(
   { without, ownFilesOnly }: Round,
   group: CulpritGroup,
   order: SpecId[],
+  needOwnPage: Set<FailureSearch>,
 ): Promise<FailureSearch[]> {
   const [{ runner, verdict }] = group;
   const expected = expectedOutcome(verdict, without);
   const specs = difference(order, without);
-  const mayShare = !verdict.aborts && group.some(({ needsOwnPage }) => !needsOwnPage);
+  const mayShare = group.some((search) => !needOwnPage.has(search));
   const page = mayShare ? await runner.share(specs, ownFilesOnly) : undefined;
   const holding: FailureSearch[] = [];
   for (const search of group) {
     const own = difference(search.verdict.order, without);
     await unlessItVaries(search, async () => {
-      search.repeats++;
       if (page && !page.isShared && isEqual(specs, own)) search.record(own, page.run, ownFilesOnly);
       // The page's other specs may be behind an unexpected outcome, so it is tried without them.
-      search.needsOwnPage ||= !page || search.countTrial(page.run) !== expected;
-      const run = search.needsOwnPage ? await search.run(own, ownFilesOnly) : undefined;
-      if (run && search.outcomeIn(run) !== expected) search.verdict.confirmed = false;
-      else holding.push(search);
+      if (page && !needOwnPage.has(search) && search.countTrial(page.run) !== expected)
+        needOwnPage.add(search);
+      const run = needOwnPage.has(search) && (await search.run(own, ownFilesOnly));
+      if (!run || search.outcomeIn(run) === expected) holding.push(search);
     });
   }
   return holding;

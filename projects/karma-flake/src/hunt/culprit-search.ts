@@ -1,4 +1,4 @@
-import { chunk, difference, groupBy, intersection, sortBy, uniqBy } from 'lodash';
+import { chunk, difference, groupBy, intersection, uniqBy } from 'lodash';
 import { suspectsOf } from '../findings/failures';
 import { hasFailed, type Run, type SpecId } from '../model/report';
 import type { FailureSearch } from './failure-search';
@@ -24,7 +24,7 @@ export interface Candidates {
 /** Finds the smallest set of earlier specs that decides a spec's outcome. */
 export class CulpritSearch {
   /** Latest first. */
-  private readonly solved: { search: FailureSearch; outcome: string; culprits: SpecId[] }[] = [];
+  private readonly solved: { outcome: string; culprits: SpecId[] }[] = [];
   /** Searches of the whole suite cannot share pages. In turn, each can use what the last found. */
   private readonly inTurn = atMostAtOnce(1);
 
@@ -33,14 +33,16 @@ export class CulpritSearch {
     const culprits =
       (await this.amongSuspects(search, among)) ??
       (await inOwnDescribe(search, among)) ??
-      (search.isHasty ? undefined : await this.inTurn(() => this.inTheRest(search, among)));
-    if (culprits) this.solved.unshift({ search, outcome: among.outcome, culprits });
+      (search.pages === 'shared'
+        ? undefined
+        : await this.inTurn(() => this.inTheRest(search, among)));
+    if (culprits) this.solved.unshift({ outcome: among.outcome, culprits });
     return culprits;
   }
 
   private async amongSuspects(search: FailureSearch, among: Candidates): Found {
     const suspects = among.run ? suspectsOf(among.run, search.spec) : [];
-    const known = this.knownCulprits(search, among);
+    const known = this.knownCulprits(among);
     const knownSuspects = known.filter((set) => intersection(set, suspects).length > 0);
     const hint = intersection(among.before, search.hint);
     const sets = [hint, ...knownSuspects.slice(0, 1), suspects.slice(-1), ...known, suspects];
@@ -58,7 +60,7 @@ export class CulpritSearch {
     if (ownFilesOnly && (await search.outcomeOf([spec], false)) === among.outcome) return undefined;
     search.noteStep('rest');
     const holds = inOwnPage(search, among);
-    for (const set of this.knownCulprits(search, among)) {
+    for (const set of this.knownCulprits(among)) {
       if (await holds(set)) return minimise(set, holds);
     }
     const rest = difference(among.before, runner.suite.neighboursOf(spec));
@@ -66,21 +68,11 @@ export class CulpritSearch {
     return (await holds(single)) ? single : minimiseWholeOrder(search, among);
   }
 
-  /** The culprits of a spec with the same failure, of one in its describe, or of several specs. */
-  private knownCulprits({ spec, failure, runner }: FailureSearch, among: Candidates): SpecId[][] {
-    const possible = this.solved.filter(
-      ({ outcome, culprits }) =>
-        outcome === among.outcome && difference(culprits, among.before).length === 0,
-    );
-    const { suite } = runner;
-    const likeliestFirst = [
-      ...possible.filter(({ search }) => search.failure.message === failure.message),
-      ...possible.filter(({ search }) => suite.describeOf(search.spec) === suite.describeOf(spec)),
-      ...sortBy(groupBy(possible, 'culprits'), ({ length }) => -length).flatMap(
-        (all) => all[1] ?? [],
-      ),
-    ];
-    const sets = likeliestFirst.map(({ culprits }) => intersection(among.before, culprits));
+  /** The latest answers of other searches that this one could have too. */
+  private knownCulprits({ before, outcome }: Candidates): SpecId[][] {
+    const sets = this.solved
+      .filter((each) => each.outcome === outcome && difference(each.culprits, before).length === 0)
+      .map(({ culprits }) => intersection(before, culprits));
     return uniqBy(sets, String).slice(0, MAX_KNOWN_TRIED);
   }
 }

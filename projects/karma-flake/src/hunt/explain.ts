@@ -1,13 +1,13 @@
 import { difference } from 'lodash';
 import { isDeclaredOrder, isLate, orderUpTo, suspectsOf } from '../findings/failures';
 import type { Outcome } from '../model/hunt';
-import type { Result, Run } from '../model/report';
+import type { Result, Run, Verdict } from '../model/report';
+import { count } from '../model/text';
 import type { Candidates, CulpritSearch } from './culprit-search';
 import type { FailureSearch } from './failure-search';
 import { bisect, minimise } from './minimise';
 import { tryAlone } from './nondeterminism';
 
-/** Repeats that give chance a way to show before a spec is called unexplained. */
 const LAST_REPEATS = 3;
 /** What a spec that is simply wrong may cost a test run. */
 const QUICK_TRIALS = 3;
@@ -17,8 +17,8 @@ export interface SearchContext {
   culpritSearch: CulpritSearch;
   /** The declared order and its reverse, which put every spec before and after every other. */
   bothWays: (() => Promise<Run[]>)[];
-  /** If so, even a spec's first trial loads only its own file. */
-  hasManyFailures: boolean;
+  /** Even a spec's first trial loads only its own file. */
+  startsWithOwnFile: boolean;
   /** A test run is waiting for the answers, so a spec that is simply wrong gets few trials. */
   isQuick: boolean;
 }
@@ -28,13 +28,15 @@ export async function explain(search: FailureSearch, context: SearchContext): Pr
   const { run, lingerMs } = search.failure;
   const isReproduced = search.runs.includes(run);
   const hasFailedRetries = isReproduced && recordRetries(search) === 'failed';
-  const isHurried = context.hasManyFailures || context.isQuick;
-  const startsWithOwnFile = search.ownFilesOnly && isHurried && isReproduced && !hasFailedRetries;
+  const startsWithOwnFile =
+    context.startsWithOwnFile && search.ownFilesOnly && isReproduced && !hasFailedRetries;
   search.noteStep('alone');
   const firstTry = (): Promise<Outcome> =>
-    search.isHasty ? search.outcomeOf([search.spec]) : tryAlone(search, startsWithOwnFile);
+    search.pages === 'shared'
+      ? search.outcomeOf([search.spec])
+      : tryAlone(search, startsWithOwnFile);
   const alone = hasFailedRetries ? 'failed' : await firstTry();
-  search.ownFilesOnly &&= isReproduced && (startsWithOwnFile || alone === 'passed');
+  if (!isReproduced || (!startsWithOwnFile && alone !== 'passed')) search.pages = 'all-files';
   for (const whole of search.runs) {
     const order = orderUpTo(whole, search.spec);
     // Whether a late error aborts a run also depends on the specs that follow.
@@ -42,33 +44,48 @@ export async function explain(search: FailureSearch, context: SearchContext): Pr
   }
   if (alone === 'failed') return explainFailingAlone(search, context);
   if (alone === 'unknown' && search.ownFilesOnly) return;
-  if (alone === 'unknown' || !isReproduced) {
-    const { order = [] } = search.verdict;
-    search.noteStep('repeat');
-    for (let i = 0; i < LAST_REPEATS; i++) await search.run(order);
-    return search.conclude('unexplained', { reason: 'not-reproduced', order });
-  }
+  if (!isReproduced) return giveUp(search, 'not-reproduced');
+  if (alone === 'unknown') return giveUp(search, 'no-result-alone');
   if (await blameLateWork(search)) return;
   const before = orderUpTo(run, search.spec).slice(0, -1);
   await findCulprits(search, { before, outcome: 'failed', run }, context);
 }
 
-/** Checks a hasty answer that has no proof in pages of its own, and searches again if it must. */
-export async function explainWithCare(
+/** Checks an answer from shared pages that has no proof, and searches again if it must. */
+export async function explainInOwnPages(
   search: FailureSearch,
   context: SearchContext,
 ): Promise<void> {
   const { verdict, culprits, order = [] } = search.verdict;
   const [alone, after] = verdict === 'victim' ? ['passed', 'failed'] : ['failed', 'passed'];
-  // Until both pages are in, a stop must still withdraw the answer.
+  search.pages = 'own-files';
   const holds =
     culprits.length === 1 &&
     (await tryAlone(search)) === alone &&
     search.outcomeIn(await search.run(order)) === after;
-  search.isHasty = false;
   if (holds) return;
-  search.withdraw();
+  search.startOver('own-files');
   await explain(search, context);
+}
+
+/** Repeats the order first, which gives chance a way to show. */
+async function giveUp(
+  search: FailureSearch,
+  reason: Verdict['reason'],
+  order = search.verdict.order ?? [],
+): Promise<void> {
+  search.noteStep('repeat');
+  for (let i = 0; i < LAST_REPEATS; i++) await search.run(order);
+  const { spec, failure, missing, runner } = search;
+  const isAboutTitles = reason === 'no-result-alone' ? missing.has(spec) : missing.size > 0;
+  const gone = orderUpTo(failure.run, spec).filter((id) => !runner.suite.get(id)).length;
+  search.conclude('unexplained', {
+    reason: isAboutTitles ? 'changing-titles' : reason,
+    order,
+    suspects: reason === 'many-culprits' ? suspectsOf(failure.run, spec).slice(-1) : undefined,
+    note:
+      gone > 0 ? `${count(gone, 'spec')} before it could not run: removed, or renamed.` : undefined,
+  });
 }
 
 /** Each retry ran the spec alone in a page with all files. Returns the outcome of the last. */
@@ -98,11 +115,8 @@ async function findCulprits(
     const verdict = among.outcome === 'failed' ? 'victim' : 'brittle';
     return search.conclude(verdict, { culprits, order: [...culprits, search.spec] });
   }
-  if (search.ownFilesOnly) return;
-  const order = search.shortestOrder(among.outcome) ?? [search.spec];
-  for (let i = 0; i < LAST_REPEATS; i++) await search.run(order);
-  const suspects = suspectsOf(search.failure.run, search.spec).slice(-1);
-  search.conclude('unexplained', { reason: 'many-culprits', order, suspects });
+  if (!search.ownFilesOnly)
+    await giveUp(search, 'many-culprits', search.shortestOrder(among.outcome) ?? [search.spec]);
 }
 
 /**
@@ -136,8 +150,8 @@ async function explainFailingAlone(search: FailureSearch, context: SearchContext
     : await findPassingOrder(search, context);
   if (passing) return findCulprits(search, passing, context);
   if (aborts) return search.conclude('broken', { order });
-  if (search.isHasty) return;
-  if (context.isQuick && (await failsWithOwnFile(search))) return search.concludeSimplyWrong();
+  if (search.pages === 'shared') return;
+  if (context.isQuick && (await failsWithOwnFile(search))) return search.concludeAlwaysFailing();
   if (context.isQuick && search.ownFilesOnly) return;
   // A spec that fails nine times in ten often gets through one page with no pass.
   for (let i = 0; i < 2; i++) await tryAlone(search);
@@ -171,7 +185,7 @@ async function findPassingOrder(
       search,
       isQuick && !search.hasPassedInTrial ? QUICK_TRIALS : Infinity,
     ));
-  if (search.isHasty) return passing;
+  if (search.pages === 'shared') return passing;
   if (!passing && bothWays.length > 0) search.noteStep('orders');
   for (const runs of bothWays) passing ??= passingIn(await runs());
   return passing;

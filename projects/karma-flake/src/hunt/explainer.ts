@@ -1,10 +1,9 @@
 import { groupBy, intersection, memoize, minBy, reject, times } from 'lodash';
 import { orderUpTo } from '../findings/failures';
-import type { Emit } from '../model/hunt';
-import { describeOf } from './always-failing';
+import { isFinal, type Emit } from '../model/hunt';
 import { BulkSearch } from './bulk';
-import { confirm, groupByCulprits, repeatsAtFirst, repeatsInTheEnd, type Repeats } from './confirm';
-import { explain, explainWithCare, type SearchContext } from './explain';
+import { confirm, groupByCulprits, repeatsFor } from './confirm';
+import { explain, explainInOwnPages, type SearchContext } from './explain';
 import type { FailureSearch } from './failure-search';
 import { unlessItVaries } from './nondeterminism';
 import { prove } from './proof/prove';
@@ -12,18 +11,17 @@ import { waitForAll } from './trial-runner';
 
 /** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
 const DESCRIBES_AT_ONCE = 24;
-/** Enough for a culprit in the spec's own describe, and for its proof. */
-const HEAD_START_PAGES = 14;
+/** Enough for a culprit in the spec's own describe, its proof and its repeats. */
+const HEAD_START_PAGES = 20;
 
 /** Takes failed specs through their search, their proof and their repeats. */
 export class Explainer {
   private done = 0;
-  /** What was last said of each spec. */
-  private readonly told = new Map<FailureSearch, string>();
+  private readonly announced = new Set<FailureSearch>();
 
   constructor(
     private readonly context: SearchContext,
-    private readonly total: number,
+    private readonly searches: readonly FailureSearch[],
     /** How often the user wants each answer repeated. */
     private readonly askedRepeats: number | undefined,
     private readonly emit: Emit,
@@ -31,92 +29,82 @@ export class Explainer {
 
   /** Describes go side by side and share pages. Within one, each spec learns from the last. */
   async explainAll(all: FailureSearch[]): Promise<void> {
-    const bulk = new BulkSearch(all, this.askedRepeats, this.emit);
-    const search = memoize(async (each: FailureSearch, provesAtOnce = false): Promise<void> => {
+    const bulk = new BulkSearch(all, this.askedRepeats, (verdict, specs) => {
+      for (const each of specs) this.announced.add(each);
+      this.emit({ type: 'verdict', verdict, others: specs.length - 1 });
+    });
+    const search = memoize(async (each: FailureSearch, isFirst = false): Promise<void> => {
       await bulk.explain(each, async () => {
         await explain(each, this.context);
         // The next specs of its describe, and any with the same culprit, can learn from it.
-        if (each.isHasty && each.verdict.culprits.length === 0)
-          await explainWithCare(each, this.context);
+        if (each.pages === 'shared' && each.verdict.culprits.length === 0)
+          await explainInOwnPages(each, this.context);
       });
-      if (provesAtOnce) await this.prove([each]);
       // A spec that aborts whole runs matters most, and shares no page with the others anyway.
-      if (each.failure.aborts) await this.settle([each]);
+      if (isFirst || each.failure.aborts) await this.finish([each]);
       this.advance(1);
     });
-    const lead = this.context.isQuick && this.told.size === 0 ? quickestOf(all) : undefined;
+    const first = this.context.isQuick && this.done === 0 ? quickestOf(all) : undefined;
     // Someone is waiting for the first answer, so one spec has the browser to itself for a while.
-    if (lead) await Promise.race([search(lead, true), lead.runner.afterPages(HEAD_START_PAGES)]);
+    if (first) await Promise.race([search(first, true), first.runner.afterPages(HEAD_START_PAGES)]);
 
-    const describes = Object.values(groupBy(all, describeOf));
+    const describes = Object.values(groupBy(all, 'describe'));
     const work = async (): Promise<void> => {
       for (let searches = describes.shift(); searches; searches = describes.shift()) {
         for (const each of searches) await search(each);
-        const single = reject(searches, bulk.isCommon);
-        await this.prove(single);
-        // Repeats fill the pages of the searches that are still going. But those of a culprit with
-        // many victims would spoil them, and those of a proven answer can wait to share more.
-        await this.settle(single.filter(({ verdict }) => !verdict.proofs));
+        await bulk.whenIdle();
+        // The repeats of a culprit with many victims would spoil the other searches' pages.
+        await this.finish(reject(searches, bulk.isCommon));
       }
     };
     await waitForAll(times(DESCRIBES_AT_ONCE, work));
-    await this.settle(all);
-  }
-
-  /** Once every spec has an answer, each gets the repeats that it is still owed. */
-  async finishRepeats(all: FailureSearch[]): Promise<void> {
-    await this.settle(all);
-    if (this.askedRepeats === undefined) await this.settle(all, repeatsInTheEnd);
+    await this.finish(all);
   }
 
   /** Reports that so many more specs have had their turn. */
   advance(specs: number): void {
+    const total = this.searches.length;
     this.done += specs;
-    if (specs > 0 || (this.done === 0 && this.total > 0))
-      this.emit({ type: 'progress', phase: 'explain', done: this.done, total: this.total });
+    if (specs > 0 || (this.done === 0 && total > 0))
+      this.emit({ type: 'progress', phase: 'explain', done: this.done, total });
   }
 
-  /** An answer that was found with fewer files and does not hold is sought again with all files. */
-  private async settle(all: FailureSearch[], repeats?: Repeats): Promise<void> {
-    const usual: Repeats = (search) => this.askedRepeats ?? repeatsAtFirst(search);
-    const searches = reject(all, 'isExplainedInBulk');
-    await this.prove(searches);
-    for (const search of searches.filter(({ isHasty, verdict }) => isHasty && !verdict.proofs)) {
-      await unlessItVaries(search, () => explainWithCare(search, this.context));
+  /** Proves and repeats each answer. One that does not hold is sought again in costlier pages. */
+  private async finish(searches: FailureSearch[]): Promise<void> {
+    const open = (): FailureSearch[] => searches.filter(({ stage }) => stage !== 'done');
+    await proveEach(searches);
+    for (const search of open().filter(({ pages }) => pages === 'shared')) {
+      if (search.verdict.proofs) search.pages = 'own-files';
+      else await unlessItVaries(search, () => explainInOwnPages(search, this.context));
     }
-    await this.prove(searches);
-    for (const search of searches) search.isHasty = false;
-    await confirm(searches, repeats ?? usual);
-    const misled = searches.filter(
-      ({ ownFilesOnly, verdict }) => ownFilesOnly && !verdict.confirmed,
-    );
+    await this.proveAndConfirm(open());
+    const misled = open().filter(({ ownFilesOnly }) => ownFilesOnly);
     for (const search of misled) {
-      search.startOverWithAllFiles();
+      search.startOver('all-files');
+      search.mayBeChance = true;
       await unlessItVaries(search, () => explain(search, this.context));
     }
-    await this.prove(misled);
-    await confirm(misled, usual);
-    for (const search of searches) this.tell(search);
+    await this.proveAndConfirm(misled);
+    for (const search of searches) {
+      search.stage = 'done';
+      if (this.announced.has(search) || !isFinal(search.verdict)) continue;
+      this.announced.add(search);
+      this.emit({ type: 'verdict', verdict: search.reported });
+    }
   }
 
-  private async prove(searches: FailureSearch[]): Promise<void> {
-    const open = searches.filter(
-      ({ verdict, wasProofTried }) => verdict.culprits.length > 0 && !wasProofTried,
-    );
-    await waitForAll(
-      groupByCulprits(open).map(async (group) => {
-        await prove(group);
-        for (const search of group) if (search.verdict.proofs) this.tell(search);
-      }),
-    );
+  private async proveAndConfirm(searches: FailureSearch[]): Promise<void> {
+    await proveEach(searches);
+    await confirm(searches, (search) => this.askedRepeats ?? repeatsFor(search, this.searches));
   }
+}
 
-  private tell(search: FailureSearch): void {
-    const { verdict } = search;
-    const answer = String([verdict.verdict, verdict.culprits]);
-    if (this.told.get(search) !== answer) this.emit({ type: 'verdict', verdict });
-    this.told.set(search, answer);
-  }
+async function proveEach(searches: FailureSearch[]): Promise<void> {
+  const open = searches.filter(
+    ({ verdict, stage }) => verdict.culprits.length > 0 && stage === 'searching',
+  );
+  for (const search of open) search.stage = 'examined';
+  await waitForAll(groupByCulprits(open).map((group) => prove(group)));
 }
 
 /** Most culprits are neighbours of their victims, and the fewer those are, the shorter the search. */

@@ -1,9 +1,22 @@
-import { clamp, min, minBy } from 'lodash';
+import { clamp, difference, map, min, minBy } from 'lodash';
 import { orderUpTo, outcomeOf, type Failure } from '../findings/failures';
-import type { Outcome } from '../model/hunt';
+import { asFarAsShown, type Outcome } from '../model/hunt';
 import type { Finding, Result, Run, SpecId, Verdict } from '../model/report';
 import { firstLine } from '../model/text';
 import type { Experiment, TrialRunner } from './trial-runner';
+
+/** A longer order that names no culprit stays out of the report, whose runs hold it already. */
+const MAX_REPORTED_ORDER = 50;
+
+/**
+ * The pages that a search runs in, cheapest first. A search whose answer does not hold moves on.
+ * - `shared`: other searches run in the same pages, so the answer needs a proof or pages of its own.
+ * - `own-files`: a page loads only its specs' files, so the answer must hold with all files too.
+ */
+export type PageKind = 'shared' | 'own-files' | 'all-files';
+
+/** `examined`: the state behind its answer has been looked for. `done`: it needs no more trials. */
+export type Stage = 'searching' | 'examined' | 'done';
 
 /** What the spec did each time that one exact order ran in a page of its own. */
 export interface OrderRecord {
@@ -22,37 +35,25 @@ export class OutcomeVaries extends Error {
   }
 }
 
-/** All that is known about one failed spec. Its verdict is always the best answer so far. */
+/** All that is known about one failed spec. */
 export class FailureSearch {
   readonly spec: SpecId;
+  /** The answer that is being worked on. Others read `reported`. */
   readonly verdict: Verdict;
-  /** Something hints at chance, so the answer needs more repeats than usual. */
-  mayBeChance = false;
+  pages: PageKind = 'all-files';
+  stage: Stage = 'searching';
   /** The culprits of an earlier answer. */
   hint: SpecId[] = [];
-  /** Its verdict needs no more trials. */
-  isFinal = false;
-  wasProofTried = false;
+  /** Something hints at chance, so the answer needs more repeats than usual. */
+  mayBeChance = false;
   hasPassedInTrial = false;
-  /**
-   * All steps of its search share their pages. Its answer then counts only once it is proven, or has
-   * held in pages of its own.
-   */
-  isHasty = false;
-  /** Its culprits have findings, and undoing them all did not make it pass. */
-  hasFailedProof = false;
-  /** Its pages load only their own specs' files. The answer must then hold with all files too. */
-  ownFilesOnly = false;
   /** It had the same outcome each time when it ran many times in one page. */
   isRepeatable = false;
-  /** A shared page went against its answer, so it is no longer repeated in shared pages. */
-  needsOwnPage = false;
-  /** It got its verdict, repeats and proof together with many others of the same culprits. */
-  isExplainedInBulk = false;
-  /** How often its answer has been repeated. */
-  repeats = 0;
-  /** What a hasty search has seen in shared pages, by order. */
-  private readonly guides = new Map<string, Outcome>();
+  messageAlone: string | undefined;
+  /** Specs that a trial was to run and that its page did not declare. */
+  readonly missing = new Set<SpecId>();
+  /** The outcomes in shared pages, by order. */
+  private readonly sharedOutcomes = new Map<string, Outcome>();
   private readonly records = new Map<string, OrderRecord>();
 
   /** `runs` are the whole orders tried on this build. */
@@ -80,6 +81,21 @@ export class FailureSearch {
     };
   }
 
+  /** A copy of the verdict that claims no more than has been shown by now. */
+  get reported(): Verdict {
+    const { order = [], tried = [], ...verdict } = asFarAsShown(this.verdict);
+    const isWanted = verdict.culprits.length > 0 || order.length <= MAX_REPORTED_ORDER;
+    return { ...verdict, tried: [...tried], order: isWanted ? order : undefined };
+  }
+
+  get ownFilesOnly(): boolean {
+    return this.pages !== 'all-files';
+  }
+
+  get describe(): string {
+    return this.runner.suite.describeOf(this.spec);
+  }
+
   get trials(): number {
     return this.verdict.trials ?? 0;
   }
@@ -93,47 +109,54 @@ export class FailureSearch {
 
   /** What it has in the run where it failed. */
   get result(): Result | undefined {
-    return this.failure.run.results.find(({ spec }) => spec === this.spec);
+    return this.resultIn(this.failure.run);
+  }
+
+  resultIn({ results }: Run): Result | undefined {
+    return results.find(({ spec }) => spec === this.spec);
   }
 
   noteStep(step: NonNullable<Verdict['tried']>[number]): void {
     if (!this.verdict.tried?.includes(step)) this.verdict.tried?.push(step);
   }
 
+  /** Replaces the answer. One that comes as confirmed needs no more trials. */
   conclude(verdict: Verdict['verdict'], details: Partial<Verdict>): void {
-    const blank = {
+    const failsAlone = (verdict === 'broken' || verdict === 'brittle') && !this.failure.aborts;
+    const blank: Partial<Verdict> = {
+      culprits: [],
+      confirmed: false,
+      failure: (failsAlone && this.messageAlone) || this.failure.message,
       reason: undefined,
       proofs: undefined,
       suite: undefined,
       suspects: undefined,
+      files: undefined,
       note: undefined,
     };
-    Object.assign(this.verdict, blank, { verdict, culprits: [], confirmed: false }, details);
-    this.repeats = 0;
-    this.wasProofTried = false;
+    Object.assign(this.verdict, blank, { verdict }, details);
+    this.stage = details.confirmed ? 'done' : 'searching';
   }
 
-  /** Such a spec is not worth the repeats that a culprit's name must stand up to. */
-  concludeSimplyWrong(): void {
+  /** For a spec that has failed in every trial. Without the whole orders, that is not final. */
+  concludeAlwaysFailing(): void {
     this.conclude('broken', { order: [this.spec], confirmed: true });
-    this.isFinal = true;
   }
 
-  /** Takes over an earlier answer, if it lacks no more than its repeats. */
-  keep(answer: Verdict): void {
-    const { confirmed = false, proofs, verdict, order = [] } = answer;
-    const isFinished = proofs !== undefined || verdict === 'nondeterministic';
-    if (!isFinished || !order.every((spec) => this.runner.suite.get(spec))) return;
-    this.conclude(verdict, { ...answer, project: undefined });
-    this.wasProofTried = true;
-    this.isFinal = confirmed;
+  /** Drops an answer that did not hold, and keeps its culprits as a hint. */
+  startOver(pages: PageKind): void {
+    this.pages = pages;
+    if (this.verdict.culprits.length > 0) this.hint = this.verdict.culprits;
+    for (const [key, { ownFilesOnly }] of this.records)
+      if (ownFilesOnly && !this.ownFilesOnly) this.records.delete(key);
+    const order = this.shortestOrder('failed') ?? this.verdict.order;
+    this.conclude('unexplained', { reason: 'stopped', order });
   }
 
   /** A page with fewer files may fail it for a new reason, such as a missing global. */
-  failsAlike({ results }: Run): boolean {
+  failsAlike(run: Run): boolean {
     const gistOf = (message = ''): string => firstLine(message).replace(/\d+/g, '0');
-    const again = results.find(({ spec }) => spec === this.spec)?.failure;
-    return gistOf(again) === gistOf(this.failure.message);
+    return gistOf(this.resultIn(run)?.failure) === gistOf(this.failure.message);
   }
 
   outcomeIn(run: Run): Outcome {
@@ -150,9 +173,7 @@ export class FailureSearch {
 
   /** How often the spec can run in that time, up to `limit`. */
   runsWithin(ms: number, limit: number): number {
-    const durations = [this.failure.run, ...this.runs].map(
-      ({ results }) => results.find(({ spec }) => spec === this.spec)?.durationMs,
-    );
+    const durations = [this.failure.run, ...this.runs].map((run) => this.resultIn(run)?.durationMs);
     return clamp(Math.floor(ms / (min(durations) ?? 0)), 0, limit);
   }
 
@@ -167,6 +188,8 @@ export class FailureSearch {
     const { lingerMs } = this.failure;
     const run = await this.runner.run({ order, encore: extraRuns, ownFilesOnly, lingerMs });
     this.countTrial(run);
+    if (run.complete && !ownFilesOnly)
+      for (const spec of difference(order, map(run.results, 'spec'))) this.missing.add(spec);
     this.record(order, run, ownFilesOnly);
     return run;
   }
@@ -174,7 +197,7 @@ export class FailureSearch {
   /** The outcome of exactly this order, which is run only if it has not been yet. */
   async outcomeOf(order: SpecId[], ownFilesOnly = this.ownFilesOnly): Promise<Outcome> {
     const known = this.recordOf(order, ownFilesOnly)?.outcomes[0];
-    if (!known && this.isHasty && ownFilesOnly) return this.likelyOutcomeOf(order);
+    if (!known && this.pages === 'shared' && ownFilesOnly) return this.likelyOutcomeOf(order);
     return known ?? this.outcomeIn(await this.run(order, ownFilesOnly));
   }
 
@@ -182,27 +205,26 @@ export class FailureSearch {
   async likelyOutcomeOf(order: SpecId[]): Promise<Outcome> {
     // A spec that aborts the page would take the other searches' specs with it.
     if (this.recordOf(order) || this.failure.aborts) return this.outcomeOf(order);
-    const guide = this.isHasty ? this.guides.get(String(order)) : undefined;
-    if (guide) return guide;
+    const seen = this.pages === 'shared' && this.sharedOutcomes.get(String(order));
+    if (seen) return seen;
     const { run, isShared } = await this.runner.share(order, this.ownFilesOnly);
     const outcome = this.countTrial(run);
     if (!isShared) this.record(order, run, this.ownFilesOnly);
     if (outcome === 'unknown') return isShared ? this.outcomeIn(await this.run(order)) : outcome;
-    this.guides.set(String(order), outcome);
+    if (order.length === 1) this.messageAlone ??= this.resultIn(run)?.failure;
+    this.sharedOutcomes.set(String(order), outcome);
     return outcome;
   }
 
   /** Pages with fewer files get a record of their own, as loading a file can change an outcome. */
   record(order: SpecId[], run: Run, ownFilesOnly: boolean): void {
     const outcomes = [...(this.recordOf(order, ownFilesOnly)?.outcomes ?? []), this.outcomeIn(run)];
-    const record = {
-      order,
-      ownFilesOnly,
-      outcomes,
-      findings: run.findings,
-      failsAlike: this.failsAlike(run),
-    };
+    const { findings } = run;
+    const record = { order, ownFilesOnly, outcomes, findings, failsAlike: this.failsAlike(run) };
     this.records.set(String([ownFilesOnly, order]), record);
+    // What it says with all files counts, if that is known.
+    if (order.length === 1 && !(ownFilesOnly && this.recordOf(order, false)))
+      this.messageAlone = this.resultIn(run)?.failure;
     if (this.verdict.reason === 'stopped') {
       this.verdict.order = this.shortestOrder('failed') ?? this.verdict.order;
     }
@@ -211,23 +233,6 @@ export class FailureSearch {
 
   recordOf(order: SpecId[], ownFilesOnly = this.ownFilesOnly): OrderRecord | undefined {
     return this.records.get(String([ownFilesOnly, order]));
-  }
-
-  /** For when the answer did not hold, because of the files that were left out or by chance. */
-  startOverWithAllFiles(): void {
-    this.ownFilesOnly = false;
-    this.mayBeChance = true;
-    for (const [key, { ownFilesOnly }] of this.records) if (ownFilesOnly) this.records.delete(key);
-    const order = this.shortestOrder('failed') ?? this.verdict.order;
-    this.conclude('unexplained', { reason: 'stopped', order });
-  }
-
-  /** For a hasty answer that nothing has backed up. Its culprits are no more than a hint. */
-  withdraw(): void {
-    this.isHasty = false;
-    if (this.verdict.culprits.length > 0) this.hint = this.verdict.culprits;
-    const order = this.shortestOrder('failed') ?? this.verdict.order;
-    this.conclude('unexplained', { reason: 'stopped', order });
   }
 
   shortestOrder(outcome: Outcome): SpecId[] | undefined {

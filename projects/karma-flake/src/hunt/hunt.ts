@@ -1,6 +1,6 @@
-import { difference, groupBy, keyBy, minBy, once, reject, times } from 'lodash';
+import { difference, groupBy, keyBy, minBy, once, reject, times, union } from 'lodash';
 import { failuresOf, orderUpTo, outcomeOf, type Failure } from '../findings/failures';
-import type { Emit, HuntPhase, RunTrial } from '../model/hunt';
+import { isFinal, type Emit, type HuntPhase, type RunTrial } from '../model/hunt';
 import type { Run, SpecId, Verdict } from '../model/report';
 import { stressName, type Stress } from '../model/stress';
 import { concludeBroken, findAlwaysFailing, withTheirTables } from './always-failing';
@@ -18,33 +18,39 @@ const MANY_FILES = 12;
 /** From this many failures on, one shared page with all files costs less than one for each. */
 const MANY_FAILURES = 4;
 /** From this many on, sharing every step of the search saves more pages than its mistakes cost. */
-const CROWD = 10;
+const ALL_SHARED_FROM = 10;
 
-export interface HuntPlan {
-  orders: OrderPlan[];
-  /** How often each order runs. */
-  repeat?: number;
+/** Which failures to explain, and what is known of them. */
+export interface SearchPlan {
+  /** The specs to explain, if not all that fail. */
+  only?: (spec: SpecId) => boolean;
   /** How often each answer is repeated. By default that depends on how sure it is. */
   confirm?: number;
   /** Runs from another build, whose failures are explained too. */
   recorded?: Run[];
   /** Earlier answers. Their culprits are tried first. */
   hints?: Verdict[];
-  /** Earlier answers for the very same sources. A spec that fails again keeps a finished one. */
+  /** Earlier answers for the very same sources. A spec that fails again keeps a proven one. */
   answers?: Verdict[];
-  stress?: Stress[];
   /** Such a file may draw a value once as it loads, which only repeats in new pages can show. */
   drawsRandomValues?: (file: string) => boolean;
-  /** True once the time left is better spent on explaining than on more orders. */
-  isTimeShort?: () => boolean;
-  /** The specs to explain, if not all that fail. */
-  only?: (spec: SpecId) => boolean;
 }
 
-/** Finds failures and explains them. Its runs and verdicts can be read whenever it is stopped. */
+export interface HuntPlan extends SearchPlan {
+  orders: OrderPlan[];
+  /** How often each order runs. */
+  repeat?: number;
+  stress?: Stress[];
+  /** True once the time left is better spent on explaining than on more orders. */
+  isTimeShort?: () => boolean;
+}
+
+/** Finds failures and explains them. */
 export class Hunt {
   /** Whether at least one order ran to its last spec. */
   triedAnOrder = false;
+  /** Specs that it could not try: failed ones that are gone, and those that a page did not declare. */
+  readonly missed = new Set<SpecId>();
   /** The pages of each whole order, in the order in which those were begun. */
   private readonly runsByOrder: Run[][] = [];
   private readonly searches = new Map<SpecId, FailureSearch>();
@@ -64,15 +70,16 @@ export class Hunt {
     const inTurn = atMostAtOnce(jobs);
     const runInTurn: RunTrial = (trial) => inTurn(() => runTrial(trial));
     this.runner = new TrialRunner(runInTurn, suite, jobs);
-    this.orders = new Orders(runInTurn, declared);
+    this.orders = new Orders(runInTurn, declared, (spec) => this.missed.add(spec));
   }
 
   get runs(): Run[] {
     return this.runsByOrder.flat();
   }
 
+  /** At any moment, they claim only what has been confirmed. */
   get verdicts(): Verdict[] {
-    return [...this.searches.values()].map(({ verdict }) => verdict);
+    return [...this.searches.values()].map(({ reported }) => reported);
   }
 
   async run(plan: HuntPlan): Promise<void> {
@@ -84,11 +91,12 @@ export class Hunt {
   }
 
   /** For a run of this build that someone is waiting on. No whole order runs. */
-  async explainRun(run: Run, plan: Pick<HuntPlan, 'drawsRandomValues' | 'only'>): Promise<void> {
+  async explainRun(run: Run, plan: SearchPlan): Promise<void> {
     this.openSearches(plan, [run]);
     // A page with one file also shows whether it is the loading of another that breaks a spec.
-    for (const search of this.searches.values()) search.ownFilesOnly = this.suite.files.length > 1;
-    await this.explainAll({}, true);
+    for (const search of this.searches.values())
+      search.pages = this.suite.files.length > 1 ? 'own-files' : 'all-files';
+    await this.explainAll(plan, true);
   }
 
   private async findFailures({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
@@ -114,7 +122,7 @@ export class Hunt {
 
   /** Each starts from the spec's failure with the fewest specs before it, on this build if any. */
   private openSearches(
-    { recorded = [], hints, answers, drawsRandomValues, only = () => true }: Partial<HuntPlan>,
+    { recorded = [], hints, answers, drawsRandomValues, only = () => true }: SearchPlan,
     runs: Run[],
   ): void {
     const here = groupBy(runs.flatMap(failuresOf), 'spec');
@@ -122,15 +130,29 @@ export class Hunt {
     const [hintFor, answerFor] = [keyBy(hints, 'spec'), keyBy(answers, 'spec')];
     for (const failures of Object.values({ ...elsewhere, ...here })) {
       const failure = minBy(failures, ({ run, spec }) => orderUpTo(run, spec).length);
-      const declared = failure && this.suite.get(failure.spec);
-      if (!declared || !only(declared.id)) continue;
+      if (!failure || !only(failure.spec)) continue;
+      const { spec } = failure;
+      const declared = this.suite.get(spec);
+      if (!declared) {
+        this.missed.add(spec);
+        continue;
+      }
       const search = this.open(failure, runs);
-      search.ownFilesOnly = this.suite.files.length >= MANY_FILES;
-      search.mayBeChance = Boolean(declared.file && drawsRandomValues?.(declared.file));
-      search.hint = hintFor[declared.id]?.culprits ?? [];
-      const answer = answerFor[declared.id];
-      if (answer && declared.id in here) search.keep(answer);
+      if (this.suite.files.length >= MANY_FILES) search.pages = 'own-files';
+      search.mayBeChance =
+        Boolean(declared.file && drawsRandomValues?.(declared.file)) ||
+        this.suite.namesakesOf(spec).length > 0;
+      search.hint = union(hintFor[spec]?.culprits, hintFor[spec]?.suspects);
+      const answer = answerFor[spec];
+      if (answer && spec in here && this.canKeep(answer))
+        search.conclude(answer.verdict, { ...answer, confirmed: true, project: undefined });
     }
+  }
+
+  private canKeep(answer: Verdict): boolean {
+    const { proofs, verdict, order = [] } = answer;
+    const isComplete = isFinal(answer) && (proofs !== undefined || verdict === 'nondeterministic');
+    return isComplete && order.every((spec) => this.suite.get(spec));
   }
 
   private open(failure: Failure, runs: Run[]): FailureSearch {
@@ -139,30 +161,28 @@ export class Hunt {
     return search;
   }
 
-  private async explainAll({ confirm }: Partial<HuntPlan>, isQuick: boolean): Promise<void> {
+  private async explainAll({ confirm }: SearchPlan, isQuick: boolean): Promise<void> {
     const all = [...this.searches.values()];
-    const open = reject(all, 'wasProofTried');
+    const open = reject(all, { stage: 'done' });
     const bothWays = (isQuick ? [] : [{ seed: null }, { seed: null, reversed: true }]).map(
       (order) => once(async () => this.runsByPlan.get(keyOf(order)) ?? this.runOrder(order)),
     );
-    const hasManyFailures = open.length >= MANY_FAILURES;
-    const context = { culpritSearch: new CulpritSearch(), bothWays, hasManyFailures, isQuick };
-    const explainer = new Explainer(context, open.length, confirm, this.emit);
+    const startsWithOwnFile = isQuick || open.length >= MANY_FAILURES;
+    const context = { culpritSearch: new CulpritSearch(), bothWays, startsWithOwnFile, isQuick };
+    const explainer = new Explainer(context, open, confirm, this.emit);
     try {
       explainer.advance(0);
       const alwaysFailing = await findAlwaysFailing(open);
       const last = withTheirTables(alwaysFailing, open);
       const first = difference(open, last);
-      for (const search of first.length >= CROWD ? first : [])
-        search.isHasty = mayHurry(search, isQuick);
+      for (const search of first.length >= ALL_SHARED_FROM ? first : [])
+        if (mayShareAllPages(search, isQuick)) search.pages = 'shared';
       await explainer.explainAll(first);
       await concludeBroken(alwaysFailing, bothWays);
-      const notBroken = reject(last, 'isFinal');
+      const notBroken = reject(last, { stage: 'done' });
       explainer.advance(last.length - notBroken.length);
       await explainer.explainAll(notBroken);
-      await explainer.finishRepeats(reject(all, 'isFinal'));
     } finally {
-      for (const search of all) if (search.isHasty && !search.verdict.proofs) search.withdraw();
       for (const { verdict, failure } of all) publishProofs(verdict, failure.run);
     }
   }
@@ -178,7 +198,7 @@ export class Hunt {
     });
     for (const { search, run } of opened) {
       await unlessItVaries(search, () => explainStress(search, stress, run));
-      this.emit({ type: 'verdict', verdict: search.verdict });
+      this.emit({ type: 'verdict', verdict: search.reported });
     }
   }
 
@@ -200,7 +220,7 @@ export class Hunt {
 }
 
 /** After a test run, a spec that may be simply wrong has no trial to spare for a second search. */
-function mayHurry(search: FailureSearch, isQuick: boolean): boolean {
+function mayShareAllPages(search: FailureSearch, isQuick: boolean): boolean {
   const { ownFilesOnly, mayBeChance, failure, hasPassedInTrial, runs } = search;
   const isUsual = ownFilesOnly && !mayBeChance && !failure.aborts && runs.includes(failure.run);
   return isUsual && (hasPassedInTrial || !isQuick);

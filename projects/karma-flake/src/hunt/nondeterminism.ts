@@ -2,7 +2,7 @@
 import { intersection, uniqBy } from 'lodash';
 import { orderUpTo, suspectsOf } from '../findings/failures';
 import type { Outcome } from '../model/hunt';
-import { hasFailed, type Run } from '../model/report';
+import { hasFailed, type Run, type SpecId, type Verdict } from '../model/report';
 import { stressName, type Stress } from '../model/stress';
 import { OutcomeVaries, type FailureSearch, type OrderRecord } from './failure-search';
 import { LONG_ORDER } from './trial-runner';
@@ -24,9 +24,22 @@ export async function unlessItVaries(
     await step();
   } catch (error) {
     if (!(error instanceof OutcomeVaries)) throw error;
-    search.isHasty = false;
-    await measureRate(search, error.record);
+    const { order } = error.record;
+    const reason = whyOtherSpecsMayHaveRun(search, order);
+    if (reason) search.conclude('unexplained', { reason, order });
+    else await measureRate(search, error.record);
+    search.stage = 'done';
   }
+}
+
+/** Two pages that ran different specs under one order may differ with no chance involved. */
+function whyOtherSpecsMayHaveRun(search: FailureSearch, order: SpecId[]): Verdict['reason'] {
+  const { suite } = search.runner;
+  const listed = new Set(order);
+  if (order.some((id) => search.missing.has(id))) return 'changing-titles';
+  const isAmbiguous = (id: SpecId): boolean =>
+    suite.namesakesOf(id).some((other) => id === search.spec || !listed.has(other));
+  return order.some(isAmbiguous) ? 'same-titles' : undefined;
 }
 
 /**

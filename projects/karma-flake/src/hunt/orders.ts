@@ -1,4 +1,4 @@
-import { difference, memoize, partition } from 'lodash';
+import { difference, memoize, partition, uniqBy } from 'lodash';
 import type { Run, SpecId } from '../model/report';
 import type { Trial } from '../model/trial';
 import { orderOf } from '../findings/failures';
@@ -45,9 +45,21 @@ export function completeOrder(run: Run, suite: Suite, declared: SpecId[]): SpecI
   return run.complete ? order : suite.keepTogether([...order, ...difference(declared, order)]);
 }
 
+/** The distinct orders of the runs, as far as today's build has their specs. */
+export function recordedOrders(
+  runs: readonly Run[],
+  suite: Suite,
+  declared: SpecId[],
+): OrderPlan[] {
+  const plans = runs
+    .map((run) => ({ seed: run.seed, recorded: completeOrder(run, suite, declared) }))
+    .filter(({ recorded }) => recorded.length > 0);
+  return uniqBy(plans, ({ recorded }) => String(recorded));
+}
+
 /** Runs whole orders. */
 export class Orders {
-  /** The specs in the order that Jasmine gives them under the seed, without skipped ones. */
+  /** The specs in the order that Jasmine gives them under the seed. */
   private readonly forSeed = memoize(async (seed: string | null): Promise<SpecId[]> =>
     seed === null ? this.declared : orderOf(await this.runTrial({ order: { seed }, dryRun: true })),
   );
@@ -55,6 +67,8 @@ export class Orders {
   constructor(
     private readonly runTrial: RunTrial,
     private readonly declared: SpecId[],
+    /** Told of each spec that a page did not declare, as when its title holds the time. */
+    private readonly onMissing?: (spec: SpecId) => void,
   ) {}
 
   /** After an abort, the specs that it never reached get another page, and so another run. */
@@ -70,6 +84,7 @@ export class Orders {
         orderOf(run),
         run.results.map(({ spec }) => spec),
       );
+      if (run.complete) for (const spec of notReached) this.onMissing?.(spec);
       if (!run.abort || notReached.length === left.length) return;
       left = notReached;
     }

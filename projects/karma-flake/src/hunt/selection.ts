@@ -1,9 +1,9 @@
 import { max, uniq, uniqBy } from 'lodash';
 import { failuresOf, orderOf, orderUpTo } from '../findings/failures';
 import { FlakeError } from '../model/flake-error';
-import type { Report, Run, SpecId, SpecInfo } from '../model/report';
+import type { Report, Run, SpecId, SpecInfo, Verdict } from '../model/report';
 import { listed } from '../model/quote';
-import { count, printable, specTitle } from '../model/text';
+import { count, printable, shortList, specTitle } from '../model/text';
 
 /** The part of a report that is replayed. */
 export interface Selection {
@@ -35,26 +35,20 @@ export function select(
   const failure = runs.flatMap(failuresOf).find((each) => each.spec === spec);
   const run = failure?.run ?? runs.find((each) => orderOf(each).includes(spec));
   if (!run) throw noSuchSpec(wanted.spec, file);
-  const verdict = report.verdicts.find((each) => each.spec === spec);
-  if (!verdict || wanted.run) {
-    return {
-      run,
-      spec,
-      order: orderUpTo(run, spec),
-      condition: run.stress,
-      lingerMs: failure?.lingerMs,
-    };
-  }
-  // A brittle spec passes after the specs that it needs. What there is to see is it failing alone.
-  const order =
-    verdict.verdict === 'brittle' ? [spec] : (verdict.order ?? [...verdict.culprits, spec]);
+  const verdict = wanted.run ? undefined : report.verdicts.find((each) => each.spec === spec);
   return {
     run,
     spec,
-    order,
-    condition: verdict.stress?.[0]?.condition,
-    lingerMs: verdict.lingerMs,
+    order: (verdict && failingOrderOf(verdict)) ?? orderUpTo(run, spec),
+    condition: verdict ? verdict.stress?.[0]?.condition : run.stress,
+    lingerMs: (verdict ?? failure)?.lingerMs,
   };
+}
+
+function failingOrderOf({ verdict, spec, order, culprits }: Verdict): SpecId[] | undefined {
+  // The order of a brittle spec is the one in which it passes.
+  if (verdict === 'brittle' || verdict === 'broken') return [spec];
+  return order ?? (verdict === 'victim' ? [...culprits, spec] : undefined);
 }
 
 /** By id, by whole name, or by a part of the name; failed specs go before the others. */
@@ -73,7 +67,7 @@ function findSpec(text: string, { specs, runs, verdicts }: Report, file: string)
   const lines = [match, ...others].map((id) => `${id}  ${specs[id]?.name}`);
   throw new FlakeError(
     `"${printable(text)}" matches ${count(lines.length, 'spec')}. ` +
-      `Give more of the name, or an id:${listed(lines.slice(0, 10))}`,
+      `Give more of the name, or an id:${listed(shortList(lines, 10))}`,
   );
 }
 
@@ -84,11 +78,7 @@ function namesOf(spec: SpecInfo | undefined): string[] {
 
 /** Whether `--spec` with this text could mean the spec: it is its id, or a part of its name. */
 export function matchesSpec(text: string, id: SpecId, specs: Report['specs']): boolean {
-  return id === text || hasInName(specs[id], text);
-}
-
-export function hasInName(spec: SpecInfo | undefined, text: string): boolean {
-  return namesOf(spec).some((name) => name.includes(text));
+  return id === text || namesOf(specs[id]).some((name) => name.includes(text));
 }
 
 function noSuchSpec(text: string, file: string): FlakeError {
@@ -99,7 +89,9 @@ function noSuchSpec(text: string, file: string): FlakeError {
 
 /** The runs with a failure, or else each project's first run in which a spec ran. */
 export function tellingRuns({ runs }: Report, file: string): [Run, ...Run[]] {
-  const ran = runs.filter((run) => orderOf(run).length > 0);
+  const ran = runs.filter(
+    ({ results, abort }) => abort?.running || results.some(({ status }) => status !== 'skipped'),
+  );
   const failed = ran.filter((run) => failuresOf(run).length > 0);
   const [first, ...others] = failed.length > 0 ? failed : uniqBy(ran, 'project');
   if (!first)

@@ -1,4 +1,4 @@
-import { difference, groupBy, uniq } from 'lodash';
+import { difference, groupBy, map, uniq, without } from 'lodash';
 import type { SpecId } from '../model/report';
 import type { DeclaredSpec } from '../model/trial';
 
@@ -8,9 +8,11 @@ const SMALL_FILE = 200;
 export class Suite {
   readonly files: string[];
   private readonly byId: Map<SpecId, DeclaredSpec>;
+  private readonly byTitle: Record<string, DeclaredSpec[]>;
 
   constructor(readonly specs: readonly DeclaredSpec[]) {
     this.byId = new Map(specs.map((spec) => [spec.id, spec]));
+    this.byTitle = groupBy(specs, titleAndLineOf);
     this.files = uniq(specs.flatMap((spec) => fileOf(spec) ?? []));
   }
 
@@ -22,6 +24,15 @@ export class Suite {
 
   get(id: SpecId): DeclaredSpec | undefined {
     return this.byId.get(id);
+  }
+
+  /**
+   * The other specs that the same line declares under the same name, as a loop does. Their ids go by
+   * rank, so an id may stand for another of them in the next page.
+   */
+  namesakesOf(id: SpecId): SpecId[] {
+    const spec = this.get(id);
+    return without(map(spec && this.byTitle[titleAndLineOf(spec)], 'id'), id);
   }
 
   /** Names the spec's top-level describe. A spec outside any stands for itself. */
@@ -58,4 +69,8 @@ export class Suite {
 
 function fileOf(spec: DeclaredSpec | undefined): string | undefined {
   return spec?.home ?? spec?.file;
+}
+
+function titleAndLineOf({ name, file, line, home }: DeclaredSpec): string {
+  return JSON.stringify([name, file, line, home]);
 }

@@ -1,12 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { after, groupBy, isEqual, minBy, remove, some, union } from 'lodash';
+import { after, groupBy, isEqual, remove, some, union } from 'lodash';
 import type { RunTrial } from '../model/hunt';
 import type { SpecId } from '../model/report';
 import type { Trial, TrialRun } from '../model/trial';
 import type { Suite } from './suite';
 
-/** How many turns every other request may get before one that waits for a shared page is run. */
-const MAX_WAIT = 6;
 /** A trial with more specs than this is slow, so it is repeated less and runs without detectors. */
 export const LONG_ORDER = 200;
 
@@ -25,8 +23,6 @@ interface PageResult {
 interface Request {
   experiment: Experiment;
   mayShare: boolean;
-  /** The runner's `turns` when it was made. */
-  since: number;
   resolve(result: PageResult): void;
   reject(error: unknown): void;
 }
@@ -36,8 +32,6 @@ export class TrialRunner {
   private readonly waiting: Request[] = [];
   private workers = 0;
   private readonly pageListeners: (() => void)[] = [];
-  /** Grows by one each time that every search which needs its own page has had one. */
-  private turns = 0;
 
   constructor(
     private readonly runTrial: RunTrial,
@@ -61,7 +55,7 @@ export class TrialRunner {
 
   private request(experiment: Experiment, mayShare: boolean): Promise<PageResult> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ experiment, mayShare, since: this.turns, resolve, reject });
+      this.waiting.push({ experiment, mayShare, resolve, reject });
       if (this.workers < this.jobs) void this.work();
     });
   }
@@ -93,13 +87,10 @@ export class TrialRunner {
     return this.runTrial({ watch, withoutFiles, ...trial });
   }
 
-  /** A shared page with all files is the slowest kind. It goes last, so that more can share it. */
+  /** The oldest request, with all that can share its page. */
   private takePage(): Request[] {
-    const first = minBy(this.waiting, ({ mayShare, experiment, since }) =>
-      this.turns - since >= MAX_WAIT ? 0 : !mayShare ? 1 : experiment.ownFilesOnly ? 2 : 3,
-    );
-    this.turns += 1 / Math.max(this.waiting.filter(({ mayShare }) => !mayShare).length, 1);
-    if (!first?.mayShare) return remove(this.waiting, (request) => request === first);
+    const [first] = this.waiting;
+    if (!first?.mayShare) return this.waiting.splice(0, 1);
     const taken: Record<string, SpecId[]> = {};
     return remove(this.waiting, ({ mayShare, experiment: { order, ownFilesOnly } }) => {
       if (!mayShare || ownFilesOnly !== first.experiment.ownFilesOnly) return false;

@@ -1,3 +1,4 @@
+import { omit } from 'lodash';
 import type { Run, Verdict } from './report';
 import type { DeclaredSpec, Trial, TrialRun } from './trial';
 
@@ -37,7 +38,7 @@ export type HuntEvent =
   | { type: 'progress'; phase: HuntPhase; done: number; total: number }
   | { type: 'trial' }
   | { type: 'run'; run: Run; failed: number }
-  /** `others` counts the specs that got the same answer along with this one. */
+  /** Only a final verdict is announced. `others` counts the specs that got the same answer along with this one. */
   | { type: 'verdict'; verdict: Verdict; others?: number };
 
 export type Emit = (event: HuntEvent) => void;
@@ -61,4 +62,19 @@ export function isFinal({
   // Older reports call a spec broken that was tried only with the specs of its own file.
   if (verdict === 'broken' && !aborts && !tried?.includes('orders')) return false;
   return confirmed !== false;
+}
+
+/** A verdict that is not final becomes `unexplained`, and its culprits become suspects. */
+export function asFarAsShown(given: Verdict): Verdict {
+  const { spec, verdict, culprits, order, reason } = given;
+  if (isFinal(given) || (verdict === 'unexplained' && reason !== 'load')) return given;
+  return {
+    ...omit(given, 'proofs', 'suite', 'files', 'fix', 'patch', 'note'),
+    verdict: 'unexplained',
+    reason: culprits.length > 0 ? 'stopped' : 'fails-alone',
+    confirmed: false,
+    culprits: [],
+    suspects: culprits.length > 0 ? culprits : undefined,
+    order: verdict === 'victim' ? order : [spec],
+  };
 }

@@ -4,7 +4,10 @@ import { EVIDENCE } from './kinds';
 /** Made from a spec's file, its full name and its rank among namesakes in that file. */
 export type SpecId = string;
 
-const specId = z.string();
+/** Used as the key of an object, where a built-in name would find something else. */
+const key = z.string().refine((text) => !(text in Object.prototype), 'this name is reserved');
+
+const specId = key;
 
 const location = z.object({
   file: z.string().describe('Relative to the folder that the command was started in, with "/".'),
@@ -30,7 +33,7 @@ const variable = z.object({
 });
 
 const singleFinding = z.object({
-  kind: z.string(),
+  kind: key,
   evidence: z.enum(EVIDENCE),
   message: z.string(),
   specs: z.array(specId).describe('Who did it.'),
@@ -151,12 +154,14 @@ const verdict = z.object({
   spec: specId,
   verdict: z.enum(['victim', 'brittle', 'nondeterministic', 'broken', 'unexplained']),
   culprits: z.array(specId),
-  confirmed: z.boolean().optional().describe('A repeat gave the same answer.'),
+  confirmed: z.boolean().optional().describe('The answer held in all its repeats.'),
   order: z
     .array(specId)
     .optional()
-    .describe('The shortest known order that shows it; for "brittle", the one that passes.'),
-  failure: z.string().optional(),
+    .describe(
+      'The shortest known order that shows it; for "brittle", the one that passes. A long one with no culprit is left out.',
+    ),
+  failure: z.string().optional().describe('If it fails alone, what it says then.'),
   aborts: abortReason.optional().describe('The spec ends the whole run, in this way.'),
   lingerMs: z.number().optional().describe('How long to wait after the order for it to show.'),
   site: location.optional().describe('The line that scheduled what ends the run.'),
@@ -169,7 +174,7 @@ const verdict = z.object({
   fix: z.string().optional().describe('What to do, if no proof says so.'),
   patch: z.string().optional().describe('The edit that "karma-flake fix" would try, as a diff.'),
   note: z.string().optional().describe('What kept the state from being seen.'),
-  suspects: z.array(specId).optional().describe('Named by a detector, and not confirmed.'),
+  suspects: z.array(specId).optional().describe('Likely culprits that are not confirmed.'),
   files: z.array(z.string()).optional().describe('Loading these spec files makes it fail.'),
   stress: z
     .array(rate.extend({ condition: z.string() }))

@@ -58,7 +58,7 @@ export class Progress {
   readonly onEvent = (event: HuntEvent): void => {
     if (event.type === 'trial') this.trials++;
     if (event.type === 'run') this.line(`  ${runLine(event.run, event.failed)}`);
-    // The result gives a spec that is simply wrong its one line.
+    // The result gives a broken spec its one line.
     if (event.type === 'verdict' && (event.verdict.verdict !== 'broken' || event.verdict.aborts))
       this.line(`  ${this.verdictLine(event.verdict, event.others)}`);
     if (event.type !== 'progress') return;

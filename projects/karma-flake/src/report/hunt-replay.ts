@@ -2,7 +2,7 @@ import { groupBy } from 'lodash';
 import colors from 'picocolors';
 import { failuresOf } from '../findings/failures';
 import type { Report, SpecId } from '../model/report';
-import { count, firstLine, place, printable, specTitle } from '../model/text';
+import { count, firstLine, place, printable, shortList, specTitle } from '../model/text';
 
 const LISTED_FAILURES = 50;
 
@@ -23,7 +23,10 @@ export function formatChanges({ added, removed, regrouped }: Changes, report: Re
       ? []
       : [
           `${count(ids.length, 'spec')} ${title}:`,
-          ...listed(ids, (id) => describeSpec(id, report), 20).map((line) => `  ${line}`),
+          ...shortList(
+            ids.map((id) => describeSpec(id, report)),
+            20,
+          ).map((line) => `  ${line}`),
         ];
   return [
     ...section('removed or renamed since the recording', removed),
@@ -39,12 +42,11 @@ export function otherTimeZone(recorded: string): string {
 
 export function formatReplay(report: Report, repeats: number, wanted: number): string {
   const failures = Object.values(groupBy(report.runs.flatMap(failuresOf), 'spec'));
-  const lines = listed(
-    failures,
-    ([{ spec = '', message = '' } = {}, ...others]) => {
+  const lines = shortList(
+    failures.map(([{ spec = '', message = '' } = {}, ...others]) => {
       const rate = wanted > 1 ? `   failed ${others.length + 1} of ${repeats}` : '';
       return `${colors.red('✖')} ${describeSpec(spec, report)}${rate}\n    ${printable(firstLine(message))}`;
-    },
+    }),
     LISTED_FAILURES,
   );
   const stop =
@@ -58,10 +60,4 @@ export function formatReplay(report: Report, repeats: number, wanted: number): s
 function describeSpec(id: SpecId, { specs }: Report): string {
   const spec = specs[id] ?? { name: id };
   return `${printable(specTitle(spec))}   ${colors.dim(printable(place(spec)))}`.trimEnd();
-}
-
-function listed<T>(items: T[], format: (item: T) => string, limit: number): string[] {
-  const shown = items.length > limit ? items.slice(0, limit - 1) : items;
-  const rest = items.length - shown.length;
-  return [...shown.map(format), ...(rest > 0 ? [`and ${rest} more`] : [])];
 }

@@ -1,15 +1,18 @@
-import { compact } from 'lodash';
+import { compact, reject } from 'lodash';
 import colors from 'picocolors';
+import { isFinal } from '../model/hunt';
 import type { Report } from '../model/report';
-import { count, printable } from '../model/text';
+import { count, printable, shortList } from '../model/text';
 import { duration } from './hunt-progress';
 import { Layout } from './lines/layout';
 import { storyBlocks } from './lines/stories';
 import { overview, type Overview } from './overview';
-import { huntCommand, isLeftOver } from './stories';
+import { huntCommand } from './stories';
 import { answersText } from './tally';
 
 export type StopCause = 'interrupt' | 'budget' | 'error';
+
+const NAMED_SPECS = 5;
 
 const STOPS: Record<StopCause, string> = {
   interrupt: 'Interrupted.',
@@ -23,6 +26,8 @@ export interface HuntSummary {
   trials: number;
   elapsedMs: number;
   triedAnOrder: boolean;
+  /** The names of the specs that could not be tried. */
+  missed?: string[];
   stopped?: StopCause;
 }
 
@@ -36,16 +41,27 @@ export function formatHunt(report: Report, summary: HuntSummary): string {
 }
 
 function closing({ report: { verdicts, runs }, tally }: Overview, summary: HuntSummary): string[] {
-  const { file, trials, elapsedMs, triedAnOrder, stopped } = summary;
+  const { file, trials, elapsedMs, triedAnOrder, stopped, missed = [] } = summary;
   const effort = `${count(trials, 'trial')} in ${duration(elapsedMs)}.`;
   const stop = stopped ? `${STOPS[stopped]} ` : '';
-  if (verdicts.length === 0) {
-    return triedAnOrder
-      ? [`${stop}${colors.green('✔')} No spec failed in ${count(runs.length, 'run')}. ${effort}`]
-      : [`${stop}No order ran to its end, so nothing is known yet.`];
+  const missedLines = shortList(missed, NAMED_SPECS).map((name) => `  ${printable(name)}`);
+  if (missed.length > 0) {
+    missedLines.unshift(
+      `${count(missed.length, 'spec')} could not be tried. A spec is known by its title, which ` +
+        'has changed since the report or changes from page to page:',
+    );
   }
-  const leftOver = verdicts.filter(isLeftOver).length;
+  if (verdicts.length === 0) {
+    if (!triedAnOrder) return [`${stop}No order ran to its end, so nothing is known yet.`];
+    const mark = stopped || missed.length > 0 ? 'Not sure.' : colors.green('✔');
+    return [
+      ...missedLines,
+      `${stop}${mark} No spec failed in ${count(runs.length, 'run')}. ${effort}`,
+    ];
+  }
+  const leftOver = reject(verdicts, isFinal).length;
   return compact([
+    ...missedLines,
     answersText(tally),
     `${stop}${stopped ? 'These are the best answers so far. ' : ''}${effort} Saved in ${printable(file)}`,
     leftOver > 0 &&

@@ -1,5 +1,6 @@
 // A story is the failed specs that have one explanation. Every format tells it in these words.
 import { compact, groupBy, keyBy, sortBy, uniq, uniqBy } from 'lodash';
+import { asFarAsShown } from '../model/hunt';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Abort, Finding, Location, Report, SpecId, Verdict } from '../model/report';
 import { shellCommand } from '../model/shell';
@@ -14,6 +15,8 @@ export const ANSWERS = [
   'broken',
   'unexplained',
 ] as const;
+
+type Reason = NonNullable<Verdict['reason']>;
 
 export type Answer = (typeof ANSWERS)[number];
 
@@ -37,7 +40,7 @@ export interface StoryRow {
 /** ✖ is kept for what is proven, what ended a run, and what fails it. */
 export type Mark = '✖' | '⚠' | '↻' | '?' | '•';
 
-/** How a format writes what is the user's own. */
+/** How a format writes the user's names, places and values. */
 export interface Voice {
   name(text: string): string;
   spec(id: SpecId): string;
@@ -65,23 +68,32 @@ const STEPS: Record<NonNullable<Verdict['tried']>[number], string> = {
   stress: 'the condition again',
 };
 
-export function answerOf({ verdict, files }: Verdict): Answer {
+const FIXES: Partial<Record<Reason, string>> = {
+  load: "move that file's set-up into a beforeEach, and undo it afterwards",
+  'not-reproduced': 'imitate a slow machine: npx karma-flake hunt --stress',
+  'changing-titles': 'keep times and random values out of titles, and run the tests again',
+  'same-titles': 'give each spec of a loop a title of its own, and run the tests again',
+};
+
+export function answerOf(given: Verdict): Answer {
+  const { verdict, files } = asFarAsShown(given);
   return verdict === 'unexplained' && files?.length ? 'load' : verdict;
 }
 
-/** Time ran out before its turn. */
-export function isLeftOver(verdict: Verdict): boolean {
-  return answerOf(verdict) === 'unexplained' && (verdict.reason ?? 'stopped') === 'stopped';
+/** Time ran out before there was anything to tell of it. */
+export function isLeftOver(given: Verdict): boolean {
+  const { verdict, reason = 'stopped', suspects = [] } = asFarAsShown(given);
+  return verdict === 'unexplained' && reason === 'stopped' && suspects.length === 0;
 }
 
-/** It needs no more than a line: Karma has printed its failure, and no other spec has a part in it. */
-export function isSimplyWrong({ answer, lead }: Story): boolean {
-  return answer === 'broken' && !lead.aborts;
+/** It needs no more than a line: Karma has printed its failure, and no other spec is named. */
+export function failsAloneToo({ verdict, reason, aborts }: Verdict): boolean {
+  return (verdict === 'broken' || reason === 'fails-alone') && !aborts;
 }
 
 export function markOf(story: Story): Mark {
   const { answer, lead, proofs } = story;
-  if (isSimplyWrong(story)) return '•';
+  if (failsAloneToo(lead)) return '•';
   if (lead.aborts || proofs.length > 0) return '✖';
   if (answer === 'unexplained') return '?';
   if (answer === 'nondeterministic' && !lead.stress) return '↻';
@@ -89,14 +101,13 @@ export function markOf(story: Story): Mark {
 }
 
 /** What ended a run comes first, then victims, and among equals the cause with most failures. */
-export function storiesOf({ verdicts }: Pick<Report, 'verdicts'>): Story[] {
-  const bySpec = keyBy(verdicts, 'spec');
-  const groups = Object.values(groupBy(verdicts, (verdict) => causeOf(verdict, bySpec)));
-  const stories = groups.map((group): Story => {
-    const lead = group.find(({ confirmed }) => confirmed) ?? (group[0] as Verdict);
-    const others = group.filter((verdict) => verdict !== lead);
-    const proofs = uniqBy(lead.proofs, 'message');
-    return { answer: answerOf(lead), lead, verdicts: [lead, ...others], proofs };
+export function storiesOf(report: Pick<Report, 'verdicts'>): Story[] {
+  const all = report.verdicts.map(asFarAsShown);
+  const bySpec = keyBy(all, 'spec');
+  const groups = Object.values(groupBy(all, (verdict) => causeOf(verdict, bySpec)));
+  const stories = groups.map((verdicts): Story => {
+    const lead = verdicts[0] as Verdict;
+    return { answer: answerOf(lead), lead, verdicts, proofs: uniqBy(lead.proofs, 'message') };
   });
   return sortBy(stories, [
     ({ lead }) => isLeftOver(lead),
@@ -113,8 +124,8 @@ function causeOf(each: Verdict, verdicts: Record<SpecId, Verdict>): string {
   if (verdict === 'nondeterministic' || (aborts && culprits.length === 0))
     return JSON.stringify([spec, project]);
   if (culprits.length === 0) {
-    const message = verdict === 'broken' && firstLine(failure ?? '');
-    return JSON.stringify([verdict, reason, files, message]);
+    const detail = failsAloneToo(each) ? firstLine(failure ?? '') : each.suspects;
+    return JSON.stringify([verdict, reason, files, detail]);
   }
   // Two culprits that break each other are one cause.
   const culprit = String(culprits);
@@ -133,8 +144,9 @@ export function suiteOf({ lead, proofs }: Story): string | undefined {
 /** What is said of the failed spec, to follow its name. */
 export function claimOf(story: Story, voice: Voice): string {
   const { answer, lead } = story;
-  const { culprits, aborts, rate, stress, reason, files = [] } = lead;
+  const { culprits, aborts, rate, stress, reason = 'stopped', files = [] } = lead;
   const fails = aborts ? ABORTS[aborts] : 'fails';
+  const failsAlone = aborts ? `${fails}, also when it runs alone` : 'fails alone too';
   const suite = suiteOf(story);
   const nameOf = (id: SpecId): string =>
     id !== lead.spec && voice.spec(id) === voice.spec(lead.spec)
@@ -159,19 +171,27 @@ export function claimOf(story: Story, voice: Voice): string {
         ? `${fails} in ${rate.failed} of ${rate.runs} runs of one and the same order`
         : `${fails} now and then, in one and the same order`;
     case 'broken':
-      return aborts ? `${fails}, also when it runs alone` : 'fails alone too';
+      return failsAlone;
     case 'unexplained':
-      if (reason === 'not-reproduced') return 'did not fail again';
-      if (reason === 'many-culprits') return 'depends on the order, but on no small set of specs';
-      if (reason === 'load') return `${fails} because of code that runs while the spec files load`;
-      return 'is not explained yet';
+      return {
+        stopped: 'is not explained yet',
+        'fails-alone': `${failsAlone}; not sure whether it needs another spec`,
+        'not-reproduced': 'did not fail again',
+        'many-culprits': 'depends on the order, but on no small set of specs',
+        load: `${fails} because of code that runs while the spec files load`,
+        'no-result-alone':
+          'fails in this order, and is skipped or ends the page when it runs alone',
+        'changing-titles': 'cannot be explained, as titles of specs change from page to page',
+        'same-titles':
+          'passes in some trials, but those may have run another spec of the same title',
+      }[reason];
   }
 }
 
 /** The state, the line that wrote it and the proof; or else what is known short of that. */
 export function evidenceRows(story: Story, report: Report, voice: Voice): StoryRow[] {
   const { answer, lead, proofs } = story;
-  const { culprits, site, stress = [], suspects = [], note, confirmed } = lead;
+  const { culprits, site, stress = [], suspects = [], note } = lead;
   const hasCulprit = answer === 'victim' || answer === 'brittle';
   const culpritLines = uniq(culprits.map((id) => voice.place(lineOf(report, id, suiteOf(story)))));
   return compact([
@@ -195,9 +215,6 @@ export function evidenceRows(story: Story, report: Report, voice: Voice): StoryR
       about: { spec: id },
     })),
     answer === 'unexplained' && triedRow(lead),
-    hasCulprit &&
-      !confirmed &&
-      proofs.length === 0 && { label: 'note', text: 'seen once, and not confirmed by a repeat' },
     note && { label: 'note', text: note },
   ]);
 }
@@ -244,10 +261,8 @@ export function fixesOf({ answer, lead, proofs }: Story): string[] {
   if (specific.length > 0) return specific;
   if (answer === 'brittle') return ['set up what it needs in a beforeEach'];
   if (lead.suite) return ['put back what the hook changes, in an afterAll of the same describe'];
-  if (lead.reason === 'load')
-    return ["move that file's set-up into a beforeEach, and undo it afterwards"];
-  if (lead.reason === 'not-reproduced' && !lead.stress)
-    return ['imitate a slow machine: npx karma-flake hunt --stress'];
+  const general = lead.reason && !lead.stress && FIXES[lead.reason];
+  if (general) return [general];
   return lead.aborts === 'error' ? ['await or cancel the work that the spec starts'] : [];
 }
 

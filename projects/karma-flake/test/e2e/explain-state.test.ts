@@ -138,8 +138,8 @@ it('keeps the culprit, and says so, where instrumenting changes the outcome', ()
 });
 
 it('gives a spec that is simply wrong one line, three trials at most, and no suspect', () => {
-  const { verdict, trials, culprits, suspects } = verdictsOf(run.report)['Sums adds'];
-  expect([verdict, culprits, suspects]).toEqual(['broken', [], undefined]);
+  const { reason, trials, culprits, suspects } = verdictsOf(run.report)['Sums adds'];
+  expect([reason, culprits, suspects]).toEqual(['fails-alone', [], undefined]);
   expect(trials).toBeLessThanOrEqual(3);
   expect(run.output.match(/.*Sums › adds.*/g)).toEqual([
     expect.stringContaining('fails alone too'),

@@ -38,8 +38,8 @@ export function aRedReport(): Report {
   } as const;
   const report = aReport(aRun(results, { findings: [leak] }));
   const verdicts: Report['verdicts'] = [
-    { spec: 'b1', verdict: 'broken', culprits: [] },
-    { spec: 'b2', verdict: 'broken', culprits: [] },
+    { spec: 'b1', verdict: 'broken', culprits: [], tried: ['alone', 'orders'] },
+    { spec: 'b2', verdict: 'broken', culprits: [], tried: ['alone', 'orders'] },
     { spec: 'd1', verdict: 'unexplained', culprits: [], reason: 'stopped' },
     { spec: 'c1', verdict: 'unexplained', culprits: [], reason: 'load', files: ['welsh.spec.ts'] },
     { spec: 'a2', verdict: 'victim', culprits: ['a1'], proofs: [aProof()], patch: '-a\n+b' },

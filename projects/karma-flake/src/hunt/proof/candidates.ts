@@ -1,13 +1,12 @@
 // What the culprits left that a trial can undo, with the likeliest cause first.
 import { compact, groupBy, intersection, sortBy, sumBy, uniq, uniqBy } from 'lodash';
+import { changeBehind } from '../../findings/same-change';
 import type { Finding, SpecId } from '../../model/report';
 import type { StateChange } from '../../model/variables';
 import type { FailureSearch } from '../failure-search';
 
 /** Undoing these changes nothing that a later spec can see. */
 const NOT_STATE = ['console', 'late-error', 'late-expect', 'reload'];
-/** The kinds of finding that are about an object, which some variable may lead to as well. */
-const OBJECT_KINDS = ['mutation', 'spy', 'module'];
 /** Too many failure messages hold these for them to point anywhere. */
 const COMMON_WORDS = ['true', 'false', 'undefined', 'none', 'more', 'Object', 'value'];
 
@@ -31,10 +30,6 @@ export function isOwnedBy(specs: SpecId[], finding: Finding): boolean {
 
 export function fingerprintsOf(findings: Finding[]): string[] {
   return uniq(compact(findings.map(({ fingerprint }) => fingerprint)));
-}
-
-export function isAboutAnObject({ kind }: Finding): boolean {
-  return OBJECT_KINDS.includes(kind);
 }
 
 /** What the detectors saw the culprits leave, as the failed run lists it where it does. */
@@ -114,23 +109,4 @@ function likelihoodOf(
 
 function wordsOf(text = ''): string[] {
   return (text.match(/[\w$-]{3,}|\d+/g) ?? []).filter((word) => !COMMON_WORDS.includes(word));
-}
-
-/** The change that is the same as a detector's finding, which knows its object by a token only. */
-export function changeBehind(
-  finding: Finding,
-  changes: readonly StateChange[],
-): StateChange | undefined {
-  const { change, subject = '' } = finding.parts?.[0] ?? finding;
-  const sharedEnd = ({ finding: { subject: other = '' } }: StateChange): number => {
-    let length = 0;
-    while (length < other.length && other.at(-1 - length) === subject.at(-1 - length)) length++;
-    return length;
-  };
-  const alike = changes.filter(
-    ({ finding: { change: other } }) =>
-      other && other.from === change?.from && other.to === change.to,
-  );
-  const [closest] = isAboutAnObject(finding) ? sortBy(alike, (each) => -sharedEnd(each)) : [];
-  return closest && (alike.length === 1 || sharedEnd(closest) > 0) ? closest : undefined;
 }

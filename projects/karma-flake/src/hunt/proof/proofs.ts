@@ -1,13 +1,15 @@
 // From the candidates that trials have proven to the findings of a verdict and of its run.
 import { intersection, omit, pick, pickBy, union } from 'lodash';
 import { covers } from '../../findings/fingerprint';
+import { changeBehind } from '../../findings/same-change';
 import { titleOf } from '../../findings/wording';
+import { isFinal } from '../../model/hunt';
 import { PROVEN_KINDS } from '../../model/kinds';
 import type { Finding, Run, Verdict } from '../../model/report';
 import type { TrialRun } from '../../model/trial';
 import type { StateChange } from '../../model/variables';
 import type { FailureSearch } from '../failure-search';
-import { changeBehind, isOwnedBy, type Candidate } from './candidates';
+import { isOwnedBy, type Candidate } from './candidates';
 
 const MAX_EXAMPLES = 5;
 
@@ -24,10 +26,17 @@ export function proofOf(
   traced: TrialRun,
   { findings, changes }: LeftState,
 ): Finding {
-  const proven = { evidence: 'proven' as const, specs: verdict.culprits, affects: [spec] };
+  const proven = {
+    evidence: 'proven' as const,
+    specs: verdict.culprits,
+    affects: [spec],
+    doubtful: undefined,
+  };
   const ofDetector = (finding: Finding, more: Partial<Finding>): Finding => ({
     ...finding,
     ...proven,
+    // Each victim's verdict would repeat the list of all the specs that a part reached.
+    parts: finding.parts?.map((part) => ({ ...part, affects: intersection(part.affects, [spec]) })),
     specs: verdict.suite ? finding.specs : intersection(finding.specs, verdict.culprits),
     ...pickBy(pick(more, 'site', 'calledFrom', 'variable', 'holder')),
   });
@@ -69,12 +78,12 @@ export function proofOf(
   };
 }
 
-/** Marks the proofs in the run that failed. Only at the end, as a repeat may overturn an answer. */
+/** Marks the proofs of a confirmed victim in the run that failed. */
 export function publishProofs(verdict: Verdict, run: Run): void {
   // What a brittle spec needs is missing from that run.
-  for (const proof of (verdict.verdict === 'victim' && verdict.proofs) || []) {
+  for (const proof of (verdict.verdict === 'victim' && isFinal(verdict) && verdict.proofs) || []) {
     const listed = findSame(proof, run);
-    const facts = pick(proof, 'evidence', 'site', 'variable', 'holder');
+    const facts = { ...pick(proof, 'evidence', 'site', 'variable', 'holder'), doubtful: undefined };
     if (listed) Object.assign(listed, facts, { affects: union(listed.affects, [verdict.spec]) });
     else if (!isSeenOnlyInTrials(proof)) run.findings.push(omit(proof, 'fails'));
   }

@@ -1,10 +1,11 @@
 import { difference, reject } from 'lodash';
+import { isAboutAnObject } from '../../findings/same-change';
 import type { Finding, SpecId } from '../../model/report';
 import type { TrialRun } from '../../model/trial';
 import type { NeededChanges, Reach } from '../../model/variables';
 import type { CulpritGroup } from '../confirm';
 import type { FailureSearch } from '../failure-search';
-import { findingsOfCulprits, isAboutAnObject, rankCandidates, type Candidate } from './candidates';
+import { findingsOfCulprits, rankCandidates, type Candidate } from './candidates';
 import { findGuiltyDescribe, hookedDescribesOfCulprit } from './guilty-hooks';
 import { ProofTrials } from './proof-trials';
 import { proofOf, type LeftState } from './proofs';
@@ -27,7 +28,6 @@ export async function prove(group: CulpritGroup, alsoUndo: string[] = []): Promi
   const trials = new ProofTrials(group, alsoUndo);
   let setbacks = 0;
   for (const search of trials.group) {
-    search.wasProofTried = true;
     await proveIn(trials, search);
     if (search.verdict.proofs || search === trials.group[0] || setbacks === MAX_SETBACKS) continue;
     // The specs of the group that ran before it may have tidied up, or left state of their own.
@@ -60,7 +60,6 @@ async function proveIn(trials: ProofTrials, search: FailureSearch): Promise<void
   if (canExamine && mayBeInLibrary) verdict.proofs ??= await attempt('libraries');
   verdict.suite ??= verdict.proofs?.find(({ kind }) => kind === 'test-bed')?.suite;
   verdict.note = canExamine ? (verdict.proofs ? undefined : unparsedNote(control)) : OTHER_OUTCOME;
-  search.hasFailedProof = !verdict.proofs && findings.length > 0;
 }
 
 async function whatBreaks(

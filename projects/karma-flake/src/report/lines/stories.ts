@@ -1,13 +1,15 @@
 // Why specs failed, for the terminal.
 import { compact, partition, sumBy } from 'lodash';
+import { isFinal } from '../../model/hunt';
 import { count, digits, firstLine, printable } from '../../model/text';
 import {
   claimOf,
   evidenceRows,
+  failsAloneToo,
   fixCommand,
   fixesOf,
+  huntCommand,
   isLeftOver,
-  isSimplyWrong,
   markOf,
   replayCommand,
   type Story,
@@ -17,7 +19,7 @@ import type { Layout } from './layout';
 
 const HEADLINE_WIDTH = 140;
 const OTHER_SPECS = 5;
-const WRONG_LINES = 5;
+const FAILING_ALONE_LINES = 5;
 
 export interface Telling {
   /** The report, as the user would type it. */
@@ -28,10 +30,11 @@ export interface Telling {
   withReplay: boolean;
 }
 
-/** Blocks of lines: one for each cause, and one for all the specs that are simply wrong. */
+/** Blocks of lines: one for each cause, and one for the specs that fail alone too. */
 export function storyBlocks(stories: readonly Story[], layout: Layout, how: Telling): string[][] {
   const told = stories.filter(({ lead }) => !isLeftOver(lead));
-  const [wrong, causes] = partition(told, isSimplyWrong);
+  const [failingAlone, causes] = partition(told, ({ lead }) => failsAloneToo(lead));
+  const [broken, unsure] = partition(failingAlone, ({ lead }) => isFinal(lead));
   const shown = layout.showAll ? causes : causes.slice(0, how.limit);
   const rest = causes.slice(shown.length);
   return [
@@ -39,7 +42,13 @@ export function storyBlocks(stories: readonly Story[], layout: Layout, how: Tell
     rest.length > 0
       ? [`… and ${count(rest.length, 'more cause')}, of ${count(specsIn(rest), 'failure')}`]
       : [],
-    wrongLines(wrong, layout),
+    failingAloneLines(broken, layout),
+    unsure.length > 0
+      ? [
+          ...failingAloneLines(unsure, layout),
+          `  Not sure why: a spec may need what another sets up. To find out: ${printable(huntCommand(how.file))}`,
+        ]
+      : [],
   ].filter((block) => block.length > 0);
 }
 
@@ -64,6 +73,7 @@ function storyLines(story: Story, whole: Layout, { file, withReplay }: Telling):
       aside: index === fixes.length - 1 ? command : undefined,
     })),
     fixes.length === 0 && command && { label: 'fix', text: command },
+    !isFinal(lead) && { label: 'not sure', text: `go on with: ${huntCommand(file)}` },
     (withReplay || !command) && { label: 'replay', text: replayCommand(lead, file) },
   ]);
   return [...headline(story, layout), ...layout.rows(rows)];
@@ -99,9 +109,9 @@ function otherSpecRows({ verdicts: [, ...others] }: Story, layout: Layout): Stor
 }
 
 /** One line for each message. */
-function wrongLines(stories: readonly Story[], layout: Layout): string[] {
-  const fit = layout.showAll || stories.length <= WRONG_LINES;
-  const shown = fit ? stories : stories.slice(0, WRONG_LINES - 1);
+function failingAloneLines(stories: readonly Story[], layout: Layout): string[] {
+  const fit = layout.showAll || stories.length <= FAILING_ALONE_LINES;
+  const shown = fit ? stories : stories.slice(0, FAILING_ALONE_LINES - 1);
   const rest = stories.slice(shown.length);
   const lines = shown.flatMap((story) => {
     const { lead, verdicts } = story;

@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
-import { failuresOf } from '../../../src/findings/failures';
-import { planOrders } from '../../../src/hunt/orders';
+import { failuresOf, orderOf } from '../../../src/findings/failures';
 import type { Finding, Run } from '../../../src/model/report';
 
 const lateError = (spec: string, thrown: string): Finding => ({
@@ -31,11 +30,14 @@ it.each([
   expect(blamedFor(message)).toMatchObject([{ spec, message, lingerMs, aborts: 'error' }]);
 });
 
-it('plans each order with its reverse', () => {
-  expect(planOrders(4, [{ seed: '04' }], () => 'new')).toEqual([
-    { seed: '04' },
-    { seed: '04', reversed: true },
-    { seed: 'new' },
-    { seed: 'new', reversed: true },
+it('keeps a pending spec in the order, and not one that a filter left out', () => {
+  const results: Run['results'] = [
+    { spec: 'pending', status: 'skipped' },
+    { spec: 'filtered', status: 'skipped', excluded: true },
+    { spec: 'last', status: 'passed' },
+  ];
+  expect(orderOf({ seed: null, complete: true, results, findings: [] })).toEqual([
+    'pending',
+    'last',
   ]);
 });

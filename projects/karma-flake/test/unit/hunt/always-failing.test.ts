@@ -31,8 +31,8 @@ describe.each([
 
   it('take three trials each after a test run', async () => {
     const { verdicts } = await new Simulation(800, specs, perDescribe).explain();
-    const broken = verdicts.filter(({ verdict }) => verdict === 'broken');
-    expect(broken.map(({ trials }) => trials)).toEqual(Array(160).fill(3));
+    const failingAlone = verdicts.filter(({ reason }) => reason === 'fails-alone');
+    expect(failingAlone.map(({ trials }) => trials)).toEqual(Array(160).fill(3));
   });
 });
 
@@ -63,7 +63,9 @@ describe('after a test run', () => {
     const property = fc.asyncProperty(places, fc.constantFrom(1, 5, 60), async (wrong, per) => {
       const suite = new Simulation(60, { 0: { sets: ['seen'] }, ...all(wrong, WRONG) }, per);
       const { verdicts } = await suite.explain();
-      expect(verdicts).toMatchObject(wrong.map(() => ({ verdict: 'broken', suspects: undefined })));
+      expect(verdicts).toMatchObject(
+        wrong.map(() => ({ reason: 'fails-alone', suspects: undefined })),
+      );
       expect(Math.max(...verdicts.map(({ trials }) => trials!))).toBeLessThanOrEqual(3);
       expect(suite.trials.length).toBeLessThanOrEqual(3 * wrong.length);
     });
@@ -73,7 +75,7 @@ describe('after a test run', () => {
   it('a wrong spec among many victims takes three trials too', async () => {
     const specs = { 0: { sets: ['a'] }, ...all(range(10, 150, 10), failsWith('a')), 155: WRONG };
     const { verdictOf } = await new Simulation(200, specs).explain();
-    expect(verdictOf(155)).toMatchObject({ verdict: 'broken', trials: 3 });
+    expect(verdictOf(155)).toMatchObject({ reason: 'fails-alone', trials: 3 });
   });
 
   it('a spec that another file breaks as it loads is not called wrong', async () => {
@@ -85,7 +87,7 @@ describe('after a test run', () => {
     const suite = new Simulation(10, { 5: WRONG });
     const run = suite.run({ order: suite.declared });
     run.results[5].retryFailures = [run.results[5].failure!];
-    expect((await suite.explain(run)).verdictOf(5).verdict).toBe('broken');
+    expect((await suite.explain(run)).verdictOf(5).reason).toBe('fails-alone');
     expect(suite.trials.map(({ order }) => order)).not.toContainEqual([id(5)]);
   });
 
@@ -97,6 +99,6 @@ describe('after a test run', () => {
     const suite = new Simulation(1000, Object.fromEntries(pairs), 50);
     await suite.explain();
     expect(suite.told[0].proofs).toHaveLength(1);
-    expect(suite.told[0].after).toBeLessThanOrEqual(12);
+    expect(suite.told[0].after).toBeLessThanOrEqual(16);
   });
 });

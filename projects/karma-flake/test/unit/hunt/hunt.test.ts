@@ -231,7 +231,7 @@ describe('cost', () => {
     expect(verdicts.map((each) => each.culprits)).toEqual(pairs.map(([[n]]) => [id(n as number)]));
     // Each needs four pages of its own: alone, after its culprit, and two for its proof.
     expect(suite.trials.length).toBeLessThanOrEqual(20 * 4 + 17);
-    // The order that finds them, and two shared pages that confirm them all.
+    // The order that finds them, and the shared pages that confirm them all.
     expect(suite.trials.filter(({ withoutFiles }) => !withoutFiles)).toHaveLength(3);
   });
 });
@@ -254,13 +254,48 @@ it('has a best answer so far wherever it is stopped', async () => {
   for (let stopAfter = 1; stopAfter < 7; stopAfter++) {
     const suite = new Simulation(400, { 395: failsWith('a'), 387: { sets: ['a'] } });
     suite.stopAfter = stopAfter;
-    const { order, ...verdict } = (await suite.hunt()).verdictOf(395);
+    const { order = suite.declared.slice(0, 396), ...verdict } = (await suite.hunt()).verdictOf(
+      395,
+    );
     expect(verdict).toMatchObject({ verdict: 'unexplained', reason: 'stopped', confirmed: false });
-    expect(suite.statusAfter(order!)).toBe('failed');
-    expect(order!.length).toBeLessThanOrEqual(shortest);
-    shortest = order!.length;
+    expect(suite.statusAfter(order)).toBe('failed');
+    expect(order.length).toBeLessThanOrEqual(shortest);
+    shortest = order.length;
   }
   expect(shortest).toBeLessThan(30);
+});
+
+it('gives a proof only with a confirmed answer, wherever it is stopped', async () => {
+  const seen = new Set<string>();
+  for (let stopAfter = 1; stopAfter < 25; stopAfter++) {
+    const suite = new Simulation(30, { 2: { sets: ['seen'] }, 25: failsWith('seen') });
+    suite.stopAfter = stopAfter;
+    const { verdictOf, runs } = await suite.hunt();
+    const { verdict, suspects, proofs } = verdictOf(25);
+    seen.add(
+      String([verdict, suspects, proofs?.length, runs[0].findings[0].evidence, suite.told.length]),
+    );
+  }
+  expect([...seen]).toEqual([
+    'unexplained,,,reached,0',
+    'unexplained,s2,,reached,0',
+    'victim,,1,proven,1',
+  ]);
+});
+
+it('keeps the verdicts of many failures small when it is stopped', async () => {
+  const victims = Array.from({ length: 50 }, (_, n) => [1000 + 20 * n, failsWith('a')]);
+  const suite = new Simulation(2000, { 0: { sets: ['a'] }, ...Object.fromEntries(victims) });
+  suite.stopAfter = 1;
+  const { verdicts } = await suite.hunt();
+  expect(verdicts).toHaveLength(50);
+  expect(JSON.stringify(verdicts).length).toBeLessThan(50 * 200);
+});
+
+it('tells of a recorded failure whose spec is gone', async () => {
+  const recorded = new Simulation(9, { 7: { fails: () => true } }).run({ order: ['s2', 's7'] });
+  const { verdicts, missed } = await new Simulation(5, {}).hunt({ recorded: [recorded] });
+  expect([verdicts, [...missed]]).toEqual([[], ['s7']]);
 });
 
 it('marks as proven the one of two stubs with one fingerprint that reached the victim', async () => {

@@ -86,8 +86,8 @@ export class Simulation {
   }
 
   /** As after a test run that had this order. */
-  explain(run = this.run({ order: this.declared })) {
-    return this.withHunt((hunt) => hunt.explainRun(run, {}));
+  async explain(run = this.run({ order: this.declared })) {
+    return { ...(await this.withHunt((hunt) => hunt.explainRun(run, {}))), run };
   }
 
   private async withHunt(work: (hunt: Hunt) => Promise<void>) {
@@ -108,8 +108,9 @@ export class Simulation {
     await work(hunt).catch((error) => {
       if (!(error instanceof Stopped)) throw error;
     });
-    const verdictOf = (index: number) => hunt.verdicts.find(({ spec }) => spec === id(index))!;
-    return { verdicts: hunt.verdicts, runs: hunt.runs, verdictOf };
+    const { verdicts, runs, missed } = hunt;
+    const verdictOf = (index: number) => verdicts.find(({ spec }) => spec === id(index))!;
+    return { verdicts, runs, missed, verdictOf };
   }
 
   /** The status of the order's last spec. */

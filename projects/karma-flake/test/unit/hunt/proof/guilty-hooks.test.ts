@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { Hunt } from '../../../src/hunt/hunt';
-import { Suite } from '../../../src/hunt/suite';
-import type { Trial } from '../../../src/model/trial';
-import { aFinding, aRun } from '../../support/reports';
+import { Hunt } from '../../../../src/hunt/hunt';
+import { Suite } from '../../../../src/hunt/suite';
+import type { Trial } from '../../../../src/model/trial';
+import { aFinding, aRun } from '../../../support/reports';
 
 /**
  * Each spec is written as its path, such as "A/B/one". Describes in upper case have a `beforeAll`.

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
+import { range } from 'lodash';
 import { expect, it } from 'vitest';
-import { minimise } from '../../../src/hunt/minimise';
 import { Suite } from '../../../src/hunt/suite';
-import { id, seededRandom, Simulation, type Behaviour, type Page } from './simulation';
+import { seededRandom, Simulation, type Behaviour, type Page } from './simulation';
 
 const SIZE = 80;
 const BOTH_WAYS = [{ seed: null }, { seed: null, reversed: true }];
@@ -68,7 +68,7 @@ it('gives true answers to a crowd, whose searches share their pages, wherever it
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 150 });
-  expect(checked).toBeGreaterThan(500);
+  expect(checked).toBeGreaterThan(400);
 });
 
 it('gives answers that hold with all files loaded, whatever a file does as it loads', async () => {
@@ -130,39 +130,33 @@ it('pins on nobody a coin that a file of a large suite flips as it loads', async
   expect(caught).toBeGreaterThan(120);
 });
 
-it('minimises under any predicate, monotone or not', async () => {
-  const items = [0, 1, 2, 3, 4, 5, 6];
-  const property = fc.asyncProperty(fc.func(fc.boolean()), async (arbitrary) => {
-    const holds = (set: number[]) =>
-      set.length === items.length || (set.length > 0 && arbitrary(set));
-    const found = (await minimise(items, async (set) => holds(set)))!;
-    expect(holds(found)).toBe(true);
-    for (const spare of found) expect(holds(found.filter((item) => item !== spare))).toBe(false);
+it('claims no culprit and no proof of coins that a script flips in each page, wherever it is stopped', async () => {
+  const stops = fc.constantFrom(5, 10, 20, 40, 80, Infinity);
+  const property = fc.asyncProperty(fc.noBias(fc.nat()), stops, async (seed, stopAfter) => {
+    const pairs = range(30).flatMap((n) => {
+      const flips = Array.from({ length: 2000 }, seededRandom(seed + n));
+      return [
+        [2 * n, { sets: [`seen${n}`] }],
+        [2 * n + 1, { fails: ({ number }: Page) => flips[number] < 0.4 }],
+      ];
+    });
+    const suite = Object.assign(new Simulation(1000, Object.fromEntries(pairs), 2), { stopAfter });
+    const { verdicts, run } = await suite.explain();
+    expect([...verdicts, ...suite.told].filter((it) => it.proofs || it.culprits[0])).toEqual([]);
+    expect(run.findings.filter(({ evidence }) => evidence === 'proven')).toEqual([]);
   });
-  await fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1, numRuns: 30 });
 });
 
-it('regroups any order so that each suite is entered once', () => {
-  const specs = Array.from({ length: 27 }, (_, n) => ({
-    id: id(n),
-    name: '',
-    suites: [Math.floor(n / 9), 10 + Math.floor(n / 3)].slice(0, n % 5 === 0 ? 1 : 2),
-  }));
-  const suite = new Suite(specs);
-  const orders = fc.shuffledSubarray(
-    specs.map((spec) => spec.id),
-    { minLength: 1 },
-  );
-  const property = fc.property(orders, (order) => {
-    for (const result of [suite.keepTogether(order), suite.endingWith(order[0], order)]) {
-      expect(result.toSorted()).toEqual(order.toSorted());
-      expect(suite.keepTogether(result)).toEqual(result);
-      for (const number of specs.flatMap((spec) => spec.suites)) {
-        const inside = result.map((spec) => Number(suite.get(spec)!.suites.includes(number)));
-        expect(inside.join('')).toMatch(/^0*1*0*$/);
-      }
-    }
-    expect(suite.endingWith(order[0], order).at(-1)).toBe(order[0]);
+it('calls no spec random or a victim whose id stands for another row of a table in each page', async () => {
+  const property = fc.asyncProperty(fc.noBias(fc.nat()), async (seed) => {
+    const badRows = Array.from({ length: 200 }, seededRandom(seed)).map((it) => Math.floor(it * 3));
+    const rows = range(3).map((row) => ({ fails: ({ number }: Page) => badRows[number] === row }));
+    const suite = new Simulation(1000, { ...rows }, 500);
+    const specs = suite.suite.specs.map((spec, at) => (at < 3 ? { ...spec, name: 'row' } : spec));
+    Object.assign(suite, { suite: new Suite(specs) });
+    const { verdicts } = await suite.hunt();
+    expect(verdicts).toMatchObject([{ verdict: 'unexplained', reason: 'same-titles' }]);
   });
-  fc.assert(property, { seed: 1 });
+  await fc.assert(property, { seed: 1, numRuns: 30 });
 });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { range } from 'lodash';
 import { expect, it } from 'vitest';
-import { shrink } from '../../../src/page/variables/rehearsal';
-import { Simulation, type Behaviour, type Page } from './simulation';
+import { shrink } from '../../../../src/page/variables/rehearsal';
+import { Simulation, type Behaviour, type Page } from '../simulation';
 
 async function proofsOf(sets: string[], fails: (page: Page) => boolean, reversed = false) {
   const suite = new Simulation(20, { 2: { sets }, 5: { fails } });
