@@ -24,7 +24,7 @@ const named =
 export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   {
     kinds: WORK,
-    why: 'Angular, Material, the CDK and Jasmine schedule change detection, focus, layout and time limits this way. A project cannot cancel it.',
+    why: 'Angular, Material, the CDK or Jasmine scheduled it, and a project cannot cancel it.',
     matches: startedBy(FRAMEWORK),
   },
   {
@@ -34,12 +34,12 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   },
   {
     kinds: WORK,
-    why: 'With only RxJS or zone.js on the stack, it is a scheduler flushing its queue; what it runs is judged by itself.',
+    why: 'A scheduler of RxJS or zone.js flushes its queue. What it runs is still judged.',
     matches: ({ stack }, { starter }) => stack !== undefined && starter === undefined,
   },
   {
     kinds: ['timer'],
-    why: "webpack's time limit for loading a lazy chunk. What the chunk then runs is judged by itself.",
+    why: "It is webpack's time limit for a lazy chunk.",
     matches: (_, { frames }) => frames.some(({ name }) => name.endsWith('__webpack_require__.l')),
   },
   {
@@ -49,24 +49,24 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   },
   {
     kinds: ['timer'],
-    why: "A library's component puts off its layout to the next frame or task. It runs once, and only the library could cancel it.",
+    why: 'A library defers its layout by one frame or task, and only it could cancel that.',
     matches: ({ subject }, origin) =>
       NEXT_TURN.test(subject) && origin.starter?.library !== undefined && !isCalledDirectly(origin),
   },
   {
     kinds: ['animation'],
-    why: "Material's enter and exit animations. The overlay that holds one is the finding.",
+    why: 'Material animates an overlay. The overlay is the finding.',
     matches: named(/^CSS .* on <(mat-|\S*\.(mat|mdc|cdk)-)/),
   },
   {
     kinds: ['dom'],
-    why: 'A library marks its own status on the page, with no call from the project.',
+    why: 'A library marks its own status on the page, unasked.',
     matches: ({ subject }, { starter, site }) =>
       / on <\w+>$/.test(subject) && starter !== undefined && site === undefined,
   },
   {
     kinds: ['dom'],
-    why: 'The CDK keeps these hidden helpers for screen readers and measuring, and reuses or replaces them.',
+    why: 'The CDK reuses its hidden helpers for screen readers and measuring.',
     matches: named(CDK_HELPER),
   },
   {
@@ -76,7 +76,7 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   },
   {
     kinds: ['global'],
-    why: 'Angular publishes its debugging and testability hooks when the first component or platform is made.',
+    why: 'Angular publishes its debugging and testability hooks on first use.',
     matches: named(
       /^window\.(ng|ng[A-Z]\w*|\$localize|get(All)?Angular\w+|frameworkStabilizers|__ng\w*|Zone)$|^document\.__ng/,
     ),
@@ -90,12 +90,12 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
   },
   {
     kinds: ['global'],
-    why: 'ng-mocks caches what it knows of a class on each of its prototypes, the built-in ones too.',
+    why: 'ng-mocks keeps caches on prototypes, built-in ones too.',
     matches: named(/\.__ngMocks\w*$/),
   },
   {
     kinds: ['console'],
-    why: "Jasmine's deprecation notices, and its HTML reporter's about specs with no expectations, come from no code of the project's.",
+    why: 'Jasmine and its HTML reporter print notices of their own.',
     matches: startedBy(/^(karma-)?jasmine/),
   },
 ];
