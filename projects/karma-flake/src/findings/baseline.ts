@@ -1,25 +1,32 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { compact, groupBy, union } from 'lodash';
+import { compact, groupBy, partition, union } from 'lodash';
 import type { Finding, Report, Result, Run, SpecId } from '../model/report';
-import { maskFingerprint } from '../model/secrets';
-import { covers, isAnyKey, scopesOverlap, storedFingerprint } from './fingerprint';
+import {
+  covers,
+  isAnyKey,
+  maskedFingerprint,
+  scopesOverlap,
+  storedFingerprint,
+} from './fingerprint';
 import { unfoldFindings } from './fold';
 import { failedSpecs } from './ranking';
 import type { BaselineEntry } from '../model/baseline';
-
-export { scopesOverlap, storedFingerprint };
 
 type Listed = Pick<Finding, 'scope'> & { fingerprint: string };
 
 /** Finds the item that lists a fingerprint, by itself or as one key of an object that it lists whole. */
 function finderIn<T extends Listed>(items: readonly T[]): (wanted: Listed) => T | undefined {
-  const exact = groupBy(items, ({ fingerprint }) => maskFingerprint(fingerprint));
+  const exact = new Map(
+    Object.entries(groupBy(items, ({ fingerprint }) => maskedFingerprint(fingerprint))),
+  );
   const wide = items.filter(({ fingerprint }) => isAnyKey(fingerprint));
   return (wanted) => {
-    const fingerprint = maskFingerprint(wanted.fingerprint);
+    const fingerprint = maskedFingerprint(wanted.fingerprint);
     const covering = wide.filter((item) => covers(item.fingerprint, fingerprint));
-    return [...(exact[fingerprint] ?? []), ...covering].find((item) => scopesOverlap(item, wanted));
+    return [...(exact.get(fingerprint) ?? []), ...covering].find((item) =>
+      scopesOverlap(item, wanted),
+    );
   };
 }
 
@@ -60,21 +67,28 @@ export function checkBaseline(
   report: Report,
   root: string,
 ): BaselineCheck {
-  const check: BaselineCheck = { fixed: [], unchecked: [] };
-  if (entries.length === 0) return check;
-  const findings = report.runs.flatMap((run) => unfoldFindings(run.findings));
-  const findFinding = finderIn(findings.map(listed));
+  if (entries.length === 0) return { fixed: [], unchecked: [] };
+  const findings = report.runs.flatMap((run) => unfoldFindings(run.findings)).map(listed);
+  const findFinding = finderIn(findings);
   const entriesFound = new Set(
-    findings.map(listed).map(finderIn(entries.filter((e) => isAnyKey(e.fingerprint)))),
+    findings.map(finderIn(entries.filter((e) => isAnyKey(e.fingerprint)))),
   );
+  const missing = entries.filter((entry) => !findFinding(entry) && !entriesFound.has(entry));
+  // A light run may miss a leak even of a kind that it looks for.
+  const deepRuns = report.runs.filter(({ complete, light }) => complete && !light);
+  if (missing.length === 0 || deepRuns.length === 0) return { fixed: [], unchecked: missing };
+
   const declared = Object.entries(report.specs).map(([id, spec]) => ({ id, ...spec }));
   const byFile = groupBy(declared, 'file');
-  const runs = report.runs
-    .filter((run) => run.complete)
-    .map((run) => ({ run, results: new Map(run.results.map((r) => [r.spec, r])) }));
+  const runs = deepRuns.map((run) => ({
+    run,
+    results: new Map(run.results.map((r) => [r.spec, r])),
+  }));
 
   const isFixed = (entry: BaselineEntry): boolean => {
-    const witnesses = runs.filter(({ run }) => watches(run, entry)).map((r) => r.results);
+    const watching = runs
+      .filter(({ run }) => run.watched?.includes(entry.kind))
+      .map((r) => r.results);
     const files = union(entry.files, entry.scope);
     // A file that is on disk but not in the report was left out, as by --include.
     if (files.some((file) => !byFile[file] && existsSync(resolve(root, file)))) return false;
@@ -91,38 +105,32 @@ export function checkBaseline(
     };
     // A stub shows as shared only when its users run in one page.
     return entry.scope?.length
-      ? witnesses.some((results) => specs.every((spec) => ran(results, spec)))
-      : witnesses.length > 0 && specs.every((spec) => witnesses.some((r) => ran(r, spec)));
+      ? watching.some((results) => specs.every((spec) => ran(results, spec)))
+      : watching.length > 0 && specs.every((spec) => watching.some((r) => ran(r, spec)));
   };
 
   // With source maps off, every file would look deleted or left out.
   const knowsFiles = declared.some((spec) => spec.file !== undefined);
-  for (const entry of entries) {
-    if (findFinding(entry) || entriesFound.has(entry)) continue;
-    const comparable = knowsFiles === entry.files.length > 0;
-    (comparable && isFixed(entry) ? check.fixed : check.unchecked).push(entry);
-  }
-  return check;
-}
-
-/** A light run may miss a leak even of a kind that it looks for. */
-function watches(run: Run, entry: BaselineEntry): boolean {
-  return !run.light && (run.watched?.includes(entry.kind) ?? false);
+  const [fixed, unchecked] = partition(
+    missing,
+    (entry) => knowsFiles === entry.files.length > 0 && isFixed(entry),
+  );
+  return { fixed, unchecked };
 }
 
 /** The entries plus the report's findings. A known entry gains the culprits that are new to it. */
 export function addFindings(entries: readonly BaselineEntry[], report: Report): BaselineEntry[] {
   const all: BaselineEntry[] = structuredClone([...entries]);
   const findOld = finderIn(all);
-  const added: Record<string, BaselineEntry[]> = {};
+  const added = new Map<string, BaselineEntry[]>();
   for (const finding of report.runs.flatMap((run) => unfoldFindings(run.findings))) {
     const fingerprint = storedFingerprint(finding);
-    const namesakes = (added[fingerprint] ??= []);
+    const namesakes = added.get(fingerprint) ?? [];
     let entry =
       findOld(listed(finding)) ?? namesakes.find((other) => scopesOverlap(other, finding));
     if (!entry) {
       entry = { kind: finding.kind, fingerprint, scope: finding.scope, files: [], specs: [] };
-      namesakes.push(entry);
+      added.set(fingerprint, [...namesakes, entry]);
       all.push(entry);
     }
     const culprits = compact(finding.specs.map((id) => report.specs[id]));

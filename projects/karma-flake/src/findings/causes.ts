@@ -1,7 +1,7 @@
 // Which leaks, and which findings of several runs, are one and the same finding.
-import { difference, groupBy, intersection, pick, sortBy, sumBy, uniq, uniqBy } from 'lodash';
+import { difference, groupBy, intersection, pick, sortBy, sumBy, uniqBy } from 'lodash';
 import { EVIDENCE } from '../model/kinds';
-import type { Finding, Report } from '../model/report';
+import type { Finding, Report, SpecId } from '../model/report';
 import { isLibraryFingerprint, scopesOverlap, storedFingerprint } from './fingerprint';
 import type { Leak } from './leaks';
 import { isSameChange } from './same-change';
@@ -37,7 +37,7 @@ export function groupIntoCauses(
 function joinLibraryWork(leaks: readonly Leak[]): Leak[] {
   const calls = groupBy(
     leaks.filter(({ wording, origin }) => isLibraryFingerprint(wording.fingerprint) && origin.site),
-    'observation.owner',
+    ({ observation }) => observation.owner,
   );
   return leaks.map((leak) => {
     const { observation, origin, wording } = leak;
@@ -60,13 +60,15 @@ function findingOf(group: Leak[], isBlamed: (leak: Leak) => boolean): Finding {
     ({ wording }) => !wording.site,
   ]);
   const { wording, suite, stub, isRerun } = ordered[0] as Leak;
-  const affects = uniq(ordered.flatMap((leak) => (leak.isRerun === isRerun ? leak.reached : [])));
-  const counts = uniqBy(group, 'wording.subject').map(({ observation }) => observation.count);
+  const affects = specsOf(ordered, (leak) => (leak.isRerun === isRerun ? leak.reached : []));
+  const counts = uniqBy(group, (leak) => leak.wording.subject).map(
+    ({ observation }) => observation.count,
+  );
   return {
     ...wording,
     site: ordered.find((each) => each.wording.site)?.wording.site,
     evidence: affects.length > 0 ? 'reached' : 'left',
-    specs: uniq(ordered.filter(isBlamed).flatMap(({ culprits }) => culprits.slice(0, 1))),
+    specs: specsOf(ordered.filter(isBlamed), ({ culprits }) => culprits.slice(0, 1)),
     affects,
     suite,
     scope: stub?.files,
@@ -104,13 +106,15 @@ export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdict
 /** A proof and a detector's finding may be of one change, under two fingerprints. */
 function withoutRepeatedProofs(findings: Finding[]): Finding[] {
   const repeats = new Set<Finding>();
-  const proofs = findings.filter(({ evidence, parts }) => evidence === 'proven' && !parts);
+  const proofs = findings.filter(({ evidence }) => evidence === 'proven');
   for (const finding of findings) {
+    const examples = (hasOnlyExamples(finding) && finding.parts) || [];
+    // An example lists only a few of the specs that it reached.
+    const isExample = (proof: Finding): boolean =>
+      proof !== finding &&
+      examples.some((part) => isProofOf(proof, { ...part, affects: finding.affects }));
     for (const proof of proofs) {
-      if (
-        hasOnlyExamples(finding) &&
-        finding.parts?.some((part) => isProofOf(proof, { ...part, affects: finding.affects }))
-      ) {
+      if (isExample(proof)) {
         finding.evidence = 'proven';
         repeats.add(proof);
       } else if (proof.kind === 'variable' && isProofOf(proof, finding)) {
@@ -141,12 +145,19 @@ export function combine(
   const evidence = new Set(findings.map((finding) => finding.evidence));
   return {
     evidence: EVIDENCE.findLast((each) => evidence.has(each)) ?? 'left',
-    specs: uniq(blamed.flatMap(({ specs }) => specs)),
-    affects: uniq(findings.flatMap(({ affects }) => affects)),
+    specs: specsOf(blamed, ({ specs }) => specs),
+    affects: specsOf(findings, ({ affects }) => affects),
     doubtful,
     fails: findings.some(({ fails }) => fails) || undefined,
     reachedFailure: findings.some(({ reachedFailure }) => reachedFailure) || undefined,
   };
+}
+
+/** Each spec once. A leak may reach thousands, and `flatMap` is slow on so many. */
+function specsOf<T>(items: readonly T[], read: (item: T) => readonly SpecId[]): SpecId[] {
+  const specs = new Set<SpecId>();
+  for (const item of items) for (const spec of read(item)) specs.add(spec);
+  return [...specs];
 }
 
 /** A run with fewer of a stub's users may name more `describe`s around them. */

@@ -1,4 +1,4 @@
-import { intersection } from 'lodash';
+import { intersection, memoize } from 'lodash';
 import type { Finding } from '../model/report';
 import { maskFingerprint } from '../model/secrets';
 import { isSpecFile } from '../sources/bundle';
@@ -18,7 +18,7 @@ interface Context {
  * are one finding. Baselines store it, so a change here needs a migration there.
  */
 export function fingerprintOf(
-  observation: Observation,
+  observation: Pick<Observation, 'kind' | 'subject' | 'detail'>,
   origin: Origin,
   { lineText, ownerFile = '' }: Context,
 ): string {
@@ -65,8 +65,11 @@ export function fingerprintOf(
   }
 }
 
+/** Each step of a run's end compares the same fingerprints, and masking one takes a dozen searches. */
+export const maskedFingerprint: (fingerprint: string) => string = memoize(maskFingerprint);
+
 export function storedFingerprint(finding: Finding): string {
-  return maskFingerprint(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
+  return maskedFingerprint(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
 }
 
 export function scopesOverlap(a: Pick<Finding, 'scope'>, b: Pick<Finding, 'scope'>): boolean {

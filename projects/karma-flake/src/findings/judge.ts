@@ -1,10 +1,11 @@
+import { memoize } from 'lodash';
 import type { Settings } from '../model/options';
 import type { Finding, Location } from '../model/report';
 import { maskFingerprint, maskSecrets } from '../model/secrets';
 import { fixFor, fixForSuite, messageOf, subjectOf } from './wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
-import { fingerprintOf } from './fingerprint';
+import { fingerprintOf, maskedFingerprint } from './fingerprint';
 import { isHousekeeping } from './housekeeping';
 import { originOf, outermostCall, type Origin } from './origin';
 import { matchesRule, ruleOf, type RuleTarget } from './rules';
@@ -21,6 +22,9 @@ export interface Judged {
 /** Decides whether what a page observed is worth a finding. */
 export class Judge {
   private readonly assessed = new WeakMap<Observation, Judged | undefined>();
+  /** Hundreds of specs may leave the same text. */
+  private readonly mask = memoize(maskSecrets);
+  private readonly maskAsStored = memoize(maskFingerprint);
 
   constructor(
     private readonly settings: Pick<Settings, 'modes' | 'ignore'>,
@@ -37,7 +41,7 @@ export class Judge {
   /** Undefined for housekeeping, and for what the options or an `allowLeak` let pass. */
   judge(observation: Observation, allowances: readonly Allowance[]): Judged | undefined {
     const judged = this.assess(observation);
-    if (!judged) return undefined;
+    if (!judged || this.settings.ignore.length + allowances.length === 0) return judged;
     const { kind, owner } = observation;
     const { origin, wording } = judged;
     const ownerFile = this.fileOf(owner);
@@ -98,27 +102,26 @@ export class Judge {
   ): Judged['wording'] {
     const { site } = origin;
     const lineText = site?.line ? (this.build.linesOf(site.file)[site.line - 1]?.trim() ?? '') : '';
-    const subject = maskSecrets(subjectOf(observation, origin));
-    const detail = observation.detail && maskSecrets(observation.detail);
-    const { change } = observation;
-    const masked = {
-      ...observation,
-      subject,
-      detail,
-      change: change && { from: maskSecrets(change.from), to: maskSecrets(change.to) },
-    };
+    const subject = this.mask(subjectOf(observation, origin));
+    const detail = observation.detail && this.mask(observation.detail);
+    const { kind, change } = observation;
+    const masked = change && { from: this.mask(change.from), to: this.mask(change.to) };
     return {
-      kind: observation.kind,
-      message: messageOf(masked),
-      fingerprint: maskFingerprint(
+      kind,
+      message: messageOf({ kind, subject, detail, change: masked }),
+      fingerprint: maskedFingerprint(
         fingerprintOf(
-          { ...observation, detail: observation.detail && maskFingerprint(observation.detail) },
+          {
+            kind,
+            subject: observation.subject,
+            detail: observation.detail && this.maskAsStored(observation.detail),
+          },
           origin,
           { lineText, ownerFile },
         ),
       ),
       subject,
-      change: masked.change,
+      change: masked,
       site: locationOf(site),
       call: locationOf(outermostCall(origin)),
       fix: (this.catalogue.spec(observation.owner) ? fixFor : fixForSuite)(observation, origin),

@@ -1,5 +1,6 @@
 import type { Finding, Report, Result, Run } from '../model/report';
-import { maskFingerprint, maskPrinted, maskSecrets } from '../model/secrets';
+import { maskPrinted, maskSecrets } from '../model/secrets';
+import { maskedFingerprint } from './fingerprint';
 
 /** The report with no secret in any text that holds values. Masking twice changes nothing. */
 export function maskReport(report: Report): Report {
@@ -50,7 +51,7 @@ export function maskFinding(finding: Finding): Finding {
     parts: finding.parts?.map(maskFinding),
     message: maskSecrets(message),
     subject: subject && maskSecrets(subject),
-    fingerprint: fingerprint && maskFingerprint(fingerprint),
+    fingerprint: fingerprint && maskedFingerprint(fingerprint),
     change: masked,
   };
 }

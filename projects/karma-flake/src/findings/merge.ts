@@ -1,8 +1,7 @@
+// Several reports as one.
 import { groupBy, isEqual, range, sortBy, union, uniqBy, uniqWith } from 'lodash';
 import type { Report, Run } from '../model/report';
 import { browserFamily } from '../model/text';
-
-export { mergeFindings } from './causes';
 
 /** One report of all the runs. A run that was given twice counts once. */
 export function mergeReports(reports: readonly Report[]): Report {

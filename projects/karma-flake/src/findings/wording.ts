@@ -133,10 +133,10 @@ export function isUnwatchedError({ message }: { message: string }): boolean {
 export function noteText(note: Note): string {
   switch (note.about) {
     case 'fault':
-      return `The "${note.part}" part of karma-flake could not work here and was left out (${note.error}). The specs are not affected.`;
+      return `karma-flake had a fault in its "${note.part}" part, and may have missed leaks there (${note.error}). The specs are not affected.`;
     case 'no-test-bed':
       return "TestBed was not found, so provider stubs were not watched. Call watchTestBed(getTestBed()) from 'karma-flake/testing' in the test set-up file.";
     case 'large-stub':
-      return `${note.subject} was watched only in part: it has more than ${note.limit} objects (flake.maxObjects), or a list of 10,000 items.`;
+      return `${note.subject} was watched only in part: it has more than ${note.limit} objects (flake.maxObjects), a list of 10,000 items, or an object with over 100,000 keys.`;
   }
 }

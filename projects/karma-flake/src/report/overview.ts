@@ -1,4 +1,4 @@
-import { compact, groupBy, partition, pickBy, sortBy, uniq } from 'lodash';
+import { compact, flatten, groupBy, partition, pickBy, uniq } from 'lodash';
 import {
   type Finding,
   type Location,
@@ -23,7 +23,7 @@ export type Status = Result['status'] | 'quarantined';
 
 const MILDEST_FIRST: Status[] = ['skipped', 'passed', 'quarantined', 'flaky', 'failed'];
 
-export interface SpecSummary extends SpecInfo {
+export interface SpecSummary extends Omit<SpecInfo, 'hooked'> {
   id: SpecId;
   /** Set when the report has several projects. Two of them may run the same spec. */
   project: string | undefined;
@@ -62,16 +62,19 @@ export interface Overview {
 
 export function overview(report: Report): Overview {
   const { runs } = report;
-  const results = runs.flatMap((run) => run.results);
+  const failures = runs.flatMap((run) => run.results.filter(hasFailed));
   const parts = splitByProject(report);
-  const outcomes = parts.flatMap((part) => specOutcomes(part, part.report.runs));
-  const specs = sortBy(outcomes, ({ status }) => -MILDEST_FIRST.indexOf(status));
+  const byStatus = groupBy(
+    flatten(parts.map((part) => specOutcomes(part, part.report.runs))),
+    'status',
+  );
+  const specs = flatten(MILDEST_FIRST.map((status) => byStatus[status] ?? []).reverse());
   const explained = new Set(
     report.verdicts.filter(({ verdict }) => verdict !== 'unexplained').map(({ spec }) => spec),
   );
-  const open = results.filter(({ spec }) => !explained.has(spec));
+  const open = failures.filter(({ spec }) => !explained.has(spec));
   const findings = rankFindings(mergeFindings(report), open);
-  const failed = failedSpecs(results);
+  const failed = failedSpecs(failures);
   const [known, fresh] = partition(findings, isHidden);
   const [doubts, listed] = partition(fresh, (finding) => isOnlyCounted(finding, failed));
   const tally = tallyOf(specs.map(outcomeOf), report.verdicts, {
@@ -182,7 +185,7 @@ export function specOutcomes(
   const gravest = new Map<SpecId, Result>();
   const gravity = (result: Result): number =>
     result.excluded ? -1 : MILDEST_FIRST.indexOf(statusOf(result));
-  for (const result of runs.flatMap((run) => run.results)) {
+  for (const result of flatten(runs.map((run) => run.results))) {
     const other = gravest.get(result.spec);
     if (!other || gravity(result) > gravity(other)) gravest.set(result.spec, result);
   }
@@ -195,14 +198,9 @@ export function specOutcomes(
   }
   return uniq([...gravest.keys(), ...Object.keys(report.specs)]).map((id) => {
     const result = gravest.get(id);
-    return {
-      name: id,
-      ...report.specs[id],
-      id,
-      project,
-      result,
-      status: result ? statusOf(result) : 'skipped',
-    };
+    const { name = id, file, line, titles }: Partial<SpecInfo> = report.specs[id] ?? {};
+    const status = result ? statusOf(result) : 'skipped';
+    return { id, name, file, line, titles, project, result, status };
   });
 }
 

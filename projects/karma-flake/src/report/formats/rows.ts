@@ -1,6 +1,6 @@
 import { compact } from 'lodash';
 import { isInDoubt } from '../../findings/causes';
-import type { Finding, Report, SpecId } from '../../model/report';
+import type { Finding, Report, SpecId, Verdict } from '../../model/report';
 import { count, place } from '../../model/text';
 import { titleOfSpec, type Overview, type SpecSummary } from '../overview';
 import {
@@ -42,11 +42,14 @@ export function findingRows({ report, reachOf, failed }: Overview, finding: Find
   ]);
 }
 
-/** Those that did not pass, and that no story tells of. */
-export function untoldSpecs(overview: Overview): SpecSummary[] {
+/** Those that did not pass, and that have no verdict or one that is still open. */
+export function untoldSpecs(
+  overview: Overview,
+  isOpen: (verdict: Verdict) => boolean = isLeftOver,
+): SpecSummary[] {
   return overview.specs.filter(isTroubled).filter((spec) => {
     const story = overview.storyOf(spec);
-    return !story || isLeftOver(story.lead);
+    return !story || isOpen(story.lead);
   });
 }
 

@@ -2,6 +2,7 @@ import { basename, resolve } from 'node:path';
 import { compact, keyBy, min, uniq } from 'lodash';
 import { analyseHistory } from '../../findings/history';
 import type { StoredRun } from '../../model/history';
+import { isFinal } from '../../model/hunt';
 import { DEFAULT_DIR, REPORT_FILE } from '../../model/options';
 import { hasFailed, type Report, type Run, type SpecId } from '../../model/report';
 import { seedCommand, shellCommand } from '../../model/shell';
@@ -32,7 +33,9 @@ export function describePage(overview: Overview, context: PageContext): PageData
   const parts = new PageParts(overview, context.root);
   const histories = keyBy(analyseHistory(context.history), 'spec');
   const fileOf = failureFiles(context);
-  const untold = untoldSpecs(overview).filter(({ status }) => status !== 'quarantined');
+  const untold = untoldSpecs(overview, (verdict) => !isFinal(verdict)).filter(
+    ({ status }) => status !== 'quarantined',
+  );
   const projects = uniq(compact(report.runs.map(({ project }) => project)));
   return {
     ...{ passed, totals, tally },

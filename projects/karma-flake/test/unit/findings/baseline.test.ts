@@ -30,6 +30,17 @@ describe('a baseline', () => {
     ]);
   });
 
+  it.each(['constructor', '__proto__'])(
+    'takes %s as a fingerprint like any other',
+    (fingerprint) => {
+      const run = aRun(all, { findings: [{ ...timer, fingerprint }] });
+      expect(markBaselined(run, entries)).toEqual(run.findings);
+      expect(markBaselined(run, addFindings([], aReport(run)))).toMatchObject([
+        { baselined: true },
+      ]);
+    },
+  );
+
   it('does not hide a finding that reached a spec that failed', () => {
     const shownAfter = (a2: 'passed' | 'failed') => {
       const run = aRun({ ...all, a2 }, { findings: [{ ...timer, affects: ['a2'] }] });

@@ -1,5 +1,10 @@
 import { expect, it } from 'vitest';
 import { mergeReports } from '../../../src/findings/merge';
+import { unwatchedError } from '../../../src/findings/wording';
+import { formatAnnotations } from '../../../src/report/formats/github';
+import { formatJUnit } from '../../../src/report/formats/junit';
+import { formatMarkdown, formatSummary } from '../../../src/report/formats/summary';
+import { describePage } from '../../../src/report/html/describe-page';
 import { overview } from '../../../src/report/overview';
 import { aFinding, aReport, aRun } from '../../support/reports';
 
@@ -49,4 +54,48 @@ it('never counts a spec that no run reached as passed', () => {
   const report = aReport(aRun({ a1: 'passed' }, { complete: false }));
   report.specs['a2'] = { name: 'later' };
   expect(overview(report).totals).toBe('1 passed, 1 not run; 0 findings');
+});
+
+function inAllFormats(more: Parameters<typeof aRun>[1]) {
+  const result = overview(aReport(aRun({ a1: 'passed' }, more)));
+  return {
+    summary: formatSummary(result, 'report.json', false),
+    markdown: formatMarkdown(result),
+    junit: formatJUnit(result),
+    annotations: formatAnnotations(result, ''),
+    page: describePage(result, { root: '.', history: [], sources: [] }),
+  };
+}
+
+it.each([undefined, true])(
+  'fails a run that could not be watched, with recovered: %s',
+  (recovered) => {
+    const all = inAllFormats({ errors: [unwatchedError('no page')], recovered });
+    expect(all.summary).toMatch(/failed[^]*could not watch this run/);
+    expect(all.markdown).toMatch(/^## karma-flake: failed[^]*could not watch this run/);
+    expect(all.junit).toMatch(/errors="1"[^]*could not watch this run/);
+    expect(all.annotations).toMatch(/^::error .*could not watch this run/);
+    expect(all.page).toMatchObject({ passed: false, problems: [expect.stringMatching('no page')] });
+  },
+);
+
+it('lists a finding in doubt only in the HTML report, last and marked', () => {
+  const doubtful = aFinding({
+    doubtful: true,
+    evidence: 'reached',
+    message: 'maybe',
+    fingerprint: 'y',
+  });
+  const { page, ...texts } = inAllFormats({ findings: [doubtful, aFinding()] });
+  expect(Object.values(texts).join()).not.toContain('maybe');
+  expect(texts.markdown).toContain('1 finding, 1 more in doubt');
+  expect(page.findings.map(({ mark }) => mark)).toEqual(['⚠', '?']);
+  expect(page.findings[1]!.heading).toContainEqual({ type: 'tag', text: 'in doubt' });
+});
+
+it('does not call a light run free of leaks', () => {
+  const { summary, markdown, page } = inAllFormats({ light: true, watched: ['mutation', 'timer'] });
+  for (const text of [summary, markdown, page.notes.join()])
+    expect(text).toMatch(/does not see every leak.*It looked for: mutation, timer\./);
+  expect(page.noFindings).toContain('light run');
 });

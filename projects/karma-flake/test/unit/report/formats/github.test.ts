@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import type { Report } from '../../../../src/model/report';
 import { formatAnnotations } from '../../../../src/report/formats/github';
 import { overview } from '../../../../src/report/overview';
+import { forAnyText, saying } from '../../../support/awkward-text';
 import { aFinding, aReport, aRun } from '../../../support/reports';
 
 const leaks = (amount: number, fails = false) =>
@@ -40,3 +41,22 @@ it('gives a culprit one annotation, however many specs it breaks', () => {
   expect(errors).toHaveLength(3);
   expect(errors[0]).toMatch(/culprit::Running this spec first breaks spec a2 .*spec a3/);
 });
+
+it("puts an annotation on the culprit's line, seen from the root of the repository", () => {
+  expect(formatAnnotations(saying('a,b:c%.ts'), 'web')).toContain(
+    '::error file=web/a%2Cb%3Ac%25.ts,line=7,title=karma-flake%3A timer::a,b:c%25.ts%0Aby: ',
+  );
+});
+
+it('makes one command of each annotation, whatever the text', () =>
+  forAnyText((text) => {
+    const lines = formatAnnotations(saying(text), '')
+      .trimEnd()
+      .split(/[\r\n]/);
+    expect(lines).toHaveLength(5);
+    for (const line of lines) {
+      expect(line).toMatch(
+        /^::(error|warning|notice) (file=[^,:]+,line=\d+,)?title=[^,:]+::\P{Cc}+$/u,
+      );
+    }
+  }));
