@@ -26,9 +26,11 @@ type FunctionReader = (isTop: boolean, last: Reading) => Reading | undefined;
 
 /** Items read from one array, Map or Set. */
 const MAX_LIST = 10_000;
+/** Keys read from one object. */
+const MAX_KEYS = 100_000;
 
 const NONE: readonly unknown[] = [];
-const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf } = Object;
+const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf, hasOwn, is } = Object;
 const { slice } = Array.prototype;
 const { getTime } = Date.prototype;
 const readers = new WeakMap<object, Reader>();
@@ -85,14 +87,14 @@ export function isCutShort(key: Key, list: readonly unknown[]): boolean {
 }
 
 export function sameValue(key: Key, a: unknown, b: unknown): boolean {
-  if (Object.is(a, b)) return true;
+  if (is(a, b)) return true;
   if (!isList(key) || a === ABSENT || b === ABSENT) return false;
   return sameItems(a as unknown[], b as unknown[]);
 }
 
 function sameItems(first: readonly unknown[], second: readonly unknown[]): boolean {
   if (first.length !== second.length) return false;
-  for (let at = 0; at < first.length; at++) if (!Object.is(first[at], second[at])) return false;
+  for (let at = 0; at < first.length; at++) if (!is(first[at], second[at])) return false;
   return true;
 }
 
@@ -117,10 +119,28 @@ export const getters: WeakSet<object> = new WeakSet();
 /** What the property holds, for each getter that is a write trap's. */
 export const trapped: WeakMap<object, { value: unknown }> = new WeakMap();
 
+/** For objects with too many keys: those that are read. Listing a million takes half a second. */
+let firstKeys: WeakMap<object, readonly string[]> | undefined;
+
+export function hasUnreadKeys(value: object): boolean {
+  return firstKeys?.has(value) ?? false;
+}
+
+function keysOf(value: object): readonly string[] {
+  const first = firstKeys?.get(value);
+  if (first?.every((key) => hasOwn(value, key))) return first;
+  const keys = getOwnPropertyNames(value);
+  if (first) firstKeys?.delete(value);
+  if (keys.length <= MAX_KEYS) return keys;
+  keys.length = MAX_KEYS;
+  (firstKeys ??= new WeakMap()).set(value, keys);
+  return keys;
+}
+
 function readProperties(
   value: object,
   last: Reading,
-  keys: readonly string[] = getOwnPropertyNames(value),
+  keys: readonly string[] = keysOf(value),
 ): Reading {
   // Made only at the first difference from the last reading, of which `same` items hold so far.
   let reading: unknown[] | undefined;
@@ -130,7 +150,7 @@ function readProperties(
     const descriptor = getOwnPropertyDescriptor(value, key);
     const held: unknown = descriptor?.get ? heldBy(descriptor.get) : descriptor?.value;
     if (held === ABSENT) continue;
-    if (!reading && key === last[same] && Object.is(held, last[same + 1])) same += 2;
+    if (!reading && key === last[same] && is(held, last[same + 1])) same += 2;
     else (reading ??= last.slice(0, same)).push(key, held);
   }
   return reading ?? (same === last.length ? last : last.slice(0, same));

@@ -2,7 +2,15 @@ import type { Owner } from '../core/owner';
 import { unproxied } from '../core/proxies';
 import { isReference } from '../libraries/javascript';
 import { ENTRIES, MEMBERS, RETURNED, STRATEGY, type Facet, type Key } from './facets';
-import { isCutShort, isList, mayHaveState, read, sameReading, type Reading } from './reading';
+import {
+  hasUnreadKeys,
+  isCutShort,
+  isList,
+  mayHaveState,
+  read,
+  sameReading,
+  type Reading,
+} from './reading';
 
 /** Where watching starts: a provider's value, a module's export, or a class's prototype. */
 export interface Root {
@@ -73,9 +81,12 @@ export class Walker {
       this.visit(visits, top, root, undefined, readIn);
       for (let next = first; next < visits.length; next++) {
         const visit = visits[next] as Visit;
-        for (const child of (visit.watched.children ??= this.childrenIn(visit.watched.last))) {
-          if (visits.length < end) this.visit(visits, child, root, visit, readIn);
-          else this.isWhole = false;
+        for (const child of (visit.watched.children ??= this.childrenOf(visit))) {
+          if (visits.length >= end) {
+            this.isWhole = false;
+            break;
+          }
+          this.visit(visits, child, root, visit, readIn);
         }
       }
       if (!this.isWhole) this.onTooLarge(root);
@@ -96,7 +107,8 @@ export class Walker {
     watched.children = undefined;
   }
 
-  private childrenIn(reading: Reading): Child[] {
+  private childrenOf({ value: object, watched: { last: reading } }: Visit): Child[] {
+    if (hasUnreadKeys(object)) this.isWhole = false;
     const children: Child[] = [];
     const add = (value: unknown, key: Key, index: number): void => {
       if (mayHaveState(value))
