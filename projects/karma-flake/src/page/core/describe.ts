@@ -3,12 +3,15 @@ import { fixedResultOf, isSpy, type SpyFields } from '../libraries/jasmine-spies
 import { isPlainObject } from '../libraries/javascript';
 import { isObservable } from '../libraries/rxjs';
 import { isSecret, MASK } from '../../model/secrets';
+import { isInstance, peek } from './peek';
 import { unproxied } from './proxies';
 
 const MAX_ITEMS = 5;
 const MAX_TEXT = 60;
 const MAX_URL = 300;
+const MAX_THROWN = 400;
 const NativeDate = Date;
+const { getTime, toISOString } = Date.prototype;
 
 /** Stands for a key that is not there. */
 export const ABSENT: unique symbol = Symbol('(none)');
@@ -21,6 +24,17 @@ export function describe(value: unknown, depth: number = 2): string {
     // A revoked proxy throws at any touch.
     return '[unreadable]';
   }
+}
+
+/** An Error by its message; anything else by its fields, which "[object Object] thrown" hides. */
+export function describeThrown(thrown: unknown): string {
+  if (typeof thrown === 'string') return shorten(thrown, MAX_THROWN);
+  const [name, message] = isInstance(thrown, Error)
+    ? [peek(thrown, 'name'), peek(thrown, 'message')]
+    : [];
+  return typeof name === 'string' && typeof message === 'string'
+    ? shorten(`${name}: ${message}`, MAX_THROWN)
+    : describe(thrown, 3);
 }
 
 /** The old and the new value of a change, in words that tell them apart. */
@@ -70,10 +84,17 @@ function describeFunction(code: object): string {
   return isWorthShowing ? text : `[${text.startsWith('class') ? 'class' : 'function'}${named}]`;
 }
 
-export function describeList(items: readonly unknown[], show: (item: unknown) => string): string {
-  const shown = items.slice(0, MAX_ITEMS).map(show);
+export function describeList<T>(items: readonly T[], show: (item: T) => string): string {
+  const length = Math.min(items.length, MAX_ITEMS);
+  const shown = Array.from({ length }, (_, index) => show(heldAt(items, index) as T));
   if (items.length > MAX_ITEMS) shown.push(`… ${items.length - MAX_ITEMS} more`);
   return shown.join(', ');
+}
+
+/** A getter stands for its property's value. */
+function heldAt(object: object, key: PropertyKey): unknown {
+  const descriptor = Object.getOwnPropertyDescriptor(object, key);
+  return descriptor?.get ?? descriptor?.value;
 }
 
 export function describeEntry(key: unknown, value: unknown, depth: number): string {
@@ -83,10 +104,11 @@ export function describeEntry(key: unknown, value: unknown, depth: number): stri
 
 export function className(value: object): string {
   try {
-    const prototype = Object.getPrototypeOf(unproxied(value)) as object | null;
+    const prototype = unproxied(Object.getPrototypeOf(unproxied(value)) as object | null);
     const constructor: unknown =
       prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-    return typeof constructor === 'function' ? constructor.name : 'Object';
+    const name = typeof constructor === 'function' && peek(unproxied(constructor), 'name');
+    return typeof name === 'string' ? name : 'Object';
   } catch {
     return 'Proxy';
   }
@@ -97,9 +119,12 @@ export function shorten(text: string, length: number = MAX_TEXT): string {
 }
 
 export function describeNode(node: Node): string {
-  if (!(node instanceof Element)) return node.nodeName;
-  const classes = [...node.classList].map((name) => `.${name}`).join('');
-  return `<${node.localName}${node.id ? `#${node.id}` : ''}${classes}>`;
+  if (!isInstance(node, Element)) return Reflect.get(Node.prototype, 'nodeName', node);
+  // A custom element may have getters of its own, and a form's controls hide its properties.
+  const [tag, id, classes] = ['localName', 'id', 'classList'].map((key) =>
+    Reflect.get(Element.prototype, key, node),
+  ) as [string, string, DOMTokenList];
+  return `<${tag}${id && `#${id}`}${Array.from(classes, (name) => `.${name}`).join('')}>`;
 }
 
 function describeUnsafely(value: unknown, depth: number): string {
@@ -109,10 +134,10 @@ function describeUnsafely(value: unknown, depth: number): string {
     return isSpy(value) ? '[spy]' : isSignal(value) ? '[signal]' : '[function]';
   }
   if (typeof value !== 'object' || value === null) return String(value);
-  if (value instanceof NativeDate) {
-    return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString();
+  if (isInstance(value, NativeDate)) {
+    return Number.isNaN(getTime.call(value)) ? 'Invalid Date' : toISOString.call(value);
   }
-  if (value instanceof Node) return describeNode(value);
+  if (isInstance(value, Node)) return describeNode(value);
   if (isObservable(value)) return `[${className(value).replace(/^_/, '')}]`;
   const inner = (item: unknown): string => describe(item, depth - 1);
   if (Array.isArray(value)) {
@@ -120,20 +145,17 @@ function describeUnsafely(value: unknown, depth: number): string {
   }
   const name = isPlainObject(value) ? '' : `${className(value).replace(/^_/, '')} `;
   const http = httpResponseKeys(value);
-  if (http)
-    return `${name}{${describeList(http, (key) => describeField(value, key as string, depth))}}`;
+  if (http) return `${name}{${describeList(http, (key) => describeField(value, key, depth))}}`;
   if (depth <= 0) return `${name}{…}`;
-  if (value instanceof Set) return `${name}{${describeList([...value], inner)}}`;
-  const entries =
-    value instanceof Map
-      ? [...value]
-      : (formControlKeys(value) ?? Object.keys(value)).map((key) => {
-          const descriptor = Object.getOwnPropertyDescriptor(value, key);
-          return [key, descriptor?.get ?? descriptor?.value];
-        });
-  const show = (entry: unknown): string =>
-    describeEntry(...(entry as [unknown, unknown]), depth - 1);
-  return `${name}{${describeList(entries, show)}}`;
+  if (isInstance(value, Set))
+    return `${name}{${describeList([...Set.prototype.values.call(value)], inner)}}`;
+  const entry = (key: unknown, held: unknown): string => describeEntry(key, held, depth - 1);
+  const entries = isInstance(value, Map)
+    ? describeList([...Map.prototype.entries.call(value)], (pair) => entry(...pair))
+    : describeList(formControlKeys(value) ?? Object.keys(value), (key) =>
+        entry(key, heldAt(value, key)),
+      );
+  return `${name}{${entries}}`;
 }
 
 /** A URL is kept whole: its end says most. */

@@ -8,6 +8,8 @@ import type { Owner, Step } from './owner';
 import type { Ownership } from './ownership';
 import type { Observations } from './observations';
 import type { SpecTree } from './spec-tree';
+import { describeThrown } from './describe';
+import { reportFaultsTo } from './wrap';
 
 /** The moments of a run that a detector can listen to. */
 export interface Detector {
@@ -65,7 +67,11 @@ export class Detectors {
   private readonly working = new Map<string, Detector>();
   private readonly listening = new Map<Moment, Listener[]>();
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly link: Link) {
+    reportFaultsTo((part, error) =>
+      link.note({ about: 'fault', part, error: describeThrown(error) }),
+    );
+  }
 
   add(name: string, install: () => Detector | undefined): void {
     try {
@@ -106,6 +112,6 @@ export class Detectors {
   private drop(name: string, error: unknown): void {
     this.working.delete(name);
     this.listening.clear();
-    this.link.giveUp({ about: 'fault', part: name, error: String(error) });
+    this.link.giveUp({ about: 'fault', part: name, error: describeThrown(error) });
   }
 }

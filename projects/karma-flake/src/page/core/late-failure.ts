@@ -1,24 +1,12 @@
 import type { Kind } from '../../model/kinds';
-import { describe, shorten } from './describe';
 import type { Page } from './detector';
+import { isInstance, peek } from './peek';
 import type { Work } from './work';
 import type { Owner } from './owner';
 
-const MAX_DETAIL = 400;
-
-/** An Error by its message; anything else by its fields, which "[object Object] thrown" hides. */
-export function describeThrown(thrown: unknown): string {
-  if (typeof thrown === 'string') return shorten(thrown, MAX_DETAIL);
-  try {
-    if (thrown instanceof Error) return shorten(`${thrown.name}: ${thrown.message}`, MAX_DETAIL);
-  } catch {
-    // Its fields are described below, with no getter called.
-  }
-  return describe(thrown, 3);
-}
-
 export function stackOfThrown(thrown: unknown): string | undefined {
-  return thrown instanceof Error ? thrown.stack : undefined;
+  const stack = isInstance(thrown, Error) ? peek(thrown, 'stack') : undefined;
+  return typeof stack === 'string' ? stack : undefined;
 }
 
 export interface LateFailure {

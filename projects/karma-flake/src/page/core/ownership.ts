@@ -53,13 +53,19 @@ export class Ownership {
     if (zone) this.zoneOwners.set(zone, step.owner);
   }
 
-  runAs<T>(owner: Owner, action: () => T): T {
+  /** All code is this owner's until the returned function is called. */
+  enter(owner: Owner): () => void {
     const outer = this.onStack;
     this.onStack = owner;
+    return () => (this.onStack = outer);
+  }
+
+  runAs<T>(owner: Owner, action: () => T): T {
+    const leave = this.enter(owner);
     try {
       return action();
     } finally {
-      this.onStack = outer;
+      leave();
     }
   }
 

@@ -5,6 +5,7 @@ import { type Ownership, afterContinuations } from './ownership';
 import type { Seen, Reported, Observations } from './observations';
 import { captureTrace } from './stack';
 import { Work } from './work';
+import type { CallHooks } from './wrap';
 
 /** A poller that sets its own next timeout is one leak, not one a round. */
 function isNextRound(kind: Kind, cause: Work | undefined): cause is Work & { reported: Reported } {
@@ -69,22 +70,17 @@ export class PendingWork {
     this.ownership.resume(work);
   }
 
-  /** Runs the work's callback, so that whatever it starts or throws is put down to its owner. */
-  call<T>(work: Work, callback: () => T): T {
+  /** Call before the work's callback runs. Whatever that starts or throws is put down to its owner. */
+  enterCallback(work: Work): CallHooks {
     this.resume(work);
     this.lastReported.delete(work);
     const outer = this.ownership.calling;
     this.ownership.calling = work;
-    // Catching and throwing again would move the place that the browser reports.
-    let threw = true;
-    try {
-      const result = callback();
-      threw = false;
-      return result;
-    } finally {
+    const leave = (thrower: Work | undefined): void => {
       this.ownership.calling = outer;
-      this.thrower = threw ? work : undefined;
-    }
+      this.thrower = thrower;
+    };
+    return { returned: () => leave(undefined), threw: () => leave(work) };
   }
 
   ownerEnded(owner: Owner): void {

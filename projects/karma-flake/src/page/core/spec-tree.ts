@@ -1,8 +1,10 @@
-import { isSuite, onDeclared, type JasmineNode, type JasmineSuite } from '../libraries/jasmine';
+import { isSuite, suitePrototype, type JasmineNode, type JasmineSuite } from '../libraries/jasmine';
 import { type Declaration } from '../../model/messages';
 import { hashOf } from '../libraries/javascript';
 import { Owner } from './owner';
+import { textOf } from './peek';
 import { captureTrace, stackOf, type Trace } from './stack';
+import { watchCalls } from './wrap';
 import { ROOT, type NodeIndex } from '../../model/observations';
 
 /** Past Jasmine's and zone.js's frames to the caller of `it`, or of a wrapper around it. */
@@ -19,12 +21,13 @@ export class SpecTree {
   private hash = 0;
 
   record(): void {
-    onDeclared((node, parentNode) => {
+    watchCalls(suitePrototype(), 'addChild', ([child], suite): undefined => {
+      const [node, parentNode] = [child as JasmineNode, suite as JasmineSuite];
       if (this.nodes.size === 0) this.add(parentNode, this.root);
       const parent = this.nodes.get(parentNode) ?? this.root;
       const owner = new Owner(this.nodes.size - 1, parent, !isSuite(node));
       this.traces.set(owner, captureTrace(DECLARATION_DEPTH));
-      this.hash = hashOf(`${parent.index} ${node.description}`, this.hash);
+      this.hash = hashOf(`${parent.index} ${textOf(node.description)}`, this.hash);
       this.add(node, owner);
     });
   }
@@ -58,8 +61,8 @@ export class SpecTree {
     return this.byId.get(jasmineId);
   }
 
-  /** Leaves only these specs in Jasmine's tree, in this order, the last one `encore` more times. */
-  arrange(order: readonly NodeIndex[], encore: number): void {
+  /** Leaves only these specs in Jasmine's tree, in this order, the last one `repeats` more times. */
+  arrange(order: readonly NodeIndex[], repeats: number): void {
     const ranks = new Map<Owner, number>();
     const owners = new Map([...this.nodes.values()].map((owner) => [owner.index, owner]));
     order.forEach((index, rank) => {
@@ -82,12 +85,12 @@ export class SpecTree {
             .sort((a, b) => rankOf(a) - rankOf(b));
       const last = suite.children.at(-1);
       if (last && this.nodes.get(last)?.index === order.at(-1)) {
-        suite.children.push(...Array.from({ length: encore }, () => last));
+        suite.children.push(...Array.from({ length: repeats }, () => last));
       }
     }
   }
 
-  /** Readies a spec that has run for its encore. */
+  /** Readies a spec that has run to run again. */
   reset(spec: Owner): void {
     spec.ended = false;
     for (const [node, owner] of this.nodes) if (owner === spec && !isSuite(node)) node.reset();

@@ -2,16 +2,17 @@ import {
   classAsProvider,
   CONFIGURING_METHODS,
   hasLiveFixtures,
+  providerFrom,
   providersIn,
   providersOfType,
-  type ProviderFields,
   type TestBedFields,
 } from '../libraries/test-bed';
 import { webpackModuleExporting, loadModule } from '../libraries/bundlers';
 import type { StartResponse } from '../../model/messages';
 import type { Detector, Detectors, Page } from './detector';
 import type { Owner } from './owner';
-import { wrapMethod } from './wrap';
+import { unproxied } from './proxies';
+import { onCall, watchCalls } from './wrap';
 
 /** Finds Angular's TestBed, and tells the detectors what specs do with it. */
 export class TestBedWatch implements Detector {
@@ -37,52 +38,48 @@ export class TestBedWatch implements Detector {
   watch(instance: object): void {
     if (this.testBed) return;
     const testBed = (this.testBed = instance as TestBedFields);
-    const { link, ownership } = this.page;
+    const { ownership } = this.page;
     const tell: Detectors['tell'] = (...args) => this.detectors.tell(...args);
     tell('testBedFound', testBed);
 
     for (const [method, metadataIn] of Object.entries(CONFIGURING_METHODS)) {
-      wrapMethod(testBed, method, (proceed, args) => {
-        link.guard('TestBed', () =>
-          tell(
-            'provided',
-            metadataIn(args).flatMap((m) => providersIn(m)),
-          ),
-        );
-        return proceed(...args);
-      });
+      onCall(testBed, [method], (args) =>
+        tell(
+          'provided',
+          metadataIn(args).flatMap((m) => providersIn(m)),
+        ),
+      );
     }
-    wrapMethod(testBed, 'overrideProvider', (proceed, [provide, override, ...rest]) => {
+    watchCalls(testBed, 'overrideProvider', (args) => {
+      const [provide, override] = args;
       // TestBed reads the factory at once, so the detectors get a copy to put their own in.
-      const provider: ProviderFields = { ...(override as object), provide };
+      const provider = providerFrom(provide, override);
+      const givenFactory = provider.useFactory;
       tell('provided', [{ provider, maybeLibrary: false }]);
-      const { useFactory } = provider;
-      return proceed(
-        provide,
-        useFactory ? { ...(override as object), useFactory } : override,
-        ...rest,
-      );
+      if (provider.useFactory === givenFactory) return undefined;
+      const useFactory = { value: provider.useFactory, enumerable: true };
+      return { args: args.with(1, Object.create(override as object, { useFactory })) };
     });
-    wrapMethod(testBed, 'createComponent', (proceed, args) => {
-      link.guard('TestBed', () =>
-        tell('provided', [...classAsProvider(args[0]), ...providersOfType(args[0] as object)]),
-      );
-      return proceed(...args);
+    onCall(testBed, ['createComponent'], ([given]) => {
+      const type = unproxied(given);
+      if (typeof type === 'function')
+        tell('provided', [...classAsProvider(type), ...providersOfType(type)]);
     });
-    wrapMethod(testBed, 'inject', (proceed, args) => {
-      link.guard('TestBed', () => tell('provided', classAsProvider(args[0])));
+    onCall(testBed, ['inject'], ([token]) => {
+      const providers = classAsProvider(unproxied(token));
+      if (providers.length > 0) tell('provided', providers);
       tell('injecting');
-      return proceed(...args);
     });
-    wrapMethod(testBed, 'resetTestingModule', (proceed, args) => {
+    watchCalls(testBed, 'resetTestingModule', () => {
       const spec = this.awaitingTeardown;
-      if (!spec) return proceed(...args);
+      if (!spec) return undefined;
       this.awaitingTeardown = undefined;
-      try {
-        return ownership.runAs(spec, () => proceed(...args));
-      } finally {
+      const leave = ownership.enter(spec);
+      const ended = (): void => {
+        leave();
         tell('tornDownLate', spec, true);
-      }
+      };
+      return { returned: ended, threw: ended };
     });
   }
 

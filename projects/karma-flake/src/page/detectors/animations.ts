@@ -4,7 +4,7 @@ import { describeNode } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import type { Work } from '../core/work';
 import type { Owner } from '../core/owner';
-import { wrapMethod } from '../core/wrap';
+import { afterCall, listen } from '../core/wrap';
 
 const NEVER_ANIMATED = 'script, .jasmine_html-reporter, .cdk-visually-hidden';
 const SUBTREE = { subtree: true, childList: true, attributes: true };
@@ -20,21 +20,14 @@ export class Animations implements Detector {
 
   constructor(private readonly page: Page) {
     const { pendingWork } = page;
-    wrapMethod(Element.prototype, 'animate', (proceed, args, element) => {
-      const animation = proceed(...args);
+    afterCall(Element.prototype, ['animate'], (_args, element, animation: Animation) => {
       const work = pendingWork.start('animation', `animate() on ${describeNode(element)}`, () =>
         animation.cancel(),
       );
       this.known.add(animation);
-      if (!work) return animation;
+      if (!work) return;
       this.scripted.set(animation, work);
-      unpatched(animation, 'addEventListener').call(
-        animation,
-        'finish',
-        () => pendingWork.resume(work),
-        true,
-      );
-      return animation;
+      listen(animation, 'finish', () => pendingWork.resume(work));
     });
   }
 
@@ -43,9 +36,7 @@ export class Animations implements Detector {
       if (target === document.body || target === document.documentElement)
         this.mayHaveStarted = true;
     };
-    for (const type of ['transitionrun', 'animationstart']) {
-      unpatched(EventTarget.prototype, 'addEventListener').call(document, type, onStarted, true);
-    }
+    for (const type of ['transitionrun', 'animationstart']) listen(document, type, onStarted);
     this.observeNewNodes();
     this.mayHaveStarted = false;
   }

@@ -1,8 +1,8 @@
-import { replaceMember } from '../libraries/jasmine';
 import { inFakeAsync } from '../libraries/zone';
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import type { Work } from '../core/work';
+import { afterCall } from '../core/wrap';
 import { PageState } from '../state/page-state';
 import { allPresent, diffing, PRESENT, Writes } from '../state/probe';
 import { watchFakeTimeouts } from './timers';
@@ -28,16 +28,6 @@ export function watchClock(page: Page): Detector {
     writes.note(what);
   }
 
-  function after(name: 'install' | 'mockDate' | 'uninstall', action: () => void): void {
-    const original = clock[name] as (...args: unknown[]) => unknown;
-    function wrapper(this: unknown, ...args: unknown[]): unknown {
-      const result = original.apply(this, args);
-      page.link.guard('clock', action);
-      return result;
-    }
-    replaceMember(clock, name, wrapper as never);
-  }
-
   const state = new PageState<Fake>(page, {
     kind: 'clock',
     changes: diffing(() => allPresent(installed)),
@@ -51,17 +41,17 @@ export function watchClock(page: Page): Detector {
     prepare: async (): Promise<void> => {
       clock = jasmine.clock();
       const RealDate = Date;
-      after('install', () => {
+      afterCall(clock, ['install'], () => {
         fake('jasmine.clock().install()');
         const installer = page.ownership.current();
         // A spec that sets a timer on a clock that another has left is that one's victim.
         queued = watchFakeTimeouts(page, () => !installer?.ended);
       });
-      after('mockDate', () => {
+      afterCall(clock, ['mockDate'], () => {
         // Inside fakeAsync, zone.js takes the call and cleans up after it.
         if (Date !== RealDate && !inFakeAsync()) fake('jasmine.clock().mockDate()');
       });
-      after('uninstall', () => {
+      afterCall(clock, ['uninstall'], () => {
         installed.clear();
         for (const work of queued.values()) page.pendingWork.finish(work);
         queued.clear();

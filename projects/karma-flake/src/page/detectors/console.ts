@@ -1,29 +1,29 @@
 import { isSpy } from '../libraries/jasmine-spies';
 import { rejectionLoggedByZone } from '../libraries/zone';
 import type { ConsoleMethod } from '../../model/options';
-import { shorten } from '../core/describe';
+import { describeThrown, shorten } from '../core/describe';
 import type { Page } from '../core/detector';
-import { describeThrown, reportLate, stackOfThrown } from '../core/late-failure';
+import { reportLate, stackOfThrown } from '../core/late-failure';
 import type { Owner } from '../core/owner';
 import { captureStack } from '../core/stack';
-import { wrapMethod } from '../core/wrap';
+import { onCall } from '../core/wrap';
 
 /** Different messages reported per owner. */
 const MAX_MESSAGES = 10;
 
 /** Console output that no spy expected. */
 export function watchConsole(page: Page): undefined {
-  const { config, ownership, link } = page;
+  const { config, ownership } = page;
   const reported = new WeakMap<Owner, Set<string>>();
 
-  function onCall(method: ConsoleMethod, args: unknown[]): void {
+  function onOutput(method: ConsoleMethod, args: unknown[]): void {
     const owner = ownership.current();
     if (!owner || owner.isRoot) return;
     const isUnexpected = config.console.includes(method) && !isSpy(console[method]);
     const isLate = ownership.isLate(owner);
     const messages = reported.get(owner) ?? new Set<string>();
     if (!(isUnexpected || isLate) || messages.size >= MAX_MESSAGES) return;
-    const message = textOf(args);
+    const message = messageOf(args);
     if (messages.has(message)) return;
 
     const stack = captureStack();
@@ -36,21 +36,18 @@ export function watchConsole(page: Page): undefined {
       kind,
       owner,
       subject: isLateError ? caught.subject : `console.${method}`,
-      detail: caught ? textOf([caught.thrown]) : message,
+      detail: caught ? messageOf([caught.thrown]) : message,
       work: isLateError ? ownership.late : undefined,
       stack: `${stack}\n${stackOfThrown(caught?.thrown) ?? ''}`,
     });
   }
 
   for (const method of new Set<ConsoleMethod>(['error', ...config.console])) {
-    wrapMethod(console, method, (proceed, args) => {
-      link.guard('console', () => onCall(method, args));
-      proceed(...args);
-    });
+    onCall(console, [method], (args) => onOutput(method, args));
   }
 }
 
-function textOf(args: unknown[]): string {
+function messageOf(args: unknown[]): string {
   return shorten(args.map(describeThrown).join(' '), 400);
 }
 

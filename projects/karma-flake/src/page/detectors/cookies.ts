@@ -3,7 +3,8 @@ import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
 import { diffing, Writes } from '../state/probe';
-import { onCall } from '../core/wrap';
+import { textOf } from '../core/peek';
+import { onCall, watchSetter } from '../core/wrap';
 
 /** Cookies that a script has written. */
 export function watchCookies(page: Page): Detector {
@@ -12,19 +13,14 @@ export function watchCookies(page: Page): Detector {
   let cookies: Map<string, string> | undefined;
   const read = (): Map<string, string> => (cookies ??= readCookies());
   const forget = (): void => (cookies = undefined);
-  const { set, ...descriptor } =
-    Object.getOwnPropertyDescriptor(Document.prototype, 'cookie') ?? {};
-  Object.defineProperty(Document.prototype, 'cookie', {
-    ...descriptor,
-    set(this: Document, given: unknown): void {
-      const text = `${given}`;
-      set?.call(this, text);
-      if (this !== document) return;
-      const name = text.split('=')[0]?.trim() ?? '';
-      writes.note(name);
+  watchSetter(Document.prototype, 'cookie', ([cookie], self) => ({
+    returned: () => {
+      if (self !== document) return;
       forget();
+      const name = textOf(cookie)?.split('=')[0]?.trim();
+      if (name !== undefined) writes.note(name);
     },
-  });
+  }));
   const cookieStore = Reflect.get(window, 'cookieStore') as object | undefined;
   if (cookieStore) onCall(cookieStore, ['set', 'delete'], forget);
 

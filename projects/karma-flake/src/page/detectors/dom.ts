@@ -5,11 +5,13 @@ import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
 import { allPresent, cachedBy, diffing, PRESENT, Writes, type Probe } from '../state/probe';
 import { captureStack, captureTrace } from '../core/stack';
-import { onCall } from '../core/wrap';
+import { builtInGetter, textOf } from '../core/peek';
+import { afterCall } from '../core/wrap';
 
 // Taken now: specs spy on these.
 const { getAttribute, getAttributeNames } = Element.prototype;
 const { contains } = DOMTokenList.prototype;
+const classesOf = builtInGetter(Element, 'className');
 
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */
 const OVERLAY_CONTAINER = 'cdk-overlay-container';
@@ -27,8 +29,11 @@ const LIBRARY_STACKS = 40;
 export function watchBodyNodes(page: Page): Detector {
   const { body } = document;
   const writes = new Writes<Element>(page);
-  onCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([node]) => {
-    if (!(node instanceof Element) || isFurniture(node) || isContrastProbe(node)) return;
+  afterCall(body, ['appendChild', 'insertBefore', 'append', 'prepend'], ([given], self) => {
+    // Only an element has classes, if only an empty text of them.
+    if (self !== body || classesOf(given) === undefined) return;
+    const node = given as Element;
+    if (isIgnored(node) || isContrastProbe(node)) return;
     writes.note(node, captureTrace(NODE_DEPTH));
   });
   const scripts = new ScriptRun();
@@ -37,7 +42,7 @@ export function watchBodyNodes(page: Page): Detector {
     changes: diffing(() => {
       const nodes = new Set<Element>();
       for (const node of scripts.otherChildrenOf(body)) {
-        if (isFurniture(node)) continue;
+        if (isIgnored(node)) continue;
         if (!isOverlayContainer(node)) nodes.add(node);
         else for (const overlay of node.children) nodes.add(overlay);
       }
@@ -71,9 +76,13 @@ export function watchRootAttributes(page: Page): Detector {
     writes.note(key, taken.stack);
   };
   for (const [tag, element] of Object.entries(elements)) {
-    onCall(element, ['setAttribute'], ([name]) => writes.note(`${tag} ${name}`));
-    onCall(element.classList, ['add', 'toggle'], (tokens) => {
-      for (const token of tokens) traceClass(`${tag} class ${token}`);
+    afterCall(element, ['setAttribute'], ([name], self) => {
+      if (self === element) writes.note(`${tag} ${textOf(name)}`);
+    });
+    const { classList } = element;
+    afterCall(classList, ['add', 'toggle'], (tokens, self) => {
+      if (self === classList)
+        for (const token of tokens) traceClass(`${tag} class ${textOf(token)}`);
     });
   }
   const parse = (key: string): { element: Element; name: string; token: string | undefined } => {
@@ -112,8 +121,8 @@ export function watchRootAttributes(page: Page): Detector {
 }
 
 /** The server would ignore the CDK's helpers, which come anew in most specs. */
-function isFurniture(node: Element): boolean {
-  return isTestRoot(node) || CDK_HELPER.test(node.className);
+function isIgnored(node: Element): boolean {
+  return isTestRoot(node) || CDK_HELPER.test(classesOf(node) ?? '');
 }
 
 function isOverlayContainer(node: Element): boolean {

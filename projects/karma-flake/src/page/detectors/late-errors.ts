@@ -1,12 +1,13 @@
-import { unpatched } from '../libraries/zone';
+import { describeThrown } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
-import { describeThrown, reportLate, stackOfThrown } from '../core/late-failure';
+import { reportLate, stackOfThrown } from '../core/late-failure';
+import { peek } from '../core/peek';
 import type { Work } from '../core/work';
+import { listen } from '../core/wrap';
 
 /** Errors and rejections that Jasmine would pin on a later spec, or on "afterAll". */
 export function watchLateErrors(page: Page): Detector {
-  const { ownership, pendingWork, link } = page;
-  const listen = unpatched(EventTarget.prototype, 'addEventListener');
+  const { ownership, pendingWork } = page;
   /** Late work whose task was the last to run. A rejection is announced in a task of its own. */
   let justRan: Work | undefined;
 
@@ -29,28 +30,19 @@ export function watchLateErrors(page: Page): Detector {
     if (!(event instanceof ErrorEvent)) return;
     const work = pendingWork.thrower ?? ownership.late;
     pendingWork.thrower = undefined;
-    onFailure('uncaught error', event.error ?? event.message, work);
+    onFailure('uncaught error', peek(event, 'error') ?? peek(event, 'message'), work);
   }
 
   function onRejection(event: Event): void {
-    onFailure(
-      'unhandled rejection',
-      (event as PromiseRejectionEvent).reason,
-      ownership.late ?? justRan,
-    );
+    onFailure('unhandled rejection', peek(event, 'reason'), ownership.late ?? justRan);
   }
 
-  listen.call(window, 'error', (event) => link.guard('late errors', () => onError(event)), true);
-  listen.call(
-    window,
-    'unhandledrejection',
-    (event) => link.guard('late errors', () => onRejection(event)),
-    true,
-  );
+  listen(window, 'error', onError);
+  listen(window, 'unhandledrejection', onRejection);
 
   const tasks = new MessageChannel();
   let tasksToWait = 0;
-  listen.call(tasks.port1, 'message', () => {
+  listen(tasks.port1, 'message', () => {
     if (--tasksToWait > 0) tasks.port2.postMessage(0);
     else justRan = undefined;
   });

@@ -1,48 +1,61 @@
-import { unpatched } from '../libraries/zone';
 import type { Page } from '../core/detector';
-import { wrapMethod } from '../core/wrap';
+import { builtInGetter, peek, textOf } from '../core/peek';
+import { afterCall, listen, watchCalls, type CallHooks } from '../core/wrap';
 import { isReference } from '../libraries/javascript';
-
-type ListenerOptions = boolean | AddEventListenerOptions | undefined;
 
 /** Removes the plugin's own listeners beside a spec's, and ends its work. */
 type Forget = () => void;
 
+/** Stands for an option that only a getter of the project's could tell. */
+const HIDDEN = Symbol('hidden');
+
 const Controller = AbortController;
+const isAborted = builtInGetter(AbortSignal, 'aborted');
+const mediaOf = builtInGetter(MediaQueryList, 'media');
+
+function captureIn(options: unknown): unknown {
+  return isReference(options) ? peek(options, 'capture', HIDDEN) : options;
+}
 
 /** Listeners on what outlives a spec: `window`, `document`, `<html>`, `<body>` and media queries. */
 export function watchListeners({ pendingWork }: Page): undefined {
+  const { documentElement: html, body } = document;
+  const names = new Map<unknown, string>(
+    Object.entries({ window, document, html, body }).map(([name, target]) => [target, name]),
+  );
   /** By target, by listener, and by type and phase. */
   const registrations = new WeakMap<EventTarget, WeakMap<object, Map<string, Forget>>>();
-  const optionsOf = (options: ListenerOptions): AddEventListenerOptions =>
-    typeof options === 'object' ? (options ?? {}) : { capture: options };
-  const keyOf = (type: string, options: ListenerOptions): string =>
-    `${type} ${Boolean(optionsOf(options).capture)}`;
 
-  function forget(
-    target: EventTarget,
-    type: string,
-    listener: unknown,
-    options: ListenerOptions,
-  ): void {
-    if (isReference(listener))
-      registrations.get(target)?.get(listener)?.get(keyOf(type, options))?.();
+  function nameOf(target: unknown): string | undefined {
+    if (names.has(target)) return names.get(target);
+    const media = mediaOf(target);
+    return media === undefined ? undefined : `matchMedia('${media}')`;
   }
 
-  function remember(
-    target: EventTarget,
-    name: string,
-    type: string,
-    listener: unknown,
-    options: ListenerOptions,
-  ): void {
-    const { once, signal, capture = false } = optionsOf(options);
-    if (!isReference(listener) || signal?.aborted) return;
-    const key = keyOf(type, options);
-    if (registrations.get(target)?.get(listener)?.has(key)) return;
+  function forget([givenType, listener, options]: unknown[], target: EventTarget): void {
+    const byKey = registrations.get(target)?.get(listener as object);
+    if (!byKey) return;
+    const [type, capture] = [textOf(givenType), captureIn(options)];
+    // Where it is not known which one was removed, none is reported.
+    if (type === undefined || capture === HIDDEN) byKey.forEach((end) => end());
+    else byKey.get(`${type} ${Boolean(capture)}`)?.();
+  }
+
+  function remember(args: unknown[], target: EventTarget): CallHooks | undefined {
+    const [givenType, listener, options] = args;
+    const [name, type] = [nameOf(target), textOf(givenType)];
+    if (name === undefined || type === undefined || !isReference(listener)) return undefined;
+    const givenCapture = captureIn(options);
+    const once = peek(options, 'once', HIDDEN);
+    const signal = peek(options, 'signal', HIDDEN);
+    if (givenCapture === HIDDEN || once === HIDDEN) return undefined;
+    if (signal !== undefined && isAborted(signal) !== false) return undefined;
+    const capture = Boolean(givenCapture);
+    const key = `${type} ${capture}`;
+    if (registrations.get(target)?.get(listener)?.has(key)) return undefined;
     const remove = (): void => target.removeEventListener(type, listener as EventListener, capture);
     const work = pendingWork.start('listener', `${name} "${type}"`, remove, listener);
-    if (!work || work.isHousekeeping) return;
+    if (!work || work.isHousekeeping) return undefined;
 
     const byListener = registrations.get(target) ?? new WeakMap<object, Map<string, Forget>>();
     const byKey = byListener.get(listener) ?? new Map<string, Forget>();
@@ -55,44 +68,32 @@ export function watchListeners({ pendingWork }: Page): undefined {
     registrations.set(target, byListener.set(listener, byKey.set(key, end)));
 
     // A listener of the plugin's beside the spec's sees it fire, and the spec's keeps its identity.
-    const listen = (on: EventTarget, event: string, action: () => void): void => {
+    const listenUntilEnd = (on: EventTarget, event: string, action: () => void): void => {
       done ??= new Controller();
-      const until = { signal: done.signal, capture, passive: true };
-      unpatched(EventTarget.prototype, 'addEventListener').call(on, event, action, until);
+      listen(on, event, action, { signal: done.signal, capture, passive: true });
     };
     const onFired = (): void => {
       pendingWork.touch(work);
       if (once) end();
     };
-    if (signal) listen(signal, 'abort', end);
-    if (once || work.reported) listen(target, type, onFired);
-    else work.onReported = () => listen(target, type, onFired);
+    if (signal) listenUntilEnd(signal as AbortSignal, 'abort', end);
+    if (once || work.reported) listenUntilEnd(target, type, onFired);
+    else work.onReported = () => listenUntilEnd(target, type, onFired);
+    return { threw: end };
   }
 
-  function watch(holder: EventTarget, nameOf: (target: EventTarget) => string): void {
-    wrapMethod(holder, 'addEventListener', (proceed, args, target) => {
-      remember(target, nameOf(target), args[0], args[1], args[2]);
-      proceed(...args);
-    });
-    wrapMethod(holder, 'removeEventListener', (proceed, args, target) => {
-      forget(target, args[0], args[1], args[2]);
-      proceed(...args);
-    });
+  const queries = MediaQueryList.prototype;
+  for (const holder of [window, document, html, body, queries]) {
+    // A call with no receiver is one on `window`.
+    watchCalls(holder, 'addEventListener', (args, self) =>
+      remember(args, (self ?? window) as EventTarget),
+    );
+    afterCall(holder, ['removeEventListener'], (args, self) => forget(args, self ?? window));
   }
-
-  const { documentElement: html, body } = document;
-  for (const [name, target] of Object.entries({ window, document, html, body }))
-    watch(target, () => name);
-
-  const queryName = (query: EventTarget): string =>
-    `matchMedia('${(query as MediaQueryList).media}')`;
-  watch(MediaQueryList.prototype, queryName);
-  wrapMethod(MediaQueryList.prototype, 'addListener', (proceed, [listener], query) => {
-    remember(query, queryName(query), 'change', listener, false);
-    proceed(listener);
-  });
-  wrapMethod(MediaQueryList.prototype, 'removeListener', (proceed, [listener], query) => {
-    forget(query, 'change', listener, false);
-    proceed(listener);
-  });
+  watchCalls(queries, 'addListener', ([listener], query) =>
+    remember(['change', listener], query as EventTarget),
+  );
+  afterCall(queries, ['removeListener'], ([listener], query) =>
+    forget(['change', listener], query),
+  );
 }

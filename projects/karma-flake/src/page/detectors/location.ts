@@ -1,9 +1,8 @@
-import { unpatched } from '../libraries/zone';
 import { describe } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
 import { cachedBy, diffing, Writes } from '../state/probe';
-import { onCall } from '../core/wrap';
+import { listen, onCall } from '../core/wrap';
 
 const PARTS = ['URL', 'history.state'] as const;
 
@@ -21,7 +20,7 @@ export function watchLocation(page: Page): Detector {
   // Reading these is slow, so it waits for a new URL, a history call or a `popstate` event.
   let navigations = 0;
   const forget = (): void => void navigations++;
-  unpatched(EventTarget.prototype, 'addEventListener').call(window, 'popstate', forget, true);
+  listen(window, 'popstate', forget);
   onCall(History.prototype, ['pushState', 'replaceState'], () => {
     forget();
     for (const part of PARTS) writes.note(part);

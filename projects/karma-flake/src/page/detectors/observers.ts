@@ -1,11 +1,9 @@
 import { unpatched } from '../libraries/zone';
 import type { Page } from '../core/detector';
 import type { Work } from '../core/work';
-import { wrapMethod } from '../core/wrap';
+import { afterCall } from '../core/wrap';
 
 interface Observer {
-  observe(target: Node, options?: object): void;
-  unobserve(target: Node): void;
   disconnect(): void;
 }
 
@@ -13,7 +11,7 @@ const CLASSES = ['MutationObserver', 'ResizeObserver', 'IntersectionObserver'] a
 
 /** Observers that still observe something. */
 export function watchObservers({ pendingWork }: Page): undefined {
-  const connected = new WeakMap<Observer, { work: Work | undefined; targets: Set<Node> }>();
+  const connected = new WeakMap<Observer, { work: Work | undefined; targets: Set<unknown> }>();
   const release = (observer: Observer): void => {
     pendingWork.finish(connected.get(observer)?.work);
     connected.delete(observer);
@@ -21,24 +19,19 @@ export function watchObservers({ pendingWork }: Page): undefined {
 
   for (const name of CLASSES) {
     // zone.js's stand-ins for these classes call the browser's own.
-    const prototype = unpatched(window, name).prototype as Observer;
-    wrapMethod(prototype, 'observe', (proceed, args, observer) => {
-      proceed(...args);
+    const prototype: Observer = unpatched(window, name).prototype;
+    afterCall(prototype, ['observe'], ([target], observer) => {
       const state = connected.get(observer) ?? {
         work: pendingWork.start('observer', name, () => observer.disconnect()),
-        targets: new Set<Node>(),
+        targets: new Set(),
       };
-      state.targets.add(args[0]);
+      state.targets.add(target);
       connected.set(observer, state);
     });
-    wrapMethod(prototype, 'unobserve', (proceed, args, observer) => {
-      proceed(...args);
+    afterCall(prototype, ['unobserve'], ([target], observer) => {
       const targets = connected.get(observer)?.targets;
-      if (targets?.delete(args[0]) && targets.size === 0) release(observer);
+      if (targets?.delete(target) && targets.size === 0) release(observer);
     });
-    wrapMethod(prototype, 'disconnect', (proceed, _args, observer) => {
-      proceed();
-      release(observer);
-    });
+    afterCall(prototype, ['disconnect'], (_args, observer) => release(observer));
   }
 }

@@ -1,8 +1,6 @@
 import { acceptWrappedPromise } from '../libraries/zone';
 import type { Detector, Page } from '../core/detector';
-import { replaceClass } from '../core/wrap';
-
-type Settle = (value?: unknown) => void;
+import { lookingLike, watchClass, watched } from '../core/wrap';
 
 /** Promises made with `new Promise` and never settled. Costly: each one takes a stack. */
 export function watchPromises({ pendingWork }: Page): Detector {
@@ -10,26 +8,19 @@ export function watchPromises({ pendingWork }: Page): Detector {
     // Only now is it certain that zone.js has put its own `Promise` in place.
     runStarting: () => {
       acceptWrappedPromise();
-      replaceClass(window, 'Promise', (construct, [executor]) => {
-        const work =
-          typeof executor === 'function' ? pendingWork.start('promise', 'new Promise') : undefined;
-        if (!work) return construct([executor]);
-        const finishing =
-          (settle: Settle): Settle =>
-          (value) => {
-            pendingWork.finish(work);
-            pendingWork.touch(work);
-            settle(value);
-          };
-        return construct([
-          (resolve: Settle, reject: Settle) => {
-            try {
-              (executor as (...args: Settle[]) => void)(finishing(resolve), finishing(reject));
-            } catch (error) {
-              finishing(reject)(error);
-            }
-          },
-        ]);
+      watchClass('Promise', ([executor, ...rest]) => {
+        if (typeof executor !== 'function') return undefined;
+        const work = pendingWork.start('promise', 'new Promise');
+        if (!work) return undefined;
+        const settled = (): undefined => {
+          pendingWork.finish(work);
+          pendingWork.touch(work);
+        };
+        const watchedExecutor = watched('Promise', executor, (settlers) => ({
+          args: settlers.map((settle) => lookingLike(settle, watched('Promise', settle, settled))),
+          threw: settled,
+        }));
+        return { args: [watchedExecutor, ...rest], threw: settled };
       });
     },
   };

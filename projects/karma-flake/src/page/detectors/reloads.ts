@@ -1,18 +1,14 @@
-import { unpatched } from '../libraries/zone';
 import type { Detector, Page } from '../core/detector';
 import { reportLate, type LateFailure } from '../core/late-failure';
+import { builtInGetter, peek } from '../core/peek';
 import { captureStack } from '../core/stack';
+import { listen } from '../core/wrap';
 
-/** The part of the Navigation API's event that is used here. */
-interface NavigateEvent extends Event {
-  destination: { url: string; sameDocument: boolean };
-  downloadRequest: string | null;
-}
+const actionOf = builtInGetter(HTMLFormElement, 'action');
 
 /** The spec behind "Some of your tests did a full page reload". */
 export function watchReloads(page: Page): Detector {
-  const { ownership, link } = page;
-  const listen = unpatched(EventTarget.prototype, 'addEventListener');
+  const { ownership } = page;
   let isOver = false;
   let navigation: LateFailure | undefined;
   let submission: LateFailure | undefined;
@@ -25,34 +21,30 @@ export function watchReloads(page: Page): Detector {
 
   // A form navigates in a later task, when the spec that submitted it may be over.
   let submitEvent: Event | undefined;
-  listen.call(
-    window,
-    'submit',
-    (event) => {
-      submitEvent = event;
-      submission = caused(String(Reflect.get(HTMLFormElement.prototype, 'action', event.target)));
-    },
-    true,
-  );
+  listen(window, 'submit', (event) => {
+    const action = actionOf(peek(event, 'target'));
+    if (action === undefined) return;
+    submitEvent = event;
+    submission = caused(action);
+  });
 
   const navigationApi = Reflect.get(window, 'navigation') as EventTarget | undefined;
   if (navigationApi) {
-    listen.call(navigationApi, 'navigate', (event) => {
-      const { destination, downloadRequest } = event as NavigateEvent;
-      if (!destination.sameDocument && downloadRequest === null)
-        navigation = caused(destination.url);
+    listen(navigationApi, 'navigate', (event) => {
+      const destination = peek(event, 'destination');
+      if (peek(destination, 'sameDocument') === false && peek(event, 'downloadRequest') === null)
+        navigation = caused(peek(destination, 'url') as string);
     });
   }
 
   return {
-    unloading: () =>
-      link.guard('reloads', () => {
-        if (isOver) return;
-        isOver = true;
-        const bySubmit = submitEvent?.defaultPrevented === false ? submission : undefined;
-        const cause = bySubmit ?? navigation ?? caused('an unknown URL');
-        if (cause) reportLate(page, cause);
-      }),
+    unloading: () => {
+      if (isOver) return;
+      isOver = true;
+      const bySubmit = submitEvent?.defaultPrevented === false ? submission : undefined;
+      const cause = bySubmit ?? navigation ?? caused('an unknown URL');
+      if (cause) reportLate(page, cause);
+    },
     runEnded: () => {
       isOver = true;
     },

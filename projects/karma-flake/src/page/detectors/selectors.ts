@@ -5,8 +5,9 @@ import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
 import { allPresent, diffing, PRESENT, Writes } from '../state/probe';
+import { peek } from '../core/peek';
 import { unproxied } from '../core/proxies';
-import { wrapMethod } from '../core/wrap';
+import { onCall } from '../core/wrap';
 import { loadModule } from '../libraries/bundlers';
 
 /** NgRx selectors that `MockStore.overrideSelector` changed and nothing reset. */
@@ -21,10 +22,7 @@ export function watchSelectors(page: Page): Detector {
     writes.note(selector);
     if (wrapped.has(selector)) return;
     wrapped.add(selector);
-    wrapMethod(selector, 'clearResult', (proceed) => {
-      overridden.delete(selector);
-      proceed();
-    });
+    onCall(selector, ['clearResult'], () => overridden.delete(selector));
   }
 
   const state = new PageState<SelectorFields>(page, {
@@ -48,12 +46,12 @@ export function watchSelectors(page: Page): Detector {
     },
     provided: (providers: readonly FoundProvider[]): void => {
       for (const { provider } of providers) {
-        const prototype = mockStorePrototypeOf(provider.provide);
+        const prototype = mockStorePrototypeOf(unproxied(peek(provider, 'provide')));
         if (!prototype || wrapped.has(prototype)) continue;
         wrapped.add(prototype);
-        wrapMethod(prototype, 'overrideSelector', (proceed, [selector, value]) => {
+        onCall(prototype, ['overrideSelector'], ([given]) => {
+          const selector = unproxied(given);
           if (isMemoizedSelector(selector)) follow(selector);
-          return proceed(selector, value);
         });
       }
     },

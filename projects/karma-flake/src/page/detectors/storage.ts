@@ -2,7 +2,8 @@ import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
 import { diffing, Writes } from '../state/probe';
-import { onCall } from '../core/wrap';
+import { textOf } from '../core/peek';
+import { afterCall } from '../core/wrap';
 
 // Taken now: specs spy on these.
 const { getItem, setItem, removeItem, key: keyAt } = Storage.prototype;
@@ -12,8 +13,9 @@ const lengthOf = Object.getOwnPropertyDescriptor(Storage.prototype, 'length')?.g
 export function watchStorage(page: Page, name: 'localStorage' | 'sessionStorage'): Detector {
   const store = window[name];
   const writes = new Writes<string>(page);
-  onCall(Storage.prototype, ['setItem'], ([key], self) => {
-    if (self === store) writes.note(String(key));
+  afterCall(Storage.prototype, ['setItem'], ([given], self) => {
+    const key = textOf(given);
+    if (self === store && key !== undefined) writes.note(key);
   });
   const get = (key: string): unknown => getItem.call(store, key) ?? ABSENT;
   const count = (): number => lengthOf?.call(store) as number;

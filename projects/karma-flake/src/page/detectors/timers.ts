@@ -2,7 +2,8 @@ import { followAsyncTests, isZoneTestTimer } from '../libraries/zone';
 import type { Kind } from '../../model/kinds';
 import type { Detector, Page } from '../core/detector';
 import type { Work } from '../core/work';
-import { wrapMethod } from '../core/wrap';
+import { textOf } from '../core/peek';
+import { afterCall, watchCalls, watched } from '../core/wrap';
 
 type TimerFunctions = Record<string, (...args: unknown[]) => unknown>;
 
@@ -22,6 +23,10 @@ export function watchFakeTimeouts(page: Page, isWanted: () => boolean): Map<unkn
   return watchFamily(page, TIMEOUTS, 'clock', isWanted);
 }
 
+function numberOf(argument: unknown): number {
+  return (typeof argument === 'number' ? argument : Number(textOf(argument))) || 0;
+}
+
 function watchFamily(
   page: Page,
   family: Record<string, string>,
@@ -37,38 +42,31 @@ function watchFamily(
   };
 
   for (const [start, cancel] of Object.entries(family)) {
-    wrapMethod(timers, cancel, (proceed, args) => {
-      if (!isZoneTestTimer()) finish(args[0]);
-      return proceed(...args);
+    afterCall(window, [cancel], ([handle]) => {
+      if (!isZoneTestTimer()) finish(pending.has(handle) ? handle : numberOf(handle));
     });
     const cancelTimer = timers[cancel];
 
-    wrapMethod(timers, start, (proceed, [callback, ...rest]) => {
-      if (typeof callback !== 'function' || isZoneTestTimer() || !isWanted())
-        return proceed(callback, ...rest);
-      const delay = family === TIMEOUTS ? ` ${Number(rest[0]) || 0} ms` : '';
-      const subject = `${kind === 'clock' ? 'fake ' : ''}${start}${delay}`;
-      const work = pendingWork.start(
-        kind,
-        subject,
-        () => cancelTimer?.call(window, handle),
-        callback,
-      );
-      if (!work) return proceed(callback, ...rest);
+    watchCalls(window, start, (args) => {
+      const [callback, delay] = args;
+      if (typeof callback !== 'function' || isZoneTestTimer() || !isWanted()) return undefined;
+      const time = family === TIMEOUTS ? ` ${numberOf(delay)} ms` : '';
+      const subject = `${kind === 'clock' ? 'fake ' : ''}${start}${time}`;
+      let handle: unknown;
+      const stop = (): unknown => cancelTimer?.call(window, handle);
+      const work = pendingWork.start(kind, subject, stop, callback);
+      if (!work) return undefined;
 
-      const handle: unknown = proceed(
-        function karmaFlakeTimer(this: unknown, ...args: unknown[]): unknown {
-          if (start !== 'setInterval') finish(handle);
-          const run = (): unknown => callback.apply(this, args);
-          if (kind === 'timer') return pendingWork.call(work, run);
-          // A fake clock runs it inside the code of whichever spec calls `tick()`.
-          pendingWork.touch(work);
-          return run();
-        },
-        ...rest,
-      );
-      pending.set(handle, work);
-      return handle;
+      const watchedCallback = watched(start, callback, () => {
+        if (start !== 'setInterval') finish(handle);
+        // A fake clock runs it inside the code of whichever spec calls `tick()`.
+        return kind === 'timer' ? pendingWork.enterCallback(work) : void pendingWork.touch(work);
+      });
+      return {
+        args: args.with(0, watchedCallback),
+        returned: (result) => pending.set((handle = result), work),
+        threw: () => pendingWork.finish(work),
+      };
     });
   }
   return pending;

@@ -71,12 +71,13 @@ export function httpResponseKeys(value: object): readonly string[] | undefined {
 
 /** What the CDK adds to `<body>` and removes at once, in every spec, to detect high contrast. */
 export function isContrastProbe(node: Element): boolean {
-  return node instanceof HTMLDivElement && node.style.backgroundColor === 'rgb(1, 2, 3)';
+  const isDiv = Object.getPrototypeOf(node) === HTMLDivElement.prototype;
+  return isDiv && (node as HTMLDivElement).style.backgroundColor === 'rgb(1, 2, 3)';
 }
 
 /** The host that TestBed makes for a fixture, and removes before it makes the next. */
-export function isTestRoot(node: Node): boolean {
-  return node instanceof Element && /^root\d+$/.test(node.id);
+export function isTestRoot(node: Element): boolean {
+  return /^root\d+$/.test(Reflect.get(Element.prototype, 'id', node));
 }
 
 const UNWRAP = '__ngUnwrap__';

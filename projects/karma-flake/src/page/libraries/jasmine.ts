@@ -23,12 +23,6 @@ export interface JasmineSuite {
 
 export type JasmineNode = JasmineSpec | JasmineSuite;
 
-export interface Expectation {
-  passed: boolean;
-  matcherName: string;
-  message: string;
-}
-
 /** What `expect()` and `expectAsync()` hand each matcher's result to. */
 export interface Expector {
   matcherName: string;
@@ -57,31 +51,18 @@ export function isSuite(node: JasmineNode): node is JasmineSuite {
   return 'children' in node;
 }
 
-/** The public `topSuite()` shows only read-only copies; this gives the nodes themselves. */
-export function onDeclared(listener: (node: JasmineNode, parent: JasmineSuite) => void): void {
+/** The public `topSuite()` shows only read-only copies; `addChild` is given the nodes themselves. */
+export function suitePrototype(): object {
   const { prototype } = internals().Suite;
-  const { addChild } = prototype;
-  if (typeof addChild !== 'function') throw new Error('Jasmine has no Suite.addChild');
-  prototype.addChild = function (child) {
-    listener(child, this);
-    addChild.call(this, child);
-  };
+  if (typeof prototype.addChild !== 'function') throw new Error('Jasmine has no Suite.addChild');
+  return prototype;
 }
 
 export function expectorPrototype(): Expector {
-  return internals().Expector.prototype;
-}
-
-/** `buildMessage` has returned by the time Jasmine takes a failure's stack, so ours is not in it. */
-export function onExpectation(listener: (expectation: Expectation) => void): void {
-  const prototype = expectorPrototype();
-  const { buildMessage } = prototype;
-  if (typeof buildMessage !== 'function') throw new Error('Jasmine has no Expector.buildMessage');
-  prototype.buildMessage = function (result) {
-    const message = buildMessage.call(this, result);
-    listener({ passed: result.pass, matcherName: this.matcherName, message });
-    return message;
-  };
+  const { prototype } = internals().Expector;
+  if (typeof prototype.buildMessage !== 'function')
+    throw new Error('Jasmine has no Expector.buildMessage');
+  return prototype;
 }
 
 /** Replaces a member of one of Jasmine's objects without Jasmine 6's monkey-patching warning. */

@@ -1,5 +1,8 @@
-import { isPlainObject } from './javascript';
+import { ORIGINAL_STUB } from '../../model/page-hooks';
+import { peek } from '../core/peek';
+import { unproxied } from '../core/proxies';
 import { webpackRequire } from './bundlers';
+import { isReference } from './javascript';
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -20,17 +23,10 @@ export interface FoundProvider {
   maybeLibrary: boolean;
 }
 
-interface Metadata {
-  providers?: unknown;
-  viewProviders?: unknown;
-  imports?: unknown;
-  declarations?: unknown;
-}
-
-const fromOverride = ([, override]: unknown[]): unknown[] => {
-  const { add, set } = (override ?? {}) as { add?: Metadata; set?: Metadata };
-  return [add, set];
-};
+const fromOverride = ([, override]: unknown[]): unknown[] => [
+  peek(override, 'add'),
+  peek(override, 'set'),
+];
 
 /** For each TestBed method that takes providers: the metadata in its arguments. */
 export const CONFIGURING_METHODS: Record<string, (args: unknown[]) => unknown[]> = {
@@ -47,29 +43,38 @@ export function hasLiveFixtures(testBed: TestBedFields): boolean {
   return (testBed._activeFixtures?.length ?? 0) > 0;
 }
 
+/** A provider with what `overrideProvider` was given. */
+export function providerFrom(provide: unknown, override: unknown): ProviderFields {
+  const keys = ['useValue', 'useFactory', ORIGINAL_STUB].filter(
+    (key) => isReference(override) && key in unproxied(override),
+  );
+  return { provide, ...Object.fromEntries(keys.map((key) => [key, peek(override, key)])) };
+}
+
 /** Every provider that this metadata brings in, through any depth of imports. */
 export function providersIn(metadata: unknown, maybeLibrary = false): FoundProvider[] {
   const found: FoundProvider[] = [];
-  const addProviders = (entry: unknown, library: boolean): void => {
+  const addProviders = (given: unknown, library: boolean): void => {
+    const entry = unproxied(given);
     if (Array.isArray(entry)) entry.forEach((inner) => addProviders(inner, library));
     else if (typeof entry === 'function') {
       found.push({ provider: { provide: entry, useClass: entry }, maybeLibrary: library });
     } else if (typeof entry !== 'object' || entry === null) return;
-    else if ('ɵproviders' in entry) addProviders(entry.ɵproviders, true);
+    else if ('ɵproviders' in entry) addProviders(peek(entry, 'ɵproviders'), true);
     else found.push({ provider: entry as ProviderFields, maybeLibrary: library });
   };
-  const addImports = (entry: unknown): void => {
+  const addImports = (given: unknown): void => {
+    const entry = unproxied(given);
     if (Array.isArray(entry)) entry.forEach(addImports);
     else if (typeof entry === 'function')
       found.push(...classAsProvider(entry), ...providersOfType(entry));
-    else if (isPlainObject(entry)) {
-      addImports(entry['ngModule']);
-      addProviders(entry['providers'], true);
+    else if (isReference(entry)) {
+      addImports(peek(entry, 'ngModule'));
+      addProviders(peek(entry, 'providers'), true);
     }
   };
-  const { providers, viewProviders, imports, declarations } = (metadata ?? {}) as Metadata;
-  addImports([imports, declarations]);
-  addProviders([providers, viewProviders], maybeLibrary);
+  addImports([peek(metadata, 'imports'), peek(metadata, 'declarations')]);
+  addProviders([peek(metadata, 'providers'), peek(metadata, 'viewProviders')], maybeLibrary);
   return found;
 }
 
@@ -102,7 +107,8 @@ function ownValue(owner: object, key: string): unknown {
   return Object.getOwnPropertyDescriptor(owner, key)?.value;
 }
 
-export function tokenName(token: unknown): string {
+export function tokenName(given: unknown): string {
+  const token = unproxied(given);
   if (typeof token === 'function') return classNameOf(token);
   if (typeof token !== 'object' || token === null) return String(token);
   return String(ownValue(token, '_desc') ?? 'provider');

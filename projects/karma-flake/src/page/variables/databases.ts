@@ -1,5 +1,5 @@
 import { captureStack } from '../core/stack';
-import { wrapMethod } from '../core/wrap';
+import { afterCall, listen } from '../core/wrap';
 import type { Undoable } from './snapshot';
 
 /** The IndexedDB databases that specs have made. A trial starts with none. */
@@ -9,17 +9,16 @@ export class Databases {
   private readonly made = new Map<string, string>();
 
   constructor() {
-    wrapMethod(IDBFactory.prototype, 'open', (proceed, args) => {
-      const request = proceed(...args);
-      const [name] = args;
+    afterCall(IDBFactory.prototype, ['open'], (_args, _factory, request: IDBOpenDBRequest) => {
       const stack = captureStack();
-      request.addEventListener('upgradeneeded', ({ oldVersion }) => {
-        if (oldVersion === 0) this.made.set(name, stack);
+      listen(request, 'upgradeneeded', (event) => {
+        const isNew = (event as IDBVersionChangeEvent).oldVersion === 0;
+        if (isNew) this.made.set(request.result.name, stack);
       });
-      request.addEventListener('success', () =>
-        this.connections.set(name, [...(this.connections.get(name) ?? []), request.result]),
-      );
-      return request;
+      listen(request, 'success', () => {
+        const { name } = request.result;
+        this.connections.set(name, [...(this.connections.get(name) ?? []), request.result]);
+      });
     });
   }
 

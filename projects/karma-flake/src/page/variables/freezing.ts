@@ -1,5 +1,5 @@
 // An object cannot be thawed. So to undo a freeze, a trial only pretends to freeze.
-import { wrapMethod } from '../core/wrap';
+import { watchCalls } from '../core/wrap';
 import { isReference } from '../libraries/javascript';
 
 const { isExtensible } = Object;
@@ -12,18 +12,16 @@ export function isLocked(object: object): boolean {
 
 export function spareFromFreezing(isSpared: (object: object) => boolean): void {
   for (const name of ['freeze', 'seal', 'preventExtensions'] as const) {
-    wrapMethod(
-      Object as Record<typeof name, (value: unknown) => unknown>,
-      name,
-      (proceed, [value]) => {
-        if (!isReference(value) || !isSpared(value)) return proceed(value);
-        pretended.add(value);
-        return value;
-      },
-    );
+    watchCalls(Object, name, ([value]) => {
+      if (!isReference(value) || !isSpared(value)) return undefined;
+      pretended.add(value);
+      return { args: [{}], replaceResult: () => value };
+    });
   }
   // A deep freeze asks this so as not to go round in circles.
-  wrapMethod(Object, 'isFrozen', (proceed, [value]) => pretended.has(value) || proceed(value));
+  watchCalls(Object, 'isFrozen', ([value]) =>
+    pretended.has(value as object) ? { replaceResult: () => true } : undefined,
+  );
 }
 
 export function endPretence(): void {

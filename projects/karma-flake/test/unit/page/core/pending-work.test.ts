@@ -1,7 +1,9 @@
 import { setImmediate as nextTask } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
-import { PendingWork } from '../../../src/page/core/pending-work';
-import { fakePage } from '../../support/fake-page';
+import { PendingWork } from '../../../../src/page/core/pending-work';
+import type { Work } from '../../../../src/page/core/work';
+import { watched } from '../../../../src/page/core/wrap';
+import { fakePage } from '../../../support/fake-page';
 
 function setUp(options?: { undoes: boolean }) {
   const fake = fakePage(options);
@@ -16,7 +18,10 @@ function setUp(options?: { undoes: boolean }) {
     pending.ownerEnded(spec);
     return fake.enter(fake.newSpec()).owner;
   };
-  return { ...fake, pending, spec, start, moveOn };
+  /** Runs `callback` as the browser runs one of this work's. */
+  const call = <T>(work: Work, callback: () => T) =>
+    watched('timer', callback, () => pending.enterCallback(work))() as T;
+  return { ...fake, call, pending, spec, start, moveOn };
 }
 
 describe('pending work', () => {
@@ -29,10 +34,10 @@ describe('pending work', () => {
   });
 
   it('is one leak when it starts its own next round', () => {
-    const { pending, start, moveOn, reported } = setUp();
+    const { call, start, moveOn, reported } = setUp();
     const first = start();
     moveOn();
-    pending.call(pending.call(first, start), start);
+    call(call(first, start), start);
     expect(reported()).toHaveLength(1);
   });
 
@@ -58,12 +63,12 @@ describe('pending work', () => {
 
 describe('ownership', () => {
   it('gives a late callback and its continuations to its owner, and the next task to the running spec', async () => {
-    const { pending, spec, start, moveOn, ownership } = setUp();
+    const { call, spec, start, moveOn, ownership } = setUp();
     const work = start();
     const running = moveOn();
     const told: unknown[] = [];
     ownership.onLateWork = (each) => told.push(each);
-    expect(pending.call(work, () => ownership.current())).toBe(spec);
+    expect(call(work, () => ownership.current())).toBe(spec);
     await undefined;
     expect(ownership.current()).toBe(spec);
     await nextTask();
@@ -72,17 +77,15 @@ describe('ownership', () => {
   });
 
   it("leaves a callback that a spec's own code runs, as a fake clock does, with that spec", () => {
-    const { pending, start, moveOn, ownership } = setUp();
+    const { call, start, moveOn, ownership } = setUp();
     const work = start();
     const running = moveOn();
-    expect(ownership.runAs(running, () => pending.call(work, () => ownership.current()))).toBe(
-      running,
-    );
+    expect(ownership.runAs(running, () => call(work, () => ownership.current()))).toBe(running);
   });
 
   it('calls no work late in its own spec', () => {
-    const { pending, start, ownership } = setUp();
-    pending.call(start(), () => undefined);
+    const { call, start, ownership } = setUp();
+    call(start(), () => undefined);
     expect(ownership.late).toBeUndefined();
   });
 });

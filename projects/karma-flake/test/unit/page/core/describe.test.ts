@@ -1,7 +1,7 @@
 import '@angular/compiler';
 import { HttpErrorResponse, HttpHeaders } from '@angular/common/http';
 import { expect, it, vi } from 'vitest';
-import { describe, describeChange, describeInDetail } from '../../../src/page/core/describe';
+import { describe, describeChange, describeInDetail } from '../../../../src/page/core/describe';
 
 vi.stubGlobal('Node', class {});
 
