@@ -20,11 +20,11 @@ export interface Examination<Spec = SpecId> {
   undo?: string[];
   /** Put back every change but these. */
   keep?: string[];
-  /** Use the encores of the last spec to find which changes to undo, or to keep, so that it passes. */
+  /** Repeat the last spec in the page, to find which changes to undo, or to keep, so that it passes. */
   rehearse?: 'undo' | 'keep';
 }
 
-/** Of one variable: the changes that a rehearsal could not do without. */
+/** Of one variable: the changes that the search in the page could not do without. */
 export interface NeededChanges {
   group: string;
   /** The first few. */
@@ -81,7 +81,7 @@ export interface StateChange extends ChangeFacts {
 
 export interface ExaminedState {
   changes: StateChange[];
-  /** Empty unless a rehearsal has made the spec pass. */
+  /** Empty unless the search in the page has made the spec pass. */
   needed: NeededChanges[];
   /** Source files that could not be parsed, and ran unchanged. */
   unparsed: string[];

@@ -1,5 +1,5 @@
 import { FlakeError } from '../model/flake-error';
-import { SavedValues } from './saved-values';
+import { saveValues } from './saved-values';
 
 type Hook = (action: () => void) => void;
 
@@ -22,12 +22,12 @@ function restoreBetween(before: Hook, after: Hook, read: () => unknown, name: st
       `${name} needs a function, as in ${name}(() => fixture), and got ${typeof read}.`,
     );
   }
-  let saved: SavedValues | undefined;
+  let restore: (() => void) | undefined;
   before(() => {
-    saved = new SavedValues(read());
+    restore = saveValues(read());
   });
   after(() => {
-    saved?.restore();
-    saved = undefined;
+    restore?.();
+    restore = undefined;
   });
 }

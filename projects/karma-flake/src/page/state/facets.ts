@@ -17,6 +17,7 @@ export interface Facet {
   /** Whether `after` still holds all of `before`, with more on top. */
   extendsOldValue?(before: never, after: never): boolean;
   describe(value: never): string;
+  /** Without this, the facet is only followed, and a new value is no change. */
   restore?(target: never, value: never): void;
 }
 
@@ -52,7 +53,7 @@ export const ENTRIES: Facet = {
   writers: ['set', 'delete', 'clear'],
   extendsOldValue: isLongerList,
   describe: (flat: List) =>
-    `Map {${describeList(pairs(flat), (pair) => describeEntry(...(pair as [unknown, unknown]), 1))}}`,
+    `Map {${describeList(pairs(flat), (pair) => describeEntry(...pair, 1))}}`,
   restore: (target: Map<unknown, unknown>, flat: List) => {
     target.clear();
     for (const [key, value] of pairs(flat)) target.set(key, value);
@@ -84,8 +85,9 @@ export const SIGNAL_VALUE: Facet = {
   describe: (value: unknown) => describe(value),
   restore: (target: Partial<WritableSignalLike>, value: unknown) => {
     const node = sourceNodeOf(target);
-    if (target.set) target.set(value);
-    else if (node) node.value = value;
+    // `set` tells what is computed from it. A read-only view has none.
+    target.set?.(value);
+    if (node) node.value = value;
   },
 };
 

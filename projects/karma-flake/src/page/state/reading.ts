@@ -12,10 +12,10 @@ import { momentKeys } from '../libraries/moment';
 import { isMemoizedSelector } from '../libraries/ngrx';
 import { isObservable, isRxjsBookkeeping, isSubject } from '../libraries/rxjs';
 import type { ObservableFields, SubjectFields } from '../libraries/rxjs';
-import { ABSENT, className } from '../core/describe';
+import { ABSENT, className, describeInDetail } from '../core/describe';
 import { unproxied } from '../core/proxies';
 import * as facets from './facets';
-import type { Key } from './facets';
+import type { Facet, Key } from './facets';
 import { idOf, isReference } from '../libraries/javascript';
 
 /** One object's own state, one level deep: keys and their values, in turn. */
@@ -113,8 +113,41 @@ export function entriesOf(reading: Reading): Map<Key, unknown> {
   return entries;
 }
 
-/** Getters met in readings, which stand there in the place of a value. */
-export const getters: WeakSet<object> = new WeakSet();
+const entries = new WeakMap<Reading, Map<Key, unknown>>();
+
+export function valueIn(reading: Reading, key: Key): unknown {
+  let values = entries.get(reading);
+  if (!values) entries.set(reading, (values = entriesOf(reading)));
+  return values.has(key) ? values.get(key) : ABSENT;
+}
+
+export function keysThatDiffer(before: Reading, after: Reading): Key[] {
+  if (sameReading(before, after)) return [];
+  const keys = new Set([...before, ...after].filter((_, at) => at % 2 === 0) as Key[]);
+  return [...keys].filter((key) => !sameValue(key, valueIn(before, key), valueIn(after, key)));
+}
+
+/** Leaves out the facets that are only followed, to the objects that they lead to. */
+export function changedKeys(before: Reading, after: Reading): Key[] {
+  return keysThatDiffer(before, after).filter((key) => typeof key === 'string' || key.restore);
+}
+
+/** Gives a key of the object the value that it had in a reading. */
+export function restore(given: object, key: Key | symbol, value: unknown): void {
+  const target = unproxied(given);
+  if (typeof key === 'object') return key.restore?.(target as never, value as never);
+  if (value === ABSENT) return void Reflect.deleteProperty(target, key);
+  const { enumerable = true, configurable = true } = getOwnPropertyDescriptor(target, key) ?? {};
+  const accessor = getters.get(value as object);
+  Reflect.defineProperty(
+    target,
+    key,
+    accessor ?? { value, enumerable, configurable, writable: true },
+  );
+}
+
+/** A getter stands in a reading in the place of a value. By getter: the whole property. */
+export const getters: WeakMap<object, PropertyDescriptor> = new WeakMap();
 
 /** What the property holds, for each getter that is a write trap's. */
 export const trapped: WeakMap<object, { value: unknown }> = new WeakMap();
@@ -137,9 +170,9 @@ function keysOf(value: object): readonly string[] {
   return keys;
 }
 
-function readProperties(
+export function readProperties(
   value: object,
-  last: Reading,
+  last: Reading = NONE,
   keys: readonly string[] = keysOf(value),
 ): Reading {
   // Made only at the first difference from the last reading, of which `same` items hold so far.
@@ -147,8 +180,7 @@ function readProperties(
   let same = 0;
   for (const key of keys) {
     if (key !== last[same] && isBookkeepingKey(key)) continue;
-    const descriptor = getOwnPropertyDescriptor(value, key);
-    const held: unknown = descriptor?.get ? heldBy(descriptor.get) : descriptor?.value;
+    const held = heldAt(value, key);
     if (held === ABSENT) continue;
     if (!reading && key === last[same] && is(held, last[same + 1])) same += 2;
     else (reading ??= last.slice(0, same)).push(key, held);
@@ -156,10 +188,27 @@ function readProperties(
   return reading ?? (same === last.length ? last : last.slice(0, same));
 }
 
-function heldBy(getter: object): unknown {
-  getters.add(getter);
-  const held = trapped.get(getter);
-  return held ? held.value : getter;
+function heldAt(object: object, key: string | symbol): unknown {
+  const descriptor = getOwnPropertyDescriptor(object, key);
+  if (!descriptor?.get) return descriptor?.value;
+  const held = trapped.get(descriptor.get);
+  if (!held && !getters.has(descriptor.get)) getters.set(descriptor.get, descriptor);
+  return held ? held.value : descriptor.get;
+}
+
+const symbolKeys = new Map<symbol, Facet>();
+
+/** The properties whose keys are symbols, which `read` leaves out to save time. */
+export function readSymbols(object: object): Reading {
+  return Object.getOwnPropertySymbols(object).flatMap((symbol) => {
+    const key: Facet = symbolKeys.get(symbol) ?? {
+      label: `[${String(symbol)}]`,
+      describe: (value: unknown) => describeInDetail(value),
+      restore: (owner: object, value: unknown) => restore(owner, symbol, value),
+    };
+    symbolKeys.set(symbol, key);
+    return [key, heldAt(object, symbol)];
+  });
 }
 
 /** Telling what a function is takes longer than reading it. */
@@ -196,8 +245,7 @@ function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
   const made = calls.all();
   const first = made[0];
   const counted = first ? [idOf(first), made.length] : NONE;
-  const [, lastCounted, , lastPlan] = last;
-  if (lastPlan === and.plan && sameItems(counted, lastCounted as unknown[])) return last;
+  if (last[3] === and.plan && sameItems(counted, last[1] as unknown[])) return last;
   const returned = and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
   return [facets.CALLS, counted, facets.STRATEGY, and.plan, facets.RETURNED, returned];
 }

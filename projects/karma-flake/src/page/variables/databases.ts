@@ -1,6 +1,6 @@
 import { captureStack } from '../core/stack';
 import { afterCall, listen } from '../core/wrap';
-import type { Undoable } from './snapshot';
+import type { Undoable } from './variable-snapshot';
 
 /** The IndexedDB databases that specs have made. A trial starts with none. */
 export class Databases {

@@ -1,9 +1,9 @@
 import { ABSENT, describeChange, describeInDetail } from '../core/describe';
 import { isReference } from '../libraries/javascript';
 import { ITEMS, type Key } from '../state/facets';
-import { sameValue } from '../state/reading';
+import { keysThatDiffer, valueIn, type Reading } from '../state/reading';
 import { labelOf } from '../state/walk';
-import { valueIn, type ValueReader } from './values';
+import type { ValueReader } from './values';
 
 const MAX_COMPARED = 1000;
 
@@ -48,17 +48,15 @@ function show(key: Key, value: unknown): string {
 
 function partsOf({ path, key, from, to }: Pair, reader: ValueReader): Pair[] {
   if (!isReference(from) || !isReference(to)) return [];
-  const byIndex = (list: object): Map<Key, unknown> => new Map(Object.entries(list));
+  const byIndex = (list: object): Reading => Object.entries(list).flat();
   const [before, after] = [from, to].map((each) =>
     key === ITEMS ? byIndex(each) : reader.read(each),
   );
   if (!before || !after) return [];
-  return [...new Set([...before.keys(), ...after.keys()])]
-    .map((part) => ({
-      path: path + (key === ITEMS ? `[${String(part)}]` : labelOf(part)),
-      key: part,
-      from: valueIn(before, part),
-      to: valueIn(after, part),
-    }))
-    .filter((part) => !sameValue(part.key, part.from, part.to));
+  return keysThatDiffer(before, after).map((part) => ({
+    path: path + (key === ITEMS ? `[${String(part)}]` : labelOf(part)),
+    key: part,
+    from: valueIn(before, part),
+    to: valueIn(after, part),
+  }));
 }

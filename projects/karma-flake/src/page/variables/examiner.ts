@@ -7,10 +7,10 @@ import { captureStack } from '../core/stack';
 import { karmaContext } from '../libraries/karma';
 import type { TestBedFields } from '../libraries/test-bed';
 import { Databases } from './databases';
-import { endPretence, spareFromFreezing } from './freezing';
-import { Rehearsal } from './rehearsal';
+import { forgetSkippedFreezes, skipFreezesOf } from './freezing';
+import { InPageSearch } from './in-page-search';
 import { jasmineSettings, variableRoots } from './roots';
-import { Snapshot, type Undoable } from './snapshot';
+import { VariableSnapshot, type Undoable } from './variable-snapshot';
 import { TestBedHooks } from './test-bed-hooks';
 import { ValueReader } from './values';
 
@@ -34,8 +34,8 @@ export class Examiner implements Detector {
   private plan: Examination<NodeIndex> | undefined;
   private examined: Owner[] = [];
   /** Set while other specs run. */
-  private snapshot: Snapshot | undefined;
-  private rehearsal: Rehearsal | undefined;
+  private snapshot: VariableSnapshot | undefined;
+  private search: InPageSearch | undefined;
   private readonly changes = new Map<string, NotedChange>();
   private readonly writes = new Map<string, SeenWrite>();
   private hasSpecEnded = false;
@@ -57,7 +57,7 @@ export class Examiner implements Detector {
     const { tree, link } = this.page;
     this.examined = [...tree.nodes.values()].filter(({ index }) => specs.includes(index));
     this.testBedHooks.moveHooks(undo);
-    spareFromFreezing(
+    skipFreezesOf(
       (object) => this.snapshot?.freezesOf(object).some((id) => undo.includes(id)) ?? false,
     );
     // Unlike a detector, a reporter can make Jasmine wait.
@@ -88,8 +88,8 @@ export class Examiner implements Detector {
       [...this.changes.values()]
         .filter(({ change, isOverwritten }) => change.stillHolds && !isOverwritten)
         .map(({ change }) => change);
-    if (this.rehearsal?.hasNext(hasPassed, changes) !== false) return;
-    this.rehearsal = undefined;
+    if (this.search?.hasNext(hasPassed, changes) !== false) return;
+    this.search = undefined;
     karmaContext().complete();
   }
 
@@ -103,23 +103,23 @@ export class Examiner implements Detector {
     this.runtime.check = undefined;
     const left = this.snapshot ? [...this.snapshot.changes(), ...this.databases.changes()] : [];
     this.snapshot = undefined;
-    endPretence();
+    forgetSkippedFreezes();
     if (!this.hasReported) this.note([...left, ...this.testBedHooks.changes(node)]);
     // Each examined spec starts with the changes undone, whatever the one before it did.
     if (this.hasSpecEnded) await this.undo();
     this.hasSpecEnded = false;
     const { rehearse, specs } = this.plan ?? {};
-    if (this.rehearsal) this.rehearsal.setStage();
+    if (this.search) this.search.prepareNextRun();
     else if (rehearse && node.index === specs?.at(-1)) {
-      this.rehearsal = new Rehearsal(this.newSnapshot(), rehearse, (needed) =>
+      this.search = new InPageSearch(this.newSnapshot(), rehearse, (needed) =>
         this.page.link.send({ type: 'rehearsed', needed }),
       );
     }
   }
 
-  private newSnapshot(): Snapshot {
+  private newSnapshot(): VariableSnapshot {
     const variables = variableRoots(this.runtime.variables, this.plan?.reach ?? 'project');
-    return new Snapshot([...variables, ...this.settings], new ValueReader(this.runtime));
+    return new VariableSnapshot([...variables, ...this.settings], new ValueReader(this.runtime));
   }
 
   private takeSnapshot(): void {

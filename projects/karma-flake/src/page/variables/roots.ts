@@ -2,7 +2,7 @@
 import type { Reach, RuntimeVariable } from '../../model/variables';
 import { onCall } from '../core/wrap';
 import { isReference } from '../libraries/javascript';
-import type { SnapshotRoot } from './snapshot';
+import type { SnapshotRoot } from './variable-snapshot';
 
 const SETTINGS = [
   'DEFAULT_TIMEOUT_INTERVAL',

@@ -3,7 +3,7 @@ import type { Owner } from '../core/owner';
 import { captureStack } from '../core/stack';
 import { onCall } from '../core/wrap';
 import { CONFIGURING_METHODS, type TestBedFields } from '../libraries/test-bed';
-import type { Undoable } from './snapshot';
+import type { Undoable } from './variable-snapshot';
 
 const USES = [...Object.keys(CONFIGURING_METHODS), 'overrideProvider', 'inject', 'createComponent'];
 
