@@ -147,7 +147,7 @@ it('is never a spec that does not leak, in 150 generated suites', async () => {
     env: { KARMA_FLAKE_SEED: '9' },
   });
 
-  const truth = await Promise.all(sources.map((source) => new SimulatedSuite(source).culprits()));
+  const truth = sources.map((source) => new SimulatedSuite(source).culprits());
   const blamed = namedFindings(report).flatMap(({ specs }) => specs);
   expect(blamed.filter((name) => !truth.flat().includes(name))).toEqual([]);
   expect(namesWith('failed', report)).toEqual([]);

@@ -44,14 +44,16 @@ function view(value: any): string {
 
 /** One fresh load of the suite. */
 class SimulatedPage {
-  readonly starts = new Map<string, string>();
+  private readonly starts = new Map<string, string>();
   readonly log = new ObservationLog();
   readonly catalogue: Catalogue;
   private readonly nodes: Declared[] = [];
   private readonly root = new Owner(ROOT, undefined, false);
   private readonly ownership = new Ownership();
   private readonly observations: Observations;
-  private readonly detector: SharedState;
+  private readonly watch: SharedState;
+  /** Unset while the page runs plainly. */
+  private detector: SharedState | undefined;
 
   constructor(source: string) {
     const link: any = {
@@ -59,7 +61,7 @@ class SimulatedPage {
       guard: (_: string, run: any) => run(),
     };
     this.observations = new Observations(link, false);
-    this.detector = new SharedState({
+    this.watch = new SharedState({
       config: { kinds: [], maxObjects: 2000 },
       tree: { root: this.root },
       pendingWork: { isOpenFor: () => false },
@@ -79,23 +81,39 @@ class SimulatedPage {
     );
   }
 
+  /** What each spec's body starts with when nothing watches. */
+  startsIn(order: string[]) {
+    this.runSpecs(order);
+    return this.starts;
+  }
+
   async run(order: string[], questions: Question<string>[] = [], closely = false) {
-    const { catalogue, detector, ownership } = this;
+    const { catalogue } = this;
     const indexOf = (id: string) => catalogue.indexOf(id)!;
     const asked = questions.map((question) => ({ ...question, spec: indexOf(question.spec) }));
-    await detector.prepare({ exports: [], files: {}, questions: asked, closely });
+    this.detector = this.watch;
+    await this.watch.prepare({ exports: [], files: {}, questions: asked, closely });
+    this.runSpecs(order);
+    this.watch.runEnded();
+    const specsOf = (owner: number) =>
+      order.filter((id) => catalogue.pathTo(indexOf(id)).includes(owner));
+    return this.log.findings(new Judge(settings, build, catalogue), catalogue, specsOf);
+  }
+
+  private runSpecs(order: string[]) {
+    const { catalogue, detector, ownership } = this;
     const paths = order.map((id) =>
-      catalogue.pathTo(indexOf(id)).map((index) => this.nodes[index]!),
+      catalogue.pathTo(catalogue.indexOf(id)!).map((index) => this.nodes[index]!),
     );
     const step = (owner: Owner, phase: StepPhase, node: Declared) => {
       if (!node.steps[phase]) return;
       ownership.enterStep({ owner, phase, declaredIn: node.owner }, undefined);
-      detector.stepStarting(ownership.step!);
+      detector?.stepStarting(ownership.step!);
       node.steps[phase]();
     };
     const end = (owner: Owner) => {
       owner.ended = true;
-      detector.ownerEnded(owner);
+      detector?.ownerEnded(owner);
     };
     paths.forEach((path, at) => {
       const [spec, suites] = [path.at(-1)!, path.slice(0, -1)];
@@ -113,10 +131,6 @@ class SimulatedPage {
         end(suite.owner);
       }
     });
-    detector.runEnded();
-    const specsOf = (owner: number) =>
-      order.filter((id) => catalogue.pathTo(indexOf(id)).includes(owner));
-    return this.log.findings(new Judge(settings, build, catalogue), catalogue, specsOf);
   }
 
   private declare(source: string) {
@@ -143,7 +157,7 @@ class SimulatedPage {
       afterEach: hook('tearDown'),
       afterAll: hook('afterAll', 'hasAfterAll'),
       provide: (useValue: object) =>
-        this.detector.provided([{ provider: { provide: 'Stub', useValue }, maybeLibrary: false }]),
+        this.detector?.provided([{ provider: { provide: 'Stub', useValue }, maybeLibrary: false }]),
       start: (stub: any) =>
         this.starts.set(this.catalogue.spec(this.ownership.spec!.index)!.id, view(stub.v)),
       ...{ jasmine, signal, BehaviorSubject },
@@ -165,28 +179,14 @@ export class SimulatedSuite {
     return this.suite.get(id)!.name;
   }
 
-  /** The specs that start otherwise in this order than they do alone. */
-  async victimsIn(order: string[]) {
-    const startsIn = async (specs: string[]) => {
-      const page = new SimulatedPage(this.source);
-      await page.run(specs);
-      return page.starts;
-    };
-    const starts = await startsIn(order);
-    const victims = [];
-    for (const id of order) if (starts.get(id) !== (await startsIn([id])).get(id)) victims.push(id);
-    return victims;
-  }
-
   /** The truth: the names of the specs after which some other starts otherwise than it does alone. */
-  async culprits() {
-    const culprits = new Set<string>();
-    for (const first of this.ids) {
-      for (const second of this.ids.filter((id) => id !== first)) {
-        if ((await this.victimsIn([first, second])).length > 0) culprits.add(this.nameOf(first));
-      }
-    }
-    return [...culprits];
+  culprits() {
+    const startOf = (spec: string, ...earlier: string[]) =>
+      new SimulatedPage(this.source).startsIn([...earlier, spec]).get(spec);
+    const alone = new Map(this.ids.map((id) => [id, startOf(id)]));
+    const changes = (first: string) => (second: string) =>
+      second !== first && startOf(second, first) !== alone.get(second);
+    return this.ids.filter((id) => this.ids.some(changes(id))).map((id) => this.nameOf(id));
   }
 
   /** The leaks of a light run and of a deep one, and how many trials the deep one took. */

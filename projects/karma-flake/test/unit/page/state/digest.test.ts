@@ -3,10 +3,10 @@ import fc from 'fast-check';
 import { cloneDeep, isEqual } from 'lodash';
 import { BehaviorSubject, of, ReplaySubject } from 'rxjs';
 import { expect, it } from 'vitest';
-import { digest, looksTheSame } from '../../../src/page/state/digest';
-import { Owner } from '../../../src/page/core/owner';
-import { read } from '../../../src/page/state/reading';
-import { pathTo, Walker } from '../../../src/page/state/walk';
+import { digest, looksTheSame } from '../../../../src/page/state/digest';
+import { Owner } from '../../../../src/page/core/owner';
+import { read } from '../../../../src/page/state/reading';
+import { pathTo, Walker } from '../../../../src/page/state/walk';
 
 const digestOf = (value: unknown) => digest('key', value, (each) => read(each, false));
 const { tree } = fc.letrec((tie) => ({

@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { sourceOf, suitePlan, type SuitePlan } from '../../support/generated-suites';
-import { SimulatedSuite } from '../../support/simulated-page';
+import type { Leak } from '../../../../src/findings/leaks';
+import { sourceOf, suitePlan, type SuitePlan } from '../../../support/generated-suites';
+import { SimulatedSuite } from '../../../support/simulated-page';
 
-// For a longer search: SUITES=20000 SEED=2 npx vitest run shared-state --testTimeout 0
+// For a longer search, which prints its counts:
+// SUITES=20000 SEED=2 npx vitest run shared-state --testTimeout 0
 const options = {
   seed: Number(process.env['SEED'] ?? 1),
   numRuns: Number(process.env['SUITES'] ?? 1000),
@@ -15,20 +17,55 @@ function orderOf({ ids, suite }: SimulatedSuite, ranks: number[]) {
   return suite.keepTogether(ids.toSorted((a, b) => rankOf(a) - rankOf(b)));
 }
 
-it('gives a tidy suite no finding, and blames no spec that does not leak', async () => {
-  const seen = { tidy: 0, withFindings: 0 };
+it('blames no spec that does not leak, and finds most leaky suites, at either depth', async () => {
+  const counts = { suites: 0, leaky: 0, light: 0, lightOrInDoubt: 0, deep: 0, trials: 0 };
   const blamesOnlyCulprits = async (plan: SuitePlan, ranks: number[]) => {
     const source = sourceOf(plan, 'suite');
     const suite = new SimulatedSuite(source);
-    const culprits = await suite.culprits();
-    const findings = await suite.findingsIn(orderOf(suite, ranks));
-    const blamed = findings.flatMap(({ specs }) => specs.map((id) => suite.nameOf(id)));
-    expect(culprits, source).toEqual(expect.arrayContaining(blamed));
-    if (culprits.length === 0) seen.tidy++;
-    if (findings.length > 0) seen.withFindings++;
+    const culprits = suite.culprits();
+    const { light, deep, trials } = await suite.leaksIn(orderOf(suite, ranks));
+    const blamedIn = (leaks: Leak[]) => leaks.map(({ culprits }) => suite.nameOf(culprits[0]!));
+    const blamed = {
+      light: blamedIn(light.filter(({ doubt }) => !doubt)),
+      // These are the leaks that fail a run in `fail` mode.
+      deep: blamedIn(deep.filter(({ doubt, reached }) => !doubt || reached.length > 0)),
+    };
+    expect(culprits, source).toEqual(expect.arrayContaining([...blamed.light, ...blamed.deep]));
+    counts.suites++;
+    counts.trials += trials;
+    if (culprits.length > 0) counts.leaky++;
+    if (blamed.light.length > 0) counts.light++;
+    if (blamedIn(light).some((name) => culprits.includes(name))) counts.lightOrInDoubt++;
+    if (blamed.deep.length > 0) counts.deep++;
   };
   await fc.assert(fc.asyncProperty(suitePlan, ranks, blamesOnlyCulprits), options);
-  expect(Math.min(seen.tidy, seen.withFindings)).toBeGreaterThan(options.numRuns / 5);
+  if (process.env['SUITES']) console.log(counts);
+  expect(Math.min(counts.leaky, counts.suites - counts.leaky)).toBeGreaterThan(counts.suites / 3);
+  expect(counts.deep / counts.leaky).toBeGreaterThan(0.92);
+  expect(counts.lightOrInDoubt / counts.leaky).toBeGreaterThan(0.8);
+  expect(counts.light / counts.leaky).toBeGreaterThan(0.25);
+});
+
+it("is sure without a trial of a body's change that the next spec starts with", async () => {
+  const findsTheLeak = async (plan: SuitePlan) => {
+    const groups = plan.groups.map((group, at) => ({
+      ...group,
+      specs: 2,
+      changedIn: at === 0 ? ('body' as const) : ('nowhere' as const),
+      putBackIn: 'nowhere' as const,
+    }));
+    const source = sourceOf({ ...plan, putBackIn: 'nowhere', groups }, 'suite');
+    const suite = new SimulatedSuite(source);
+    const { light } = await suite.leaksIn(suite.ids);
+    const [culprit, next] = suite.ids;
+    expect(light.length, source).toBeGreaterThan(0);
+    for (const leak of light) {
+      expect(leak, source).toMatchObject({ culprits: [culprit], doubt: undefined });
+      expect(leak.reached, source).toContain(next);
+    }
+  };
+  const numRuns = options.numRuns / 5;
+  await fc.assert(fc.asyncProperty(suitePlan, findsTheLeak), { ...options, numRuns });
 });
 
 it("finds a body's or a beforeAll's leak in every order, as its owner's", async () => {
@@ -98,5 +135,5 @@ it.each([
   );
   const findings = await suite.findingsIn(suite.ids);
   const blamed = findings.flatMap(({ specs }) => specs.map((id) => suite.nameOf(id)));
-  expect(await suite.culprits()).toEqual(expect.arrayContaining(blamed));
+  expect(suite.culprits()).toEqual(expect.arrayContaining(blamed));
 });

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
-import { ABSENT } from '../../../src/page/core/describe';
-import { Owner } from '../../../src/page/core/owner';
-import { PageState } from '../../../src/page/state/page-state';
-import { diffing, Writes } from '../../../src/page/state/probe';
-import { fakePage } from '../../support/fake-page';
+import { ABSENT } from '../../../../src/page/core/describe';
+import { Owner } from '../../../../src/page/core/owner';
+import { PageState } from '../../../../src/page/state/page-state';
+import { diffing, Writes } from '../../../../src/page/state/probe';
+import { fakePage } from '../../../support/fake-page';
 
 function setUp(options?: { undoes: boolean }) {
   const fake = fakePage(options);

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import type { Owner } from '../../../src/page/core/owner';
-import { Ledger } from '../../../src/page/state/ledger';
-import { Sharing } from '../../../src/page/state/sharing';
-import { fakePage } from '../../support/fake-page';
+import type { Owner } from '../../../../src/page/core/owner';
+import { Ledger } from '../../../../src/page/state/ledger';
+import { Sharing } from '../../../../src/page/state/sharing';
+import { fakePage } from '../../../support/fake-page';
 
 function setUp(value: object, options?: { undoes: boolean }) {
   const fake = fakePage(options);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { Owner, type StepPhase } from '../../../src/page/core/owner';
-import { Slot, type Write } from '../../../src/page/state/slot';
+import { Owner, type StepPhase } from '../../../../src/page/core/owner';
+import { Slot, type Write } from '../../../../src/page/state/slot';
 
 const root = new Owner(-1, undefined, false);
 const suite = (parent = root) => Object.assign(new Owner(0, parent, false), { hasSetUp: true });
