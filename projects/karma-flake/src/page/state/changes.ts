@@ -4,6 +4,7 @@ import { unproxied } from '../core/proxies';
 import { isSpy } from '../libraries/jasmine-spies';
 import { isReference } from '../libraries/javascript';
 import { CALLS, isLongerList, ITEMS, RETURNED, SOURCE, STRATEGY, type Key } from './facets';
+import { withoutWrapper } from './provider-roots';
 import { entriesOf, getters, read, sameValue, type Reading } from './reading';
 import type { Write } from './slot';
 import { labelOf, pathTo, type Visit } from './walk';
@@ -17,7 +18,7 @@ const entries = new WeakMap<Reading, Map<Key, unknown>>();
 export function valueIn(reading: Reading, key: Key): unknown {
   let values = entries.get(reading);
   if (!values) entries.set(reading, (values = entriesOf(reading)));
-  return values.has(key) ? values.get(key) : ABSENT;
+  return values.has(key) ? withoutWrapper(values.get(key)) : ABSENT;
 }
 
 export function changedKeys(before: Reading, after: Reading): Key[] {

@@ -2,6 +2,7 @@ import { ABSENT, className } from '../core/describe';
 import { fixedResultOf, type SpyPlan } from '../libraries/jasmine-spies';
 import { hashOf, idOf, isReference } from '../libraries/javascript';
 import { RETURNED, SOURCE, STRATEGY, type Key } from './facets';
+import { withoutWrapper } from './provider-roots';
 import { entriesOf, isList, type Reading } from './reading';
 
 /** Objects looked into per digest; the rest count by identity. */
@@ -41,7 +42,7 @@ export function digest(
     if (typeof key !== 'string' && key.isSideEffect) return key.describe(value as never);
     if (isList(key) && value !== ABSENT) return `[${(value as unknown[]).map(ofValue).join()}]`;
     const result = key === STRATEGY ? fixedResultOf(value as SpyPlan) : null;
-    return ofValue(result ? result.value : value);
+    return ofValue(result ? result.value : withoutWrapper(value));
   }
 
   return ofSlot(key, value);

@@ -17,6 +17,14 @@ type Shape = 'name' | 'service' | 'other';
 
 const shapes = new WeakMap<Factory, Shape>();
 
+/** For each wrapper that stands in a provider during a spec: the provider's own factory. */
+const ownFactories = new WeakMap<object, Factory>();
+
+/** A provider may be watched state too, and the plugin's wrapper is no change to it. */
+export function withoutWrapper(value: unknown): unknown {
+  return (typeof value === 'function' && ownFactories.get(value)) || value;
+}
+
 function shapeOf(factory: Factory): Shape {
   let shape = shapes.get(factory);
   if (!shape) {
@@ -115,6 +123,7 @@ export class ProviderRoots {
       this.onMade(this.addValue(provider.provide, value));
       return value;
     };
+    ownFactories.set(provider.useFactory, factory);
   }
 }
 
