@@ -32,9 +32,8 @@ export interface Witness<Spec = NodeIndex> {
   spec: Spec;
   /** The path by which it meets the changed object. Unset for page state. */
   path?: string;
-  /** The value that its body started with: after the change if it has met it, and else without. */
+  /** Set once it has been seen to start with the change: the value that it then had. */
   start?: number;
-  hasMet: boolean;
 }
 
 /** A change that is a leak only if some witness starts otherwise because of it. */
@@ -59,8 +58,6 @@ export interface StartValue<Spec> extends Question<Spec> {
   isDisturbed: boolean;
   /** An earlier spec of the trial started with the same value, and nothing has written it since. */
   isInherited?: boolean;
-  /** The depth of the spec's suite whose `beforeEach` overwrote the value. */
-  overwrittenIn?: number;
 }
 
 /** What a page says of its findings. */

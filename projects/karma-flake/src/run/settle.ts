@@ -1,4 +1,4 @@
-import { compact, difference, intersection, uniq, uniqBy } from 'lodash';
+import { compact, difference, intersection, uniq, uniqBy, without } from 'lodash';
 import type { Leak, PageFindings } from '../findings/leaks';
 import type { Suite } from '../hunt/suite';
 import type { StartValue, Doubt, Question, Witness } from '../model/observations';
@@ -30,6 +30,16 @@ interface WitnessTest {
   doubt: Doubt<SpecId>;
   witness: Witness<SpecId>;
 }
+
+type WitnessOutcome =
+  | 'victim'
+  | 'unaffected'
+  // It had the value after the culprit, but its own hooks may set that value too.
+  | 'try alone'
+  // Another spec wrote the value first, or the page ended too soon.
+  | 'try again'
+  // The trial went wrong for it or for the culprit, which shows nothing.
+  | 'unusable';
 
 /**
  * Runs the trials that one order calls for, and returns the leaks that are left. Only a trial that
@@ -104,79 +114,76 @@ async function resolveDoubts(leaks: Leak[], suite: Suite, rerun: Rerun): Promise
     const again = tests.length > 0 ? await rerun(order, questions) : undefined;
     if (!again) break;
     const answers = new Map(again.answers.map((answer) => [addressOf(answer), answer]));
-    const verdicts = tests.map((test) => {
+    const outcomes = tests.map((test) => {
       const { leak, doubt, witness } = test;
       const answer = answers.get(addressOf({ ...witness, key: doubt.key }));
-      const verdict = verdictOf(test, answer, again);
-      if (verdict === 'victim') {
+      const outcome = outcomeOf(test, answer, again);
+      if (outcome === 'victim') {
         leak.doubt = undefined;
         if (leak.reached.length === 0)
           Object.assign(leak, { reached: [witness.spec], isRerun: true });
       }
-      if (verdict === 'unaffected') excuse(test, answer, suite);
-      if (verdict === 'try alone') Object.assign(witness, { start: answer?.start, hasMet: true });
-      if (verdict === 'unusable') unusable.add(witness);
-      if (verdict !== 'try again') cleared.delete(leak);
-      if (verdict === 'unaffected' && isCleared(test, unusable)) cleared.add(leak);
-      return verdict;
+      if (outcome === 'unaffected') excuse(test, suite);
+      if (outcome === 'try alone') witness.start = answer?.start;
+      if (outcome === 'unusable') unusable.add(witness);
+      if (outcome !== 'try again') cleared.delete(leak);
+      if (outcome === 'unaffected' && isCleared(test, unusable)) cleared.add(leak);
+      return outcome;
     });
     // The next page would be the same as this one.
-    if (verdicts.every((verdict) => verdict === 'try again')) break;
+    if (outcomes.every((outcome) => outcome === 'try again')) break;
   }
   return leaks.filter((leak) => !cleared.has(leak));
 }
 
 /**
- * Every witness that has met the change must be unaffected. Of those that only might, the ones that
- * there was a trial for are enough.
+ * Call when a witness is unaffected. A change that has reached a spec needs all its witnesses to be.
+ * For any other it is enough that the remaining ones have shown nothing against it so far.
  */
 function isCleared({ leak, doubt }: WitnessTest, unusable: ReadonlySet<Witness<SpecId>>): boolean {
   if (leak.reached.length > 0) return doubt.witnesses.length === 0;
-  return doubt.witnesses.every((witness) => !witness.hasMet && !unusable.has(witness));
+  return doubt.witnesses.every((witness) => !hasMet(witness) && !unusable.has(witness));
 }
 
 /** The rule itself: whether the witness starts with another value because the culprit ran. */
-function verdictOf(
+function outcomeOf(
   { leak, doubt, witness }: WitnessTest,
   answer: StartValue<SpecId> | undefined,
-  { leaks, ranWell, wentWrong }: RerunFindings,
-): 'victim' | 'unaffected' | 'try alone' | 'try again' | 'unusable' {
-  const differs = answer !== undefined && answer.start !== witness.start;
-  if (witness.hasMet) {
-    if (answer) return answer.isDisturbed ? 'try again' : differs ? 'victim' : 'unaffected';
+  { leaks, isDone, ranWell, wentWrong }: RerunFindings,
+): WitnessOutcome {
+  if (hasMet(witness)) {
+    if (answer?.isDisturbed) return 'try again';
+    if (answer) return answer.start === witness.start ? 'unaffected' : 'victim';
     return ranWell.has(witness.spec) || wentWrong.has(witness.spec) ? 'unusable' : 'try again';
   }
-  const isReached = leaks.some(
+  const repeated = leaks.find(
     ({ wording, reached }) =>
       wording.fingerprint === leak.wording.fingerprint && reached.includes(witness.spec),
   );
+  const isSure = isDone && repeated?.culprits[0] === leak.culprits[0] && !repeated?.doubt;
+  if (repeated && isSure) return 'victim';
   if (doubt.value === undefined) {
     // Two streams look alike. A `beforeAll` puts its own in place before the trial first reads the stub.
-    if (isReached || (leak.suite !== undefined && answer?.isInherited)) return 'victim';
-  } else if (differs && (isReached || answer.start === doubt.value)) {
-    // A trial does not see a change that the culprit makes before it provides the stub.
-    return isReached && witness.start !== undefined ? 'victim' : 'try alone';
+    if (repeated || (leak.suite !== undefined && answer?.isInherited)) return 'victim';
+  } else if (answer && (repeated || answer.start === doubt.value)) {
+    // The value counts too: a trial does not see a change made before the stub is provided.
+    return 'try alone';
   }
+  if (repeated) return 'unusable';
   const pair = [...leak.culprits.slice(0, 1), ...(answer ? [] : [witness.spec])];
   if (pair.every((spec) => ranWell.has(spec))) return 'unaffected';
   return pair.some((spec) => wentWrong.has(spec)) ? 'unusable' : 'try again';
 }
 
-/** The witness is no victim, and nor is any spec under the hook that overwrote the change. */
-function excuse(
-  { leak, doubt, witness }: WitnessTest,
-  answer: StartValue<SpecId> | undefined,
-  suite: Suite,
-): void {
-  const depth = answer?.overwrittenIn;
-  const suiteOf = (spec: SpecId): number | undefined => suite.get(spec)?.suites.at(depth ?? -1);
-  const isExcused = (spec: SpecId): boolean =>
-    spec === witness.spec ||
-    (depth !== undefined && (depth < 0 || suiteOf(spec) === suiteOf(witness.spec)));
-  doubt.witnesses = doubt.witnesses.filter(({ spec }) => !isExcused(spec));
-  leak.reached = leak.reached.filter(
-    (spec) => spec !== witness.spec && suiteOf(spec) !== suiteOf(witness.spec),
-  );
+/** The witness is no victim, and nor are the other specs of its suite. */
+function excuse({ leak, doubt, witness }: WitnessTest, suite: Suite): void {
+  const suiteOf = (spec: SpecId): number | undefined => suite.get(spec)?.suites.at(-1);
+  doubt.witnesses = without(doubt.witnesses, witness);
+  leak.reached = leak.reached.filter((spec) => suiteOf(spec) !== suiteOf(witness.spec));
+}
+
+function hasMet({ start }: Witness<SpecId>): boolean {
+  return start !== undefined;
 }
 
 /** One order that tests a witness for as many doubts as it can. */
@@ -190,12 +197,12 @@ function planPage(
   let places = new Map<SpecId, number>();
   const fits = ({ leak, witness }: WitnessTest, at: Map<SpecId, number>): boolean => {
     const [culprit = Infinity, spec] = [at.get(leak.culprits[0] ?? ''), at.get(witness.spec)];
-    return spec !== undefined && (witness.hasMet ? spec < culprit : spec === culprit + 1);
+    return spec !== undefined && (hasMet(witness) ? spec < culprit : spec === culprit + 1);
   };
   const makeRoom = (test: WitnessTest): boolean => {
     const { leak, witness } = test;
     const longer = suite.keepTogether(
-      witness.hasMet
+      hasMet(witness)
         ? [witness.spec, ...order]
         : [...order, ...leak.culprits.slice(0, 1), witness.spec],
     );
@@ -228,6 +235,6 @@ function addressOf({ spec, path, key }: Partial<Question<SpecId>>): string {
 }
 
 function isSameChange(a: Leak, b: Leak): boolean {
-  const isSameStub = !a.stub || !b.stub || intersection(a.stub.files, b.stub.files).length > 0;
-  return isSameStub && a.wording.fingerprint === b.wording.fingerprint;
+  if (a.wording.fingerprint !== b.wording.fingerprint) return false;
+  return !a.stub || !b.stub || intersection(a.stub.files, b.stub.files).length > 0;
 }

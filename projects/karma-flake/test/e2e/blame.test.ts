@@ -76,6 +76,7 @@ describe('the right culprit', () => {
       {
         specs: ['A witness that times out first changes'],
         affects: ['A witness that times out second reads'],
+        fails: true,
       },
     ]);
   });

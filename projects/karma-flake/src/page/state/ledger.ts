@@ -1,7 +1,7 @@
 import type { Page } from '../core/detector';
 import type { Owner } from '../core/owner';
 import { changedKeys, isSpyRemoval, restore, valueIn, writeOf } from './changes';
-import { digest, portable } from './digest';
+import { digest } from './digest';
 import type { Key } from './facets';
 import { mayHaveState, read, type Reading } from './reading';
 import type { Sharing, SlotRecord } from './sharing';
@@ -176,7 +176,7 @@ export class Ledger {
     const seen = change?.owner === owner ? change.seen : write.seen;
     this.record(holder, { ...write, seen, value }, author, []);
     if (slot.state.change?.owner === owner) return;
-    // The newcomer was first read with changed values. Those that it has now are the right ones.
+    // The new object was first read with changed values, so take its present ones as the originals.
     for (const visit of visits) {
       const { slots } = this.sharing.usageOf(visit.watched);
       if (!slots || !this.holdersOf(visit).some(({ record }) => record === holder.record)) continue;
@@ -220,17 +220,9 @@ export class Ledger {
     const slots = (this.sharing.usageOf(visit.watched).slots ??= new Map());
     let record = slots.get(key);
     if (!record) {
-      let isUntouched = this.holdersOf(visit).length === 0;
-      const original = this.digestAs(visit, key, (watched) => {
-        isUntouched &&= watched === visit.watched || watched.first === watched.last;
-        return watched.first;
-      });
-      const firstStart = isUntouched ? portable(original) : undefined;
+      const original = this.digestAs(visit, key, ({ first }) => first);
       const slot = new Slot(original, visit.watched.firstReadIn);
-      slots.set(
-        key,
-        (record = { slot, key, since: this.walker.walks, starts: new Map(), firstStart }),
-      );
+      slots.set(key, (record = { slot, key, since: this.walker.walks }));
     }
     return record;
   }

@@ -30,7 +30,7 @@ interface PageChange<K> {
  */
 export class PageState<K> implements Detector {
   private readonly changes = new Map<K, PageChange<K>>();
-  /** Reported since the last spec's set-up, which leaves that `beforeEach` a chance. */
+  /** Reported since the last spec's set-up. The common `beforeEach` may yet put them back. */
   private fresh: PageChange<K>[] = [];
   /** Those of them that still stood when it began. */
   private readonly beforeCommon = new Set<PageChange<K>>();
@@ -92,7 +92,7 @@ export class PageState<K> implements Detector {
     for (const { reported, owner } of this.fresh) {
       if (!reported || !witness || owner.encloses(witness)) continue;
       this.page.observations.doubt(reported, {
-        witnesses: [{ spec: witness.index, hasMet: false }],
+        witnesses: [{ spec: witness.index }],
       });
     }
   }

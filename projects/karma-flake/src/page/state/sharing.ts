@@ -14,16 +14,12 @@ const MAX_USERS = 40;
 const USERS_PER_SUITE = 2;
 const MAX_WITNESSES = 5;
 
-/** A slot, and what its users started with. */
+/** The slot of one key of an object. */
 export interface SlotRecord {
   readonly slot: Slot;
   readonly key: Key;
   /** The number of the walk that first saw it change. */
   readonly since: number;
-  /** What its users started with, where that was free of other specs' changes. */
-  readonly starts: Map<Owner, number | undefined>;
-  /** The same for the users before that walk. Unset if the object or its contents were not the first ones. */
-  readonly firstStart: number | undefined;
 }
 
 /** Who uses one object, and its slots that have changed. It does not hold the object. */
@@ -37,16 +33,14 @@ export class Usage {
 
   constructor(readonly firstReadIn: Owner) {}
 
-  /** False if there is no room for it. */
-  addUser(spec: Owner, visit: Visit): boolean {
+  addUser(spec: Owner, visit: Visit): void {
     const { users } = this;
-    if (users.at(-1)?.spec === spec) return true;
-    if (spec.parent === this.fullSuite || users.length >= MAX_USERS) return false;
+    if (users.at(-1)?.spec === spec) return;
+    if (spec.parent === this.fullSuite || users.length >= MAX_USERS) return;
     let siblings = 0;
     for (const user of users) if (user.spec.parent === spec.parent) siblings++;
     if (siblings < USERS_PER_SUITE) users.push({ spec, path: pathTo(visit) });
     else this.fullSuite = spec.parent;
-    return siblings < USERS_PER_SUITE;
   }
 }
 
@@ -56,8 +50,8 @@ interface LeftChange {
   readonly record: SlotRecord;
   /** The objects from the root down to the changed one. */
   readonly way: Usage[];
-  /** The specs that started with it. */
-  readonly met: [Owner, Witness][];
+  /** By `Owner.setUp`: one spec that started with it, or that might. */
+  readonly witnesses: Map<Owner | undefined, Witness>;
   /** Another object has taken the changed one's place, so a spec can only meet it elsewhere. */
   isReplaced: boolean;
   /** It was made during another spec, which no hook could prevent. */
@@ -100,8 +94,8 @@ export class Sharing {
       if (visit.root.isStub) usage.providedIn = spec.top;
       // Where a suite provides an exported stub, its specs that do not are no users of it.
       else if (usage.providedIn === spec.top) continue;
-      const isListed = this.addUser(visit, usage, spec);
-      for (const record of usage.slots?.values() ?? []) this.meet(visit, record, spec, isListed);
+      this.addUser(visit, usage, spec);
+      for (const { slot } of usage.slots?.values() ?? []) this.meet(visit, slot, spec);
     }
     for (const question of this.questions) {
       if (question.spec === spec.index) this.answer(question, visits, spec);
@@ -136,7 +130,7 @@ export class Sharing {
   leave(change: UnrestoredChange, record: SlotRecord, visit: Visit, isReplaced: boolean): void {
     const usage = this.usageOf(visit.watched);
     const way = wayTo(visit).map(({ watched }) => this.usageOf(watched));
-    const left: LeftChange = { change, record, way, met: [], isReplaced };
+    const left: LeftChange = { change, record, way, witnesses: new Map(), isReplaced };
     this.left.set(change, left);
     const all = this.leftOn.get(usage) ?? [];
     this.leftOn.set(usage, all);
@@ -164,46 +158,37 @@ export class Sharing {
     }
   }
 
-  private addUser(visit: Visit, usage: Usage, spec: Owner): boolean {
-    const isListed = usage.addUser(spec, visit);
-    if (isListed && usage.users.length > 1) this.shared.add(usage);
-    return isListed;
+  private addUser(visit: Visit, usage: Usage, spec: Owner): void {
+    const { length } = usage.users;
+    usage.addUser(spec, visit);
+    if (length === 1 && usage.users.length > 1) this.shared.add(usage);
   }
 
-  private meet(visit: Visit, { slot, starts }: SlotRecord, spec: Owner, isListed: boolean): void {
+  private meet(visit: Visit, slot: Slot, spec: Owner): void {
     const change = slot.meet(spec);
-    const start = (): number => portable(slot.state.value);
-    if (isListed) starts.set(spec, change ? undefined : start());
     const left = change && this.left.get(change);
     if (!left) return;
     this.shared.add(this.usageOf(visit.watched));
     this.page.observations.reach(this.report(left));
-    if (left.met.length >= MAX_WITNESSES || left.met.some(([by]) => by.setUp === spec.setUp))
-      return;
-    const how = left.change.isAltered ? { hasMet: false } : { start: start(), hasMet: true };
-    left.met.push([spec, { spec: spec.index, path: pathTo(visit), ...how }]);
+    if (!needsWitness(left, spec)) return;
+    const start = change.isAltered ? undefined : portable(slot.state.value);
+    left.witnesses.set(spec.setUp, { spec: spec.index, path: pathTo(visit), start });
   }
 
   private conclude(left: LeftChange, { users }: Usage): void {
-    const { change, record, met, isReplaced } = left;
-    const { slot, starts, firstStart, key } = record;
-    const witnesses = [...met];
+    const { change, record: { slot, key }, witnesses, isReplaced } = left;
     for (const { spec, path } of isReplaced ? [] : users) {
-      if (!slot.mightReach(change, spec) || witnesses.some(([by]) => by.setUp === spec.setUp))
-        continue;
-      const isKnown = firstStart !== undefined && slot.isReadBefore(spec);
-      const recorded = starts.has(spec) ? starts.get(spec) : firstStart;
-      const start = isKnown ? recorded : undefined;
-      witnesses.push([spec, { spec: spec.index, path, start, hasMet: false }]);
+      if (needsWitness(left, spec) && slot.mightReach(change, spec))
+        witnesses.set(spec.setUp, { spec: spec.index, path });
     }
-    if (witnesses.length === 0 && !left.reported) return;
+    if (witnesses.size === 0 && !left.reported) return;
     const reported = this.report(left);
     if (left.isSure || (slot.isSureLeak(change) && !change.seen.suspects)) return;
     const isOnlyAnotherObject = looksTheSame(change.value, slot.expectedBy(change.owner).value);
     this.page.observations.doubt(reported, {
       key: labelOf(key),
       value: isOnlyAnotherObject ? undefined : portable(change.value),
-      witnesses: witnesses.slice(0, MAX_WITNESSES).map(([, witness]) => witness),
+      witnesses: [...witnesses.values()],
     });
   }
 
@@ -248,8 +233,12 @@ export class Sharing {
         isDisturbed:
           !!isAfterUnseenHook || written.some(({ slot }) => slot.isWrittenByOthers(spec)),
         isInherited: written.length === 0 && !watched.firstReadIn.encloses(spec),
-        overwrittenIn: record?.slot.overwrittenFor(spec)?.depth,
       },
     });
   }
+}
+
+/** Specs under the same hooks start alike, so one of them stands for all. */
+function needsWitness({ witnesses }: LeftChange, spec: Owner): boolean {
+  return witnesses.size < MAX_WITNESSES && !witnesses.has(spec.setUp);
 }

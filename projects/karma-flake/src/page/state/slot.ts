@@ -30,7 +30,7 @@ export interface UnrestoredChange extends Write {
   readonly owner: Owner;
   /** Set if a `beforeEach` made the change. Its own specs always get that value, so for them it is no leak. */
   readonly hook: Owner | undefined;
-  /** Its victims have added to it since. */
+  /** Other specs have added to it since, as by calling a spy that it put in. */
   isAltered?: boolean;
 }
 
@@ -62,8 +62,8 @@ export class Slot {
   private readonly authors = new Set<Owner>();
   private readonly hookWrites: HookWrite[] = [];
   private readonly beforeAllChanges: UnrestoredChange[] = [];
-  /** Specs whose `beforeEach` hooks are known not to overwrite this slot, and the change that showed it. */
-  private readonly keepers: { spec: Owner; met: UnrestoredChange }[] = [];
+  /** Specs that started with a change which their own hooks cannot have made. */
+  private readonly sureVictims: { spec: Owner; met: UnrestoredChange }[] = [];
   /** A hook may have written `original` before the first reading, since a tear-down then replaced it. */
   private isOriginalInDoubt = false;
   /** The change that a `beforeEach` or a `beforeAll` has last added to. */
@@ -119,18 +119,14 @@ export class Slot {
     const builtOn = this.builtOn?.by.encloses(spec) ? this.builtOn : undefined;
     const change = builtOn?.change ?? this.foreignChange(spec);
     if (!change) return undefined;
-    const isKept =
+    // A hook that had put in its own stream or function would have been seen to.
+    const isOtherObject = looksTheSame(change.value, this.expectedBy(spec).value);
+    const isSure =
       addsSideEffect(change) ||
-      (builtOn
-        ? builtOn.hook === change.hook
-        : looksTheSame(change.value, this.expectedBy(spec).value) ||
-          (!change.hook &&
-            !change.replacesSetUp &&
-            change.owner.isSpec &&
-            change.owner.setUp === spec.setUp));
-    const last = this.keepers.at(-1);
+      (builtOn ? builtOn.hook === change.hook : isOtherObject || isAfterSameHooks(change, spec));
+    const last = this.sureVictims.at(-1);
     const isNew = last?.met !== change || last.spec.parent !== spec.parent;
-    if (isKept && isNew) this.keepers.push({ spec, met: change });
+    if (isSure && isNew) this.sureVictims.push({ spec, met: change });
     return change;
   }
 
@@ -162,19 +158,12 @@ export class Slot {
 
   /** Whether this run has shown that some spec would start with the change. If not, a trial must. */
   isSureLeak(change: UnrestoredChange): boolean {
-    return this.keepers.some(
+    return this.sureVictims.some(
       ({ spec, met }) =>
         (met === change || !hasSuiteHooksBetween(change.owner, spec)) &&
         this.mightReach(change, spec) &&
         (addsSideEffect(change) || this.isReadBefore(spec)),
     );
-  }
-
-  /** The outermost suite whose `beforeEach` overwrites this slot for the spec. */
-  overwrittenFor(spec: Owner): Owner | undefined {
-    return this.hookWrites.find(
-      ({ suite, phase, overwrites }) => overwrites && phase === 'setUp' && suite.encloses(spec),
-    )?.suite;
   }
 
   /** The hooks that run between the change's owner and the spec, and overwrite this slot. */
@@ -210,7 +199,12 @@ function hasSuiteHooksBetween(owner: Owner, spec: Owner): boolean {
   return Boolean(left ?? spec.closest((suite) => suite.hasBeforeAll && !suite.encloses(owner)));
 }
 
-/** No hook can make the very call that another spec made. */
+/** The culprit ran the same hooks as this spec and only then made the change, so they do not make it. */
+function isAfterSameHooks({ owner, hook, replacesSetUp }: UnrestoredChange, spec: Owner): boolean {
+  return !hook && !replacesSetUp && owner.isSpec && owner.setUp === spec.setUp;
+}
+
+/** Each call and each subscriber has an identity, so a hook that repeated one would be seen to. */
 function addsSideEffect({ isSideEffect, extendsOldValue }: Write): boolean {
   return isSideEffect && extendsOldValue;
 }

@@ -17,7 +17,7 @@ const met = (...specs: string[]) =>
     doubt: {
       key: '.v',
       value: CHANGED,
-      witnesses: specs.map((spec) => ({ spec, path: 'Stub', start: CHANGED, hasMet: true })),
+      witnesses: specs.map((spec) => ({ spec, path: 'Stub', start: CHANGED })),
     },
   });
 
@@ -27,7 +27,7 @@ const unmet = () =>
     doubt: {
       key: '.v',
       value: CHANGED,
-      witnesses: [{ spec: 'witness0', path: 'Stub', hasMet: false }],
+      witnesses: [{ spec: 'witness0', path: 'Stub' }],
     },
   });
 
