@@ -176,7 +176,12 @@ export class Sharing {
   }
 
   private conclude(left: LeftChange, { users }: Usage): void {
-    const { change, record: { slot, key }, witnesses, isReplaced } = left;
+    const {
+      change,
+      record: { slot, key },
+      witnesses,
+      isReplaced,
+    } = left;
     for (const { spec, path } of isReplaced ? [] : users) {
       if (needsWitness(left, spec) && slot.mightReach(change, spec))
         witnesses.set(spec.setUp, { spec: spec.index, path });
