@@ -79,7 +79,7 @@ function fixACopy() {
 const heading = (text) => console.log(`\n━━ ${text}\n`);
 
 for (const name of Object.keys(process.env)) {
-  if (name.startsWith('KARMA_FLAKE_')) delete process.env[name];
+  if (name.startsWith('KARMA_FLAKE_')) Reflect.deleteProperty(process.env, name);
 }
 setUp({ isBuilt: process.argv.includes('--no-build') });
 

@@ -4,7 +4,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { parse } from 'jsonc-parser';
-import { attempt, compact, isEqual, isError, union } from 'lodash';
+import { attempt, compact, isError, union } from 'lodash';
 import type { SourceScope, SourceSnapshot } from '../model/source-snapshot';
 import type { Build } from '../sources/build';
 import { acorn, isSpecFile } from '../sources/bundle';
@@ -32,7 +32,6 @@ export interface SourceHints {
   configFile?: string;
   /** Karma's `files`. */
   patterns: readonly string[];
-  specFiles?: readonly string[];
   /** Unset if no page has loaded. */
   build?: Pick<Build, 'scripts'>;
   /** When the sources began to be read, in milliseconds. Default: now. */
@@ -40,17 +39,13 @@ export interface SourceHints {
 }
 
 /** Reads every source, so call it while the specs run and this process has little else to do. */
-export function takeSnapshot(
-  root: string,
-  hints: SourceHints,
-  earlier?: SourceSnapshot,
-): SourceSnapshot {
+export function takeSnapshot(root: string, hints: SourceHints): SourceSnapshot {
   const { project, configFile, patterns, build, since = Date.now() } = hints;
   const workspace = (project && workspaceAround(root)) || root;
   const bundled = build ? bundledFiles(workspace, build) : [];
   const ownProject = projectsOf(workspace).find(({ name }) => name === project);
   // A project.json at the top is that of a root project, and may lie around a shared config.
-  const nxFolder = compact([configFile, bundled.find(isSpecFile) ?? hints.specFiles?.[0]])
+  const nxFolder = compact([configFile, bundled.find(isSpecFile)])
     .map((file) => nxProjectAround(resolve(workspace, file), workspace))
     .find((folder) => folder && folder !== workspace);
   const scope = {
@@ -59,7 +54,6 @@ export function takeSnapshot(
     // Angular's builders give Karma only bundles.
     patterns: compact([configFile, ...(project ? [] : patterns)]).map((p) => pathIn(workspace, p)),
   };
-  if (earlier && isEqual(earlier.scope, scope)) return earlier;
   const configs = [
     ...CONFIGS.flatMap((name) => [name, join(scope.folder, name)]),
     ...testsOf(ownProject).flatMap(({ options }) => options['tsConfig'] ?? []),
