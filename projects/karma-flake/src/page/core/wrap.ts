@@ -10,7 +10,7 @@ export interface CallHooks<Result = unknown> {
   args?: unknown[];
   returned?(result: Result): void;
   threw?(): void;
-  /** What the caller gets in place of the result. */
+  /** In place of `returned`: gives what the caller gets. */
   replaceResult?(result: Result): Result;
 }
 

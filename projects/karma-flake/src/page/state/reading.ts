@@ -81,10 +81,8 @@ export function isList(key: Key): boolean {
   return typeof key !== 'string' && key.isList === true;
 }
 
-/** Whether the object may hold more than this list of a reading. */
-export function isCutShort(key: Key, list: readonly unknown[]): boolean {
-  return list.length >= (key === facets.ENTRIES ? 2 * MAX_LIST : MAX_LIST);
-}
+/** The lists in readings that hold only the first of their object's items. */
+export const cutShort: WeakSet<object> = new WeakSet();
 
 export function sameValue(key: Key, a: unknown, b: unknown): boolean {
   if (is(a, b)) return true;
@@ -132,9 +130,10 @@ export function changedKeys(before: Reading, after: Reading): Key[] {
   return keysThatDiffer(before, after).filter((key) => typeof key === 'string' || key.restore);
 }
 
-/** Gives a key of the object the value that it had in a reading. */
+/** Gives a key the value that it had in a reading. A list that was cut short would lose its rest. */
 export function restore(given: object, key: Key | symbol, value: unknown): void {
   const target = unproxied(given);
+  if (cutShort.has(value as object)) return;
   if (typeof key === 'object') return key.restore?.(target as never, value as never);
   if (value === ABSENT) return void Reflect.deleteProperty(target, key);
   const { enumerable = true, configurable = true } = getOwnPropertyDescriptor(target, key) ?? {};
@@ -252,7 +251,7 @@ function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
 
 function readItems(list: unknown[], last: Reading): Reading {
   const isSame = last[0] === facets.ITEMS && sameItems(list, last[1] as unknown[]);
-  return isSame ? last : [facets.ITEMS, slice.call(list, 0, MAX_LIST)];
+  return isSame ? last : [facets.ITEMS, cut(slice.call(list, 0, MAX_LIST + 1))];
 }
 
 function readSubject(subject: SubjectFields): Reading {
@@ -260,22 +259,26 @@ function readSubject(subject: SubjectFields): Reading {
   const state = closed ? 'unsubscribed' : hasError ? 'errored' : isStopped ? 'completed' : 'open';
   const reading = [facets.SUBJECT_STATE, state, facets.SUBSCRIBERS, observers?.map(idOf) ?? NONE];
   const replayed = subject._buffer ?? subject._events;
-  if (replayed) return [...reading, facets.REPLAYED, replayed.slice(0, MAX_LIST)];
+  if (replayed) return [...reading, facets.REPLAYED, firstOf(replayed)];
   return '_value' in subject ? [...reading, facets.SUBJECT_VALUE, subject._value] : reading;
 }
 
 function entriesIn(map: Map<unknown, unknown>): unknown[] {
   const flat: unknown[] = [];
-  for (const [key, value] of map) {
-    flat.push(key, value);
-    if (isCutShort(facets.ENTRIES, flat)) break;
-  }
-  return flat;
+  for (const [key, value] of map) if (flat.push(key, value) > 2 * MAX_LIST) break;
+  return cut(flat, 2 * MAX_LIST);
 }
 
 function firstOf(items: Iterable<unknown>): unknown[] {
   const list: unknown[] = [];
-  for (const item of items) if (list.push(item) >= MAX_LIST) break;
+  for (const item of items) if (list.push(item) > MAX_LIST) break;
+  return cut(list);
+}
+
+function cut(list: unknown[], length: number = MAX_LIST): unknown[] {
+  if (list.length <= length) return list;
+  list.length = length;
+  cutShort.add(list);
   return list;
 }
 

@@ -3,8 +3,8 @@ import { unproxied } from '../core/proxies';
 import { isReference } from '../libraries/javascript';
 import { ENTRIES, MEMBERS, RETURNED, STRATEGY, type Facet, type Key } from './facets';
 import {
+  cutShort,
   hasUnreadKeys,
-  isCutShort,
   isList,
   mayHaveState,
   read,
@@ -121,7 +121,7 @@ export class Walker {
         continue;
       }
       const list = reading[at + 1] as unknown[];
-      if (isCutShort(key, list)) this.isWhole = false;
+      if (cutShort.has(list)) this.isWhole = false;
       for (let index = 0; index < list.length; index++) add(list[index], key, index);
     }
     return children;

@@ -27,7 +27,7 @@ interface NotedChange {
 }
 
 /**
- * Takes a snapshot when the run turns to other specs than the examined ones, and compares when it
+ * Takes a snapshot when the run moves on to other specs than the examined ones, and compares when it
  * comes back. Hooks that the examined specs run anyway are thereby no change.
  */
 export class Examiner implements Detector {

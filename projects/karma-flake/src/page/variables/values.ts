@@ -9,7 +9,7 @@ import type { Facet } from '../state/facets';
 import { methodsOf, read, readProperties, readSymbols, type Reading } from '../state/reading';
 import { isLocked } from './freezing';
 
-/** A private field, or a weak collection, which is what compilers for older browsers turn one into. */
+/** A private field, or the weak collection that stands for one in code built for older browsers. */
 export type FieldKey = Facet & { field: BundledName };
 
 const show = (value: unknown): string => describeInDetail(value);
