@@ -23,7 +23,7 @@ export interface SearchContext {
   isQuick: boolean;
 }
 
-/** Gives the spec a verdict that is not confirmed yet. With `ownFilesOnly`, it may give none. */
+/** Gives the spec a verdict that is not confirmed yet. Short of `all-files`, it may give none. */
 export async function explain(search: FailureSearch, context: SearchContext): Promise<void> {
   const { run, lingerMs } = search.failure;
   const isReproduced = search.runs.includes(run);

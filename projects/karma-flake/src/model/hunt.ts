@@ -11,8 +11,6 @@ export interface KarmaSetup {
   /** Where the project's packages resolve from. */
   workspace: string;
   window: 'headless' | 'visible' | 'as-configured';
-  /** An empty folder for the browser's profile. Given when a trial may need DevTools. */
-  profile?: string;
   /** How many browsers to start, if they can be kept apart. */
   jobs?: number;
 }

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
-import { isFinal } from '../../../src/model/hunt';
+import { asFarAsShown, isFinal } from '../../../src/model/hunt';
 import type { Verdict } from '../../../src/model/report';
+import { aProof } from '../../support/stories';
 
 it.each<[Partial<Verdict>, boolean]>([
   [{ verdict: 'victim', confirmed: true }, true],
@@ -14,4 +15,17 @@ it.each<[Partial<Verdict>, boolean]>([
   [{ reason: 'many-culprits', confirmed: false }, true],
 ])('%j is final: %s', (fields, expected) => {
   expect(isFinal({ spec: 'a', verdict: 'unexplained', culprits: [], ...fields })).toBe(expected);
+});
+
+it('takes the culprit and the proof from an answer that is not confirmed', () => {
+  const victim: Verdict = { spec: 'b', verdict: 'victim', culprits: ['a'], proofs: [aProof()] };
+  expect(asFarAsShown({ ...victim, confirmed: true })).toMatchObject(victim);
+  expect(asFarAsShown({ ...victim, confirmed: false })).toEqual({
+    spec: 'b',
+    verdict: 'unexplained',
+    reason: 'stopped',
+    confirmed: false,
+    culprits: [],
+    suspects: ['a'],
+  });
 });

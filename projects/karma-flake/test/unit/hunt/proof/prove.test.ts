@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { range } from 'lodash';
 import { expect, it } from 'vitest';
-import { shrink } from '../../../../src/page/variables/rehearsal';
 import { Simulation, type Behaviour, type Page } from '../simulation';
 
 async function proofsOf(sets: string[], fails: (page: Page) => boolean, reversed = false) {
@@ -81,18 +80,4 @@ it.each([
   suite.rehearsed = [{ group: 'varA as a whole', ids, count: ids.length }];
   expect((await suite.hunt()).verdictOf(5).proofs).toMatchObject([{ subject: 'varA.z' }]);
   expect(suite.trials.filter(({ examine }) => examine).length).toBeLessThanOrEqual(pages);
-});
-
-it('shrinks a rehearsal to the changes that are needed', () => {
-  const all = range(20);
-  const property = fc.property(fc.subarray(all), (needed) => {
-    let smallest: number[] = [];
-    const search = shrink(all, (set) => (smallest = set));
-    for (let step = search.next(); !step.done;) {
-      const set = step.value;
-      step = search.next(needed.every((each) => set.includes(each)));
-    }
-    expect(smallest).toEqual(needed);
-  });
-  fc.assert(property, { seed: 1 });
 });

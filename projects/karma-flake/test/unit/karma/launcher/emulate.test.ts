@@ -1,12 +1,9 @@
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { WebSocketServer } from 'ws';
-import { connectToKarmaTab, emulate } from '../../../src/karma/launcher/emulate';
-import { tempDir } from '../../support/reports';
+import { connectToKarmaTab, emulate } from '../../../../src/karma/launcher/emulate';
 
 /** Stands in for Chrome's DevTools, and keeps the throttling rate of each of its two tabs. */
 async function fakeChrome(refusal?: string) {
@@ -28,9 +25,7 @@ async function fakeChrome(refusal?: string) {
       socket.send(JSON.stringify({ id, result: {} }));
     }),
   );
-  const profile = tempDir();
-  writeFileSync(join(profile, 'DevToolsActivePort'), `${port}\n/devtools/browser`);
-  return { tab: await connectToKarmaTab(profile), ratesNow: async () => ({ ...rates }) };
+  return { tab: await connectToKarmaTab(port), ratesNow: async () => ({ ...rates }) };
 }
 
 it("throttles Karma's tab for the trial, and no longer", async () => {
