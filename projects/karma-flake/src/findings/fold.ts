@@ -106,14 +106,13 @@ export function joinKeys(
 ): Finding[] {
   const failures = results.filter(hasFailed);
   return replaceGroups(findings, holderOf, (group) => {
+    const ranked = rankFindings(group, failures);
     // A proof may already stand for all keys.
-    const changes = group.filter(({ fingerprint = '' }) => !isAnyKey(fingerprint));
-    if (keyCount(changes) > MANY)
-      return [{ ...withExamples(rankFindings(changes, failures), proofs), ...unite(group) }];
+    const changes = ranked.filter(({ fingerprint = '' }) => !isAnyKey(fingerprint));
+    if (keyCount(changes) > MANY) return [{ ...withExamples(changes, proofs), ...unite(ranked) }];
     // A proof says nothing about the other changes, so a proven one stays on its own.
-    const [proven, others] = partition(group, isProven);
-    if (keyCount(others) < least || group[0]?.stub === undefined) return group;
-    const parts = rankFindings(others, failures);
+    const [proven, parts] = partition(ranked, isProven);
+    if (keyCount(parts) < least || group[0]?.stub === undefined) return group;
     const first = forAllKeys(parts);
     const message = `${first.message}, and ${count(keyCount(parts) - 1, 'more change')}`;
     return [{ ...first, ...unite(parts), message, parts }, ...proven];
