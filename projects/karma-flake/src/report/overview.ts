@@ -15,6 +15,7 @@ import { missingShards } from '../findings/merge';
 import { isSourceOf } from '../findings/failures';
 import { failedSpecs, isHidden, isOnlyCounted, rankFindings } from '../findings/ranking';
 import { HOW_TO_GO_DEEP, isUnwatchedError } from '../findings/wording';
+import { asFarAsShown } from '../model/hunt';
 import { count, firstLine, specTitle } from '../model/text';
 import { lineOf, storiesOf, type Story } from './stories';
 import { tallyOf, totalsText, type SpecOutcome, type Tally } from './tally';
@@ -60,7 +61,8 @@ export interface Overview {
   notes: string[];
 }
 
-export function overview(report: Report): Overview {
+export function overview(stored: Report): Overview {
+  const report = { ...stored, verdicts: stored.verdicts.map(asFarAsShown) };
   const { runs } = report;
   const failures = runs.flatMap((run) => run.results.filter(hasFailed));
   const parts = splitByProject(report);

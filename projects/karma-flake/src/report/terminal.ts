@@ -2,6 +2,7 @@
 import { compact, countBy, partition, sumBy, uniq, uniqBy } from 'lodash';
 import { createColors } from 'picocolors';
 import { HOW_TO_GO_DEEP, tokenOf } from '../findings/wording';
+import { isFinal } from '../model/hunt';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Finding, Run } from '../model/report';
 import { seedCommand, shellCommand } from '../model/shell';
@@ -12,7 +13,7 @@ import { storyBlocks } from './lines/stories';
 import { errorGist, thrownErrors, unwatchedMessages, type Overview } from './overview';
 import { quarantineLines, retryLines } from './retries';
 import { untoldFindings } from './shown-findings';
-import { huntCommand, isLeftOver } from './stories';
+import { huntCommand } from './stories';
 import { answersText, totalsText } from './tally';
 
 export type { TerminalOptions };
@@ -168,8 +169,8 @@ function seeAll({ file }: Summary): string {
 function nextStep({ report, specs }: Overview, file: string | undefined): string[] {
   if (file === undefined) return [];
   const hunt = printable(huntCommand(file));
-  const leftOver = report.verdicts.filter(isLeftOver).length;
-  if (leftOver > 0) return [`${count(leftOver, 'failure')} not explained yet. Go on with: ${hunt}`];
+  const open = report.verdicts.filter((verdict) => !isFinal(verdict)).length;
+  if (open > 0) return [`${count(open, 'failure')} not explained yet. Go on with: ${hunt}`];
   const explained = new Set(report.verdicts.map(({ spec }) => spec));
   const hasEnded = report.runs.some(
     (run) =>

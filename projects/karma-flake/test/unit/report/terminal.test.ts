@@ -66,6 +66,14 @@ describe('a red run', () => {
     expect(text).toMatch(/fix +build `order` in a beforeEach\n +replay/);
   });
 
+  it('counts no proof of an answer that was not confirmed, and offers the hunt', () => {
+    const report = aReport(aRun({ a1: 'passed', a2: 'failed' }));
+    report.verdicts = [
+      { spec: 'a2', verdict: 'victim', culprits: ['a1'], confirmed: false, proofs: [aProof()] },
+    ];
+    expect(printed(report)).toMatch(/0 findings[^]*0 of 1 failure explained[^]*Go on with/);
+  });
+
   it('names what a brittle spec needs', () => {
     const report = aReport(aRun({ a2: 'failed', a1: 'passed' }));
     report.verdicts = [{ spec: 'a2', verdict: 'brittle', culprits: ['a1'], proofs: [aProof()] }];
