@@ -24,7 +24,7 @@ export const KINDS = [
 export type Kind = (typeof KINDS)[number];
 
 /** These cost too much for a light run, which looks for them only if `mode` names them. */
-export const DEEP_KINDS: readonly Kind[] = ['module'];
+export const DEEP_KINDS: readonly Kind[] = ['module', 'global'];
 
 /** Kinds that only a trial sees. They are reported when proven, and no option names them. */
 export const PROVEN_KINDS = ['variable', 'setting', 'database', 'test-bed'] as const;

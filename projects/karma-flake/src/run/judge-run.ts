@@ -52,7 +52,8 @@ export function runWith(
   causes: Cause[] = causesOf(leaks, settings),
 ): Run {
   for (const cause of causes) if (isFailing(cause, settings)) cause.finding.fails = true;
-  const run = log.toRun(causes);
+  const findings = causes.map(({ finding }) => finding);
+  const run = log.toRun(settings.isDeep ? log.withUnassertedMarked(findings) : findings);
   const note = unownedNote(leaks);
   return note ? withNote(run, note) : run;
 }

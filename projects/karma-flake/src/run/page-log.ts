@@ -1,4 +1,4 @@
-import { memoize, uniq } from 'lodash';
+import { map, memoize, uniq } from 'lodash';
 import { groupIntoCauses, type Cause } from '../findings/causes';
 import type { Judge } from '../findings/judge';
 import { ObservationLog, type PageFindings } from '../findings/leaks';
@@ -6,7 +6,7 @@ import { joinKeys } from '../findings/fold';
 import { failureStack } from '../findings/origin';
 import { markUnasserted } from '../findings/ranking';
 import type { PageEvent } from '../model/messages';
-import type { Abort, Result, Run, SpecId } from '../model/report';
+import type { Abort, Finding, Result, Run, SpecId } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import type { DeclaredSpec, Trial } from '../model/trial';
 import type { NeededChanges, SeenChange } from '../model/variables';
@@ -159,8 +159,14 @@ export class PageLog {
     return this.done.flatMap(({ spec }) => this.sources?.catalogue.spec(spec)?.id ?? []);
   }
 
-  /** With no causes given, it has all that the page saw, doubtful or not. */
-  toRun(causes?: readonly Cause[]): Run {
+  /** Parses the spec files that use a spy whose calls were left. */
+  withUnassertedMarked(findings: readonly Finding[]): Finding[] {
+    const build = this.sources?.build;
+    return findings.map((finding) => (build ? markUnasserted(finding, build) : finding));
+  }
+
+  /** With no findings given, it has all that the page saw, doubtful or not. */
+  toRun(findings?: Finding[]): Run {
     const idOf = (index: NodeIndex | undefined): SpecId | undefined =>
       index === undefined ? undefined : this.sources?.catalogue.spec(index)?.id;
     const build = this.sources?.build;
@@ -181,15 +187,13 @@ export class PageLog {
             ];
       },
     );
-    const findings = (causes ?? this.causes()).map(({ finding }) =>
-      build ? markUnasserted(finding, build) : finding,
-    );
+    const seen = (): Finding[] => this.withUnassertedMarked(map(this.causes(), 'finding'));
     return {
       seed: null,
       ...this.started,
       complete: this.isDone,
       results,
-      findings: causes ? findings : joinKeys({ findings, results }),
+      findings: findings ?? joinKeys({ findings: seen(), results }),
       errors:
         this.errors.length > 0
           ? this.errors.map(({ message, after }) => ({ message, after: idOf(after) }))
