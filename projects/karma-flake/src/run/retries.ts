@@ -1,4 +1,4 @@
-import { groupBy, isEqual, uniq } from 'lodash';
+import { isEqual, uniq } from 'lodash';
 import { Suite } from '../hunt/suite';
 import type { Settings } from '../model/options';
 import type { Result, Run, SpecId } from '../model/report';
@@ -110,13 +110,8 @@ export class Retries {
    * page. Only a page that runs them all is sure to run the one that is meant.
    */
   private withNamesakes(order: SpecId[]): SpecId[] {
-    const groups = groupBy(this.specs, ({ name, file, line }) =>
-      JSON.stringify([name, file, line]),
-    );
-    const namesakes = Object.values(groups)
-      .filter((group) => group.some(({ id }) => order.includes(id)))
-      .flatMap((group) => group.map(({ id }) => id));
-    return new Suite(this.specs).keepTogether([...order, ...namesakes]);
+    const suite = new Suite(this.specs);
+    return suite.keepTogether([...order, ...order.flatMap((spec) => suite.namesakesOf(spec))]);
   }
 
   /** Reruns the `describe` that an error came after. True if every retry gives an error too. */

@@ -152,12 +152,3 @@ export function listen(
   };
   apply(addEventListener, target, [type, guarded, options]);
 }
-
-/** Only for `trials/frames.ts`. */
-export function wrapMethod(
-  owner: Window,
-  name: 'open',
-  around: (proceed: (...args: unknown[]) => Window | null, args: unknown[]) => unknown,
-): void {
-  afterCall<Window, Window | null>(owner, [name], (args, _, result) => around(() => result, args));
-}

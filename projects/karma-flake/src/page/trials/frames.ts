@@ -1,5 +1,5 @@
 // How a page of specs reaches the host, the script in Karma's outer page that opens trials.
-import { wrapMethod } from '../core/wrap';
+import { afterCall, listen } from '../core/wrap';
 import { karmaClientWindow } from '../libraries/karma';
 import type { PageConfig, PagePlan } from '../../model/messages';
 
@@ -39,10 +39,8 @@ export function beginRun({ endpoint, kinds }: PageConfig): Promise<void> | undef
 /** A window outlives the page that opened it, so the host is told of each. */
 export function trackOpenedWindows(): void {
   if (!outer) return;
-  wrapMethod(window as Window, 'open', (open, args) => {
-    const opened = open(...args);
+  afterCall(window, ['open'], (_args, _self, opened: Window | null) => {
     if (opened) findHost()?.opened.add(opened);
-    return opened;
   });
   // Taken now: specs spy on these.
   const { composedPath } = Event.prototype;
@@ -56,7 +54,7 @@ export function trackOpenedWindows(): void {
       const name = source && getAttribute.call(source, 'target');
       if (name && !name.startsWith('_')) findHost()?.opened.add(name);
     };
-    addEventListener(type, noteTarget, true);
+    listen(window, type, noteTarget);
   }
 }
 
