@@ -95,7 +95,9 @@ export class ObservationLog {
       }));
       return [
         {
-          ...judged,
+          observation,
+          origin: judged.origin,
+          wording: judged.wording,
           culprits: specsOf(owner),
           suite: catalogue.spec(owner) ? undefined : catalogue.nameOf(owner),
           reached: reached.map(idOf),

@@ -31,12 +31,10 @@ export class SharedState implements Detector {
   constructor(private readonly page: Page) {
     this.sharing = new Sharing(page);
     this.ledger = new Ledger(page, this.sharing);
-    this.providers = new ProviderRoots((roots) =>
-      page.link.guard('shared state', () => {
-        this.meet(roots);
-        this.injecting();
-      }),
-    );
+    this.providers = new ProviderRoots((roots) => {
+      this.meet(roots);
+      this.injecting();
+    });
   }
 
   async prepare(start: StartResponse): Promise<void> {

@@ -3,9 +3,9 @@ import { ABSENT, describeChange, describeInDetail } from '../core/describe';
 import { unproxied } from '../core/proxies';
 import { isSpy } from '../libraries/jasmine-spies';
 import { isReference } from '../libraries/javascript';
-import { CALLS, isLongerList, ITEMS, RETURNED, SOURCE, STRATEGY, type Key } from './facets';
+import { CALLS, isLongerList, ITEMS, STRATEGY, type Key } from './facets';
 import { withoutWrapper } from './provider-roots';
-import { entriesOf, getters, read, sameValue, type Reading } from './reading';
+import { changedKeys, read, valueIn, type Reading } from './reading';
 import type { Write } from './slot';
 import { labelOf, pathTo, type Visit } from './walk';
 import { lastWrite } from './write-traps';
@@ -13,27 +13,20 @@ import { lastWrite } from './write-traps';
 /** Larger numbers are timestamps, which grow without anyone adding to them. */
 const MAX_COUNTER = 1e9;
 
-const entries = new WeakMap<Reading, Map<Key, unknown>>();
-
-export function valueIn(reading: Reading, key: Key): unknown {
-  let values = entries.get(reading);
-  if (!values) entries.set(reading, (values = entriesOf(reading)));
-  return values.has(key) ? withoutWrapper(values.get(key)) : ABSENT;
+/** The keys that the project has changed. The plugin's wrapper of a factory is no change. */
+export function writtenKeys(before: Reading, after: Reading): Key[] {
+  return changedKeys(before, after).filter(
+    (key) => !Object.is(ownValueIn(before, key), ownValueIn(after, key)),
+  );
 }
 
-export function changedKeys(before: Reading, after: Reading): Key[] {
-  const keys = new Set([...before, ...after].filter((_, at) => at % 2 === 0) as Key[]);
-  return [...keys].filter(
-    (key) =>
-      key !== RETURNED &&
-      key !== SOURCE &&
-      !sameValue(key, valueIn(before, key), valueIn(after, key)),
-  );
+function ownValueIn(reading: Reading, key: Key): unknown {
+  return withoutWrapper(valueIn(reading, key));
 }
 
 /** All that a slot needs to know of one changed key, but for the new value's digest. */
 export function writeOf(visit: Visit, key: Key, before: Reading): Omit<Write, 'value'> {
-  const [from, to] = [valueIn(before, key), valueIn(visit.watched.last, key)];
+  const [from, to] = [ownValueIn(before, key), ownValueIn(visit.watched.last, key)];
   const facet = typeof key === 'string' ? undefined : key;
   const subject = pathTo(visit) + labelOf(key);
   // The token is left out: `TokenService.isReady` is no secret.
@@ -76,15 +69,4 @@ function isLongerCopy(from: unknown, to: unknown): boolean {
 export function isSpyRemoval({ watched }: Visit, key: Key): boolean {
   const [first, now] = [unproxied(valueIn(watched.first, key)), valueIn(watched.last, key)];
   return isSpy(first) && (now === ABSENT || now === first.and.originalFn);
-}
-
-export function restore(target: object, key: Key, value: unknown): void {
-  if (typeof key !== 'string') key.restore?.(target as never, value as never);
-  else if (value === ABSENT) Reflect.deleteProperty(target, key);
-  else if (getters.has(value as object)) {
-    Reflect.defineProperty(target, key, { get: value as () => unknown });
-  } else {
-    const enumerable = Object.getOwnPropertyDescriptor(target, key)?.enumerable ?? true;
-    Reflect.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
-  }
 }

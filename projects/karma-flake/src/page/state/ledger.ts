@@ -1,9 +1,9 @@
 import type { Page } from '../core/detector';
 import type { Owner } from '../core/owner';
-import { changedKeys, isSpyRemoval, restore, valueIn, writeOf } from './changes';
+import { isSpyRemoval, writeOf, writtenKeys } from './changes';
 import { digest } from './digest';
 import type { Key } from './facets';
-import { mayHaveState, read, type Reading } from './reading';
+import { mayHaveState, read, restore, valueIn, type Reading } from './reading';
 import type { Sharing, SlotRecord } from './sharing';
 import { Slot, type Author, type SlotState, type Write } from './slot';
 import { keyInParent, pathTo, Walker, wayTo, type Root, type Visit, type Watched } from './walk';
@@ -131,7 +131,7 @@ export class Ledger {
     // Steps have run since it was last read, and any of them may have done it.
     const wasOutOfView = walk < this.lastFullLook;
     const suspects = [...(wasOutOfView ? [readIn.top, owner.top] : []), ...unwatched];
-    const keys = changedKeys(reading, visit.watched.last);
+    const keys = writtenKeys(reading, visit.watched.last);
     let last: [Omit<Write, 'value'>, Author] | undefined;
     keys.slice(0, MAX_KEYS).forEach((key, index) => {
       const place = { visit, record: this.recordOf(visit, key) };

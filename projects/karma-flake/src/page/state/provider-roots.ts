@@ -1,6 +1,8 @@
 import { tokenName, type FoundProvider, type ProviderFields } from '../libraries/test-bed';
 import { ORIGINAL_STUB } from '../../model/page-hooks';
 import type { Owner } from '../core/owner';
+import { peek } from '../core/peek';
+import { watched } from '../core/wrap';
 import { prototypeRoot } from './module-roots';
 import type { Root } from './walk';
 import { isReference } from '../libraries/javascript';
@@ -15,6 +17,7 @@ type Factory = NonNullable<ProviderFields['useFactory']>;
 
 type Shape = 'name' | 'service' | 'other';
 
+const { toString } = Function.prototype;
 const shapes = new WeakMap<Factory, Shape>();
 
 /** For each wrapper that stands in a provider during a spec: the provider's own factory. */
@@ -28,7 +31,7 @@ export function withoutWrapper(value: unknown): unknown {
 function shapeOf(factory: Factory): Shape {
   let shape = shapes.get(factory);
   if (!shape) {
-    const text = String(factory);
+    const text = toString.call(factory);
     const buildsAService = factory.length > 0 || BUILDS_A_SERVICE.test(text);
     shape = ONLY_RETURNS_A_NAME.test(text) ? 'name' : buildsAService ? 'service' : 'other';
     shapes.set(factory, shape);
@@ -42,7 +45,7 @@ export class ProviderRoots {
   /** By label: those of this suite's earlier specs, which a spec can change without providing them. */
   private readonly earlier = new Map<string, Root>();
   private readonly kept = new WeakMap<Owner, [Omit<Root, 'value'>, WeakRef<object>][]>();
-  private readonly factories = new Map<ProviderFields, Factory>();
+  private readonly wrapped = new Set<ProviderFields>();
 
   constructor(private readonly onMade: (roots: Root[]) => void) {}
 
@@ -58,18 +61,18 @@ export class ProviderRoots {
   add(providers: readonly FoundProvider[]): Root[] {
     const added: Root[] = [];
     for (const { provider, maybeLibrary } of providers) {
-      const value: unknown = Object.getOwnPropertyDescriptor(provider, 'useValue')?.value;
-      added.push(...this.addValue(provider.provide, value));
-      added.push(...this.addValue(provider.provide, Reflect.get(provider, ORIGINAL_STUB)));
-      const type = maybeLibrary ? undefined : provider.useClass;
+      const token = peek(provider, 'provide');
+      added.push(...this.addValue(token, peek(provider, 'useValue')));
+      added.push(...this.addValue(token, peek(provider, ORIGINAL_STUB)));
+      const type = maybeLibrary ? undefined : peek(provider, 'useClass');
       if (type)
         added.push(...prototypeRoot(type, tokenName(type)).flatMap((root) => this.addRoot(root)));
-      const factory = this.factories.get(provider) ?? provider.useFactory;
+      const factory = withoutWrapper(peek(provider, 'useFactory')) as Factory | undefined;
       if (typeof factory !== 'function') continue;
+      const shape = shapeOf(factory);
       // A spec may change the stub before anything injects it.
-      if (shapeOf(factory) === 'name')
-        added.push(...this.addValue(provider.provide, resultOf(factory)));
-      this.follow(provider, maybeLibrary);
+      if (shape === 'name') added.push(...this.addValue(token, resultOf(factory)));
+      if (!maybeLibrary || shape !== 'service') this.wrapFactory(provider, token, factory);
     }
     return added;
   }
@@ -78,8 +81,11 @@ export class ProviderRoots {
   endSpec(): void {
     for (const root of this.byValue.values()) this.earlier.set(root.label, root);
     this.byValue.clear();
-    for (const [provider, factory] of this.factories) provider.useFactory = factory;
-    this.factories.clear();
+    for (const provider of this.wrapped) {
+      const factory = ownFactories.get(peek(provider, 'useFactory') as Factory);
+      if (factory) provider.useFactory = factory;
+    }
+    this.wrapped.clear();
   }
 
   forgetEarlierSpecs(): void {
@@ -113,16 +119,12 @@ export class ProviderRoots {
     return [root];
   }
 
-  private follow(provider: ProviderFields, maybeLibrary: boolean): void {
-    const factory = provider.useFactory as Factory;
-    if (this.factories.has(provider) || Object.isFrozen(provider)) return;
-    if (maybeLibrary && shapeOf(factory) === 'service') return;
-    this.factories.set(provider, factory);
-    provider.useFactory = (...args) => {
-      const value = factory.apply(provider, args);
-      this.onMade(this.addValue(provider.provide, value));
-      return value;
-    };
+  private wrapFactory(provider: ProviderFields, token: unknown, factory: Factory): void {
+    if (this.wrapped.has(provider) || Object.isFrozen(provider)) return;
+    this.wrapped.add(provider);
+    provider.useFactory = watched('useFactory', factory, () => ({
+      returned: (value) => this.onMade(this.addValue(token, value)),
+    }));
     ownFactories.set(provider.useFactory, factory);
   }
 }
@@ -132,7 +134,7 @@ export function tokensWithoutObject(providers: readonly FoundProvider[]): string
   return providers.flatMap(({ provider }) => {
     const given = Object.getOwnPropertyDescriptor(provider, 'useValue');
     return given && 'value' in given && !isReference(given.value)
-      ? tokenName(provider.provide)
+      ? tokenName(peek(provider, 'provide'))
       : [];
   });
 }

@@ -2,10 +2,9 @@ import type { NodeIndex, Question, Witness } from '../../model/observations';
 import type { Page } from '../core/detector';
 import type { Reported } from '../core/observations';
 import type { Owner } from '../core/owner';
-import { valueIn } from './changes';
 import { digest, looksTheSame, portable } from './digest';
 import type { Key } from './facets';
-import { entriesOf, read } from './reading';
+import { entriesOf, read, valueIn } from './reading';
 import type { Slot, UnrestoredChange } from './slot';
 import { keyInParent, labelOf, pathTo, wayTo, type Visit, type Watched } from './walk';
 

@@ -35,3 +35,14 @@ it('sees a factory that a spec replaces', () => {
     findingsAfter((provider) => (provider.useFactory = () => ({ other: true }))),
   ).toMatchObject([{ subject: 'PROVIDER.useFactory' }]);
 });
+
+it('gives a provider its own factory back, unless a spec has put in another', () => {
+  const [own, other] = [() => ({}), () => ({})];
+  const [kept, replaced] = [{ useFactory: own }, { useFactory: own }];
+  const providers = new ProviderRoots(() => undefined);
+  providers.add([kept, replaced].map((provider) => ({ provider, maybeLibrary: false }) as any));
+  expect(kept.useFactory).not.toBe(own);
+  replaced.useFactory = other;
+  providers.endSpec();
+  expect([kept.useFactory, replaced.useFactory]).toEqual([own, other]);
+});
