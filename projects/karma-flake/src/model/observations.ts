@@ -54,7 +54,7 @@ export interface Question<Spec> {
 
 export interface StartValue<Spec> extends Question<Spec> {
   start: number;
-  /** Another spec of the trial had changed it, or another suite's `beforeAll` may have. */
+  /** Another spec of the trial had changed it, or another suite's hook may have, unseen. */
   isDisturbed: boolean;
   /** An earlier spec of the trial started with the same value, and nothing has written it since. */
   isInherited?: boolean;

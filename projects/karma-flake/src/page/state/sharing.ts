@@ -226,17 +226,14 @@ export class Sharing {
       .filter(isInValue)
       .flatMap((each) => [...(this.usageOf(each.watched).slots?.values() ?? [])]);
     const written = [...wayTo(visit).map(slotAbove), record, ...inside].filter((each) => !!each);
-    const isAfterUnseenHook = watched.firstReadIn.closest(
-      (suite) => suite.hasBeforeAll && !suite.encloses(spec),
-    );
+    const isFromOthers = !watched.firstReadIn.encloses(spec);
     this.page.link.send({
       type: 'answered',
       answer: {
         ...question,
         start: portable(digest(key, valueIn(watched.last, key), (value) => read(value, false))),
-        isDisturbed:
-          !!isAfterUnseenHook || written.some(({ slot }) => slot.isWrittenByOthers(spec)),
-        isInherited: written.length === 0 && !watched.firstReadIn.encloses(spec),
+        isDisturbed: isFromOthers || written.some(({ slot }) => slot.isWrittenByOthers(spec)),
+        isInherited: isFromOthers && written.length === 0,
       },
     });
   }

@@ -96,6 +96,7 @@ it.each([
   [
     "another suite's beforeAll runs before the stub is first read",
     `const stub = { v: 1 };
+    beforeEach(() => provide(stub));
     describe('a', () => {
       beforeAll(() => {});
       afterAll(() => { stub.v = 3; });
@@ -114,6 +115,7 @@ it.each([
   [
     'a hook resets a new spy, and then calls it as often as the hook before did',
     `const stub = { v: jasmine.createSpy() };
+    beforeEach(() => provide(stub));
     describe('a', () => {
       beforeAll(() => { stub.v = jasmine.createSpy().and.returnValue(2); });
       it('renews', () => { start(stub); stub.v = jasmine.createSpy(); });
@@ -129,10 +131,26 @@ it.each([
       it('reads', () => start(stub));
     });`,
   ],
+  [
+    "another suite's beforeEach replaces the value before the stub is first read",
+    `const stub = { v: new Set() };
+    describe('a', () => {
+      beforeAll(() => { stub.v.add(1); });
+      beforeEach(() => provide(stub));
+      it('reads', () => start(stub));
+    });
+    describe('b', () => {
+      beforeEach(() => provide(stub));
+      afterAll(() => { stub.v.add(1); });
+      it('reads', () => start(stub));
+    });
+    describe('c', () => {
+      beforeEach(() => { stub.v = new Set([2]); provide(stub); });
+      it('reads', () => start(stub));
+    });`,
+  ],
 ])('blames only culprits when %s', async (_, body) => {
-  const suite = new SimulatedSuite(
-    `describe('suite', () => { beforeEach(() => provide(stub)); ${body} });`,
-  );
+  const suite = new SimulatedSuite(`describe('suite', () => { ${body} });`);
   const findings = await suite.findingsIn(suite.ids);
   const blamed = findings.flatMap(({ specs }) => specs.map((id) => suite.nameOf(id)));
   expect(suite.culprits()).toEqual(expect.arrayContaining(blamed));
