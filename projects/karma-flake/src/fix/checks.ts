@@ -133,7 +133,7 @@ export class Checks {
     plan: HuntPlan,
     isLate: () => boolean,
     onVerdict: (verdict: Verdict) => void,
-  ): Promise<Pick<Hunt, 'runs' | 'verdicts'>> {
+  ): Promise<Pick<Hunt, 'runs' | 'verdicts' | 'missed'>> {
     const runTrial = this.reusing('hunt', 'check');
     const outOfTime = new Stopped();
     const { declared, suite, jobs } = this.build;

@@ -33,7 +33,7 @@ export class KnownFailures {
   failures: SpecId[] | undefined;
   /** The wanted specs that failed in the recorded runs, by today's ids. */
   failedBefore: SpecId[] = [];
-  /** Those of them that gave no result in their orders now. */
+  /** Wanted specs that were to run and gave no result. */
   notRun: SpecId[] = [];
   /** Of the whole suite. */
   ordersTried = 0;
@@ -85,10 +85,11 @@ export class KnownFailures {
     checks: Checks,
     present: readonly Edit[],
   ): Promise<{ runs: Run[]; verdicts: Verdict[] }> {
-    const { runs, verdicts } = await checks.hunt(plan, this.isLate, (verdict) => {
+    const { runs, verdicts, missed } = await checks.hunt(plan, this.isLate, (verdict) => {
       this.explanations.set(verdict.spec, (this.explanations.get(verdict.spec) ?? 0) + 1);
       this.note(verdict);
     });
+    this.notRun.push(...[...missed].filter(this.isWanted));
     await this.addCauses(verdicts, checks, present, { mustShow: false, runs });
     return { runs, verdicts };
   }

@@ -1,7 +1,7 @@
 // Tries sets of edits, one build a set, until no edit is left to try.
 import { difference, map, union, uniq, uniqBy, xor } from 'lodash';
 import { failuresOf, orderOf } from '../findings/failures';
-import { completeOrder, planOrders, type OrderPlan } from '../hunt/orders';
+import { planOrders, recordedOrders } from '../hunt/orders';
 import { FlakeError } from '../model/flake-error';
 import type { Emit } from '../model/hunt';
 import type { Report, Run, SpecId, Verdict } from '../model/report';
@@ -114,7 +114,7 @@ export class Mender {
   /** False if a recorded failure is gone, and its victim or its culprit may only be renamed. */
   private async repeatRecorded(known: KnownFailures, checks: Checks): Promise<boolean> {
     const { recorded, specs, verdicts, hints, isWanted } = this.task;
-    const { suite } = checks.build;
+    const { suite, declared } = checks.build;
     const renamed = renamedSpecs(specs, specInfos(suite.specs));
     const idToday = (spec: SpecId): SpecId => renamed.get(spec) ?? spec;
     const runs = recorded.map((run) => ({
@@ -125,7 +125,8 @@ export class Mender {
     known.failedBefore = failedBefore.map(idToday);
 
     await known.adopt(verdicts, checks);
-    const failed = await known.failuresIn(ordersOf(runs, checks.build), checks);
+    const orders = recordedOrders(runs, suite, declared);
+    const failed = await known.failuresIn(orders, checks);
     known.ordersTried = known.guarded.size;
     const gone = difference(known.failedBefore, failed);
     // A hunt finds a spec under its new name, but not if only the old name is wanted.
@@ -133,7 +134,6 @@ export class Mender {
     const isCurrent = gone.length === 0 || recorded.flatMap(orderOf).every((it) => suite.get(it));
     if (isCurrent || failed.length > 0) {
       known.failures = failed;
-      const orders = ordersOf(runs, checks.build);
       await known.explain({ orders, only: known.needsExplaining, hints }, checks, []);
     }
     if (!isCurrent) this.setting.say(OUTDATED);
@@ -150,7 +150,8 @@ export class Mender {
     known.ordersTried += tried;
     known.hasTriedAllOrders = tried >= HUNTED_ORDERS || !this.isLate();
     const red = runs.filter((run) => failuresOf(run).length > 0);
-    const failed = await known.failuresIn(ordersOf(red, checks.build), checks);
+    const { suite, declared } = checks.build;
+    const failed = await known.failuresIn(recordedOrders(red, suite, declared), checks);
     known.failures = union(known.failures, failed);
   }
 
@@ -238,12 +239,4 @@ export class Mender {
       for (const edit of known.uncovered.get(spec) ?? []) plan.rejected.delete(edit);
     }
   }
-}
-
-/** Each different order of the runs, as far as the build has its specs. */
-function ordersOf(runs: readonly Run[], { suite, declared }: BuiltSuite): OrderPlan[] {
-  const plans = runs
-    .map((run) => ({ seed: run.seed, recorded: completeOrder(run, suite, declared) }))
-    .filter(({ recorded }) => recorded.length > 0);
-  return uniqBy(plans, ({ recorded }) => String(recorded));
 }

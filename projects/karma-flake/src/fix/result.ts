@@ -86,7 +86,7 @@ function whyLeft(spec: SpecId, known: KnownFailures): string[] {
   ]);
   if (reasons.length > 0) return reasons;
   return known.notRun.includes(spec)
-    ? ['it failed in the recorded run, and did not run now: it is skipped, left out or renamed']
+    ? ['it did not run: it is skipped, left out or renamed, or its title changes']
     : ['it still fails, and the search for an edit has not ended'];
 }
 
@@ -150,7 +150,7 @@ export function formatFix(all: readonly (FixResult | undefined)[], isDryRun: boo
   const orders = count(sumBy(results, 'ordersTried'), 'order');
   const found = compact([
     mendedText(results, isDryRun),
-    unsure > 0 && `Not sure whether the order is the cause of ${count(unsure, 'failure')}.`,
+    unsure > 0 && `Not sure whether the order breaks ${count(unsure, 'spec')}.`,
     isCutShort && 'The search did not end, so there may be more.',
   ]);
   const tally = compact([

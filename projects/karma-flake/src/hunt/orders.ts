@@ -40,7 +40,7 @@ export function fitOrder(recorded: SpecId[], suite: Suite): Fitted {
 }
 
 /** The recorded order, followed by the specs that the run never reached if it ended early. */
-export function completeOrder(run: Run, suite: Suite, declared: SpecId[]): SpecId[] {
+function completeOrder(run: Run, suite: Suite, declared: SpecId[]): SpecId[] {
   const { order } = fitOrder(orderOf(run), suite);
   return run.complete ? order : suite.keepTogether([...order, ...difference(declared, order)]);
 }

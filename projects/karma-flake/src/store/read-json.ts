@@ -137,7 +137,9 @@ function shapeFault(issues: readonly z.core.$ZodIssue[], value: unknown, tree?: 
     const offset = nodeAt([...misspelt.path, key])?.parent?.offset;
     return new Fault(`unknown key ${JSON.stringify(key)}.`, offset);
   }
-  const { path = [], message = '' } = issues[0] ?? {};
+  const issue = issues[0] as z.core.$ZodIssue;
+  const { path } = issue;
+  const { message } = (issue.code === 'invalid_key' && issue.issues[0]) || issue;
   const field = z.core.toDotPath(path) || 'the top level';
   return path.length > 0 && get(value, path) === undefined
     ? new Fault(`${field} is missing.`, nodeAt(path.slice(0, -1))?.offset)

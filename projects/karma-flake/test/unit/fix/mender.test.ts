@@ -9,8 +9,8 @@ import type { Verdict } from '../../../src/model/report';
 import type { DeclaredSpec } from '../../../src/model/trial';
 import { aFinding, aRun } from '../../support/reports';
 
-/** By each spec's name: whether it passes after these specs, or `skipped`. */
-type Specs = Record<string, ((before: string[]) => boolean) | 'skipped'>;
+/** By each spec's name: whether it passes after these specs, or why it does not run. */
+type Specs = Record<string, ((before: string[]) => boolean) | 'skipped' | 'new title each page'>;
 
 const passes = () => true;
 const fails = () => false;
@@ -32,7 +32,9 @@ async function fix(specs: Specs, { red, trials = Infinity, hasLines = true, ...t
   const all = Object.keys(specs).map((id, at) => ({ ...infoOf(id, at), titles: [id], suites: [] }));
   const runTrial: RunTrial = async ({ order }) => {
     if (trials-- <= 0) throw new Stopped();
-    const ids = Array.isArray(order) ? order.filter((id) => declared.includes(id)) : declared;
+    const ids = Array.isArray(order)
+      ? order.filter((id) => typeof specs[id] !== 'string')
+      : declared;
     const results = ids.map((spec, at) => {
       const hasPassed = (specs[spec] as (before: string[]) => boolean)(ids.slice(0, at));
       return { spec, status: hasPassed ? ('passed' as const) : ('failed' as const) };
@@ -117,8 +119,13 @@ it('is clear once a hunt has shown that a renamed victim passes', async () => {
 
 it('is not sure of a failure that is skipped now', async () => {
   const result = await fix({ culprit: passes, victim: 'skipped' }, { red: 'culprit victim!' });
-  expect(result.output).toMatch(/\? victim.*\n.*did not run now[^]*Not sure .* of 1 failure\./);
+  expect(result.output).toMatch(/\? victim.*\n.*did not run[^]*Not sure .* 1 spec\./);
   expect(result.isClear).toBe(false);
+});
+
+it('is not sure of a spec that its pages do not declare', async () => {
+  const result = await fix({ other: passes, dated: 'new title each page' }, {});
+  expect(result).toEqual({ isClear: false, output: expect.stringContaining('? dated') });
 });
 
 it('never counts or clears what it has not shown, wherever it is stopped', async () => {

@@ -5,6 +5,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { readJson } from '../../../src/store/read-json';
 import { readReport } from '../../../src/store/reports';
+import { aFinding, aReport, aRun } from '../../support/reports';
 
 const dir = mkdtempSync(join(tmpdir(), 'read-json-'));
 const file = join(dir, 'list.json');
@@ -86,6 +87,18 @@ describe('readReport', () => {
       writeFileSync(file, content());
       expect(() => readReport(file)).toThrow(`${file}: not a valid report: ${cause}`);
     });
+  });
+
+  it.each(['__proto__', 'constructor'])('refuses %s as an id or a kind, not as a name', (word) => {
+    const open = (report: object) => (
+      writeFileSync(file, JSON.stringify(report)),
+      readReport(file)
+    );
+    const withFinding = (more: object) => aReport(aRun({}, { findings: [aFinding(more)] }));
+    expect(() => open(aReport(aRun({ [word]: 'passed' })))).toThrow('this name is reserved');
+    expect(() => open(withFinding({ specs: [word] }))).toThrow('specs[0]: this name is reserved');
+    expect(() => open(withFinding({ kind: word }))).toThrow('kind: this name is reserved');
+    expect(open({ ...aReport(), specs: { a: { name: word } } }).specs['a'].name).toBe(word);
   });
 
   it('says why a file cannot be read', () => {
