@@ -2,7 +2,7 @@ import type { NodeIndex, Question, Witness } from '../../model/observations';
 import type { Page } from '../core/detector';
 import type { Reported } from '../core/observations';
 import type { Owner } from '../core/owner';
-import { digest, looksTheSame, portable } from './digest';
+import { digest, portable } from './digest';
 import type { Key } from './facets';
 import { entriesOf, read, valueIn } from './reading';
 import type { Slot, UnrestoredChange } from './slot';
@@ -188,10 +188,9 @@ export class Sharing {
     if (witnesses.size === 0 && !left.reported) return;
     const reported = this.report(left);
     if (left.isSure || (slot.isSureLeak(change) && !change.seen.suspects)) return;
-    const isOnlyAnotherObject = looksTheSame(change.value, slot.expectedBy(change.owner).value);
     this.page.observations.doubt(reported, {
       key: labelOf(key),
-      value: isOnlyAnotherObject ? undefined : portable(change.value),
+      value: slot.isOnlyAnotherObject(change, change.owner) ? undefined : portable(change.value),
       witnesses: [...witnesses.values()],
     });
   }

@@ -120,7 +120,7 @@ export class Slot {
     const change = builtOn?.change ?? this.foreignChange(spec);
     if (!change) return undefined;
     // A hook that had put in its own stream or function would have been seen to.
-    const isOtherObject = looksTheSame(change.value, this.expectedBy(spec).value);
+    const isOtherObject = this.isOnlyAnotherObject(change, spec);
     const isSure =
       addsSideEffect(change) ||
       (builtOn ? builtOn.hook === change.hook : isOtherObject || isAfterSameHooks(change, spec));
@@ -128,6 +128,12 @@ export class Slot {
     const isNew = last?.met !== change || last.spec.parent !== spec.parent;
     if (isSure && isNew) this.sureVictims.push({ spec, met: change });
     return change;
+  }
+
+  /** Whether it differs from what the owner expects by identity alone, as two streams do. */
+  isOnlyAnotherObject({ value }: UnrestoredChange, owner: Owner): boolean {
+    const expected = this.expectedBy(owner).value;
+    return value !== expected && looksTheSame(value, expected);
   }
 
   isWrittenByOthers(spec: Owner): boolean {

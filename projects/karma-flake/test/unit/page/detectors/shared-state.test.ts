@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { difference } from 'lodash';
 import { expect, it } from 'vitest';
 import type { Leak } from '../../../../src/findings/leaks';
 import { sourceOf, suitePlan, type SuitePlan } from '../../../support/generated-suites';
@@ -19,7 +20,8 @@ function orderOf({ ids, suite }: SimulatedSuite, ranks: number[]) {
 
 it('blames no spec that does not leak, and finds most leaky suites, at either depth', async () => {
   const counts = { suites: 0, leaky: 0, light: 0, lightOrInDoubt: 0, deep: 0, trials: 0 };
-  const blamesOnlyCulprits = async (plan: SuitePlan, ranks: number[]) => {
+  const wronglyBlamed: object[] = [];
+  const count = async (plan: SuitePlan, ranks: number[]) => {
     const source = sourceOf(plan, 'suite');
     const suite = new SimulatedSuite(source);
     const culprits = suite.culprits();
@@ -30,7 +32,10 @@ it('blames no spec that does not leak, and finds most leaky suites, at either de
       // These are the leaks that fail a run in `fail` mode.
       deep: blamedIn(deep.filter(({ doubt, reached }) => !doubt || reached.length > 0)),
     };
-    expect(culprits, source).toEqual(expect.arrayContaining([...blamed.light, ...blamed.deep]));
+    for (const [depth, names] of Object.entries(blamed)) {
+      const innocent = difference(names, culprits);
+      if (innocent.length > 0) wronglyBlamed.push({ depth, innocent, source, ranks });
+    }
     counts.suites++;
     counts.trials += trials;
     if (culprits.length > 0) counts.leaky++;
@@ -38,8 +43,9 @@ it('blames no spec that does not leak, and finds most leaky suites, at either de
     if (blamedIn(light).some((name) => culprits.includes(name))) counts.lightOrInDoubt++;
     if (blamed.deep.length > 0) counts.deep++;
   };
-  await fc.assert(fc.asyncProperty(suitePlan, ranks, blamesOnlyCulprits), options);
-  if (process.env['SUITES']) console.log(counts);
+  await fc.assert(fc.asyncProperty(suitePlan, ranks, count), options);
+  if (process.env['SUITES']) console.log({ ...counts, wronglyBlamed: wronglyBlamed.length });
+  expect(wronglyBlamed).toEqual([]);
   expect(Math.min(counts.leaky, counts.suites - counts.leaky)).toBeGreaterThan(counts.suites / 3);
   expect(counts.deep / counts.leaky).toBeGreaterThan(0.92);
   expect(counts.lightOrInDoubt / counts.leaky).toBeGreaterThan(0.8);
@@ -146,6 +152,24 @@ it.each([
     });
     describe('c', () => {
       beforeEach(() => { stub.v = new Set([2]); provide(stub); });
+      it('reads', () => start(stub));
+    });`,
+  ],
+  [
+    'later hooks write to the subject that a beforeEach made and its afterAll changed',
+    `const stub = { v: new BehaviorSubject('a') };
+    describe('a', () => {
+      beforeEach(() => { provide(stub); stub.v = new BehaviorSubject('a'); });
+      afterAll(() => { stub.v.next('b'); });
+      it('reads', () => start(stub));
+      it('reads again', () => start(stub));
+    });
+    describe('b', () => {
+      beforeEach(() => { provide(stub); stub.v.next('a'); });
+      it('reads', () => start(stub));
+    });
+    describe('c', () => {
+      beforeEach(() => { provide(stub); stub.v.next('b'); });
       it('reads', () => start(stub));
     });`,
   ],
