@@ -9,7 +9,6 @@ import { EditedFiles } from '../fix/files/edited-files';
 import { Journal, journalRoot, recoverFromKilledFix } from '../fix/files/journal';
 import { Mender } from '../fix/mender';
 import { formatFix, isClear, type FixResult } from '../fix/result';
-import { matchesSpec } from '../hunt/selection';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Report, Result, Run, SpecId, Verdict } from '../model/report';
@@ -29,6 +28,7 @@ import {
 } from './support/recording';
 import { isUntouched } from './support/report-files';
 import { budgetOption, EXIT, hangAfterOption, jobsOption, Session } from './support/session';
+import { hasInName } from '../findings/spec-names';
 
 const PATCH_FILE = 'fix.patch';
 
@@ -83,7 +83,10 @@ async function fix(
   const patches: Buffer[] = [];
   const specs = recording?.report.specs ?? {};
   const isWanted = (spec: SpecId): boolean =>
-    [report.specs, specs].some((each) => names?.some((name) => matchesSpec(name, spec, each)));
+    (names ?? []).some(
+      (name) =>
+        name === spec || hasInName(name, report.specs[spec]) || hasInName(name, specs[spec]),
+    );
 
   const journal = new Journal(journalRoot(), say);
   try {
@@ -166,7 +169,7 @@ function verdictsThatHold(project: ProjectToSearch, report: Report): Verdict[] {
 
 function checkNames(names: string[], among: SpecId[], report: Report, what: string): void {
   const unknown = names.find(
-    (name) => !among.some((spec) => matchesSpec(name, spec, report.specs)),
+    (name) => !among.some((spec) => name === spec || hasInName(name, report.specs[spec])),
   );
   if (unknown !== undefined) throw new FlakeError(printable(`No ${what} matches "${unknown}".`));
 }

@@ -4,21 +4,22 @@ import { Option, type Command } from 'commander';
 import type * as Karma from 'karma';
 import { compact, once, uniq } from 'lodash';
 import { passesInARow } from '../findings/history';
-import { entryMatcher, findByName, hasExpired, reviewQuarantine } from '../findings/quarantine';
+import { entryMatcher, hasExpired, reviewQuarantine } from '../findings/quarantine';
 import { loadProjectConfig, type ConfigBuilder } from '../karma/launcher/project-config';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_QUARANTINE } from '../model/options';
 import { expirySchema, type QuarantineEntry } from '../model/quarantine';
 import { listed } from '../model/quote';
-import type { Report, SpecId, SpecInfo } from '../model/report';
+import type { Report, SpecInfo } from '../model/report';
 import { shortPath } from '../model/shell';
-import { count, place, printable, shortList, specTitle } from '../model/text';
+import { count, printable, specTitle } from '../model/text';
 import { staleEntryAdvice } from '../report/retries';
 import { readHistory } from '../store/history';
 import { addEntry, readQuarantine, removeEntry, updateEntry } from '../store/quarantine';
 import { readLastReport } from '../store/reports';
 import { findTargets, targetOfFile, type Target } from '../workspace/targets';
 import { dirOption } from './support/report-files';
+import { ambiguousName, findByName, findSpec } from '../findings/spec-names';
 
 interface QuarantineOptions {
   dir: string;
@@ -26,7 +27,7 @@ interface QuarantineOptions {
 }
 
 const SPEC_HELP = "a spec's id, its whole name, or a part of its name";
-const CANDIDATES_SHOWN = 10;
+
 const DAY_MS = 86_400_000;
 
 export function addQuarantineCommand(program: Command): void {
@@ -68,7 +69,8 @@ async function add(
         'or name the folder of their report with --dir.',
     );
   }
-  const [id, spec] = findSpec(wanted, specs);
+  const id = findSpec(wanted, specs, 'the last report');
+  const spec = specs[id] as SpecInfo;
   const [file = DEFAULT_QUARANTINE, ...others] = await listFiles(options, spec);
   if (others.length > 0) {
     const lists = listed([file, ...others].map(shortPath));
@@ -111,7 +113,8 @@ async function remove(wanted: string, options: QuarantineOptions): Promise<void>
   const byId = all.filter(({ entry }) => match(entry).ids.includes(wanted));
 
   const candidates = uniq(byName.map(({ entry }) => label(entry)));
-  if (candidates.length > 1) throw ambiguous(wanted, candidates, 'one of these lines in quotes');
+  if (candidates.length > 1)
+    throw ambiguousName(wanted, candidates, 'one of these lines in quotes');
   const found = [...byName, ...byId];
   if (found.length === 0) {
     const lists = files.map(shortPath).join(' or ');
@@ -146,26 +149,6 @@ async function list(options: QuarantineOptions): Promise<void> {
       ...entries.flatMap((entry) => entryLines(entry, advice.get(entry))),
     ]);
   }
-}
-
-function findSpec(wanted: string, specs: Record<SpecId, SpecInfo>): [SpecId, SpecInfo] {
-  const all = Object.entries(specs);
-  const byId = all.find(([id]) => id === wanted);
-  const found = byId ? [byId] : findByName(wanted, all, ([, spec]) => [spec]);
-  if (!found[0])
-    throw new FlakeError(
-      `No spec in the last report matches "${printable(wanted)}". Give a part of its name, or run its tests first.`,
-    );
-  if (found.length === 1) return found[0];
-  const candidates = found.map(([id, spec]) => `${id}  ${specTitle(spec)}   ${place(spec)}`);
-  throw ambiguous(wanted, candidates, 'an id');
-}
-
-function ambiguous(wanted: string, candidates: string[], otherWay: string): FlakeError {
-  return new FlakeError(
-    `"${printable(wanted)}" fits ${count(candidates.length, 'spec')}. ` +
-      `Give more of the name, or ${otherWay}:${listed(shortList(candidates, CANDIDATES_SHOWN + 1))}`,
-  );
 }
 
 function futureExpiry(typed: string): string {

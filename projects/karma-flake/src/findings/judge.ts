@@ -1,6 +1,6 @@
 import { memoize } from 'lodash';
 import type { Settings } from '../model/options';
-import type { Finding, Location } from '../model/report';
+import type { Finding } from '../model/report';
 import { maskFingerprint, maskSecrets } from '../model/secrets';
 import { fixFor, fixForSuite, messageOf, subjectOf } from './wording';
 import type { Build } from '../sources/build';
@@ -10,6 +10,7 @@ import { isHousekeeping } from './housekeeping';
 import { originOf, outermostCall, type Origin } from './origin';
 import { matchesRule, ruleOf, type RuleTarget } from './rules';
 import { type Allowance, type Observation, ROOT, type NodeIndex } from '../model/observations';
+import { locationOf } from '../model/stack-frames';
 
 /** An observation that counts, put into words. */
 export interface Judged {
@@ -101,6 +102,7 @@ export class Judge {
     ownerFile: string | undefined,
   ): Judged['wording'] {
     const { site } = origin;
+    const call = outermostCall(origin);
     const lineText = site?.line ? (this.build.linesOf(site.file)[site.line - 1]?.trim() ?? '') : '';
     const subject = this.mask(subjectOf(observation, origin));
     const detail = observation.detail && this.mask(observation.detail);
@@ -122,13 +124,9 @@ export class Judge {
       ),
       subject,
       change: masked,
-      site: locationOf(site),
-      call: locationOf(outermostCall(origin)),
+      site: site && locationOf(site),
+      call: call && locationOf(call),
       fix: (this.catalogue.spec(observation.owner) ? fixFor : fixForSuite)(observation, origin),
     };
   }
-}
-
-function locationOf(frame: Location | undefined): Location | undefined {
-  return frame && { file: frame.file, line: frame.line, column: frame.column };
 }

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { resolve, win32 } from 'node:path';
-import { compact, escapeRegExp, sortBy, uniq } from 'lodash';
+import { compact, sortBy, uniq } from 'lodash';
 import type { QuarantineEntry } from '../model/quarantine';
 import type { Report, Run, SpecId, SpecInfo } from '../model/report';
+import { roughly, withWholeName } from './spec-names';
 
 /** Passes in a row after which a quarantined spec counts as stable. */
 export const STABLE_AFTER = 20;
@@ -11,56 +12,9 @@ export function hasExpired({ expires }: Pick<QuarantineEntry, 'expires'>, now: D
   return typeof expires === 'string' && expires < now.toISOString().slice(0, expires.length);
 }
 
-/** A name pasted from a terminal or a web page may differ in spacing and in Unicode form. */
-function comparable(name: string): string {
-  return name
-    .normalize()
-    .replace(/[\s›]+/g, ' ')
-    .trim();
-}
-
-/** The same for every way to type a name. A few different names share it too. */
-function roughly(name: string): string {
-  return comparable(name.replaceAll('>', ' '));
-}
-
 /** For use while the run is under way, when a spec's name is known and its file is not. */
 export function mayBeQuarantined(entries: readonly QuarantineEntry[], name: string): boolean {
   return entries.some(({ spec }) => roughly(spec) === roughly(name));
-}
-
-/** A typed `>` stands for `›` only if no spec has that very name, and only between two titles. */
-function withWholeName<T>(
-  typed: string,
-  items: readonly T[],
-  namesOf: (item: T) => SpecInfo[],
-): T[] {
-  const wanted = comparable(typed);
-  const exact = items.filter((item) =>
-    namesOf(item).some(({ name }) => comparable(name) === wanted),
-  );
-  if (exact.length > 0) return exact;
-  const fits = ({ name, titles }: SpecInfo): boolean => {
-    if (roughly(name) !== roughly(typed)) return false;
-    const pattern = titles && compact(titles.map(comparable)).map(escapeRegExp).join('(?: ?> ?| )');
-    return pattern === undefined || new RegExp(`^${pattern}$`).test(wanted);
-  };
-  return items.filter((item) => namesOf(item).some(fits));
-}
-
-/** The items with this whole name, or else those whose name holds the text, in either case. */
-export function findByName<T>(
-  typed: string,
-  items: readonly T[],
-  namesOf: (item: T) => SpecInfo[],
-): T[] {
-  const part = roughly(typed).toLowerCase();
-  if (part === '') return [];
-  const whole = withWholeName(typed, items, namesOf);
-  if (whole.length > 0) return whole;
-  return items.filter((item) =>
-    namesOf(item).some(({ name }) => roughly(name).toLowerCase().includes(part)),
-  );
 }
 
 /** An entry's `file` is a spec's path, an absolute form of it, or just its end. */

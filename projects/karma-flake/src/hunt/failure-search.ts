@@ -186,7 +186,7 @@ export class FailureSearch {
   /** Runs the order in a page of its own, even if it ran before. */
   async run(order: SpecId[], ownFilesOnly = this.ownFilesOnly, extraRuns = 0): Promise<Run> {
     const { lingerMs } = this.failure;
-    const run = await this.runner.run({ order, encore: extraRuns, ownFilesOnly, lingerMs });
+    const run = await this.runner.run({ order, repeatLast: extraRuns, ownFilesOnly, lingerMs });
     this.countTrial(run);
     if (run.complete && !ownFilesOnly)
       for (const spec of difference(order, map(run.results, 'spec'))) this.missing.add(spec);

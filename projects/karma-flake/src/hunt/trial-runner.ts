@@ -80,7 +80,7 @@ export class TrialRunner {
 
   private runPage({ ownFilesOnly, ...trial }: Experiment, isShared: boolean): Promise<TrialRun> {
     // Findings are wanted of a page with just a spec and its culprits.
-    const mayBeAnswer = !isShared && !trial.encore && trial.order.length <= LONG_ORDER;
+    const mayBeAnswer = !isShared && !trial.repeatLast && trial.order.length <= LONG_ORDER;
     // Only the detectors can tell which spec a late error belongs to.
     const watch = mayBeAnswer || trial.lingerMs !== undefined;
     const withoutFiles = ownFilesOnly ? this.suite.otherFiles(trial.order) : undefined;

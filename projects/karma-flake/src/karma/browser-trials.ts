@@ -134,7 +134,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
     return {
       page,
       shuffle: Array.isArray(trial.order) ? undefined : trial.order,
-      encore: trial.encore ?? 0,
+      repeatLast: trial.repeatLast ?? 0,
       until: trial.until,
       lingerMs: trial.lingerMs ?? 0,
       dryRun: trial.dryRun ?? false,

@@ -31,7 +31,7 @@ export interface PagePlan {
   page: string;
   /** Unset when the server gives the order itself, once it knows the page's specs. */
   shuffle: { seed: string | null } | undefined;
-  encore: number;
+  repeatLast: number;
   until: Trial['until'];
   lingerMs: number;
   dryRun: boolean;
@@ -77,7 +77,7 @@ export interface ProjectExport {
 export interface StartResponse {
   /** For a trial: the specs to run, and those of them whose own steps are skipped. */
   order?: NodeIndex[];
-  hollow?: NodeIndex[];
+  skipOwnCode?: NodeIndex[];
   questions?: Question<NodeIndex>[];
   examine?: Examination<NodeIndex>;
   closely?: boolean;
@@ -112,7 +112,7 @@ export type PageEvent =
     }
   | ObservationEvent
   | { type: 'examined'; changes: SeenChange[] }
-  | { type: 'rehearsed'; needed: NeededChanges[] }
+  | { type: 'searchedInPage'; needed: NeededChanges[] }
   /** `isUnwatched` is set if the page misses findings for the reason that the note gives. */
   | { type: 'note'; note: Note; isUnwatched?: boolean }
   | { type: 'error'; message: string }

@@ -1,3 +1,4 @@
+import type { Location } from './report';
 import { parse } from 'stacktrace-parser';
 
 export interface RawFrame {
@@ -15,4 +16,8 @@ export function parseFrame(text: string): RawFrame | undefined {
   if (!frame?.file?.includes('/') || frame.lineNumber === null) return undefined;
   const path = frame.file.replace(/^https?:\/\/[^/]+|\?.*$/g, '');
   return { name: frame.methodName, path, line: frame.lineNumber, column: frame.column ?? 1 };
+}
+
+export function locationOf({ file, line, column }: Location): Location {
+  return { file, line, column };
 }

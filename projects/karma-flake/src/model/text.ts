@@ -21,14 +21,18 @@ export function count(amount: number, noun: string): string {
   return `${digits(amount)} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
-/** At most `limit` entries. If the items do not all fit, the last entry counts those left out. */
+/** At most `limit` entries. If the items do not all fit, the last entry stands for those left out. */
+export function shortened<T>(items: readonly T[], limit: number, sumUp: (rest: T[]) => T): T[] {
+  if (items.length <= limit) return [...items];
+  return [...items.slice(0, limit - 1), sumUp(items.slice(limit - 1))];
+}
+
 export function shortList(
-  items: readonly string[],
+  lines: readonly string[],
   limit: number,
   sayRest: (amount: number) => string = (amount) => `… and ${digits(amount)} more`,
 ): string[] {
-  if (items.length <= limit) return [...items];
-  return [...items.slice(0, limit - 1), sayRest(items.length - limit + 1)];
+  return shortened(lines, limit, (rest) => sayRest(rest.length));
 }
 
 export function firstLine(text: string): string {

@@ -15,9 +15,9 @@ export interface Trial {
   /** Skip every hook and body: gives the specs, their order and which are skipped. */
   dryRun?: boolean;
   /** These specs run no body, `beforeEach` or `afterEach`; their suites' other hooks do run. */
-  hollow?: SpecId[];
+  skipOwnCode?: SpecId[];
   /** Run the last spec of a listed order this many more times, each with a result of its own. */
-  encore?: number;
+  repeatLast?: number;
   /**
    * The last spec may also stand between the top-level suites of a listed order, if it is the only
    * one of its own. The page ends as soon as it has this status.

@@ -21,7 +21,7 @@ export interface Examination<Spec = SpecId> {
   /** Put back every change but these. */
   keep?: string[];
   /** Repeat the last spec in the page, to find which changes to undo, or to keep, so that it passes. */
-  rehearse?: 'undo' | 'keep';
+  searchInPage?: 'undo' | 'keep';
 }
 
 /** Of one variable: the changes that the search in the page could not do without. */

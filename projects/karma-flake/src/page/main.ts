@@ -133,8 +133,8 @@ async function prepareRun(): Promise<void> {
     );
   }
   withJasmine(() => {
-    const hollow = new Set(response?.hollow);
-    lifecycle.wrapSteps((owner) => plan?.dryRun === true || hollow.has(owner.index));
+    const skipped = new Set(response?.skipOwnCode);
+    lifecycle.wrapSteps((owner) => plan?.dryRun === true || skipped.has(owner.index));
     if (plan) followPlan(plan, response?.order ?? [], karma, tree);
   });
 }

@@ -1,9 +1,10 @@
 import { maskFinding } from '../findings/mask-report';
 import type { Run, SpecInfo, Verdict } from '../model/report';
 import { shellCommand } from '../model/shell';
-import { count, printable, specTitle } from '../model/text';
+import { count, printable } from '../model/text';
 import type { HuntEvent, HuntPhase } from '../model/hunt';
 import { stateText } from './stories';
+import { runLabel, titleOfSpec } from './overview';
 
 const REDRAW_MS = 500;
 const CLEAR_LINE = '\r\u001b[K';
@@ -98,7 +99,7 @@ export class Progress {
     { spec, verdict, culprits, suite, proofs = [] }: Verdict,
     others = 0,
   ): string {
-    const titleOf = (id: string): string => specTitle(this.specs[id] ?? { name: id });
+    const titleOf = (id: string): string => titleOfSpec({ specs: this.specs }, id);
     const state = proofs.map((proof) => stateText(maskFinding(proof))).join('; ');
     const who = suite === undefined ? culprits.map(titleOf).join(' and ') : `a hook of ${suite}`;
     const link = verdict === 'brittle' ? 'needs' : 'after';
@@ -110,8 +111,7 @@ export class Progress {
 }
 
 function runLine({ seed, reversed, stress, results, abort, errors }: Run, failed: number): string {
-  const order = seed === null ? 'fixed order' : `seed ${seed}`;
-  const name = [order, reversed && 'reversed', stress].filter(Boolean).join(', ');
+  const name = runLabel({ seed, reversed, stress });
   const ran = results.filter(({ status }) => status !== 'skipped').length;
   const ending = abort ? `, ended early (${abort.reason})` : '';
   const outside = errors?.length ? `, ${count(errors.length, 'error')} outside specs` : '';

@@ -206,7 +206,7 @@ export function specOutcomes(
   });
 }
 
-export function titleOfSpec(report: Report, id: SpecId): string {
+export function titleOfSpec(report: Pick<Report, 'specs'>, id: SpecId): string {
   return specTitle(report.specs[id] ?? { name: id });
 }
 
@@ -216,7 +216,14 @@ export function culpritLine(report: Report, { site, specs, suite }: Finding): Lo
   return site ?? (file === undefined ? undefined : { file, line });
 }
 
-export function runLabel({ project, shard, browser, seed, reversed, stress }: Run): string {
+export function runLabel({
+  project,
+  shard,
+  browser,
+  seed,
+  reversed,
+  stress,
+}: Partial<Run>): string {
   return compact([
     project,
     shard && `shard ${shard.index + 1} of ${shard.total}`,

@@ -88,7 +88,7 @@ export class PageLog {
       case 'examined':
         this.examined.changes = event.changes;
         break;
-      case 'rehearsed':
+      case 'searchedInPage':
         this.examined.needed = event.needed;
         break;
       case 'note':

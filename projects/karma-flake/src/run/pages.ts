@@ -111,7 +111,7 @@ export class Pages {
     return {
       ...(trial.watch || trial.examine ? { testBed, ...usedExports() } : NO_EXPORTS),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
-      hollow: indexes(trial.hollow),
+      skipOwnCode: indexes(trial.skipOwnCode),
       examine: trial.examine && { ...trial.examine, specs: indexes(trial.examine.specs) },
       closely: trial.closely || (Array.isArray(trial.order) && trial.order.length <= FEW_SPECS),
       questions: trial.questions?.flatMap((question) =>

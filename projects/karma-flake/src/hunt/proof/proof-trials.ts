@@ -6,7 +6,7 @@ import { orderOfGroup, type CulpritGroup } from '../confirm';
 import type { Experiment } from '../trial-runner';
 import { fingerprintsOf, type Candidate } from './candidates';
 
-const MAX_REHEARSALS = 40;
+const MAX_RUNS_IN_PAGE = 40;
 
 /** The pages that run a group's culprits and then its specs. Each is run once, for all of them. */
 export class ProofTrials {
@@ -44,8 +44,8 @@ export class ProofTrials {
     const specs = map(this.group, 'spec');
     // A spec that ends the page cannot run in it again.
     if (verdict.aborts) return this.run({ examine: { specs, reach } });
-    const rehearse = verdict.verdict === 'victim' ? 'undo' : 'keep';
-    return this.run({ examine: { specs, reach, rehearse }, encore: MAX_REHEARSALS });
+    const searchInPage = verdict.verdict === 'victim' ? 'undo' : 'keep';
+    return this.run({ examine: { specs, reach, searchInPage }, repeatLast: MAX_RUNS_IN_PAGE });
   }
 
   hasExamined(reach: Reach): boolean {

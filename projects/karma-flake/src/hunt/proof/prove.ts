@@ -97,7 +97,7 @@ function guiltyDescribeOf(search: FailureSearch, trials: ProofTrials): Promise<s
   const { runner, verdict } = search;
   const failsAfterHooksOf = async (spec: SpecId): Promise<boolean> => {
     const victims = difference(trials.order, verdict.culprits, [spec]);
-    const changes = { order: runner.suite.keepTogether([spec, ...victims]), hollow: [spec] };
+    const changes = { order: runner.suite.keepTogether([spec, ...victims]), skipOwnCode: [spec] };
     if (search.outcomeIn(await trials.run(changes)) !== 'failed') return false;
     // If it fails after the other victims as well, only a page without them can tell.
     if (isAlone || search.outcomeIn(await trials.run({ order: victims })) === 'passed') return true;

@@ -18,9 +18,9 @@ export async function smallestCause(
   needed: readonly NeededChanges[],
   passes: Holds<Candidate>,
 ): Promise<Candidate[] | undefined> {
-  const rehearsed = needed.flatMap((each) => candidatesFor(each, all));
+  const foundInPage = needed.flatMap((each) => candidatesFor(each, all));
   const isWorthTrying = needed.length > 0 && needed.length <= MAX_CANDIDATES;
-  if (isWorthTrying && (await passes(rehearsed))) return dropSpares(rehearsed, passes);
+  if (isWorthTrying && (await passes(foundInPage))) return dropSpares(foundInPage, passes);
 
   const firstSufficient = async (some: Candidate[]): Promise<Candidate[] | undefined> => {
     for (const each of some) if (await passes([each])) return [each];

@@ -14,8 +14,8 @@ export class Lifecycle implements jasmine.CustomReporter {
     private readonly detectors: Detectors,
   ) {}
 
-  /** Wraps every hook and body. Those of a hollow owner do nothing. */
-  wrapSteps(isHollow: (owner: Owner) => boolean): void {
+  /** Wraps every hook and body. Those of an owner whose own code is skipped do nothing. */
+  wrapSteps(skipsOwnCode: (owner: Owner) => boolean): void {
     for (const [node, owner] of this.page.tree.nodes) {
       const steps: [StepPhase, Queueable[]][] = isSuite(node)
         ? [
@@ -27,7 +27,7 @@ export class Lifecycle implements jasmine.CustomReporter {
         : [['body', [node.queueableFn]]];
       for (const [phase, queueables] of steps) {
         for (const queueable of queueables)
-          if (queueable.fn) this.wrap(queueable, phase, owner, isHollow);
+          if (queueable.fn) this.wrap(queueable, phase, owner, skipsOwnCode);
       }
       if (isSuite(node)) {
         owner.hasSetUp = node.beforeFns.length > 0;
@@ -118,7 +118,7 @@ export class Lifecycle implements jasmine.CustomReporter {
     queueable: Queueable,
     phase: StepPhase,
     declaredIn: Owner,
-    isHollow: (owner: Owner) => boolean,
+    skipsOwnCode: (owner: Owner) => boolean,
   ): void {
     const { ownership, link } = this.page;
     const { detectors } = this;
@@ -126,7 +126,7 @@ export class Lifecycle implements jasmine.CustomReporter {
     const isSuiteStep = phase === 'beforeAll' || phase === 'afterAll';
     function karmaFlakeStep(this: unknown, ...args: unknown[]): unknown {
       const owner = (isSuiteStep ? undefined : ownership.spec) ?? declaredIn;
-      if (isHollow(owner)) return (args[0] as (() => void) | undefined)?.();
+      if (skipsOwnCode(owner)) return (args[0] as (() => void) | undefined)?.();
       // The hook may hang, and the last spec's result must not hang with it.
       if (isSuiteStep) link.flush();
       const step = { owner, phase, declaredIn };

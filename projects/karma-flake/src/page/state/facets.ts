@@ -28,8 +28,6 @@ type List = readonly unknown[];
 
 export const isLongerList = (before: List, after: List): boolean =>
   after.length > before.length && before.every((item, index) => Object.is(item, after[index]));
-const plural = (amount: number, noun: string): string =>
-  `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 const items = (list: List): string => describeList(list, (item) => describe(item, 1));
 const pairs = (flat: List): [unknown, unknown][] =>
   Array.from({ length: flat.length / 2 }, (_, index) => [flat[2 * index], flat[2 * index + 1]]);
@@ -145,7 +143,7 @@ export const CALLS: Facet = {
   isList: true,
   isSideEffect: true,
   extendsOldValue: (before: List, after: List) => before.length === 0 || before[0] === after[0],
-  describe: ([, amount = 0]: number[]) => plural(amount, 'call'),
+  describe: ([, amount = 0]: number[]) => `${amount} call${amount === 1 ? '' : 's'}`,
   restore: (spy: SpyFields, [, amount = 0]: number[]) => spy.calls.all().splice(amount),
 };
 

@@ -24,7 +24,7 @@ export function prepareTrialPage(plan: PagePlan, karma: KarmaContext): void {
 
 /** Called once Jasmine has booted. */
 export function prepareJasmine(plan: PagePlan): void {
-  if (plan.encore || plan.until) jasmine.getEnv().configure({ autoCleanClosures: false });
+  if (plan.repeatLast || plan.until) jasmine.getEnv().configure({ autoCleanClosures: false });
   if (!plan.shuffle) executeTreeAsItStands();
 }
 
@@ -35,14 +35,14 @@ export function followPlan(
   karma: KarmaContext,
   tree: SpecTree,
 ): void {
-  const { shuffle, encore, until, lingerMs } = plan;
+  const { shuffle, repeatLast, until, lingerMs } = plan;
   if (lingerMs > 0) afterAll((done) => void realSetTimeout(done, lingerMs), lingerMs + 5000);
   const env = jasmine.getEnv();
   // A culprit may fail too, and its victim must still run.
   if (!plan.isReported) env.configure({ stopOnSpecFailure: false });
   if (shuffle)
     return env.configure({ random: shuffle.seed !== null, seed: shuffle.seed ?? undefined });
-  tree.arrange(order, encore);
+  tree.arrange(order, repeatLast);
   if (!until) return;
   env.addReporter({
     specDone: ({ id, status }) => {

@@ -108,11 +108,11 @@ export class Examiner implements Detector {
     // Each examined spec starts with the changes undone, whatever the one before it did.
     if (this.hasSpecEnded) await this.undo();
     this.hasSpecEnded = false;
-    const { rehearse, specs } = this.plan ?? {};
+    const { searchInPage, specs } = this.plan ?? {};
     if (this.search) this.search.prepareNextRun();
-    else if (rehearse && node.index === specs?.at(-1)) {
-      this.search = new InPageSearch(this.newSnapshot(), rehearse, (needed) =>
-        this.page.link.send({ type: 'rehearsed', needed }),
+    else if (searchInPage && node.index === specs?.at(-1)) {
+      this.search = new InPageSearch(this.newSnapshot(), searchInPage, (needed) =>
+        this.page.link.send({ type: 'searchedInPage', needed }),
       );
     }
   }

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { countBy, groupBy } from 'lodash';
 import type { Location } from '../../model/report';
 import { culpritLine, type Overview } from '../overview';
-import { count, printable, specTitle } from '../../model/text';
+import { count, printable, shortened, specTitle } from '../../model/text';
 import { findingRows, isTroubled, namedSpecs, specRows, type Row } from './rows';
 
 interface Annotation {
@@ -23,7 +23,7 @@ const SHOWN_PER_LEVEL = 10;
  */
 export function formatAnnotations(overview: Overview, folder: string): string {
   return Object.values(groupBy(gravestFirst(overview), ({ level }) => level))
-    .flatMap(withinLimit)
+    .flatMap((annotations) => shortened(annotations, SHOWN_PER_LEVEL, countOf))
     .map((annotation) => `${command(annotation, folder)}\n`)
     .join('');
 }
@@ -75,17 +75,14 @@ function gravestFirst(overview: Overview): Annotation[] {
   ];
 }
 
-/** Takes the annotations of one level. If they do not all fit, the last place counts the rest. */
-function withinLimit(annotations: Annotation[]): Annotation[] {
-  const [first] = annotations;
-  if (!first || annotations.length <= SHOWN_PER_LEVEL) return annotations;
-  const rest = annotations.slice(SHOWN_PER_LEVEL - 1);
+/** Stands for the annotations of one level that do not fit. */
+function countOf(rest: Annotation[]): Annotation {
   const counts = Object.entries(countBy(rest, ({ noun }) => noun)).map(([noun, amount]) =>
     count(amount, noun),
   );
   const title = `karma-flake: ${rest.length} more`;
   const lines = [`GitHub has no room for ${counts.join(', ')}. See the job summary.`];
-  return [...annotations.slice(0, SHOWN_PER_LEVEL - 1), { ...first, title, lines, at: undefined }];
+  return { ...(rest[0] as Annotation), title, lines, at: undefined };
 }
 
 function labelled(row: Row): string {

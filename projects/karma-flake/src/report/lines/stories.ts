@@ -1,7 +1,7 @@
 // Why specs failed, for the terminal.
 import { compact, partition, sumBy } from 'lodash';
 import { isFinal } from '../../model/hunt';
-import { count, digits, firstLine, printable } from '../../model/text';
+import { count, digits, firstLine, printable, shortened } from '../../model/text';
 import {
   claimOf,
   evidenceRows,
@@ -93,19 +93,15 @@ function headline(story: Story, layout: Layout): string[] {
 }
 
 function otherSpecRows({ verdicts: [, ...others] }: Story, layout: Layout): StoryRow[] {
-  const fit = layout.showAll || others.length <= OTHER_SPECS;
-  const shown = fit ? others : others.slice(0, OTHER_SPECS - 1);
-  return compact([
-    ...shown.map(({ spec }) => ({
-      label: 'likewise',
-      text: layout.spec(spec),
-      aside: layout.place(layout.report.specs[spec] ?? {}),
-    })),
-    !fit && {
-      label: 'likewise',
-      text: `and ${digits(others.length - shown.length)} more: ${digits(others.length + 1)} specs in all`,
-    },
-  ]);
+  const rows = others.map(({ spec }) => ({
+    label: 'likewise',
+    text: layout.spec(spec),
+    aside: layout.place(layout.report.specs[spec] ?? {}),
+  }));
+  return shortened<StoryRow>(rows, layout.showAll ? Infinity : OTHER_SPECS, (rest) => ({
+    label: 'likewise',
+    text: `and ${digits(rest.length)} more: ${digits(others.length + 1)} specs in all`,
+  }));
 }
 
 /** One line for each message. */

@@ -1,6 +1,6 @@
 import { memoize } from 'lodash';
 import type { Location } from '../../model/report';
-import { parseFrame } from '../../model/stack-frames';
+import { locationOf, parseFrame } from '../../model/stack-frames';
 import {
   INSTRUMENTED_QUERY,
   type BundledName,
@@ -81,8 +81,4 @@ export class InstrumentedBuild {
       : undefined;
     return this.build.frameAt(path, line, changed?.originalColumn(line, column) ?? column);
   }
-}
-
-function locationOf({ file, line, column }: Location): Location {
-  return { file, line, column };
 }

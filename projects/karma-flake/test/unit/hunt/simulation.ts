@@ -59,8 +59,8 @@ export class Simulation {
   readonly declared: string[];
   /** Each answer as it was announced, with the number of trials until then. */
   readonly told: (Verdict & { after: number })[] = [];
-  /** What every rehearsal claims. */
-  rehearsed: NeededChanges[] = [];
+  /** What every search within a page claims. */
+  foundInPage: NeededChanges[] = [];
   stopAfter = Infinity;
   jobs = 1;
   mostAtOnce = 0;
@@ -118,7 +118,16 @@ export class Simulation {
     return this.run({ order }).results.at(-1)?.status;
   }
 
-  run({ order, encore = 0, until, hollow, undo, withoutFiles, stress, examine }: Trial): TrialRun {
+  run({
+    order,
+    repeatLast = 0,
+    until,
+    skipOwnCode,
+    undo,
+    withoutFiles,
+    stress,
+    examine,
+  }: Trial): TrialRun {
     if (!Array.isArray(order)) throw new Error('Simulated orders are explicit.');
     const last = order.at(-1)!;
     const once = until ? order.filter((spec) => spec !== last) : order;
@@ -145,13 +154,13 @@ export class Simulation {
       if (!withoutFiles?.includes(`${describe}.ts`)) state.add(key);
     }
 
-    for (const spec of [...order, ...Array<string>(encore).fill(last)]) {
+    for (const spec of [...order, ...Array<string>(repeatLast).fill(last)]) {
       const hook = hooks.get(this.describeOf(spec));
       if (hook) state.add(hook);
       if (examine?.specs.includes(spec)) {
         run.examined ??= {
           changes: changesIn(state, examine),
-          needed: this.rehearsed,
+          needed: this.foundInPage,
           unparsed: [],
         };
         const { undo = [], keep } = examine;
@@ -160,7 +169,7 @@ export class Simulation {
           if (isNamed === !keep) state.delete(id);
         }
       }
-      const behaviour = (!hollow?.includes(spec) && this.behaviours[indexOf(spec)]) || {};
+      const behaviour = (!skipOwnCode?.includes(spec) && this.behaviours[indexOf(spec)]) || {};
       const reason = behaviour.aborts?.(page);
       if (reason)
         return { ...run, complete: false, abort: { reason, message: reason, running: spec } };

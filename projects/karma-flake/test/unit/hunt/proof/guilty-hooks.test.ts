@@ -19,9 +19,9 @@ async function hunt(paths: string[], guilty: string) {
       return { id, name: id, suites, hookedSuites };
     }),
   );
-  const runTrial = async ({ order, hollow = [] }: Trial) => {
+  const runTrial = async ({ order, skipOwnCode = [] }: Trial) => {
     const before = (order as string[]).filter((id) => id !== victim);
-    const ran = before.filter((id) => !hollow.includes(id));
+    const ran = before.filter((id) => !skipOwnCode.includes(id));
     const fails = ran.includes(guilty) || before.some((id) => id.split('/').includes(guilty));
     const passes = Object.fromEntries(before.map((id) => [id, 'passed' as const]));
     const findings = [aFinding({ kind: 'spy', specs: ran, affects: [victim] })];

@@ -74,10 +74,13 @@ it.each([
   ['right', ['varA.z'], 2],
   ['wrong', ['varA.x'], 8],
   ['too large', ['varA.x', 'varA.z'], 4],
-])("checks a rehearsal's answer that is %s in fresh pages", async (_, ids, pages) => {
-  const fails = (page: Page) => page.has('varA.z');
-  const suite = new Simulation(9, { 2: { sets: ['varA.x', 'varA.y', 'varA.z'] }, 5: { fails } });
-  suite.rehearsed = [{ group: 'varA as a whole', ids, count: ids.length }];
-  expect((await suite.hunt()).verdictOf(5).proofs).toMatchObject([{ subject: 'varA.z' }]);
-  expect(suite.trials.filter(({ examine }) => examine).length).toBeLessThanOrEqual(pages);
-});
+])(
+  'checks the answer of a search within a page that is %s in fresh pages',
+  async (_, ids, pages) => {
+    const fails = (page: Page) => page.has('varA.z');
+    const suite = new Simulation(9, { 2: { sets: ['varA.x', 'varA.y', 'varA.z'] }, 5: { fails } });
+    suite.foundInPage = [{ group: 'varA as a whole', ids, count: ids.length }];
+    expect((await suite.hunt()).verdictOf(5).proofs).toMatchObject([{ subject: 'varA.z' }]);
+    expect(suite.trials.filter(({ examine }) => examine).length).toBeLessThanOrEqual(pages);
+  },
+);
