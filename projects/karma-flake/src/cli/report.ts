@@ -62,7 +62,8 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
     })),
   );
   const merge = isNamed ? mergeReports : mergeProjects;
-  const result = overview(merge(sources.map((source) => source.report)));
+  const merged = merge(sources.map((source) => source.report));
+  const result = overview(merged);
   if (!isNamed) result.notes.unshift(...untestedProjects(result.report));
 
   const formatters: Record<Format, () => string | Promise<string>> = {
@@ -75,7 +76,7 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
     // Loaded on demand: the XML library would slow the start of every command.
     junit: async () => (await import('../report/formats/junit')).formatJUnit(result),
     markdown: () => formatMarkdown(result),
-    json: () => `${JSON.stringify(result.report, null, 1)}\n`,
+    json: () => `${JSON.stringify(merged, null, 1)}\n`,
   };
   const asked = options.github === true || FORMATS.some((format) => options[format] !== undefined);
   const targets = asked ? options : { ...options, html: join(options.dir, 'report.html') };

@@ -1,4 +1,4 @@
-import { takeWhile, uniq } from 'lodash';
+import { countBy, takeWhile, uniq, uniqBy } from 'lodash';
 import type {
   Allowance,
   StartValue,
@@ -108,7 +108,7 @@ export class ObservationLog {
       ];
     });
     return {
-      leaks,
+      leaks: withoutDoubtInLoops(leaks, catalogue),
       unseenHooks: this.unseenHooks.map(([outsider, first]) => [idOf(outsider), idOf(first)]),
       answers: this.answers.map((answer) => ({ ...answer, spec: idOf(answer.spec) })),
     };
@@ -141,4 +141,19 @@ export class ObservationLog {
     });
     return new Map(named);
   }
+}
+
+/** The specs of a loop run the same code. If one surely leaks into a stub, its last does too. */
+function withoutDoubtInLoops(leaks: Leak[], catalogue: Catalogue): Leak[] {
+  const codeOf = ({ observation: { owner, stub, suspects, change } }: Leak): string | undefined => {
+    const { file, line, suites } = catalogue.spec(owner) ?? {};
+    const isKnown = stub !== undefined && line !== undefined && !suspects;
+    return isKnown ? JSON.stringify([stub, file, line, suites, change]) : undefined;
+  };
+  const sure = leaks.filter(({ doubt }) => !doubt);
+  const culprits = countBy(uniqBy(sure, 'observation.owner'), codeOf);
+  return leaks.map((leak) => {
+    const code = leak.doubt && codeOf(leak);
+    return code && (culprits[code] ?? 0) > 1 ? { ...leak, doubt: undefined } : leak;
+  });
 }

@@ -13,7 +13,7 @@ it('names the culprit of a changed stub and of a timer in a light ng test, and n
     { kind: 'mutation', specs: ['Shared makes an admin'], affects: ['Shared reads later'] },
     { kind: 'timer', specs: ['Poller leaves a timer'], site: { line: 29 } },
   ]);
-  expect(output).toContain('build `user` in a beforeEach');
+  expect(output).toContain('afterEach(() => clearInterval(timer))');
   expect(output).not.toContain('Tidy');
   expect([code, report.runs[0].light]).toEqual([0, true]);
 });

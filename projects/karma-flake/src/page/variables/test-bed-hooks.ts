@@ -55,7 +55,7 @@ export class TestBedHooks {
   changes(next: Owner): Undoable[] {
     return [...this.uses]
       .filter(([, { suite, hook, wasReset }]) =>
-        hook === 'beforeAll' ? wasReset && suite.encloses(next) : !wasReset,
+        hook === 'beforeAll' ? suite.encloses(next) : !wasReset,
       )
       .map(([id, { suite, hook, stack }]) => ({
         id,

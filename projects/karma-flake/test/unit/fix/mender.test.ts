@@ -32,9 +32,9 @@ async function fix(specs: Specs, { red, trials = Infinity, hasLines = true, ...t
   const all = Object.keys(specs).map((id, at) => ({ ...infoOf(id, at), titles: [id], suites: [] }));
   const runTrial: RunTrial = async ({ order }) => {
     if (trials-- <= 0) throw new Stopped();
-    const ids = Array.isArray(order)
-      ? order.filter((id) => typeof specs[id] !== 'string')
-      : declared;
+    const ids = (Array.isArray(order) ? order : declared).filter(
+      (id) => typeof specs[id] !== 'string',
+    );
     const results = ids.map((spec, at) => {
       const hasPassed = (specs[spec] as (before: string[]) => boolean)(ids.slice(0, at));
       return { spec, status: hasPassed ? ('passed' as const) : ('failed' as const) };
