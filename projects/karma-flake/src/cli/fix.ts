@@ -26,7 +26,7 @@ import {
   type ProjectToSearch,
   type Recording,
 } from './support/recording';
-import { isUntouched } from './support/report-files';
+import { filesOf, isWrittenSince } from './support/report-files';
 import { budgetOption, EXIT, hangAfterOption, jobsOption, Session } from './support/session';
 import { hasInName } from '../findings/spec-names';
 
@@ -163,7 +163,8 @@ function verdictsThatHold(project: ProjectToSearch, report: Report): Verdict[] {
     if (!proofs) return isUnchanged;
     if (report.specs[spec]?.line === undefined) return false;
     const used = proofs.map((proof) => ({ ...proof, specs: [spec, ...culprits] }));
-    return isUnchanged || recorded.every((run) => isUntouched(used, run, report));
+    const isWritten = (file: string): boolean => recorded.some((run) => isWrittenSince(run, file));
+    return isUnchanged || !filesOf(used, report).some(isWritten);
   });
 }
 

@@ -4,7 +4,7 @@ import { map } from 'lodash';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
 import { planOrders, recordedOrders } from '../hunt/orders';
 import { FlakeError } from '../model/flake-error';
-import { REPORT_FILE } from '../model/options';
+import { HUNT_FILE, REPORT_FILE } from '../model/options';
 import type { Run } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import { needsDevTools, type Stress } from '../model/stress';
@@ -15,6 +15,7 @@ import { conditions, newSeed, positiveInteger, splitArguments } from './support/
 import { drawsRandomValues } from '../sources/random-draws';
 import {
   ALL_SPECS_GONE,
+  currentRuns,
   openRecording,
   projectsToSearch,
   windowFor,
@@ -33,10 +34,9 @@ import { NX_SINGLE_RUN } from '../workspace/nx';
 import { currentRevision } from '../workspace/revision';
 import type { Target } from '../workspace/targets';
 import { shortPath } from '../model/shell';
+import { knownFrom } from '../run/earlier-runs';
 
 const DEFAULT_ORDERS = 4;
-/** The next test run replaces report.json, and the commands to paste must outlive that. */
-const KEPT_COPY = 'hunt.json';
 
 interface HuntOptions {
   orders?: number;
@@ -107,11 +107,15 @@ async function hunt(
   ): Promise<void> => {
     const { runTrial, declared, suite } = build;
     const search = new Hunt(runTrial, declared, suite, session.progress.onEvent, build.jobs);
+    const earlier = knownFrom(session.dir);
     try {
       await search.run({
         ...planHunt(options, recorded, stress, build, session),
-        hints,
+        ...earlier,
+        hints: [...earlier.hints, ...hints],
         answers: isUnchanged ? verdicts : [],
+        known: currentRuns(recording?.file ?? join(session.dir, REPORT_FILE), target.project),
+        findsLines: true,
       });
     } finally {
       if (search.triedAnOrder) triedProjects++;
@@ -186,7 +190,7 @@ function saveAndPrint(session: Session, triedAnOrder: boolean, missed: string[])
   const report = maskReport(withAdvice(session.report, process.cwd()));
   // With nothing to say, the report that the hunt may have started from stays as it is.
   const file = shortPath(
-    report.runs.length > 0 ? session.save(report, KEPT_COPY, REPORT_FILE) : join(dir, KEPT_COPY),
+    report.runs.length > 0 ? session.save(report, HUNT_FILE, REPORT_FILE) : join(dir, HUNT_FILE),
   );
   const elapsedMs = Date.now() - startedAt;
   process.stdout.write(

@@ -3,7 +3,7 @@ import { dirname, join, relative, sep } from 'node:path';
 import type { Command } from 'commander';
 import { compact, difference, isEqual, once } from 'lodash';
 import { REPORT_FILE } from '../model/options';
-import type { Report } from '../model/report';
+import type { Report, Run } from '../model/report';
 import { projectsWithPlugin } from '../workspace/source-snapshot';
 import { FlakeError } from '../model/flake-error';
 import { formatAnnotations } from '../report/formats/github';
@@ -15,7 +15,7 @@ import { currentRevision } from '../workspace/revision';
 import { maskReport } from '../findings/mask-report';
 import { mergeReports } from '../findings/merge';
 import { overview } from '../report/overview';
-import { dirOption, isUntouched, readNamedReports } from './support/report-files';
+import { dirOption, filesOf, isWrittenSince, readNamedReports } from './support/report-files';
 import { currentReports } from '../run/latest-runs';
 import { mergeProjects, readReport, type StoredReport } from '../store/reports';
 
@@ -67,9 +67,10 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
   if (!isNamed) result.notes.unshift(...untestedProjects(result.report));
 
   const formatters: Record<Format, () => string | Promise<string>> = {
-    html: () =>
+    html: async () =>
       formatHtml(result, {
         root: process.cwd(),
+        mayHaveChanged: await changesSince(merged.runs),
         history: readHistory(options.dir).runs,
         sources,
       }),
@@ -108,13 +109,21 @@ async function report(paths: string[], options: ReportOptions): Promise<void> {
 async function withMissingAdvice(report: Report): Promise<Report> {
   const light = report.runs.filter((run) => run.light && !run.stale && run.findings.length > 0);
   if (light.length === 0) return report;
-  const { commit, uncommitted } = await revisionHere();
-  const findings = light.flatMap((run) => {
-    // A new checkout of the same commit has newer files.
-    const isSameCode = !!commit && run.commit === commit && run.uncommitted === uncommitted;
-    return run.findings.filter((finding) => isSameCode || isUntouched([finding], run, report));
-  });
+  const mayHaveChanged = await changesSince(light);
+  const findings = light
+    .flatMap((run) => run.findings)
+    .filter((each) => !filesOf([each], report).some(mayHaveChanged));
   return { ...report, runs: withAdvice({ ...report, verdicts: [] }, process.cwd(), findings).runs };
+}
+
+/** Tells whether a file may be other than it was in any of the runs. */
+async function changesSince(runs: readonly Run[]): Promise<(file: string) => boolean> {
+  const { commit, uncommitted } = await revisionHere();
+  // A new checkout of the same commit has newer files.
+  const ofOtherCode = runs.filter(
+    (run) => !commit || run.commit !== commit || run.uncommitted !== uncommitted,
+  );
+  return (file) => ofOtherCode.some((run) => isWrittenSince(run, file));
 }
 
 const revisionHere = once(() => currentRevision(process.cwd()));

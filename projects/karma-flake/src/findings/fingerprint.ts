@@ -3,9 +3,11 @@ import type { Finding } from '../model/report';
 import { maskFingerprint } from '../model/secrets';
 import { isSpecFile } from '../sources/bundle';
 import { isCalledDirectly, type Origin } from './origin';
-import type { Observation } from '../model/observations';
+import { UNNAMED_SELECTOR, type Observation } from '../model/observations';
 
 const ANY_KEY = '.*';
+/** A node with a counter in its id is known by that id, whatever its classes. Older baselines have them. */
+const COUNTED_NODE = /^(dom <[\w-]+#[^.>]*#)\.[^>]*>/;
 
 interface Context {
   /** The trimmed source text at the origin's site. */
@@ -56,17 +58,19 @@ export function fingerprintOf(
     case 'console': {
       // One function of the app that logs is one cause, whatever it is given to log.
       const isByApp = site !== undefined && starter === site && !isSpecFile(site.file);
-      return `${kind} ${subject} ${isByApp ? `${site.file} ${site.name.replace(/.*\./, '')}` : gistOf(detail)}`;
+      return `${kind} ${subject} ${isByApp ? `${site.file} ${site.name.replace(/.*\./, '')}` : withoutDetails(detail)}`;
     }
     case 'selector':
-      return `${kind} ${subject === 'a selector' ? where : subject}`;
+      return `${kind} ${subject === UNNAMED_SELECTOR ? where : subject}`;
     default:
       return `${kind} ${subject}`;
   }
 }
 
 /** Each step of a run's end compares the same fingerprints, and masking one takes a dozen searches. */
-export const maskedFingerprint: (fingerprint: string) => string = memoize(maskFingerprint);
+export const maskedFingerprint: (fingerprint: string) => string = memoize((fingerprint: string) =>
+  maskFingerprint(fingerprint).replace(COUNTED_NODE, '$1>'),
+);
 
 export function storedFingerprint(finding: Finding): string {
   return maskedFingerprint(finding.fingerprint ?? `${finding.kind} ${finding.message}`);
@@ -102,7 +106,7 @@ function withoutNumbers(text: string): string {
 }
 
 /** A message without the parts that differ from one occurrence to the next. */
-function gistOf(message: string): string {
+export function withoutDetails(message: string): string {
   const [firstLine = ''] = message.split('\n');
   const code = /\bNG\d{4,}\b/.exec(firstLine)?.[0];
   return code ?? withoutNumbers(firstLine.replace(/\{.*\}|\[.*\]$/, '…')).slice(0, 100);

@@ -68,6 +68,11 @@ export function passesInARow(
   );
 }
 
+export function passedIn(runs: readonly StoredRun[], specs: readonly SpecId[]): SpecId[] {
+  const occurrences = occurrencesOf(specs, runs);
+  return specs.filter((spec) => occurrences.get(spec)?.some(({ outcome }) => outcome !== 'failed'));
+}
+
 /** Every spec that has failed, the highest flake rate first. */
 export function analyseHistory(runs: readonly StoredRun[]): SpecHistory[] {
   const latest = new Map(runs.flatMap((run) => run.failures).map((info) => [info.spec, info]));

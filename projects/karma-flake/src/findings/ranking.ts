@@ -33,6 +33,16 @@ export function isOnlyCounted(finding: Finding, failed: ReadonlySet<SpecId>): bo
   return isInDoubt(finding) && !finding.fails && !finding.affects.some((spec) => failed.has(spec));
 }
 
+/** Decorators keep what they have worked out on a class's prototype, under a key that was not there. */
+function isFilledOnce({ kind, subject = '', change }: Finding): boolean {
+  return (
+    kind === 'module' &&
+    subject.includes('.prototype.') &&
+    change?.from === '(none)' &&
+    /^[[{]/.test(change.to)
+  );
+}
+
 /** Most worth reading first: new, sure, reached a failing spec, strong evidence, wide reach. */
 export function rankFindings(findings: readonly Finding[], results: readonly Result[]): Finding[] {
   const failed = failedSpecs(results);
@@ -41,6 +51,7 @@ export function rankFindings(findings: readonly Finding[], results: readonly Res
   return sortBy(findings, [
     isHidden,
     (finding) => isOnlyCounted(finding, failed),
+    (finding) => isFilledOnce(finding) && shareFailed(finding) === 0,
     (finding) => finding.unasserted === true,
     (finding) => shareFailed(finding) === 0,
     (finding) => -EVIDENCE.indexOf(finding.evidence),

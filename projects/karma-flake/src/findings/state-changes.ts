@@ -4,13 +4,20 @@ import type { Catalogue } from '../sources/catalogue';
 import type { InstrumentedBuild } from '../sources/variables/instrumented-build';
 import { messageOf } from './wording';
 
+export interface SeenInPage {
+  changes: SeenChange[];
+  needed: NeededChanges[];
+  statements: string[];
+}
+
 export function examinedState(
-  { changes: seen, needed }: { changes: SeenChange[]; needed: NeededChanges[] },
+  { changes: seen, needed, statements: ids }: SeenInPage,
   build: InstrumentedBuild,
   catalogue: Catalogue,
 ): ExaminedState {
   const changes = seen.map((each) => stateChangeOf(each, build, catalogue));
-  return { changes, needed, unparsed: build.unparsed };
+  const statements = ids.flatMap((id) => build.statementOf(id) ?? []);
+  return { changes, needed, statements, unparsed: build.unparsed };
 }
 
 function stateChangeOf(

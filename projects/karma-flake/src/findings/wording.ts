@@ -24,6 +24,7 @@ const TITLES: Record<Kind | ProvenKind, string> = {
   'late-expect': 'Expectation after its spec ended',
   reload: 'Full page reload',
   variable: 'Variable left changed',
+  browser: "Browser's object left changed",
   setting: "Jasmine's setting left changed",
   database: 'Database left behind',
   'test-bed': 'TestBed used in the wrong hook',
@@ -36,6 +37,9 @@ const UNWATCHED = 'karma-flake could not watch this run';
 export const HOW_TO_GO_DEEP = 'run with KARMA_FLAKE_DEEP=true, or set settle: true';
 
 export const IN_DOUBT = 'Only a settling trial can tell whether this is a leak.';
+
+export const NO_TEARDOWN =
+  "TestBed runs with destroyAfterEach: false. Components then outlive their spec, and services' ngOnDestroy never runs. That is behind many leaks: remove the option first.";
 
 /** For when the spec's source gives no better answer. */
 export const ADVICE: Record<Kind, string> = {
@@ -100,14 +104,19 @@ export function messageOf({
   return `${titleOf(kind)}: ${subject}${rest}`;
 }
 
-export function fixFor({ kind, subject }: Observation, { starter, frames }: Origin): string {
+export function fixFor(
+  { kind, subject, hasNoTeardown }: Observation,
+  { starter, frames }: Origin,
+): string {
   if (kind === 'late-error' && isRethrownByRxjs(frames))
     return `a subscription ${NO_ERROR_HANDLER}: give it one, or catch the error before it gets there`;
   if (kind === 'clock' && subject.startsWith('fake '))
     return 'tick() until it has run, or clear it, before the spec ends';
   if (kind === 'timer' && starter?.library)
     return `stub or shut down ${starter.library} in this spec, or let it finish`;
-  return ADVICE[kind];
+  // Without a teardown, `ngOnDestroy` comes too late or never.
+  const inTime = 'in afterEach, or turn destroyAfterEach on';
+  return hasNoTeardown ? ADVICE[kind].replace('in ngOnDestroy or afterEach', inTime) : ADVICE[kind];
 }
 
 /** For what a `beforeAll` or an `afterAll` left. */
@@ -136,6 +145,7 @@ export function noteText(note: Note): string {
       return `karma-flake had a fault in its "${note.part}" part, and may have missed leaks there (${note.error}). The specs are not affected.`;
     case 'no-test-bed':
       return "TestBed was not found, so provider stubs were not watched. Call watchTestBed(getTestBed()) from 'karma-flake/testing' in the test set-up file.";
+
     case 'large-stub':
       return `${note.subject} was watched only in part: it has more than ${note.limit} objects (flake.maxObjects), a list of 10,000 items, or an object with over 100,000 keys.`;
   }

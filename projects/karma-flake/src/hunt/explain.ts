@@ -183,7 +183,7 @@ async function findPassingOrder(
     passingIn(search.runs) ??
     (await findPassingNeighbours(
       search,
-      isQuick && !search.hasPassedInTrial ? QUICK_TRIALS : Infinity,
+      isQuick && !search.hasEverPassed ? QUICK_TRIALS : Infinity,
     ));
   if (search.pages === 'shared') return passing;
   if (!passing && bothWays.length > 0) search.noteStep('orders');

@@ -4,6 +4,7 @@ import { asFarAsShown, type Outcome } from '../model/hunt';
 import type { Finding, Result, Run, SpecId, Verdict } from '../model/report';
 import { firstLine } from '../model/text';
 import type { Experiment, TrialRunner } from './trial-runner';
+import type { RanStatement } from '../model/variables';
 
 /** A longer order that names no culprit stays out of the report, whose runs hold it already. */
 const MAX_REPORTED_ORDER = 50;
@@ -46,10 +47,13 @@ export class FailureSearch {
   hint: SpecId[] = [];
   /** Something hints at chance, so the answer needs more repeats than usual. */
   mayBeChance = false;
-  hasPassedInTrial = false;
+  /** In a trial, or in a run that the history holds. */
+  hasEverPassed = false;
   /** It had the same outcome each time when it ran many times in one page. */
   isRepeatable = false;
   messageAlone: string | undefined;
+  /** What its culprits ran, if the trial for its proof has listed that. */
+  statements: RanStatement[] | undefined;
   /** Specs that a trial was to run and that its page did not declare. */
   readonly missing = new Set<SpecId>();
   /** The outcomes in shared pages, by order. */
@@ -129,12 +133,15 @@ export class FailureSearch {
       failure: (failsAlone && this.messageAlone) || this.failure.message,
       reason: undefined,
       proofs: undefined,
+      lines: undefined,
+      leadsTo: undefined,
       suite: undefined,
       suspects: undefined,
       files: undefined,
       note: undefined,
     };
     Object.assign(this.verdict, blank, { verdict }, details);
+    this.statements = undefined;
     this.stage = details.confirmed ? 'done' : 'searching';
   }
 
@@ -167,7 +174,7 @@ export class FailureSearch {
   countTrial(run: Run): Outcome {
     this.verdict.trials = this.trials + 1;
     const outcome = this.outcomeIn(run);
-    this.hasPassedInTrial ||= outcome === 'passed';
+    this.hasEverPassed ||= outcome === 'passed';
     return outcome;
   }
 

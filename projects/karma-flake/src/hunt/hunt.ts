@@ -12,6 +12,9 @@ import { Orders, type OrderPlan } from './orders';
 import { publishProofs } from './proof/proofs';
 import type { Suite } from './suite';
 import { atMostAtOnce, TrialRunner, waitForAll } from './trial-runner';
+import type { SearchContext } from './explain';
+import { findLines, needingLines } from './proof/lines';
+import { triage } from './triage';
 
 /** With fewer spec files, a page that loads them all is quick enough. */
 const MANY_FILES = 12;
@@ -34,10 +37,16 @@ export interface SearchPlan {
   answers?: Verdict[];
   /** Such a file may draw a value once as it loads, which only repeats in new pages can show. */
   drawsRandomValues?: (file: string) => boolean;
+  /** Those of these specs that have passed in an earlier run. */
+  passedBefore?: (specs: SpecId[]) => SpecId[];
+  /** Go on from each culprit to its line. */
+  findsLines?: boolean;
 }
 
 export interface HuntPlan extends SearchPlan {
   orders: OrderPlan[];
+  /** Runs of the very same sources. Each stands in for one run of its order. */
+  known?: Run[];
   /** How often each order runs. */
   repeat?: number;
   stress?: Stress[];
@@ -83,6 +92,7 @@ export class Hunt {
   }
 
   async run(plan: HuntPlan): Promise<void> {
+    this.orders.known = [...(plan.known ?? [])];
     await this.findFailures(plan).finally(() => this.openSearches(plan, this.runs));
     await this.explainAll(plan, false);
     const { orders, stress = [] } = plan;
@@ -112,22 +122,34 @@ export class Hunt {
   private async runOrder(plan: OrderPlan, stress?: Stress): Promise<Run[]> {
     const runs: Run[] = [];
     this.runsByOrder.push(runs);
-    for await (const run of this.orders.run(plan, stress && { stress, watch: false })) {
+    const known = stress ? undefined : this.orders.takeKnown(plan);
+    const isKnown = known && true;
+    for await (const run of known
+      ? [known]
+      : this.orders.run(plan, stress && { stress, watch: false })) {
       run.stress = stress && stressName(stress);
       runs.push(run);
-      this.emit({ type: 'run', run, failed: failuresOf(run).length });
+      this.emit({ type: 'run', run, failed: failuresOf(run).length, isKnown });
     }
     return runs;
   }
 
   /** Each starts from the spec's failure with the fewest specs before it, on this build if any. */
   private openSearches(
-    { recorded = [], hints, answers, drawsRandomValues, only = () => true }: SearchPlan,
+    {
+      recorded = [],
+      hints,
+      answers,
+      drawsRandomValues,
+      passedBefore,
+      only = () => true,
+    }: SearchPlan,
     runs: Run[],
   ): void {
     const here = groupBy(runs.flatMap(failuresOf), 'spec');
     const elsewhere = groupBy(recorded.flatMap(failuresOf), 'spec');
     const [hintFor, answerFor] = [keyBy(hints, 'spec'), keyBy(answers, 'spec')];
+    const passed = new Set(passedBefore?.(Object.keys({ ...elsewhere, ...here })));
     for (const failures of Object.values({ ...elsewhere, ...here })) {
       const failure = minBy(failures, ({ run, spec }) => orderUpTo(run, spec).length);
       if (!failure || !only(failure.spec)) continue;
@@ -142,6 +164,7 @@ export class Hunt {
       search.mayBeChance =
         Boolean(declared.file && drawsRandomValues?.(declared.file)) ||
         this.suite.namesakesOf(spec).length > 0;
+      search.hasEverPassed = passed.has(spec);
       search.hint = union(hintFor[spec]?.culprits, hintFor[spec]?.suspects);
       const answer = answerFor[spec];
       if (answer && spec in here && this.canKeep(answer))
@@ -161,7 +184,7 @@ export class Hunt {
     return search;
   }
 
-  private async explainAll({ confirm }: SearchPlan, isQuick: boolean): Promise<void> {
+  private async explainAll({ confirm, findsLines }: SearchPlan, isQuick: boolean): Promise<void> {
     const all = [...this.searches.values()];
     const open = reject(all, { stage: 'done' });
     const bothWays = (isQuick ? [] : [{ seed: null }, { seed: null, reversed: true }]).map(
@@ -172,16 +195,14 @@ export class Hunt {
     const explainer = new Explainer(context, open, confirm, this.emit);
     try {
       explainer.advance(0);
-      const alwaysFailing = await findAlwaysFailing(open);
-      const last = withTheirTables(alwaysFailing, open);
-      const first = difference(open, last);
-      for (const search of first.length >= ALL_SHARED_FROM ? first : [])
-        if (mayShareAllPages(search, isQuick)) search.pages = 'shared';
-      await explainer.explainAll(first);
-      await concludeBroken(alwaysFailing, bothWays);
-      const notBroken = reject(last, { stage: 'done' });
-      explainer.advance(last.length - notBroken.length);
-      await explainer.explainAll(notBroken);
+      const withoutLines = new Set(findsLines ? all : []);
+      for (const batch of triage(open)) {
+        await explainBatch(batch, explainer, context);
+        // Only now, as the failures need their culprits more than any culprit needs its line.
+        const groups = needingLines([...withoutLines]);
+        for (const search of groups.flat()) withoutLines.delete(search);
+        await this.inSteps('lines', groups, findLines);
+      }
     } finally {
       for (const { verdict, failure } of all) publishProofs(verdict, failure.run);
     }
@@ -219,11 +240,28 @@ export class Hunt {
   }
 }
 
+async function explainBatch(
+  batch: FailureSearch[],
+  explainer: Explainer,
+  { bothWays, isQuick }: SearchContext,
+): Promise<void> {
+  const alwaysFailing = await findAlwaysFailing(batch);
+  const last = withTheirTables(alwaysFailing, batch);
+  const first = difference(batch, last);
+  for (const search of first.length >= ALL_SHARED_FROM ? first : [])
+    if (mayShareAllPages(search, isQuick)) search.pages = 'shared';
+  await explainer.explainAll(first);
+  await concludeBroken(alwaysFailing, bothWays);
+  const notBroken = reject(last, { stage: 'done' });
+  explainer.advance(last.length - notBroken.length);
+  await explainer.explainAll(notBroken);
+}
+
 /** After a test run, a spec that may be simply wrong has no trial to spare for a second search. */
 function mayShareAllPages(search: FailureSearch, isQuick: boolean): boolean {
-  const { ownFilesOnly, mayBeChance, failure, hasPassedInTrial, runs } = search;
+  const { ownFilesOnly, mayBeChance, failure, hasEverPassed, runs } = search;
   const isUsual = ownFilesOnly && !mayBeChance && !failure.aborts && runs.includes(failure.run);
-  return isUsual && (hasPassedInTrial || !isQuick);
+  return isUsual && (hasEverPassed || !isQuick);
 }
 
 function keyOf({ seed, reversed = false, recorded = [] }: OrderPlan): string {

@@ -6,11 +6,12 @@ import { hasFailed, type Run, type SpecId, type Verdict } from '../model/report'
 import { stressName, type Stress } from '../model/stress';
 import { OutcomeVaries, type FailureSearch, type OrderRecord } from './failure-search';
 import { LONG_ORDER } from './trial-runner';
+import { REPEATS_MS } from '../model/trial';
 
 const MAX_EXTRA_RUNS = 19;
 /** Fewer extra runs than this can all agree by chance. */
 const ENOUGH_EXTRA_RUNS = 6;
-const EXTRA_RUNS_MS = 3000;
+
 const RATE_RUNS = 12;
 const SLOW_RATE_RUNS = 3;
 const STRESS_RUNS = 4;
@@ -52,12 +53,13 @@ export async function tryAlone(
 ): Promise<Outcome> {
   const { spec, failure } = search;
   search.noteStep('alone');
-  const extraRuns = failure.aborts ? 0 : search.runsWithin(EXTRA_RUNS_MS, MAX_EXTRA_RUNS);
+  const extraRuns = failure.aborts ? 0 : search.runsWithin(REPEATS_MS, MAX_EXTRA_RUNS);
   const run = await search.run([spec], ownFilesOnly, extraRuns);
   const [first, ...later] = run.results.filter((result) => result.spec === spec).map(hasFailed);
   const isErratic = new Set(later).size > 1;
   // A spec that changes state which it also reads differs once, after its first run.
   const differsOnce = later.length > 0 && later[0] !== first;
+  search.hasEverPassed ||= later.includes(false);
   search.isRepeatable = later.length > 0 && !isErratic && !differsOnce;
   search.mayBeChance ||= isErratic || (later.length < ENOUGH_EXTRA_RUNS && !failure.aborts);
   const morePages = isErratic ? RATE_RUNS - 1 : differsOnce ? 2 : 0;

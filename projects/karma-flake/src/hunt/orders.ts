@@ -1,9 +1,10 @@
-import { difference, memoize, partition, uniqBy } from 'lodash';
+import { difference, isEqual, memoize, partition, pull, uniq, uniqBy } from 'lodash';
 import type { Run, SpecId } from '../model/report';
 import type { Trial } from '../model/trial';
 import { orderOf } from '../findings/failures';
 import type { RunTrial } from '../model/hunt';
 import type { Suite } from './suite';
+import { unfoldFindings } from '../findings/fold';
 
 /** A whole order: Jasmine's for the seed (null is the declared one), or a recorded one. */
 export interface OrderPlan {
@@ -59,6 +60,9 @@ export function recordedOrders(
 
 /** Runs whole orders. */
 export class Orders {
+  /** Runs of the very same sources. */
+  known: Run[] = [];
+
   /** The specs in the order that Jasmine gives them under the seed. */
   private readonly forSeed = memoize(async (seed: string | null): Promise<SpecId[]> =>
     seed === null ? this.declared : orderOf(await this.runTrial({ order: { seed }, dryRun: true })),
@@ -70,6 +74,34 @@ export class Orders {
     /** Told of each spec that a page did not declare, as when its title holds the time. */
     private readonly onMissing?: (spec: SpecId) => void,
   ) {}
+
+  /** A known run of just this order, as one of this build. None is given twice. */
+  takeKnown({ seed, reversed, recorded }: OrderPlan): Run | undefined {
+    const runs = new Set(this.declared);
+    const listed = (recorded ?? this.declared).filter((spec) => runs.has(spec));
+    const run = this.known.find((each) => {
+      const order = uniq(orderOf(each).filter((spec) => runs.has(spec)));
+      if (recorded || seed === null) return isEqual(order, reversed ? listed.toReversed() : listed);
+      return each.seed === seed && !each.reversed && !reversed && order.length === runs.size;
+    });
+    if (!run?.complete || run.stress || run.resumed) return undefined;
+    pull(this.known, run);
+    const { results, errors, browser, timeZone, light } = run;
+    const findings = unfoldFindings(run.findings).map((each) => ({ ...each, fails: undefined }));
+    const startedAt = new Date().toISOString();
+    return {
+      seed,
+      reversed,
+      complete: true,
+      results,
+      errors,
+      findings,
+      browser,
+      timeZone,
+      light,
+      startedAt,
+    };
+  }
 
   /** After an abort, the specs that it never reached get another page, and so another run. */
   async *run(plan: OrderPlan, conditions: Omit<Trial, 'order'> = {}): AsyncGenerator<Run> {

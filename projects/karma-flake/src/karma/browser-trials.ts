@@ -141,6 +141,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
       watch: trial.watch ?? false,
       undo,
       trace: trial.trace ?? [],
+      switches: { skip: trial.examine?.skip, atLoad: trial.examine?.atLoad },
       stress: trial.stress,
       isReported: trial.isReported ?? false,
       keepOpen: trial.keepOpen ?? false,

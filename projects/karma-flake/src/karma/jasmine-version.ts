@@ -30,8 +30,9 @@ export function checkJasmine(version = ''): string | undefined {
         `Use jasmine-core ${NEWEST} or older: see "overrides" or "resolutions" in package.json.`,
     );
   }
-  return major < 3 || (major === 3 && minor < 99)
+  // Trials repeat a spec with `Spec.reset`, which came in 3.10.
+  return major < 3 || (major === 3 && minor < 10)
     ? `${loading}, with which nothing can be settled, retried, explained or hunted. ` +
-        'Install jasmine-core 3.99 or later.'
+        'Install jasmine-core 3.10 or later.'
     : undefined;
 }

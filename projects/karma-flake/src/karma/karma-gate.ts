@@ -70,7 +70,8 @@ export class KarmaGate {
     };
     // The specs have had their run, so a trial that is slow or crashes must not make Karma fail it.
     browser.refreshNoActivityTimeout = () => {
-      if (!this.isFinishing) refreshNoActivityTimeout.call(browser);
+      // A word from a trial that was cut off would start a timer that keeps the process alive.
+      if (!this.isFinishing && browser.isNotConnected()) refreshNoActivityTimeout.call(browser);
     };
     browser.onSocketDisconnect = (...args) => {
       const tell = (): void => onSocketDisconnect.apply(browser, args);

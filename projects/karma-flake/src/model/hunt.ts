@@ -30,12 +30,13 @@ export type RunTrial = (trial: Trial) => Promise<TrialRun>;
 
 export class Stopped extends Error {}
 
-export type HuntPhase = 'find' | 'explain' | 'stress' | 'replay';
+export type HuntPhase = 'find' | 'explain' | 'lines' | 'stress' | 'replay';
 
 export type HuntEvent =
   | { type: 'progress'; phase: HuntPhase; done: number; total: number }
   | { type: 'trial' }
-  | { type: 'run'; run: Run; failed: number }
+  /** `isKnown`: an earlier command ran it. */
+  | { type: 'run'; run: Run; failed: number; isKnown?: boolean }
   /** Only a final verdict is announced. `others` counts the specs that got the same answer along with this one. */
   | { type: 'verdict'; verdict: Verdict; others?: number };
 
@@ -67,7 +68,7 @@ export function asFarAsShown(given: Verdict): Verdict {
   const { spec, verdict, culprits, order, reason } = given;
   if (isFinal(given) || (verdict === 'unexplained' && reason !== 'load')) return given;
   return {
-    ...omit(given, 'proofs', 'suite', 'files', 'fix', 'patch', 'note'),
+    ...omit(given, 'proofs', 'lines', 'leadsTo', 'suite', 'files', 'fix', 'patch', 'note'),
     verdict: 'unexplained',
     reason: culprits.length > 0 ? 'stopped' : 'fails-alone',
     confirmed: false,

@@ -27,7 +27,7 @@ export type Kind = (typeof KINDS)[number];
 export const DEEP_KINDS: readonly Kind[] = ['module', 'global'];
 
 /** Kinds that only a trial sees. They are reported when proven, and no option names them. */
-export const PROVEN_KINDS = ['variable', 'setting', 'database', 'test-bed'] as const;
+export const PROVEN_KINDS = ['variable', 'browser', 'setting', 'database', 'test-bed'] as const;
 
 export type ProvenKind = (typeof PROVEN_KINDS)[number];
 

@@ -38,6 +38,8 @@ export interface PagePlan {
   watch: boolean;
   undo: boolean;
   trace: string[];
+  /** Known before the files load, unlike the rest of the examination. */
+  switches: Pick<Examination, 'skip' | 'atLoad'>;
   stress: Stress | undefined;
   isReported: boolean;
   keepOpen: boolean;
@@ -112,6 +114,8 @@ export type PageEvent =
     }
   | ObservationEvent
   | { type: 'examined'; changes: SeenChange[] }
+  | { type: 'noTeardown' }
+  | { type: 'ran'; statements: string[] }
   | { type: 'searchedInPage'; needed: NeededChanges[] }
   /** `isUnwatched` is set if the page misses findings for the reason that the note gives. */
   | { type: 'note'; note: Note; isUnwatched?: boolean }

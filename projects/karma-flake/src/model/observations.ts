@@ -8,6 +8,8 @@ export const ROOT: NodeIndex = -1;
 
 /** One thing that one owner left behind. The server groups these into findings. */
 export interface Observation {
+  /** Its spec's TestBed has `destroyAfterEach: false`. */
+  hasNoTeardown?: true;
   kind: Kind;
   owner: NodeIndex;
   subject: string;
@@ -86,3 +88,8 @@ export type Note =
   | { about: 'fault'; part: string; error: string }
   | { about: 'no-test-bed' }
   | { about: 'large-stub'; subject: string; limit: number };
+
+export const UNNAMED_SELECTOR = 'a selector';
+
+/** Passing specs listed per observation. A leaked interval would otherwise list the whole suite. */
+export const MAX_REACHED = 25;

@@ -83,3 +83,5 @@ export const DEFAULT_DIR = '.karma-flake';
 export const DEFAULT_BASELINE = 'karma-flake.baseline.json';
 export const DEFAULT_QUARANTINE = 'karma-flake.quarantine.json';
 export const REPORT_FILE = 'report.json';
+/** The next test run replaces report.json, and a hunt's commands to paste must outlive that. */
+export const HUNT_FILE = 'hunt.json';

@@ -171,6 +171,15 @@ const verdict = z.object({
     .array(finding)
     .optional()
     .describe('With only these undone, a victim passes. Given only these, a brittle spec passes.'),
+  lines: z
+    .array(location)
+    .optional()
+    .describe(
+      "The culprit's lines. With only these skipped, a victim passes and a brittle spec fails.",
+    ),
+  leadsTo: location
+    .optional()
+    .describe('The line that "lines" lead to. Skipping it is enough too.'),
   fix: z.string().optional().describe('What to do, if no proof says so.'),
   patch: z.string().optional().describe('The edit that "karma-flake fix" would try, as a diff.'),
   note: z.string().optional().describe('What kept the state from being seen.'),

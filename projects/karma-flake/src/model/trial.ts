@@ -3,6 +3,9 @@ import type { Run, SpecId, SpecInfo } from './report';
 import type { Stress } from './stress';
 import type { Examination, ExaminedState } from './variables';
 
+/** No further repeat of a spec in its page starts after this long. */
+export const REPEATS_MS = 3000;
+
 /** One experiment in a fresh page of the build that Karma already serves. */
 export interface Trial {
   /**

@@ -1,7 +1,7 @@
 // What trials with instrumented scripts are asked, and what they answer.
 import type { ProvenKind } from './kinds';
 import type { NodeIndex } from './observations';
-import type { Finding, SpecId } from './report';
+import type { Finding, Location, SpecId } from './report';
 
 /** The global that instrumented code calls. It is short, as it stands around every call. */
 export const RUNTIME_KEY = '__kf';
@@ -9,7 +9,7 @@ export const RUNTIME_KEY = '__kf';
 /** In the query of an instrumented script's URL. */
 export const INSTRUMENTED_QUERY = 'karma-flake-variables';
 
-/** Whose variables a trial sees. The libraries' come on top of the project's. */
+/** Whose state a trial sees. With the libraries' come the browser's objects and DOM nodes. */
 export type Reach = 'project' | 'libraries';
 
 /** Asks a trial what its other specs have changed by the time that `specs` start. */
@@ -22,6 +22,18 @@ export interface Examination<Spec = SpecId> {
   keep?: string[];
   /** Repeat the last spec in the page, to find which changes to undo, or to keep, so that it passes. */
   searchInPage?: 'undo' | 'keep';
+  /** Ids of statements that the other specs and their hooks skip. No state is read then. */
+  skip?: string[];
+  /** List and skip the statements that run as the files load, in place of the other specs'. */
+  atLoad?: boolean;
+}
+
+/** A statement that ran. One outside the spec files has the id `<spec's statement>><its own>`. */
+export interface RanStatement {
+  id: string;
+  at: Location;
+  /** Its line of the source, if that is in a spec file. */
+  text?: string;
 }
 
 /** Of one variable: the changes that the search in the page could not do without. */
@@ -85,6 +97,8 @@ export interface ExaminedState {
   needed: NeededChanges[];
   /** Source files that could not be parsed, and ran unchanged. */
   unparsed: string[];
+  /** What the other specs ran, each statement where it first did. */
+  statements?: RanStatement[];
 }
 
 export interface RuntimeVariable extends BundledName {
@@ -104,6 +118,10 @@ export interface Runtime {
   <T>(value: T, call?: number): T;
   /** Stands first in each function. */
   enter(): void;
+  /** Stands before each statement, which is skipped on false. `place` is as in `BundledName`. */
+  runs(place: string, isInSpecFile?: 1): boolean;
+  /** What a skipped `await` waits for. */
+  pause(): unknown;
   /** Stands around an argument that is made on the spot. */
   given<T>(call: number, value: T): T;
   /** Scopes that are made now can outlive a spec: files are loading, or a `beforeAll` runs. */

@@ -20,6 +20,7 @@ import { captureStack } from './core/stack';
 import { TestBedWatch } from './core/test-bed';
 import { followPlan, prepareJasmine, prepareTrialPage } from './trials/trial-page';
 import { Examiner } from './variables/examiner';
+import { Statements } from './variables/statements';
 
 const karma = karmaContext();
 const plan: PagePlan | undefined = planOfThisPage();
@@ -71,7 +72,9 @@ const hooks: PageHooks = {
       beforeExecute(prepareRun, (error) => karma.error((error as Error).stack ?? String(error)));
       addLastingReporter(lifecycle);
       tree.record();
-      if (runtime) detectors.add('variables', () => new Examiner(page, runtime));
+      if (!runtime || !plan) return;
+      detectors.add('statements', () => new Statements(page, runtime, plan.switches));
+      if (!plan.switches.skip) detectors.add('variables', () => new Examiner(page, runtime));
     }),
   allow: (rule) => {
     const stack = captureStack();

@@ -5,13 +5,17 @@ import { count, printable } from '../model/text';
 import type { HuntEvent, HuntPhase } from '../model/hunt';
 import { stateText } from './stories';
 import { runLabel, titleOfSpec } from './overview';
+import { uniqBy } from 'lodash';
 
 const REDRAW_MS = 500;
+/** Without a terminal, a line comes at least every 10 s. */
+const QUIET_MS = 9000;
 const CLEAR_LINE = '\r\u001b[K';
 
 const PHASES: Record<HuntPhase, string> = {
   find: 'Trying orders',
   explain: 'Explaining failures',
+  lines: 'Finding the lines',
   stress: 'Trying stress conditions',
   replay: 'Replaying',
 };
@@ -27,21 +31,22 @@ export function duration(ms: number): string {
   return seconds < 60 ? `${seconds}s` : `${Math.floor(seconds / 60)}m ${seconds % 60}s`;
 }
 
-/** Plain lines for what is done. On a terminal, a last line tells how far the rest is. */
+/** Plain lines for what is done. A status line tells how far the rest is. */
 export class Progress {
   trials = 0;
   /** `fix` builds the same again, and says so itself. */
   private built = '';
   private status = { text: '', since: 0, done: 0, total: 0, doneAt: 0 };
-  private readonly timer: NodeJS.Timeout | undefined;
+  private printedAt = Date.now();
+  private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly output: Output,
     private readonly specs: Readonly<Record<string, SpecInfo>>,
-    isLive = Boolean(output.isTTY) && !process.env['CI'] && process.env['TERM'] !== 'dumb',
-  ) {
-    if (isLive) this.timer = setInterval(() => this.redraw(), REDRAW_MS).unref();
-  }
+    private readonly isLive = Boolean(output.isTTY) &&
+      !process.env['CI'] &&
+      process.env['TERM'] !== 'dumb',
+  ) {}
 
   building(command: string[]): void {
     const text = printable(shellCommand(command));
@@ -58,7 +63,10 @@ export class Progress {
 
   readonly onEvent = (event: HuntEvent): void => {
     if (event.type === 'trial') this.trials++;
-    if (event.type === 'run') this.line(`  ${runLine(event.run, event.failed)}`);
+    if (event.type === 'run')
+      this.line(
+        `  ${runLine(event.run, event.failed)}${event.isKnown ? ' (from the last run)' : ''}`,
+      );
     // The result gives a broken spec its one line.
     if (event.type === 'verdict' && (event.verdict.verdict !== 'broken' || event.verdict.aborts))
       this.line(`  ${this.verdictLine(event.verdict, event.others)}`);
@@ -72,26 +80,30 @@ export class Progress {
   };
 
   line(text: string): void {
-    this.output.write(`${this.timer ? CLEAR_LINE : ''}${text}\n`);
+    this.printedAt = Date.now();
+    this.output.write(`${this.isLive ? CLEAR_LINE : ''}${text}\n`);
   }
 
   /** Clears the last line until the next phase begins. */
   pause(): void {
     this.begin('', 0);
-    if (this.timer) this.output.write(CLEAR_LINE);
+    if (this.isLive) this.output.write(CLEAR_LINE);
   }
 
   private begin(text: string, total: number): void {
     this.status = { text, total, done: 0, since: Date.now(), doneAt: Date.now() };
+    clearInterval(this.timer);
+    if (text !== '') this.timer = setInterval(() => this.redraw(), REDRAW_MS).unref();
   }
 
   private redraw(): void {
     const { text, since, done, total, doneAt } = this.status;
-    if (!this.timer || text === '') return;
+    if (text === '' || (!this.isLive && Date.now() - this.printedAt < QUIET_MS)) return;
     const parts = [total > 0 ? `${text} ${done}/${total}` : text, duration(Date.now() - since)];
     if (this.trials > 0) parts.push(count(this.trials, 'trial'));
     const left = ((doneAt - since) / done) * (total - done) - (Date.now() - doneAt);
-    if (done > 0 && left > 0) parts.push(`about ${duration(left)} left`);
+    if (this.isLive && done > 0 && left > 0) parts.push(`about ${duration(left)} left`);
+    if (!this.isLive) return this.line(`  ${parts.join(', ')}`);
     this.output.write(CLEAR_LINE + parts.join(' · ').slice(0, (this.output.columns || 80) - 1));
   }
 
@@ -112,7 +124,8 @@ export class Progress {
 
 function runLine({ seed, reversed, stress, results, abort, errors }: Run, failed: number): string {
   const name = runLabel({ seed, reversed, stress });
-  const ran = results.filter(({ status }) => status !== 'skipped').length;
+  // Jasmine 3 reports a spec twice if it calls `done` twice.
+  const ran = uniqBy(results, 'spec').filter(({ status }) => status !== 'skipped').length;
   const ending = abort ? `, ended early (${abort.reason})` : '';
   const outside = errors?.length ? `, ${count(errors.length, 'error')} outside specs` : '';
   return printable(`${name}: ${count(ran, 'spec')}, ${failed} failed${outside}${ending}`);

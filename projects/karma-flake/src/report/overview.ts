@@ -19,6 +19,7 @@ import { asFarAsShown } from '../model/hunt';
 import { count, firstLine, specTitle } from '../model/text';
 import { lineOf, storiesOf, type Story } from './stories';
 import { tallyOf, totalsText, type SpecOutcome, type Tally } from './tally';
+import { MAX_REACHED } from '../model/observations';
 
 export type Status = Result['status'] | 'quarantined';
 
@@ -204,6 +205,11 @@ export function specOutcomes(
     const status = result ? statusOf(result) : 'skipped';
     return { id, name, file, line, titles, project, result, status };
   });
+}
+
+/** A page lists only so many of the specs that one leak has reached. */
+export function mayReachMore({ affects }: Finding): boolean {
+  return affects.length >= MAX_REACHED;
 }
 
 export function titleOfSpec(report: Pick<Report, 'specs'>, id: SpecId): string {

@@ -1,5 +1,5 @@
 // A story is the failed specs that have one explanation. Every format tells it in these words.
-import { compact, groupBy, keyBy, sortBy, uniq, uniqBy } from 'lodash';
+import { compact, countBy, groupBy, intersection, keyBy, sortBy, uniq, uniqBy } from 'lodash';
 import { asFarAsShown } from '../model/hunt';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Abort, Finding, Location, Report, SpecId, Verdict } from '../model/report';
@@ -26,6 +26,8 @@ export interface Story {
   lead: Verdict;
   verdicts: Verdict[];
   proofs: Finding[];
+  /** Specs that fail with the same message, and that time ran out for. */
+  unchecked?: number;
 }
 
 export interface StoryRow {
@@ -34,7 +36,7 @@ export interface StoryRow {
   /** A place or a command, set apart from the text. */
   aside?: string;
   /** What the text is about, for a format that can show more than text. */
-  about?: { state: Finding } | { write: Finding } | { spec: SpecId };
+  about?: { state: Finding } | { write: Finding } | { spec: SpecId } | { lines: Location[] };
 }
 
 /** ✖ is kept for what is proven, what ended a run, and what fails it. */
@@ -67,6 +69,10 @@ const STEPS: Record<NonNullable<Verdict['tried']>[number], string> = {
   files: 'without the other spec files',
   stress: 'the condition again',
 };
+
+/** So many specs that always fail share their pages. */
+export const LARGE_GROUP = 10;
+const APART = 'apart from their describes, several to a page';
 
 const FIXES: Partial<Record<Reason, string>> = {
   load: "move that file's set-up into a beforeEach, and undo it afterwards",
@@ -105,9 +111,17 @@ export function storiesOf(report: Pick<Report, 'verdicts'>): Story[] {
   const all = report.verdicts.map(asFarAsShown);
   const bySpec = keyBy(all, 'spec');
   const groups = Object.values(groupBy(all, (verdict) => causeOf(verdict, bySpec)));
+  const leftOver = countBy(all.filter(isLeftOver), messageOf);
   const stories = groups.map((verdicts): Story => {
-    const lead = verdicts[0] as Verdict;
-    return { answer: answerOf(lead), lead, verdicts, proofs: uniqBy(lead.proofs, 'message') };
+    const lead = verdicts.find(({ lines }) => lines) ?? (verdicts[0] as Verdict);
+    const unchecked = failsAloneToo(lead) ? leftOver[messageOf(lead)] : undefined;
+    return {
+      answer: answerOf(lead),
+      lead,
+      verdicts,
+      proofs: uniqBy(lead.proofs, 'message'),
+      unchecked,
+    };
   });
   return sortBy(stories, [
     ({ lead }) => isLeftOver(lead),
@@ -118,13 +132,18 @@ export function storiesOf(report: Pick<Report, 'verdicts'>): Story[] {
   ]);
 }
 
+/** Angular's errors go by their code, as each names its own component and values. */
+function messageOf({ failure = '' }: Verdict): string {
+  return /\bNG\d{4,}\b/.exec(firstLine(failure))?.[0] ?? `:${firstLine(failure)}`;
+}
+
 /** Verdicts with the same key are one story. */
 function causeOf(each: Verdict, verdicts: Record<SpecId, Verdict>): string {
-  const { spec, verdict, culprits, suite, files, reason, aborts, failure, project } = each;
+  const { spec, verdict, culprits, suite, files, reason, aborts, project } = each;
   if (verdict === 'nondeterministic' || (aborts && culprits.length === 0))
     return JSON.stringify([spec, project]);
   if (culprits.length === 0) {
-    const detail = failsAloneToo(each) ? firstLine(failure ?? '') : each.suspects;
+    const detail = failsAloneToo(each) ? messageOf(each) : each.suspects;
     return JSON.stringify([verdict, reason, files, detail]);
   }
   // Two culprits that break each other are one cause.
@@ -191,18 +210,19 @@ export function claimOf(story: Story, voice: Voice): string {
 /** The state, the line that wrote it and the proof; or else what is known short of that. */
 export function evidenceRows(story: Story, report: Report, voice: Voice): StoryRow[] {
   const { answer, lead, proofs } = story;
-  const { culprits, site, stress = [], suspects = [], note } = lead;
+  const { culprits, site, lines, stress = [], suspects = [], note } = lead;
   const hasCulprit = answer === 'victim' || answer === 'brittle';
   const culpritLines = uniq(culprits.map((id) => voice.place(lineOf(report, id, suiteOf(story)))));
   return compact([
     ...proofs.flatMap((proof) => stateRows(proof, answer, voice)),
     hasCulprit && proofs.length === 0 && { label: 'state', text: 'not found' },
-    ...(proofs.some((proof) => proof.site) ? [] : compact(culpritLines)).map((text) => ({
+    ...(lines || proofs.some((proof) => proof.site) ? [] : compact(culpritLines)).map((text) => ({
       label: culpritLabel(answer),
       text,
     })),
     site && { label: 'started', text: voice.place(site) },
     proofs.length > 0 && { label: 'proof', text: proofText(story) },
+    ...lineRows(story, voice),
     ...stress.map(({ condition, failed, runs }) => ({
       label: 'under',
       text: condition,
@@ -214,7 +234,8 @@ export function evidenceRows(story: Story, report: Report, voice: Voice): StoryR
       aside: voice.place(report.specs[id] ?? {}),
       about: { spec: id },
     })),
-    answer === 'unexplained' && triedRow(lead),
+    (answer === 'unexplained' || (story.verdicts.length >= LARGE_GROUP && answer === 'broken')) &&
+      triedRow(story),
     note && { label: 'note', text: note },
   ]);
 }
@@ -243,10 +264,30 @@ export function proofText({ answer, proofs }: Story): string {
   return `with only ${that} ${proofs.every(({ change }) => change) ? 'put back' : 'undone'}, it passes`;
 }
 
-function triedRow({ tried = [], trials = 0 }: Verdict): StoryRow | undefined {
+function lineRows({ answer, lead, proofs }: Story, voice: Voice): StoryRow[] {
+  const { lines, leadsTo, confirmed, culprits, files } = lead;
+  if (!lines) {
+    const isUnknown =
+      confirmed && (culprits.length > 0 || files) && !proofs.some(({ site }) => site);
+    return isUnknown ? [{ label: 'line', text: 'not found' }] : [];
+  }
+  const which = lines.length > 1 ? 'these lines' : 'this line';
+  const outcome = answer === 'brittle' ? 'fails' : 'passes';
+  const aside = `with only ${which} skipped, it ${outcome}`;
+  return compact([
+    { label: 'line', text: lines.map(voice.place).join(' and '), aside, about: { lines } },
+    leadsTo && { label: 'leads to', text: voice.place(leadsTo), about: { lines: [leadsTo] } },
+  ]);
+}
+
+/** How far the search went. For a group, that is what was done for each of its specs. */
+export function triedRow({ lead, verdicts }: Story): StoryRow | undefined {
+  const { trials = 0 } = lead;
+  const tried = intersection(...verdicts.map((each) => each.tried));
   if (tried.length === 0 || trials === 0) return undefined;
-  const steps = tried.map((step) => STEPS[step]).join('; ');
-  return { label: 'tried', text: `${steps} (${count(trials, 'trial')})` };
+  const isGroup = verdicts.length >= LARGE_GROUP;
+  const steps = tried.map((step) => (isGroup && step === 'alone' ? APART : STEPS[step])).join('; ');
+  return { label: 'tried', text: isGroup ? steps : `${steps} (${count(trials, 'trial')})` };
 }
 
 /** The line of a spec, or of the `describe` of that name around it. */
@@ -254,6 +295,17 @@ export function lineOf(report: Report, id: SpecId, suite?: string): Partial<Loca
   const { file, line, hooked } = report.specs[id] ?? {};
   if (suite === undefined) return { file, line };
   return hooked?.find(({ name }) => name === suite)?.at ?? { file };
+}
+
+/** The expectation that failed, or else the spec's own line. */
+export function failurePlace(
+  { specs, runs }: Report,
+  { spec, failure }: Verdict,
+): Partial<Location> {
+  const { file, line } = specs[spec] ?? {};
+  const results = runs.map((run) => run.results.find((each) => each.spec === spec));
+  const stack = results.find((each) => each?.failure === failure)?.stack;
+  return { file, line: stack?.find((frame) => frame.file === file)?.line ?? line };
 }
 
 export function fixesOf({ answer, lead, proofs }: Story): string[] {

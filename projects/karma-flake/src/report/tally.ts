@@ -1,5 +1,5 @@
 // The counts that the terminal, the HTML, the Markdown and JUnit all show.
-import { compact, countBy } from 'lodash';
+import { compact, countBy, without } from 'lodash';
 import type { Verdict } from '../model/report';
 import { count, digits } from '../model/text';
 import { ANSWERS, answerOf, type Answer } from './stories';
@@ -73,9 +73,11 @@ export function answersText({ answers, proven }: Tally): string {
   const given = ANSWERS.filter((answer) => answers[answer] > 0);
   const total = given.reduce((sum, answer) => sum + answers[answer], 0);
   if (total === 0) return '';
-  const kinds = given.map((answer) => ANSWER_TEXTS[answer](answers[answer])).join(', ');
+  const kinds = without(given, 'unexplained')
+    .map((answer) => ANSWER_TEXTS[answer](answers[answer]))
+    .join(', ');
   return compact([
-    `${digits(total - answers.unexplained)} of ${count(total, 'failure')} explained: ${kinds}.`,
+    `${digits(total - answers.unexplained)} of ${count(total, 'failure')} explained${kinds && `: ${kinds}`}.`,
     answers.victim + answers.brittle > 0 && `${digits(proven)} proven down to the state.`,
   ]).join(' ');
 }

@@ -132,7 +132,7 @@ async function retry(ending: StepResult, tools: StepTools): Promise<StepResult> 
 
 async function explain(ending: StepResult, tools: StepTools): Promise<StepResult> {
   const { log, context, runMs, interruption } = tools;
-  const { explain: time, watched } = context.settings;
+  const { explain: time, watched, dir } = context.settings;
   if (!time || watched.length === 0 || interruption.aborted) return ending;
   const failed = difference(failedIn(ending), [...context.explained]);
   if (failed.length === 0) return ending;
@@ -140,13 +140,16 @@ async function explain(ending: StepResult, tools: StepTools): Promise<StepResult
 
   const limitMs = time === true ? clamp(runMs, SHORTEST_MS, LONGEST_EXPLANATION_MS) : time;
   const deadline = Date.now() + limitMs * (1 - CONCLUDING_SHARE);
-  // On a terminal, the hunt keeps a line of its own up to date.
-  const activity = process.stdout.isTTY ? undefined : 'looking for the cause';
-  const trials = tools.limited({ activity, deadline });
+  // The hunt shows its own progress.
+  const trials = tools.limited({ activity: undefined, deadline });
   // The search wants every suspect, and writes its proofs into the findings that it is given.
   const findings = ending.run.resumed ? structuredClone(ending.run.findings) : log.toRun().findings;
   const verdicts = await trials.during(() =>
-    explainFailures({ ...ending.run, findings }, { specs: log.specs, failed, limitMs }, trials.run),
+    explainFailures(
+      { ...ending.run, findings },
+      { specs: log.specs, failed, limitMs, dir },
+      trials.run,
+    ),
   );
   return { ...ending, verdicts, deadline };
 }

@@ -6,14 +6,21 @@ import { joinKeys } from '../findings/fold';
 import { failureStack } from '../findings/origin';
 import { markUnasserted } from '../findings/ranking';
 import type { PageEvent } from '../model/messages';
-import type { Abort, Finding, Result, Run, SpecId } from '../model/report';
+import {
+  hasFailed,
+  type Abort,
+  type Finding,
+  type Result,
+  type Run,
+  type SpecId,
+} from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import type { DeclaredSpec, Trial } from '../model/trial';
-import type { NeededChanges, SeenChange } from '../model/variables';
-import { abortMessage, noteText } from '../findings/wording';
+import { abortMessage, NO_TEARDOWN, noteText } from '../findings/wording';
 import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 import type { Observation, NodeIndex } from '../model/observations';
+import type { SeenInPage } from '../findings/state-changes';
 
 type SpecDone = Extract<PageEvent, { type: 'specDone' }>;
 
@@ -45,11 +52,8 @@ export class PageLog {
   /** Why some of the page was not watched, if that is so. */
   unwatched: string | undefined;
   /** What a trial with instrumented scripts has seen. */
-  readonly examined: { changes: SeenChange[]; needed: NeededChanges[] } = {
-    changes: [],
-    needed: [],
-  };
-
+  readonly examined: SeenInPage = { changes: [], needed: [], statements: [] };
+  private hasNoTeardown = false;
   private ending: Pick<Abort, 'reason' | 'message'> | undefined;
   private running: NodeIndex | undefined;
   private readonly done: SpecDone[] = [];
@@ -87,6 +91,12 @@ export class PageLog {
         break;
       case 'examined':
         this.examined.changes = event.changes;
+        break;
+      case 'noTeardown':
+        this.hasNoTeardown = true;
+        break;
+      case 'ran':
+        this.examined.statements = event.statements;
         break;
       case 'searchedInPage':
         this.examined.needed = event.needed;
@@ -188,18 +198,21 @@ export class PageLog {
       },
     );
     const seen = (): Finding[] => this.withUnassertedMarked(map(this.causes(), 'finding'));
+    const all = findings ?? joinKeys({ findings: seen(), results });
+    const hasTrouble = all.length > 0 || results.some(hasFailed);
+    const notes = uniq([...(this.hasNoTeardown && hasTrouble ? [NO_TEARDOWN] : []), ...this.notes]);
     return {
       seed: null,
       ...this.started,
       complete: this.isDone,
       results,
-      findings: findings ?? joinKeys({ findings: seen(), results }),
+      findings: all,
       errors:
         this.errors.length > 0
           ? this.errors.map(({ message, after }) => ({ message, after: idOf(after) }))
           : undefined,
       abort: this.ending && { ...this.ending, running: idOf(this.running) },
-      notes: this.notes.length > 0 ? uniq(this.notes) : undefined,
+      notes: notes.length > 0 ? notes : undefined,
     };
   }
 

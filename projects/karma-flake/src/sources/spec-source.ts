@@ -10,6 +10,8 @@ const ROLES = new Map<string, Role>([
   ...(['beforeEach', 'afterEach', 'beforeAll', 'afterAll'] as const).map((it) => [it, it] as const),
 ]);
 
+export const roleOfName = (name: string): Role | undefined => ROLES.get(name);
+
 /** What a call declares, judged by the function's name alone. */
 export function roleOfCall(node: Node): Role | undefined {
   const callee = node.type === 'CallExpression' ? node.callee : undefined;

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { compact, map, uniq, uniqBy } from 'lodash';
+import { attempt, compact, isError, map, uniq, uniqBy } from 'lodash';
 import { orderOf } from '../../findings/failures';
 import { tellingRuns } from '../../hunt/selection';
 import type { Launch } from '../../karma/launcher/karma-process';
@@ -58,6 +58,15 @@ export interface Recording {
 export function openRecording(path: string, testArgs: string[]): Recording {
   const file = recordingFile(path);
   return { file, report: withChosenProjects(readRecording(file), testArgs) };
+}
+
+/** The report's runs of this project, if it can be read and no source has changed since. */
+export function currentRuns(file: string, project: string | undefined): Run[] {
+  const runs = attempt(() => {
+    const own = readRecording(file).runs.filter((run) => run.project === project);
+    return own[0] && isCurrent(own[0], file) ? own : [];
+  });
+  return isError(runs) ? [] : runs;
 }
 
 /** A project to hunt in or to fix, with its part of the report. */

@@ -37,14 +37,17 @@ export function readNamedReports(paths: readonly string[]): StoredReport[] {
   });
 }
 
-/** Whether no file of these findings or of their specs has been written since the run started. */
-export function isUntouched(findings: Finding[], { startedAt = '' }: Run, report: Report): boolean {
+/** The files of these findings and of their specs. */
+export function filesOf(findings: Finding[], report: Report): string[] {
   const places = findings.flatMap(({ specs, site, calledFrom, variable }) => [
     ...specs.map((id) => report.specs[id]),
     ...[site, calledFrom, variable?.declared],
   ]);
-  return compact(places.map((each) => each?.file)).every((file) => {
-    const { mtimeMs = 0, ctimeMs = 0 } = statSync(file, { throwIfNoEntry: false }) ?? {};
-    return Math.max(mtimeMs, ctimeMs) < Date.parse(startedAt);
-  });
+  return compact(places.map((each) => each?.file));
+}
+
+/** True too if the run does not say when it started. */
+export function isWrittenSince({ startedAt = '' }: Run, file: string): boolean {
+  const { mtimeMs = 0, ctimeMs = 0 } = statSync(file, { throwIfNoEntry: false }) ?? {};
+  return !(Math.max(mtimeMs, ctimeMs) < Date.parse(startedAt));
 }

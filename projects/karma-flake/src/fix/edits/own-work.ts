@@ -156,12 +156,20 @@ export function disconnectObserver(leak: LeakInFile): Edit[] {
   return made ? keepAndEnd(leak, made, 'observer', type, (name) => `${name}?.disconnect()`) : [];
 }
 
+/** A counter in an id, and with it the classes, depend on which specs have run before. */
+function selectorOf(subject: string): string | undefined {
+  const selector = /^<([\w-]+[#.][\w#.-]+)> in <body>$/.exec(subject)?.[1];
+  return selector?.replace(/#([\w-]*?)\d+(\..*)?$/, (whole, start) =>
+    start ? `[id^="${start}"]` : whole,
+  );
+}
+
 export function removeNode(leak: LeakInFile): Edit[] {
   const call = leak.find((path) =>
     isCallTo(path, 'appendChild', 'insertBefore', 'append', 'prepend'),
   );
   const [node] = call ? children(call, 'arguments') : [];
-  const selector = /^<([\w-]+[#.][\w#.-]+)> in <body>$/.exec(leak.finding.subject ?? '')?.[1];
+  const selector = selectorOf(leak.finding.subject ?? '');
   const bySelector =
     selector &&
     `document.querySelectorAll(${leak.source.quoted(`body > ${selector}`)}).forEach((node) => node.remove())`;

@@ -10,6 +10,7 @@ import type { TrialRun } from '../../model/trial';
 import type { StateChange } from '../../model/variables';
 import type { FailureSearch } from '../failure-search';
 import { isOwnedBy, type Candidate } from './candidates';
+import { UNNAMED_SELECTOR } from '../../model/observations';
 
 const MAX_EXAMPLES = 5;
 
@@ -82,7 +83,7 @@ export function proofOf(
 export function publishProofs(verdict: Verdict, run: Run): void {
   // What a brittle spec needs is missing from that run.
   for (const proof of (verdict.verdict === 'victim' && isFinal(verdict) && verdict.proofs) || []) {
-    const listed = findSame(proof, run);
+    const listed = findSame(proof, run) ?? withNameOf(proof, run);
     const facts = { ...pick(proof, 'evidence', 'site', 'variable', 'holder'), doubtful: undefined };
     if (listed) Object.assign(listed, facts, { affects: union(listed.affects, [verdict.spec]) });
     else if (!isSeenOnlyInTrials(proof)) run.findings.push(omit(proof, 'fails'));
@@ -98,4 +99,13 @@ function isSeenOnlyInTrials({ kind }: Finding): boolean {
 function findSame({ fingerprint, specs, affects }: Finding, run: Run): Finding | undefined {
   const same = run.findings.filter((it) => it.fingerprint === fingerprint && isOwnedBy(specs, it));
   return same.find((each) => intersection(each.affects, affects).length > 0) ?? same[0];
+}
+
+/** A light run does not know what a selector is exported as. Its finding gets the proof's name. */
+function withNameOf(proof: Finding, { findings }: Run): Finding | undefined {
+  const unnamed = findings.find(
+    (each) =>
+      each.kind === proof.kind && each.subject === UNNAMED_SELECTOR && isOwnedBy(proof.specs, each),
+  );
+  return unnamed && Object.assign(unnamed, pick(proof, 'subject', 'message', 'fingerprint'));
 }

@@ -44,6 +44,7 @@ async function proveIn(trials: ProofTrials, search: FailureSearch): Promise<void
   const control = await trials.examined('project');
   const canExamine = isAsUsual(control);
   if (!canExamine && !isAsUsual(await trials.run({}))) return;
+  if (canExamine) search.statements = control.examined?.statements;
   if (isVictim) verdict.suite = await guiltyDescribeOf(search, trials);
 
   const findings = findingsOfCulprits(search);

@@ -5,11 +5,15 @@ import { isObservable } from '../libraries/rxjs';
 import { isSecret, MASK } from '../../model/secrets';
 import { isInstance, peek } from './peek';
 import { unproxied } from './proxies';
+import { RUNTIME_KEY } from '../../model/variables';
 
 const MAX_ITEMS = 5;
 const MAX_TEXT = 60;
 const MAX_URL = 300;
+/** An object that would be longer than this is shown less deeply. */
+const MAX_VALUE = 120;
 const MAX_THROWN = 400;
+const { parse, stringify } = JSON;
 const NativeDate = Date;
 const { getTime, toISOString } = Date.prototype;
 
@@ -43,10 +47,47 @@ export function describeChange(
   to: unknown,
   show: (value: unknown) => string,
 ): { from: string; to: string } {
-  const [before, after] = [show(from), show(to)];
+  const [before, after] = differingParts(from, to).map(show) as [string, string];
   if (before !== after || after === MASK) return { from: before, to: after };
   // A spy's strategy starts with a verb.
   return { from: before, to: after.replace(/^(?:(returns )|(runs )a )?/, '$1$2another ') };
+}
+
+/** Of two long texts, those keys of their JSON that differ, or else the rest from where they do. */
+function differingParts(from: unknown, to: unknown): unknown[] {
+  if (
+    typeof to !== 'string' ||
+    Math.max(to.length, typeof from === 'string' ? from.length : 0) <= MAX_TEXT
+  )
+    return [from, to];
+  const [before, after] = [from, to].map(parsedObject);
+  if (after && from === ABSENT) return [from, after];
+  if (before && after) return differingKeys(before, after);
+  if (typeof from !== 'string') return [from, to];
+  let same = 0;
+  while (same < to.length && from[same] === to[same]) same++;
+  const start = same - MAX_TEXT / 4;
+  return [from, to].map((text) => (start > 0 ? `…${text.slice(start)}` : text));
+}
+
+function differingKeys(before: unknown, after: unknown): unknown[] {
+  if (!isPlainObject(before) || !isPlainObject(after)) return [before, after];
+  const parts = Object.keys({ ...before, ...after })
+    .filter((key) => stringify(before[key]) !== stringify(after[key]))
+    .map((key) => [key, differingKeys(before[key], after[key])] as const);
+  return [0, 1].map((side) =>
+    Object.fromEntries(
+      parts.flatMap(([key, pair]) => (pair[side] === undefined ? [] : [[key, pair[side]]])),
+    ),
+  );
+}
+
+function parsedObject(text: unknown): object | undefined {
+  try {
+    return typeof text === 'string' && text.startsWith('{') ? (parse(text) as object) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** As `describe`, but of a function, a spy or a signal it says what that does or holds. */
@@ -56,13 +97,18 @@ export function describeInDetail(value: unknown, key: string = ''): string {
   try {
     const own = unproxied(value);
     if (isSpy(own)) return describeSpy(own, inner);
-    if (typeof own !== 'function') return describe(own);
+    if (typeof own !== 'function') return describeBriefly(own);
     const signal = sourceNodeOf(own);
     if (signal) return `[signal of ${inner(signal.value)}]`;
     return isSignal(own) ? describe(own) : describeFunction(own);
   } catch {
     return describe(value);
   }
+}
+
+function describeBriefly(value: unknown, depth: number = 2): string {
+  const text = describe(value, depth);
+  return text.length > MAX_VALUE && depth > 0 ? describeBriefly(value, depth - 1) : text;
 }
 
 function describeSpy({ and }: SpyFields, show: (result: unknown) => string): string {
@@ -79,8 +125,11 @@ function describeFunction(code: object): string {
   if (text.endsWith('[native code] }') && !named.startsWith(' bound ')) {
     return named.startsWith(' get ') ? "(the browser's own value)" : `[the browser's own${named}]`;
   }
-  // Text in quotes may be a secret, and coverage counters are not what the user wrote.
-  const isWorthShowing = text.length <= MAX_TEXT && !/['"`]|cov_|\[native code/.test(text);
+  // Text in quotes may be a secret, and coverage counters and a trial's calls are not the user's.
+  const isWorthShowing =
+    text.length <= MAX_TEXT &&
+    !/['"`]|cov_|\[native code/.test(text) &&
+    !text.includes(RUNTIME_KEY);
   return isWorthShowing ? text : `[${text.startsWith('class') ? 'class' : 'function'}${named}]`;
 }
 
@@ -143,7 +192,10 @@ function describeUnsafely(value: unknown, depth: number): string {
   if (Array.isArray(value)) {
     return depth > 0 || value.length === 0 ? `[${describeList(value, inner)}]` : '[…]';
   }
-  const name = isPlainObject(value) ? '' : `${className(value).replace(/^_/, '')} `;
+  // esbuild renames a class to `_Name` or `Name2`.
+  const name = isPlainObject(value)
+    ? ''
+    : `${className(value).replace(/^_|(?<=[a-z])[2-9]$/g, '')} `;
   const http = httpResponseKeys(value);
   if (http) return `${name}{${describeList(http, (key) => describeField(value, key, depth))}}`;
   if (depth <= 0) return `${name}{…}`;

@@ -1,6 +1,6 @@
 import { isSuite, type Queueable } from '../libraries/jasmine';
 import type { Detectors, Page } from './detector';
-import type { Owner, StepPhase } from './owner';
+import type { Owner, Step, StepPhase } from './owner';
 import { afterContinuations } from './ownership';
 
 /** A failure message is for telling failures apart; Karma's reporters show the whole of it. */
@@ -126,10 +126,11 @@ export class Lifecycle implements jasmine.CustomReporter {
     const isSuiteStep = phase === 'beforeAll' || phase === 'afterAll';
     function karmaFlakeStep(this: unknown, ...args: unknown[]): unknown {
       const owner = (isSuiteStep ? undefined : ownership.spec) ?? declaredIn;
-      if (skipsOwnCode(owner)) return (args[0] as (() => void) | undefined)?.();
+      const done = args[0] as Step['done'];
+      if (skipsOwnCode(owner)) return done?.();
       // The hook may hang, and the last spec's result must not hang with it.
       if (isSuiteStep) link.flush();
-      const step = { owner, phase, declaredIn };
+      const step = { owner, phase, declaredIn, context: this, done };
       ownership.enterStep(step, this);
       detectors.tell('stepStarting', step);
       return ownership.runAs(owner, () => original.apply(this, args));

@@ -1,9 +1,11 @@
 import type { Link } from './link';
 import type { Owner } from './owner';
-import type { Allowance, Doubt, Observation } from '../../model/observations';
-
-/** Passing specs listed per observation. A leaked interval would otherwise list the whole suite. */
-const MAX_REACHED = 25;
+import {
+  MAX_REACHED,
+  type Allowance,
+  type Doubt,
+  type Observation,
+} from '../../model/observations';
 
 export type Seen = Omit<Observation, 'owner'> & { owner: Owner };
 
@@ -28,7 +30,8 @@ export class Observations {
 
   report(seen: Seen): Reported {
     const id = this.count++;
-    const observation = { ...seen, owner: seen.owner.index };
+    const { index: owner, hasNoTeardown } = seen.owner;
+    const observation = { ...seen, owner, hasNoTeardown };
     this.link.send({ type: 'observed', id, observation });
     return { id, owner: seen.owner, reached: 0 };
   }

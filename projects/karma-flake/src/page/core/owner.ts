@@ -5,6 +5,8 @@ export class Owner {
   /** The top-level suite that holds this one, or itself. */
   readonly top: Owner;
   ended: boolean = false;
+  /** Its TestBed has `destroyAfterEach: false`. */
+  hasNoTeardown: true | undefined;
   /** Whether this suite has such hooks of the project's. */
   hasSetUp: boolean = false;
   hasBeforeAll: boolean = false;
@@ -50,4 +52,8 @@ export interface Step {
   phase: StepPhase;
   /** Where the function was declared: a suite for a hook, the spec for its body. */
   declaredIn: Owner;
+  /** Its `this`. */
+  context?: unknown;
+  /** Set if it takes a `done`. */
+  done?: () => void;
 }

@@ -10,7 +10,7 @@ import {
 import { webpackModuleExporting, loadModule } from '../libraries/bundlers';
 import type { StartResponse } from '../../model/messages';
 import type { Detector, Detectors, Page } from './detector';
-import type { Owner } from './owner';
+import type { Owner, Step } from './owner';
 import { unproxied } from './proxies';
 import { onCall, watchCalls } from './wrap';
 
@@ -18,6 +18,7 @@ import { onCall, watchCalls } from './wrap';
 export class TestBedWatch implements Detector {
   private testBed: TestBedFields | undefined;
   private isLoaded = false;
+  private hasSaidNoTeardown = false;
   private awaitingTeardown: Owner | undefined;
 
   constructor(
@@ -94,6 +95,14 @@ export class TestBedWatch implements Detector {
     if (owner.isSpec && this.testBed) {
       this.awaitingTeardown = hasLiveFixtures(this.testBed) ? owner : undefined;
     }
+  }
+
+  stepStarting({ owner, phase }: Step): void {
+    // By the spec's end, a reset may have forgotten the option.
+    if (phase !== 'tearDown' || this.testBed?.['shouldTearDownTestingModule']?.() !== false) return;
+    owner.hasNoTeardown = true;
+    if (!this.hasSaidNoTeardown) this.page.link.send({ type: 'noTeardown' });
+    this.hasSaidNoTeardown = true;
   }
 
   runEnded(): void {

@@ -9,6 +9,7 @@ import { peek } from '../core/peek';
 import { unproxied } from '../core/proxies';
 import { onCall } from '../core/wrap';
 import { loadModule } from '../libraries/bundlers';
+import { UNNAMED_SELECTOR } from '../../model/observations';
 
 /** NgRx selectors that `MockStore.overrideSelector` changed and nothing reset. */
 export function watchSelectors(page: Page): Detector {
@@ -33,7 +34,7 @@ export function watchSelectors(page: Page): Detector {
       selector.release();
       selector.clearResult();
     },
-    subject: (selector) => names.get(selector) ?? 'a selector',
+    subject: (selector) => names.get(selector) ?? UNNAMED_SELECTOR,
     writes,
   });
 

@@ -4,9 +4,11 @@ import type { PagePlan } from '../../model/messages';
 import type { SpecTree } from '../core/spec-tree';
 import { applyStress } from './stress';
 import type { NodeIndex } from '../../model/observations';
+import { REPEATS_MS } from '../../model/trial';
 
 // Taken now: a spec may leave a fake clock behind.
 const realSetTimeout = setTimeout.bind(window);
+const now = performance.now.bind(performance);
 
 /** Called before Jasmine loads. */
 export function prepareTrialPage(plan: PagePlan, karma: KarmaContext): void {
@@ -43,10 +45,13 @@ export function followPlan(
   if (shuffle)
     return env.configure({ random: shuffle.seed !== null, seed: shuffle.seed ?? undefined });
   tree.arrange(order, repeatLast);
-  if (!until) return;
+  if (!until && repeatLast === 0) return;
+  let firstEndedAt: number | undefined;
   env.addReporter({
     specDone: ({ id, status }) => {
-      if (status === until && tree.ownerOf(id)?.index === order.at(-1)) karma.complete();
+      if (tree.ownerOf(id)?.index !== order.at(-1)) return;
+      firstEndedAt ??= now();
+      if (until ? status === until : now() - firstEndedAt > REPEATS_MS) karma.complete();
     },
   });
 }

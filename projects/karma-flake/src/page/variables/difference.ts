@@ -15,8 +15,8 @@ interface Pair {
 }
 
 /**
- * An old and a new value in words. Two large objects may read alike, and then it gives the nearest
- * place inside them where they differ.
+ * An old and a new value in words. Two large objects may read alike, and then it gives the shortest of
+ * the nearest places inside them where they differ.
  */
 export function describeDifference(
   key: Key,
@@ -31,11 +31,18 @@ export function describeDifference(
 }
 
 function nearestThatDiffers(whole: Pair, reader: ValueReader): Pair | undefined {
-  // The list grows as it is read.
-  const pairs = [whole];
-  for (const pair of pairs) {
-    if (show(pair.key, pair.from) !== show(pair.key, pair.to)) return pair;
-    if (pairs.length < MAX_COMPARED) pairs.push(...partsOf(pair, reader));
+  const lengthOf = ({ path, key, from, to }: Pair): number =>
+    (path + show(key, from) + show(key, to)).length;
+  for (let level = [whole], compared = 0; level.length > 0 && compared < MAX_COMPARED;) {
+    const differing = level.filter(({ key, from, to }) => show(key, from) !== show(key, to));
+    // A changed value says more than a key that only one of the two has.
+    const changed = differing.filter(({ from, to }) => from !== ABSENT && to !== ABSENT);
+    const [shortest] = (changed.length > 0 ? changed : differing).sort(
+      (a, b) => lengthOf(a) - lengthOf(b),
+    );
+    if (shortest) return shortest;
+    compared += level.length;
+    level = level.flatMap((pair) => partsOf(pair, reader)).slice(0, MAX_COMPARED);
   }
   return undefined;
 }

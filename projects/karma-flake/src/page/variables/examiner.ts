@@ -9,10 +9,11 @@ import type { TestBedFields } from '../libraries/test-bed';
 import { Databases } from './databases';
 import { forgetSkippedFreezes, skipFreezesOf } from './freezing';
 import { InPageSearch } from './in-page-search';
-import { jasmineSettings, variableRoots } from './roots';
+import { contextAsVariable, jasmineSettings, variableRoots } from './roots';
 import { VariableSnapshot, type Undoable } from './variable-snapshot';
 import { TestBedHooks } from './test-bed-hooks';
 import { ValueReader } from './values';
+import { BrowserObjects } from './browser-objects';
 
 /** Of one variable's changes, so many are sent, and the rest are counted. */
 const MAX_SENT = 30;
@@ -43,6 +44,7 @@ export class Examiner implements Detector {
   private readonly settings = jasmineSettings();
   private readonly databases = new Databases();
   private readonly testBedHooks: TestBedHooks;
+  private browserObjects: BrowserObjects | undefined;
 
   constructor(
     private readonly page: Page,
@@ -57,6 +59,7 @@ export class Examiner implements Detector {
     const { tree, link } = this.page;
     this.examined = [...tree.nodes.values()].filter(({ index }) => specs.includes(index));
     this.testBedHooks.moveHooks(undo);
+    if (examine.reach === 'libraries') this.browserObjects = new BrowserObjects(undo);
     skipFreezesOf(
       (object) => this.snapshot?.freezesOf(object).some((id) => undo.includes(id)) ?? false,
     );
@@ -74,8 +77,10 @@ export class Examiner implements Detector {
     this.testBedHooks.watch(testBed);
   }
 
-  stepStarting({ owner, phase }: Step): void {
+  stepStarting({ owner, phase, context }: Step): void {
     this.runtime.isOpen = phase === 'beforeAll';
+    // Each spec gets a copy of this object, and so shares what it holds.
+    if (phase === 'beforeAll') this.runtime.variables.push(contextAsVariable(context));
     if (phase === 'body' && this.examined.includes(owner)) this.report();
   }
 
@@ -101,7 +106,8 @@ export class Examiner implements Detector {
       return;
     }
     this.runtime.check = undefined;
-    const left = this.snapshot ? [...this.snapshot.changes(), ...this.databases.changes()] : [];
+    const sources = this.snapshot ? [this.snapshot, this.databases, this.browserObjects] : [];
+    const left = sources.flatMap((each) => each?.changes() ?? []);
     this.snapshot = undefined;
     forgetSkippedFreezes();
     if (!this.hasReported) this.note([...left, ...this.testBedHooks.changes(node)]);
@@ -118,14 +124,19 @@ export class Examiner implements Detector {
   }
 
   private newSnapshot(): VariableSnapshot {
-    const variables = variableRoots(this.runtime.variables, this.plan?.reach ?? 'project');
-    return new VariableSnapshot([...variables, ...this.settings], new ValueReader(this.runtime));
+    const reach = this.plan?.reach ?? 'project';
+    const reader = new ValueReader(this.runtime, reach === 'libraries');
+    return new VariableSnapshot(
+      [...variableRoots(this.runtime.variables, reach), ...this.settings],
+      reader,
+    );
   }
 
   private takeSnapshot(): void {
     const { undo, keep } = this.plan ?? {};
     const snapshot = (this.snapshot = this.newSnapshot());
     this.databases.forget();
+    this.browserObjects?.save();
     const watches = (undo ?? keep ?? []).slice(0, MAX_TRACED).flatMap((id) => {
       const hasChanged = snapshot.watch(id);
       return hasChanged ? { id, hasChanged } : [];

@@ -1,10 +1,7 @@
 import type { NeededChanges } from '../../model/variables';
 import type { Undoable, VariableSnapshot } from './variable-snapshot';
 
-/** No further run starts after this long. */
-const MAX_MS = 3000;
 const MAX_NAMED = 5;
-const now = performance.now.bind(performance);
 
 /** Yields each set to try, and is told whether the spec passed with it. */
 type Shrinking<T> = Generator<T[], void, boolean>;
@@ -15,7 +12,6 @@ type Shrinking<T> = Generator<T[], void, boolean>;
  * as a run may leave state that no snapshot puts back.
  */
 export class InPageSearch {
-  private readonly startedAt = now();
   private all: Undoable[] = [];
   private search: Shrinking<Undoable> | undefined;
   private tried = new Set<Undoable>();
@@ -33,7 +29,7 @@ export class InPageSearch {
     this.search ??= shrink((this.all = changes()), (set) => this.onSmallerSet(byVariable(set)));
     const { done, value } = this.search.next(hasPassed);
     this.tried = new Set(value ?? []);
-    return !done && now() - this.startedAt < MAX_MS;
+    return !done;
   }
 
   /** Call before each further run. */

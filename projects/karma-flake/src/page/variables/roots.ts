@@ -51,6 +51,13 @@ export function variableRoots(variables: readonly RuntimeVariable[], reach: Reac
   });
 }
 
+/** The `this` of a `beforeAll`, without the runner that zone.js notes in it. */
+export function contextAsVariable(context: unknown): RuntimeVariable {
+  let own: object | undefined;
+  const copy = (): object => ({ ...(context as object), queueRunner: undefined });
+  return { name: 'this', place: '', get: () => (own ??= copy()) };
+}
+
 /** Some libraries keep their state on `window`, as ng-mocks does. No minifier has renamed those. */
 function addedGlobals(): RuntimeVariable[] {
   return Object.keys(window)

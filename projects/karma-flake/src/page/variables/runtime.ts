@@ -16,6 +16,8 @@ function after<T>(value: T, call?: number): T {
 
 const runtime: Runtime = Object.assign(after, {
   enter: (): void => runtime.check?.(true),
+  runs: (): boolean => true,
+  pause: (): undefined => undefined,
   given<T>(call: number, value: T): T {
     if (runtime.isOpen) givenTo.set(call, [...(givenTo.get(call) ?? []), value]);
     return value;

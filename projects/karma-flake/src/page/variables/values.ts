@@ -8,6 +8,7 @@ import { isObservable } from '../libraries/rxjs';
 import type { Facet } from '../state/facets';
 import { methodsOf, read, readProperties, readSymbols, type Reading } from '../state/reading';
 import { isLocked } from './freezing';
+import { readNode } from './nodes';
 
 /** A private field, or the weak collection that stands for one in code built for older browsers. */
 export type FieldKey = Facet & { field: BundledName };
@@ -40,7 +41,10 @@ export function valueOf(variable: RuntimeVariable): unknown {
 export class ValueReader {
   private readonly fields: FieldKey[];
 
-  constructor(private readonly runtime: Pick<Runtime, 'variables' | 'fields' | 'argumentsOf'>) {
+  constructor(
+    private readonly runtime: Pick<Runtime, 'variables' | 'fields' | 'argumentsOf'>,
+    private readonly readsNodes = false,
+  ) {
     const tables = runtime.variables.flatMap((variable) => tableIn(variable) ?? []);
     this.fields = [...runtime.fields, ...tables].map((field) => ({
       field,
@@ -50,9 +54,11 @@ export class ValueReader {
     }));
   }
 
-  /** Undefined for what is not looked into, such as a DOM node. Runs none of the object's code. */
+  /** Undefined for what is not looked into, such as an injector. Runs none of the object's code. */
   read(given: object): Reading | undefined {
     const object = unproxied(given);
+    const node = this.readsNodes ? readNode(object) : undefined;
+    if (node) return node;
     const madeFrom = this.runtime.argumentsOf.get(given) ?? [];
     // One with the flag `g` remembers where its last match ended.
     const basics = object instanceof RegExp ? readProperties(object) : read(object, true);

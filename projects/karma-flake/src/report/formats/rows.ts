@@ -2,7 +2,7 @@ import { compact } from 'lodash';
 import { isInDoubt } from '../../findings/causes';
 import type { Finding, Report, SpecId, Verdict } from '../../model/report';
 import { count, place } from '../../model/text';
-import { titleOfSpec, type Overview, type SpecSummary } from '../overview';
+import { mayReachMore, titleOfSpec, type Overview, type SpecSummary } from '../overview';
 import {
   claimOf,
   evidenceRows,
@@ -36,7 +36,10 @@ export function findingRows({ report, reachOf, failed }: Overview, finding: Find
   return filled([
     ['by', suite ?? namedSpecs(report, specs)],
     ['where', place(site ?? (suite === undefined ? {} : lineOf(report, specs[0] ?? '', suite)))],
-    ['reached', namedSpecs(report, passing, reached.length)],
+    [
+      'reached',
+      (mayReachMore(finding) ? 'at least ' : '') + namedSpecs(report, passing, reached.length),
+    ],
     ['evidence', isInDoubt(finding) ? `${evidence}, in doubt` : evidence],
     ['fix', fix],
   ]);

@@ -6,10 +6,12 @@ import type { Evidence } from '../../model/kinds';
 import { hasFailed, type Finding } from '../../model/report';
 import { digits, place, printable } from '../../model/text';
 import { markOfFinding } from '../shown-findings';
-import { culpritLine, titleOfSpec } from '../overview';
+import { culpritLine, mayReachMore, titleOfSpec } from '../overview';
 import { lineOf } from '../stories';
 import type { PageFinding, PageRow } from './page-data';
 import { advice, part, row, stateParts, storyKey, type PageParts } from './page-parts';
+import { createHash } from 'node:crypto';
+import { storedFingerprint } from '../../findings/fingerprint';
 
 const EVIDENCE_MEANINGS: Record<Evidence, string> = {
   left: 'It was still there when its owner ended.',
@@ -17,7 +19,7 @@ const EVIDENCE_MEANINGS: Record<Evidence, string> = {
   proven: "A rerun shows that it changes another spec's outcome.",
 };
 
-export function describeFinding(finding: Finding, index: number, parts: PageParts): PageFinding {
+export function describeFinding(finding: Finding, parts: PageParts): PageFinding {
   const { kind, evidence, specs, suite, site, fails, baselined, fix } = finding;
   const { overview, report } = parts;
   const reached = overview.reachOf(finding);
@@ -28,7 +30,7 @@ export function describeFinding(finding: Finding, index: number, parts: PagePart
   const others = finding.parts?.slice(1) ?? [];
   const ownLine = lineOf(report, specs[0] ?? '', suite);
   return {
-    key: `finding-${index + 1}`,
+    key: keyOf(finding),
     kind,
     mark: markOfFinding(finding, overview),
     heading: compact([
@@ -52,12 +54,16 @@ export function describeFinding(finding: Finding, index: number, parts: PagePart
             `a beforeAll or afterAll of ${printable(suite)}`,
             ...parts.line(ownLine, false),
           )),
-      ...parts.writeRows('where', finding),
+      ...(site ? parts.writeRows('where', finding) : row('where', 'The line is not known.')),
       ...others.flatMap((other) =>
         row('also', ...stateParts(other), isInDoubt(other) && part('tag', 'in doubt')),
       ),
       ...(evidence === 'proven' ? storyLinks(finding, parts) : []),
-      ...row('reached', parts.specs(passing, undefined, reached.length)),
+      ...row(
+        'reached',
+        mayReachMore(finding) && 'At least these:',
+        parts.specs(passing, undefined, reached.length),
+      ),
       ...row('evidence', `${evidence}: ${EVIDENCE_MEANINGS[evidence]}`),
       ...row('in doubt', isInDoubt(finding) && IN_DOUBT),
       ...row('fix', ...advice(fix ?? '')),
@@ -67,6 +73,13 @@ export function describeFinding(finding: Finding, index: number, parts: PagePart
       ),
     ],
   };
+}
+
+/** The same in the next report, so that a link still leads to it. */
+function keyOf(finding: Finding): string {
+  const { stub, scope, suite, baselined } = finding;
+  const identity = JSON.stringify([storedFingerprint(finding), stub, scope, suite, baselined]);
+  return `finding-${createHash('sha256').update(identity).digest('hex').slice(0, 10)}`;
 }
 
 function storyLinks(finding: Finding, { overview, report }: PageParts): PageRow[] {

@@ -16,6 +16,7 @@ import { describeSpec } from './describe-spec';
 import { describeStory } from './describe-story';
 import type { PageData, PageRow, PageRun, TrendPoint } from './page-data';
 import { PageParts, part, row } from './page-parts';
+import { Excerpts } from './excerpts';
 
 const TREND_POINTS = 100;
 const LISTED_FACTS = 3;
@@ -23,6 +24,8 @@ const LISTED_FACTS = 3;
 export interface PageContext {
   /** The folder that the report's paths are relative to. */
   root: string;
+  /** Whether a source file may be other than it was in the runs. */
+  mayHaveChanged?: (file: string) => boolean;
   history: readonly StoredRun[];
   /** The files that were merged. */
   sources: readonly { file: string; report: Report }[];
@@ -30,7 +33,7 @@ export interface PageContext {
 
 export function describePage(overview: Overview, context: PageContext): PageData {
   const { report, passed, totals, tally } = overview;
-  const parts = new PageParts(overview, context.root);
+  const parts = new PageParts(overview, new Excerpts(context.root, context.mayHaveChanged));
   const histories = keyBy(analyseHistory(context.history), 'spec');
   const fileOf = failureFiles(context);
   const untold = untoldSpecs(overview, (verdict) => !isFinal(verdict)).filter(
@@ -58,7 +61,7 @@ export function describePage(overview: Overview, context: PageContext): PageData
         printable(huntCommand(file)),
       ),
     },
-    findings: overview.findings.map((finding, at) => describeFinding(finding, at, parts)),
+    findings: overview.findings.map((finding) => describeFinding(finding, parts)),
     specs: overview.specs.map((spec) =>
       describeSpec(spec, parts, fileOf(spec.id), histories[spec.id]),
     ),

@@ -6,9 +6,10 @@ import { count, firstLine, place, printable, specTitle } from '../../model/text'
 import { isTroubled } from '../formats/rows';
 import { explainDiagnosis, replayLastFailure } from '../history';
 import { outcomeOf, titleOfSpec, type SpecSummary } from '../overview';
-import { claimOf, isLeftOver, plainVoice, replayCommand } from '../stories';
+import { claimOf, huntCommand, isLeftOver, plainVoice, replayCommand } from '../stories';
 import type { PageRow, PageSpec } from './page-data';
 import { block, part, row, specKey, storyKey, type PageParts } from './page-parts';
+import { isFinal } from '../../model/hunt';
 
 const RECENT_OUTCOMES = 30;
 
@@ -35,6 +36,7 @@ export function describeSpec(
     file: spec.file && printable(spec.file),
     line,
     status: outcomeOf(spec),
+    answer: isTroubled(spec) ? (parts.overview.storyOf(spec)?.answer ?? 'unexplained') : undefined,
     durationMs: result?.durationMs,
     gist: result?.failure && printable(firstLine(result.failure)),
     rows: rows.length > 0 ? rows : undefined,
@@ -64,13 +66,19 @@ function troubleRows(spec: SpecSummary, result: Result, parts: PageParts, file: 
     ...row('stack', frames.length > 0 && block('output', frames.join('\n'))),
     ...retryFailures.flatMap((message, at) => row(`retry ${at + 1}`, block('output', message))),
     ...row('suspect', !told && parts.specs(suspects, spec.project)),
+    ...row('next', !(story && isFinal(story.lead)) && part('command', huntCommand(file))),
     ...row('replay', part('command', replay)),
   ];
 }
 
 function historyRows(past: SpecHistory): PageRow[] {
   const failed = `failed in ${past.failures} of ${count(past.outcomes.length, 'run')}`;
-  return row('history', printable(`${past.diagnosis}: ${failed}; ${explainDiagnosis(past)}`), {
+  // The history holds whole runs only. A victim that has never passed in one passes alone.
+  const text =
+    past.diagnosis === 'failing'
+      ? failed
+      : `${past.diagnosis}: ${failed}; ${explainDiagnosis(past)}`;
+  return row('history', printable(text), {
     type: 'outcomes',
     outcomes: past.outcomes.slice(-RECENT_OUTCOMES),
   });

@@ -8,6 +8,7 @@ import {
   evidenceRows,
   fixCommand,
   fixesOf,
+  huntCommand,
   lineOf,
   markOf,
   plainVoice,
@@ -18,6 +19,7 @@ import {
 } from '../stories';
 import type { PageCard, PageRow, PagePart } from './page-data';
 import { advice, block, part, row, stateParts, storyKey, type PageParts } from './page-parts';
+import { isFinal } from '../../model/hunt';
 
 /** Stands around the names in a claim. `printable` leaves none in users' text. */
 const NAME_EDGE = '\u0000';
@@ -36,6 +38,7 @@ export function describeStory(story: Story, parts: PageParts, file: string): Pag
   return {
     key: storyKey(story),
     mark: markOf(story),
+    answer,
     heading: compact([
       part('strong', titleOfSpec(report, spec)),
       specs.length > 1 && part('tag', `and ${count(specs.length - 1, 'more spec')}`),
@@ -55,6 +58,7 @@ export function describeStory(story: Story, parts: PageParts, file: string): Pag
       ...row('patch', patch && block('patch', patch)),
       ...row('apply', patch && part('command', fixCommand(file))),
       ...row('replay', part('command', replayCommand(lead, file))),
+      ...row('next', !isFinal(lead) && part('command', huntCommand(file))),
       ...row('likewise', parts.specs(specs.slice(1), project)),
       ...row(
         'run order',
@@ -77,7 +81,8 @@ function culpritParts(story: Story, parts: PageParts): PagePart[] {
   const suite = suiteOf(story);
   const at = lineOf(parts.report, culprits[0] ?? '', suite);
   // Its code stands in for the line that did it.
-  const code = !story.proofs.some(({ site }) => site) && parts.excerpts.quote(at, false);
+  const code =
+    !story.lead.lines && !story.proofs.some(({ site }) => site) && parts.excerpts.quote(at, false);
   if (suite === undefined) return compact([parts.specs(culprits, project), code]);
   return compact([
     `a beforeAll or afterAll of ${printable(suite)}`,
@@ -91,6 +96,7 @@ function richRows(given: StoryRow, story: Story, parts: PageParts): PageRow[] {
   const beside = aside && part('place', aside);
   if (!about) return row(label, printable(text), beside);
   if ('spec' in about) return row(label, parts.specs([about.spec], story.lead.project));
+  if ('lines' in about) return row(label, ...about.lines.flatMap((at) => parts.line(at)), aside);
   if ('write' in about) return parts.writeRows(label, about.write);
   return row(label, ...proofParts(about.state, story), beside);
 }

@@ -28,7 +28,10 @@ const TOKEN_KINDS: Record<string, Exclude<Token, string>[0]> = {
 export class Excerpts {
   readonly byKey: Record<string, Excerpt> = {};
 
-  constructor(private readonly root: string) {}
+  constructor(
+    private readonly root: string,
+    private readonly mayHaveChanged?: (file: string) => boolean,
+  ) {}
 
   /** Undefined if the line cannot be read. */
   quote(at: Partial<Location>, isMarked: boolean = true): PagePart | undefined {
@@ -36,7 +39,10 @@ export class Excerpts {
     const lines = file === undefined ? undefined : this.read(file);
     if (!lines || line === undefined || line < 1 || line > lines.length) return undefined;
     const key = `${place(at)}${isMarked ? '' : ' on'}`;
-    this.byKey[key] ??= excerptOf(lines, line, isMarked);
+    this.byKey[key] ??= {
+      ...excerptOf(lines, line, isMarked),
+      isOld: this.mayHaveChanged?.(file ?? '') || undefined,
+    };
     return { type: 'excerpt', key };
   }
 

@@ -1,6 +1,6 @@
 // What the HTML file holds for its script. A number that stands for a spec is an index in `specs`.
 import type { Status } from '../overview';
-import type { Mark } from '../stories';
+import type { Answer, Mark } from '../stories';
 import type { SpecOutcome, Tally } from '../tally';
 
 export interface PageData {
@@ -51,6 +51,8 @@ export interface PageCard {
   /** Names it in the URL. */
   key: string;
   mark: Mark;
+  /** Of a story. */
+  answer?: Answer;
   heading: PagePart[];
   /** Below the heading, also while the card is closed. */
   gist: PagePart[];
@@ -69,6 +71,8 @@ export interface PageSpec {
   file?: string;
   line?: number;
   status: SpecOutcome;
+  /** Set if it did not pass. */
+  answer?: Answer;
   durationMs?: number;
   /** The first line of its failure. */
   gist?: string;
@@ -98,6 +102,8 @@ export interface TrendPoint {
 export type Token = string | [kind: 'keyword' | 'string' | 'number' | 'comment', text: string];
 
 export interface Excerpt {
+  /** The file has been written since the run. */
+  isOld?: boolean;
   firstLine: number;
   /** The line that did it, or that failed. */
   marked?: number;

@@ -1,11 +1,11 @@
 // The pieces that stories, findings and specs are described with.
-import { compact, sortBy, uniq } from 'lodash';
+import { compact, sortBy, uniq, uniqBy } from 'lodash';
 import type { Finding, Location, Report, Result, SpecId } from '../../model/report';
 import { place, printable } from '../../model/text';
 import { gistOf } from '../shown-findings';
 import type { Overview, SpecSummary } from '../overview';
 import type { Story } from '../stories';
-import { Excerpts } from './excerpts';
+import type { Excerpts } from './excerpts';
 import type { Arrow, PageRow, PagePart } from './page-data';
 
 /** A global that is left changed reaches every later spec. */
@@ -54,7 +54,6 @@ export function storyKey({ verdicts: [first] }: Story): string {
 
 /** The parts that refer to a spec, a run or a line of the sources. */
 export class PageParts {
-  readonly excerpts: Excerpts;
   /** For each run, the results of the specs that ran. */
   readonly orders: Result[][];
   private readonly positions: Map<SpecId, number>[];
@@ -62,11 +61,10 @@ export class PageParts {
 
   constructor(
     readonly overview: Overview,
-    root: string,
+    readonly excerpts: Excerpts,
   ) {
-    this.excerpts = new Excerpts(root);
     this.orders = this.report.runs.map(({ results }) =>
-      results.filter(({ status }) => status !== 'skipped'),
+      uniqBy(results, 'spec').filter(({ status }) => status !== 'skipped'),
     );
     this.positions = this.orders.map((ran) => new Map(ran.map(({ spec }, at) => [spec, at])));
     // Where no project is named, the gravest of a spec's results stands for it.

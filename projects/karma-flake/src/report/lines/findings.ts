@@ -5,7 +5,7 @@ import { IN_DOUBT, pathOf, titleOf } from '../../findings/wording';
 import type { Finding } from '../../model/report';
 import { count, digits } from '../../model/text';
 import { gistOf, markOfFinding } from '../shown-findings';
-import { culpritLine, type Overview } from '../overview';
+import { culpritLine, mayReachMore, type Overview } from '../overview';
 import { lineOf, type StoryRow } from '../stories';
 import type { Layout } from './layout';
 
@@ -50,9 +50,12 @@ function reachRow(finding: Finding, overview: Overview, layout: Layout): StoryRo
   const reached = overview.reachOf(finding);
   if (reached.length === 0) return undefined;
   const named = reached.find((spec) => !overview.failed.has(spec));
+  const least = mayReachMore(finding) ? 'at least ' : '';
   return {
     label: 'reached',
-    text: named ? layout.spec(named) + more(reached.length - 1) : count(reached.length, 'spec'),
+    text: named
+      ? layout.spec(named) + more(reached.length - 1, least)
+      : least + count(reached.length, 'spec'),
     aside: finding.rerun ? '(in a rerun after it)' : undefined,
   };
 }
@@ -65,6 +68,6 @@ function alsoRow({ stub, parts = [] }: Finding, layout: Layout): StoryRow | unde
   return paths.length > 0 ? { label: 'also', text: layout.fit(paths.join(', '), 100) } : undefined;
 }
 
-function more(amount: number): string {
-  return amount > 0 ? ` and ${digits(amount)} more` : '';
+function more(amount: number, least = ''): string {
+  return amount > 0 ? ` and ${least}${digits(amount)} more` : '';
 }

@@ -6,12 +6,15 @@ import {
   claimOf,
   evidenceRows,
   failsAloneToo,
+  failurePlace,
   fixCommand,
   fixesOf,
   huntCommand,
   isLeftOver,
+  LARGE_GROUP,
   markOf,
   replayCommand,
+  triedRow,
   type Story,
   type StoryRow,
 } from '../stories';
@@ -55,7 +58,7 @@ export function storyBlocks(stories: readonly Story[], layout: Layout, how: Tell
 function storyLines(story: Story, whole: Layout, { file, withReplay }: Telling): string[] {
   const { lead } = story;
   const { report } = whole;
-  const at = report.specs[lead.spec] ?? {};
+  const at = failurePlace(report, lead);
   const layout = whole.after(at);
   const fixes = fixesOf(story);
   const command = lead.patch ? fixCommand(file) : undefined;
@@ -110,14 +113,23 @@ function failingAloneLines(stories: readonly Story[], layout: Layout): string[] 
   const shown = fit ? stories : stories.slice(0, FAILING_ALONE_LINES - 1);
   const rest = stories.slice(shown.length);
   const lines = shown.flatMap((story) => {
-    const { lead, verdicts } = story;
+    const { lead, verdicts, unchecked } = story;
     const more = verdicts.length - 1;
     const who = more > 0 ? `and ${count(more, 'more spec')} fail` : 'fails';
     const message = lead.failure ? `: ${layout.fit(firstLine(lead.failure), 110)}` : '';
     const at = layout.aside(layout.place(layout.report.specs[lead.spec] ?? {}));
     return [
       `• ${layout.colors.bold(layout.spec(lead.spec))} ${who} alone too${printable(message)}${at}`,
-      ...(layout.showAll ? layout.rows(otherSpecRows(story, layout)) : []),
+      ...layout.rows(
+        compact([
+          verdicts.length >= LARGE_GROUP && triedRow(story),
+          unchecked && {
+            label: 'alike',
+            text: `${count(unchecked, 'more spec')} with this message, not checked`,
+          },
+          ...(layout.showAll ? otherSpecRows(story, layout) : []),
+        ]),
+      ),
     ];
   });
   if (fit) return lines;

@@ -4,6 +4,7 @@ import type * as Syntax from 'acorn';
 import { sortBy } from 'lodash';
 import { RUNTIME_KEY as RUNTIME } from '../../model/variables';
 import { acornWalk } from '../bundle';
+import { anchorOf, switchesOf, type Switch } from './switches';
 
 type Node = Syntax.AnyNode;
 type FunctionNode = Extract<Node, Syntax.Function>;
@@ -20,6 +21,7 @@ export interface ScriptPart {
   script: number;
   /** Only a library's outer variables are registered, and its code stays as quick as it is. */
   isLibrary: boolean;
+  isSpecFile?: boolean;
 }
 
 /** What webpack and Istanbul add to a module. */
@@ -68,6 +70,8 @@ class Instrumenter {
     } else if (this.part.isLibrary) {
       if (isFunction(node) && mayWrapModule(path)) this.openFunction(node, '');
     } else if (!path.some(isCoverageTable)) {
+      for (const each of switchesOf(node, path, this.part.isSpecFile ?? false))
+        this.addSwitch(each);
       if (isFunction(node)) this.openFunction(node, `${RUNTIME}.enter()`);
       else if (node.type === 'BlockStatement') this.registerBlock(node, path);
       else if (mayWrite(node, path)) this.wrapWrite(node);
@@ -115,6 +119,14 @@ class Instrumenter {
     if (fields.length > 0) this.open(start + 1, `static{${RUNTIME}.fields.push(${fields})}`);
   }
 
+  private addSwitch({ expression, role }: Switch): void {
+    const place = this.placeOf(anchorOf(expression));
+    const runs = `${RUNTIME}.runs(${place}${this.part.isSpecFile ? ',1' : ''})`;
+    if (role === 'item') this.wrap(expression, `...${runs}?[`, ']:[]');
+    else if (role === 'awaited') this.wrap(expression, `(${runs}?(`, `):${RUNTIME}.pause())`);
+    else this.wrap(expression, ` ${runs}?(`, '):void 0');
+  }
+
   private wrapWrite(node: Node): void {
     const given = (node.type === 'CallExpression' ? node.arguments : []).filter(({ type }) =>
       MADE_ON_THE_SPOT.includes(type),
@@ -147,8 +159,12 @@ class Instrumenter {
     return `{${this.nameOf(id, name)},get:()=>${name}${setter}}`;
   }
 
-  private nameOf({ start }: Syntax.Node, name: string): string {
-    return `name:"${name}",place:"${this.part.script}:${start + this.part.shift}"`;
+  private nameOf(node: Syntax.Node, name: string): string {
+    return `name:"${name}",place:${this.placeOf(node)}`;
+  }
+
+  private placeOf({ start }: Syntax.Node): string {
+    return `"${this.part.script}:${start + this.part.shift}"`;
   }
 
   /** `"use strict"` counts only as the first statement. */

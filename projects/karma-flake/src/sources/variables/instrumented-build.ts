@@ -4,6 +4,7 @@ import { locationOf, parseFrame } from '../../model/stack-frames';
 import {
   INSTRUMENTED_QUERY,
   type BundledName,
+  type RanStatement,
   type Reach,
   type SeenWrite,
 } from '../../model/variables';
@@ -11,6 +12,8 @@ import type { Build, Frame } from '../build';
 import { isSpecFile } from '../bundle';
 import { declarationOf, type Variable } from './declarations';
 import { InstrumentedScript } from './instrumented-script';
+
+const MAX_LINE = 300;
 
 /** The instrumented copies of one build's scripts, and the way back from them to the source. */
 export class InstrumentedBuild {
@@ -49,17 +52,22 @@ export class InstrumentedBuild {
 
   readonly variableOf: (bundled: BundledName) => Variable = memoize(
     ({ name, place }: BundledName): Variable => {
-      const [number = 0, offset = 0] = place.split(':').map(Number);
-      const script = this.scripts[number] as InstrumentedScript;
-      const { line, column } = script.positionOf(offset);
-      const frame = this.build.frameAt(script.script.path, line, column);
-      const near = frame ? locationOf(frame) : { file: script.script.path };
+      const { frame, path } = this.frameAt(place);
+      const near = frame ? locationOf(frame) : { file: path };
       return frame && frame.library === undefined
         ? declarationOf(name, near, this.build.sourceOf(frame.file).program)
         : { name, scope: 'library', declared: { file: near.file } };
     },
     ({ place }) => place,
   );
+
+  /** Undefined if its line in the source is not known. */
+  readonly statementOf: (id: string) => RanStatement | undefined = memoize((id: string) => {
+    const { frame } = this.frameAt(id.slice(id.indexOf('>') + 1));
+    if (frame?.line === undefined || frame.library) return undefined;
+    const text = id.includes('>') ? undefined : this.build.linesOf(frame.file)[frame.line - 1];
+    return { id, at: locationOf(frame), text: text?.slice(0, MAX_LINE) };
+  });
 
   /** The project's line that made the write, and the line of a spec file that led there. */
   sitesOf({ stack, isByCaller }: SeenWrite): { site?: Location; calledFrom?: Location } {
@@ -70,6 +78,14 @@ export class InstrumentedBuild {
     const [site, ...callers] = frames.slice(isByCaller ? 1 : 0).map(locationOf);
     const isInSpec = ({ file }: Location): boolean => isSpecFile(file);
     return { site, calledFrom: site && !isInSpec(site) ? callers.find(isInSpec) : undefined };
+  }
+
+  private frameAt(place: string): { frame: Frame | undefined; path: string } {
+    const [number = 0, offset = 0] = place.split(':').map(Number);
+    const script = this.scripts[number] as InstrumentedScript;
+    const { line, column } = script.positionOf(offset);
+    const { path } = script.script;
+    return { frame: this.build.frameAt(path, line, column), path };
   }
 
   private frameOf(text: string): Frame | undefined {

@@ -1,7 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import { memoize, once, sortedIndexBy, sortedLastIndex } from 'lodash';
 import type { Reach } from '../../model/variables';
-import { isProjectCode, packageOf, withoutCoverageTable, type Section } from '../bundle';
+import {
+  isProjectCode,
+  isSpecFile,
+  packageOf,
+  withoutCoverageTable,
+  type Section,
+} from '../bundle';
 import { parsePart } from '../esbuild-bundle';
 import type { Script } from '../script';
 import { parseModule } from '../webpack-bundle';
@@ -91,7 +97,13 @@ export class InstrumentedScript {
       const shift = piece.offset - (isWebpack ? 1 : 0);
       try {
         const tree = isWebpack ? parseModule(code) : parsePart(code);
-        insertions.push(insertionsFor(tree, { shift, script: this.number, isLibrary }));
+        const part = {
+          shift,
+          script: this.number,
+          isLibrary,
+          isSpecFile: isSpecFile(piece.source),
+        };
+        insertions.push(insertionsFor(tree, part));
       } catch {
         if (!isLibrary) this.unparsed.push(piece.source);
       }

@@ -11,8 +11,8 @@ it('reads the version of the Jasmine that karma-jasmine serves', () => {
 });
 
 it('warns of a Jasmine that is too old, and refuses one that is too new', () => {
-  for (const old of ['2.99.1', '3.9.0']) expect(checkJasmine(old)).toContain('3.99 or later');
-  for (const good of ['3.99.1', '4.0.0', '6.3.0', undefined])
+  for (const old of ['2.99.1', '3.9.0']) expect(checkJasmine(old)).toContain('3.10 or later');
+  for (const good of ['3.10.1', '3.99.1', '4.0.0', '6.3.0', undefined])
     expect(checkJasmine(good)).toBeUndefined();
   expect(() => checkJasmine('7.0.0-beta.1')).toThrow('dropped support for Karma');
 });

@@ -2,7 +2,7 @@
 import { digits } from '../../../model/text';
 import type { SpecOutcome } from '../../tally';
 import type { PageCard, PageRow, PageSpec } from '../page-data';
-import { currentView, remember } from './address';
+import { rememberCards } from './address';
 import { disclosure, html, pagedList, type DomChild } from './dom';
 import { drawPart, drawRows, drawShortPlace } from './rows';
 
@@ -22,7 +22,10 @@ export function icon(status: SpecOutcome): HTMLElement {
   return html('span', attributes, ICONS[status]);
 }
 
-export function drawCard({ key, mark, heading, gist, rows }: PageCard, open: string): HTMLElement {
+export function drawCard(
+  { key, mark, heading, gist, rows }: PageCard,
+  open: readonly string[],
+): HTMLElement {
   const summary = [
     html('span', { class: 'icon', 'data-is': mark, 'aria-hidden': 'true' }, mark),
     html(
@@ -35,7 +38,7 @@ export function drawCard({ key, mark, heading, gist, rows }: PageCard, open: str
   return card(key, summary, rows, open);
 }
 
-export function drawSpec(spec: PageSpec, open: string): HTMLElement {
+export function drawSpec(spec: PageSpec, open: readonly string[]): HTMLElement {
   const { key, status, title, durationMs, gist, rows } = spec;
   const summary = [
     icon(status),
@@ -52,12 +55,16 @@ export function drawSpec(spec: PageSpec, open: string): HTMLElement {
   return html('div', { class: 'line', 'data-key': key, tabindex: -1 }, summary);
 }
 
-export function drawFile(specs: readonly PageSpec[], isOpen: boolean, open: string): HTMLElement {
+export function drawFile(
+  specs: readonly PageSpec[],
+  isOpen: boolean,
+  open: readonly string[],
+): HTMLElement {
   const counts = (Object.keys(ICONS) as SpecOutcome[]).map((status) => {
     const amount = specs.filter((spec) => spec.status === status).length;
     return amount > 0 && html('small', {}, icon(status), digits(amount));
   });
-  const target = specs.findIndex(({ key }) => key === open);
+  const target = specs.findLastIndex(({ key }) => open.includes(key));
   return disclosure(
     { class: 'file' },
     [html('strong', { class: 'heading' }, specs[0]?.group), counts],
@@ -66,13 +73,14 @@ export function drawFile(specs: readonly PageSpec[], isOpen: boolean, open: stri
   );
 }
 
-/** The URL names the card that was opened last. */
-function card(key: string, summary: DomChild, rows: PageRow[], open: string): HTMLElement {
+function card(
+  key: string,
+  summary: DomChild,
+  rows: PageRow[],
+  open: readonly string[],
+): HTMLElement {
   const attributes = { class: 'card', 'data-key': key };
-  const details = disclosure(attributes, summary, () => drawRows(rows), key === open);
-  details.firstElementChild?.addEventListener('click', () => {
-    if (!details.open) remember({ open: key });
-    else if (currentView().open === key) remember({ open: '' });
-  });
+  const details = disclosure(attributes, summary, () => drawRows(rows), open.includes(key));
+  details.firstElementChild?.addEventListener('click', () => rememberCards(details, !details.open));
   return details;
 }

@@ -108,7 +108,7 @@ function makeSlider(
     onMove(current, text);
   };
   const openSpec = (): void => {
-    location.hash = addressOf({ open: data.specs[order[current] ?? -1]?.key });
+    location.hash = addressOf({ open: [data.specs[order[current] ?? -1]?.key ?? ''] });
   };
   const moves: Record<string, number> = {
     ArrowLeft: -1,

@@ -4,6 +4,7 @@ import { addressOf, type View } from './address';
 import { ICONS } from './cards';
 import { data } from './data';
 import { badge, html, type DomChild } from './dom';
+import { isShownBy, type Matches } from './search';
 
 /** These filters are there even when they would show nothing. */
 const USUAL: SpecOutcome[] = ['failed', 'flaky', 'passed'];
@@ -41,8 +42,7 @@ export function drawHeader(): HTMLElement {
 }
 
 /** Each filter keeps the search, and drops the rest of the view. */
-export function drawFilters({ show, q }: View): HTMLElement[] {
-  const { specs, findings } = data.tally;
+export function drawFilters({ show, q }: View, { specs, findings }: Matches): HTMLElement[] {
   const filter = (value: string, amount: number, mark?: string): HTMLElement =>
     html(
       'a',
@@ -55,12 +55,18 @@ export function drawFilters({ show, q }: View): HTMLElement[] {
       `${value.replace(/^./, (first) => first.toUpperCase()) || 'All'} `,
       html('small', {}, digits(amount)),
     );
+  const count = (value: string, among = specs): number =>
+    among.filter((spec) => isShownBy(value, spec)).length;
+  const isInUse = (value: string): boolean => count(value, data.specs) > 0;
   const statuses = (Object.keys(ICONS) as SpecOutcome[]).filter(
-    (status) => specs[status] > 0 || USUAL.includes(status),
+    (status) => USUAL.includes(status) || isInUse(status),
   );
   return [
-    filter('', data.specs.length),
-    ...statuses.map((status) => filter(status, specs[status], ICONS[status])),
-    filter('findings', findings, '⚠'),
+    filter('', specs.length),
+    ...statuses.map((status) => filter(status, count(status), ICONS[status])),
+    ...Object.keys(data.tally.answers)
+      .filter(isInUse)
+      .map((answer) => filter(answer, count(answer))),
+    filter('findings', findings.length, '⚠'),
   ];
 }

@@ -1,7 +1,7 @@
 // The script of the HTML report.
 import './style.css';
 import { count } from '../../../model/text';
-import { currentView, remember } from './address';
+import { currentView, remember, rememberCards } from './address';
 import { html } from './dom';
 import { drawFilters, drawHeader } from './header';
 import { matchesOf } from './search';
@@ -20,7 +20,7 @@ function draw(): void {
   const view = currentView();
   const matches = matchesOf(view);
   const focused = document.activeElement?.id;
-  filters.replaceChildren(...drawFilters(view));
+  filters.replaceChildren(...drawFilters(view, matches));
   content.replaceChildren(html('div', {}, drawSections(view, matches)));
   const findings = matches.findings.length;
   found.textContent =
@@ -33,23 +33,27 @@ function followAddress(): void {
   const { q, open } = currentView();
   search.value = q;
   draw();
-  // A spec may stand among the failures too. The last one is that in its file.
-  const target = [...content.querySelectorAll<HTMLElement>('[data-key]')].findLast(
-    ({ dataset }) => dataset['key'] === open,
+  const target = [...content.querySelectorAll<HTMLElement>('[data-key]')].find(
+    ({ dataset }) => dataset['key'] === open.at(-1),
   );
   (target?.querySelector('summary') ?? target)?.focus({ preventScroll: true });
-  target?.scrollIntoView();
+  if (target) target.scrollIntoView();
+  else scrollTo(0, 0);
 }
 
 search.oninput = () => {
-  remember({ q: search.value, open: '' });
+  remember({ q: search.value, open: [] });
   draw();
   scrollTo(0, 0);
 };
 addEventListener('hashchange', followAddress);
 addEventListener('click', ({ target }) => {
+  if (!(target instanceof HTMLAnchorElement)) return;
+  // The Back button then leads to the card that the link stands in.
+  const card = target.closest<HTMLElement>('details.card');
+  if (card) rememberCards(card, true);
   // A link to what the URL already names changes no hash.
-  if (target instanceof HTMLAnchorElement && target.href === location.href) followAddress();
+  if (target.href === location.href) followAddress();
 });
 addEventListener('keydown', (event) => {
   if (event.key !== '/' || event.target === search) return;

@@ -70,7 +70,10 @@ export function textOf(part: PagePart): string {
   if (typeof part === 'string') return part;
   if (part.type === 'change') return `${part.from} ${part.to}`;
   if (part.type === 'phrase') return part.parts.map(textOf).join('');
-  if (part.type === 'specs') return part.specs.map((index) => data.specs[index]?.title).join(' ');
+  if (part.type === 'specs')
+    return part.specs
+      .map((index) => `${data.specs[index]?.title} ${data.specs[index]?.key}`)
+      .join(' ');
   return 'text' in part && part.type !== 'command' ? part.text : '';
 }
 
@@ -81,7 +84,7 @@ export function drawShortPlace({ file, line }: PageSpec): DomChild {
 }
 
 function link(key: string, text: string): HTMLElement {
-  return html('a', { href: addressOf({ open: key }) }, text);
+  return html('a', { href: addressOf({ open: [key] }) }, text);
 }
 
 function drawSpecLinks(indexes: readonly number[], total: number): DomChild {
@@ -105,7 +108,11 @@ function drawExcerpt(excerpt: Excerpt | undefined): DomChild {
       ),
     );
   });
-  return html('pre', { class: 'lines' }, lines);
+  const warning = 'This file has been written since the run, so these may be other lines than ran.';
+  return [
+    excerpt.isOld && html('p', { class: 'problem' }, warning),
+    html('pre', { class: 'lines' }, lines),
+  ];
 }
 
 function drawPatch(patch: string): HTMLElement {

@@ -26,12 +26,16 @@ export function matchesOf({ q }: View): Matches {
   };
 }
 
+export function isShownBy(filter: string, { status, answer }: PageSpec): boolean {
+  return filter === status || filter === answer;
+}
+
 function searchedText(item: PageCard | PageSpec): string {
   let text = texts.get(item);
   if (text === undefined) {
     const head =
       'title' in item
-        ? [item.title, `${item.group}:${item.line}`]
+        ? [item.title, item.key, `${item.group}:${item.line}`]
         : [...item.heading, ...item.gist];
     const body = (item.rows ?? []).flatMap(([, ...parts]) => parts);
     text = plain([...head, ...body].map(textOf).join(' '));

@@ -7,19 +7,26 @@ import { orderChart, trendChart } from './charts';
 import { data } from './data';
 import { copyable, html, pagedList, type DomChild } from './dom';
 import { drawRows } from './rows';
-import type { Matches } from './search';
+import { isShownBy, type Matches } from './search';
 
 const PAGE = { stories: 20, untold: 10, findings: 5, onlyFindings: 50, files: 30, runs: 3 };
 /** Files are drawn open until they hold this many specs. */
 const OPEN_SPECS = 100;
+const RANKING =
+  'Ranked: first what reached a failed spec, then by the evidence and the number of culprits.';
 const TROUBLED = ['failed', 'flaky', 'quarantined'];
 
 export function drawSections(view: View, matches: Matches): DomChild[] {
   const { show, q } = view;
   if (show === 'findings') return [findingsSection(view, matches)];
   if (show !== '') {
-    const specs = matches.specs.filter(({ status }) => status === show);
-    return [specsSection(view, specs)];
+    const specs = matches.specs.filter((spec) => isShownBy(show, spec));
+    const stories = matches.stories.filter(({ answer }) => answer === show);
+    const untold = matches.untold.filter(({ answer }) => answer === show);
+    return [
+      stories.length + untold.length > 0 && failuresSection(view, { stories, untold }),
+      specsSection(view, specs),
+    ];
   }
   const isWhole = q === '';
   return [
@@ -42,31 +49,36 @@ function section(id: string, title: DomChild, ...content: DomChild[]): HTMLEleme
   return html('section', { id }, html('h2', {}, title), content);
 }
 
-function cardList(cards: readonly PageCard[], pageSize: number, open: string): DomChild {
-  const target = cards.findIndex(({ key }) => key === open);
+function cardList(cards: readonly PageCard[], pageSize: number, open: readonly string[]): DomChild {
+  const target = cards.findLastIndex(({ key }) => open.includes(key));
   const list = pagedList(cards, pageSize, (card) => drawCard(card, open), target);
   return cards.length > 0 && html('div', { class: 'box' }, list);
 }
 
-function failuresSection({ open, q }: View, { stories, untold }: Matches): HTMLElement {
-  const first = q === '' ? (data.stories[0] ?? untold[0])?.key : undefined;
-  // A link to a spec leads to its place among the specs of its file.
-  const openSpec = open === '' ? (first ?? '') : '';
+function failuresSection(
+  view: View,
+  { stories, untold: specs }: Pick<Matches, 'stories' | 'untold'>,
+): HTMLElement {
+  // A link to a spec leads to its place among the specs of its file, so these have keys of their own.
+  const untold = specs.map((spec) => ({ ...spec, key: `failure-${spec.key}` }));
+  const first = view.q === '' ? (stories[0] ?? untold[0])?.key : undefined;
+  const open = view.open.length > 0 || first === undefined ? view.open : [first];
+  const target = untold.findLastIndex(({ key }) => open.includes(key));
   return section(
     'failures',
     ['Why specs failed', html('small', {}, data.answers)],
-    cardList(stories, PAGE.stories, open || (first ?? '')),
+    cardList(stories, PAGE.stories, open),
     untold.length > 0 && [
       html(
         'p',
         {},
-        `${count(data.untold.specs.length, 'failure')} not explained yet. Find the cause with: `,
+        `${count(untold.length, 'failure')} not explained yet. Find the cause with: `,
         data.untold.commands.map(copyable),
       ),
       html(
         'div',
         { class: 'box' },
-        pagedList(untold, PAGE.untold, (spec) => drawSpec(spec, openSpec)),
+        pagedList(untold, PAGE.untold, (spec) => drawSpec(spec, open), target),
       ),
     ],
   );
@@ -79,19 +91,20 @@ function findingsSection(view: View, { findings }: Matches): HTMLElement {
   return section(
     'findings',
     ['What specs left behind', html('small', {}, data.findingTotals)],
-    show === 'findings' && kindFilter(view),
+    shown.length > 1 && html('p', { class: 'caption' }, RANKING),
+    show === 'findings' && kindFilter(view, findings),
     cardList(shown, pageSize, open) ||
       html('p', {}, data.findings.length > 0 ? 'No finding matches.' : data.noFindings),
   );
 }
 
-function kindFilter(view: View): HTMLElement {
-  const kinds = data.findings.map((finding) => finding.kind);
-  const links = [...new Set(kinds)].map((kind) =>
+function kindFilter(view: View, found: Matches['findings']): HTMLElement {
+  const kinds = found.map((finding) => finding.kind);
+  const links = [...new Set(data.findings.map((finding) => finding.kind))].map((kind) =>
     html(
       'a',
       {
-        href: addressOf({ ...view, open: '', kind: kind === view.kind ? '' : kind }),
+        href: addressOf({ ...view, open: [], kind: kind === view.kind ? '' : kind }),
         'aria-current': String(kind === view.kind),
         id: `kind-${kind}`,
       },
@@ -121,7 +134,7 @@ function specsSection({ open }: View, specs: readonly PageSpec[]): HTMLElement {
       room -= file.length;
       return drawFile(file, isOpen, open);
     },
-    files.findIndex((file) => file.some(({ key }) => key === open)),
+    files.findLastIndex((file) => file.some(({ key }) => open.includes(key))),
   );
   const amounts = `${count(specs.length, 'spec')} in ${count(files.length, 'file')}`;
   return section(

@@ -1,0 +1,84 @@
+import type { PagePlan, StartResponse } from '../../model/messages';
+import type { Runtime } from '../../model/variables';
+import type { Detector, Page } from '../core/detector';
+import type { Owner, Step } from '../core/owner';
+import { unpatched } from '../libraries/zone';
+
+const MAX_LISTED = 5000;
+/** A loop whose counting is skipped would never end. */
+const MAX_SKIPS = 20_000;
+/** A step waits this long for its `done`, once a statement that may have led there was skipped. */
+const PATIENCE_MS = 500;
+
+/** Enough for a few frames, so that skipping a mere wait moves no event into the next spec. */
+const PAUSE_MS = 100;
+const MAX_PAUSES = 10;
+
+const realSetTimeout = unpatched(window, 'setTimeout').bind(window);
+
+/** Lists the statements that run before the examined specs, and skips those that the plan names. */
+export class Statements implements Detector {
+  private readonly listed = new Set<string>();
+  private readonly skipped: ReadonlySet<string>;
+  private skips = 0;
+  private pauses = 0;
+  /** Unset while the files load. */
+  private examined: Owner[] | undefined;
+  /** The statement of a spec file that began last. */
+  private caller = '';
+  private hasSent = false;
+
+  constructor(
+    private readonly page: Pick<Page, 'link' | 'ownership' | 'tree'>,
+    runtime: Pick<Runtime, 'runs' | 'pause'>,
+    private readonly plan: PagePlan['switches'],
+  ) {
+    this.skipped = new Set(plan.skip);
+    runtime.runs = (place, isInSpecFile) => !this.isSwitchedOn() || this.runs(place, isInSpecFile);
+    runtime.pause = () =>
+      this.pauses++ < MAX_PAUSES
+        ? new Promise((done) => realSetTimeout(done, PAUSE_MS))
+        : undefined;
+  }
+
+  async prepare({ examine }: StartResponse): Promise<void> {
+    const nodes = [...this.page.tree.nodes.values()];
+    this.examined = nodes.filter(({ index }) => examine?.specs.includes(index));
+  }
+
+  stepStarting(step: Step): void {
+    this.caller = '';
+    const isExamined = this.examined?.includes(step.owner) ?? false;
+    if (isExamined && !this.hasSent) {
+      this.hasSent = true;
+      this.page.link.send({ type: 'ran', statements: [...this.listed] });
+    }
+    if (!step.done || this.skipped.size === 0 || !this.isOthers(step.owner)) return;
+    const skipsBefore = this.skips;
+    const giveUp = (): void => {
+      if (this.page.ownership.step !== step) return;
+      if (this.skips > skipsBefore) step.done?.();
+      else realSetTimeout(giveUp, PATIENCE_MS);
+    };
+    realSetTimeout(giveUp, PATIENCE_MS);
+  }
+
+  private isSwitchedOn(): boolean {
+    if (this.plan.atLoad || !this.examined) return Boolean(this.plan.atLoad) && !this.examined;
+    return this.isOthers(this.page.ownership.current());
+  }
+
+  /** A hook that an examined spec has when it runs alone is not the others'. */
+  private isOthers(owner: Owner | undefined): boolean {
+    return owner !== undefined && !this.examined?.some((spec) => owner.encloses(spec));
+  }
+
+  private runs(place: string, isInSpecFile: 1 | undefined): boolean {
+    if (isInSpecFile) this.caller = place;
+    const id = isInSpecFile ? place : `${this.caller}>${place}`;
+    if (!this.hasSent && (isInSpecFile || this.listed.size < MAX_LISTED)) this.listed.add(id);
+    if (!this.skipped.has(id)) return true;
+    if (++this.skips > MAX_SKIPS) throw new Error('karma-flake skipped a line that a loop needs');
+    return false;
+  }
+}
