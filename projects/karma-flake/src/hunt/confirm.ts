@@ -12,6 +12,8 @@ export const LARGE_SUITE = 1000;
 const LARGE_SUITE_REPEATS = 10;
 /** What a search among 3,000 specs may cost. A shorter one spends some of the rest on repeats. */
 const TRIALS_PER_SPEC = 16;
+/** No value that is drawn once per page makes a spec fail, pass and fail within one. */
+const SWITCHED_REPEATS = 2;
 /** An abort needs a page of its own, and often a new browser. */
 const ABORT_REPEATS = 2;
 
@@ -28,6 +30,8 @@ interface Round {
 export function repeatsFor(search: FailureSearch, all: readonly FailureSearch[]): number {
   const { failure, verdict, runner, trials } = search;
   if (failure.aborts) return failure.aborts === 'hang' ? 1 : ABORT_REPEATS;
+  if (search.hasSwitchedInPage && verdict.proofs && !isInDoubt(search, all))
+    return SWITCHED_REPEATS;
   if (runner.suite.specs.length < LARGE_SUITE) return SMALL_SUITE_REPEATS;
   if (verdict.culprits.length === 0 || isInDoubt(search, all)) return LARGE_SUITE_REPEATS;
   // Twice as many failures are twice as many chances of a wrong answer, which one repeat makes up for.

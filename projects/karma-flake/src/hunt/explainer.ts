@@ -9,7 +9,7 @@ import { unlessItVaries } from './nondeterminism';
 import { prove } from './proof/prove';
 import { waitForAll } from './trial-runner';
 
-/** Enough to fill shared pages, and few enough that answers come in as the hunt goes. */
+/** Enough to fill shared pages. A red run takes fewer, so that some are through when its time is up. */
 const DESCRIBES_AT_ONCE = 24;
 /** Enough for a culprit in the spec's own describe, its proof and its repeats. */
 const HEAD_START_PAGES = 20;
@@ -49,6 +49,7 @@ export class Explainer {
     if (first) await Promise.race([search(first, true), first.runner.afterPages(HEAD_START_PAGES)]);
 
     const describes = Object.values(groupBy(all, 'describe'));
+    const { isQuick } = this.context;
     const work = async (): Promise<void> => {
       for (let searches = describes.shift(); searches; searches = describes.shift()) {
         for (const each of searches) await search(each);
@@ -57,7 +58,7 @@ export class Explainer {
         await this.finish(reject(searches, bulk.isCommon));
       }
     };
-    await waitForAll(times(DESCRIBES_AT_ONCE, work));
+    await waitForAll(times(isQuick ? DESCRIBES_AT_ONCE / 3 : DESCRIBES_AT_ONCE, work));
     await this.finish(all);
   }
 

@@ -51,6 +51,8 @@ export class FailureSearch {
   hasEverPassed = false;
   /** It had the same outcome each time when it ran many times in one page. */
   isRepeatable = false;
+  /** Within one page, its group's outcome has followed the state that was put back. */
+  hasSwitchedInPage = false;
   messageAlone: string | undefined;
   /** What its culprits ran, if the trial for its proof has listed that. */
   statements: RanStatement[] | undefined;
@@ -142,6 +144,7 @@ export class FailureSearch {
     };
     Object.assign(this.verdict, blank, { verdict }, details);
     this.statements = undefined;
+    this.hasSwitchedInPage = false;
     this.stage = details.confirmed ? 'done' : 'searching';
   }
 

@@ -17,6 +17,7 @@ export function triage(searches: readonly FailureSearch[]): FailureSearch[][] {
     ({ failure }) => `:${withoutDetails(failure.message ?? '')}`,
   );
   const groups = sortBy(Object.values(byMessage), 'length');
+  if (groups.length === 1) return groups;
   const [large, rare] = partition(groups, ({ length }) => length >= LARGE_GROUP);
   const first = [...rare.flat(), ...large.flatMap((group) => group.slice(0, 1))];
   const rest = large.flatMap((group) => group.slice(1));

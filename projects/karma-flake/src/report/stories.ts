@@ -269,7 +269,7 @@ function lineRows({ answer, lead, proofs }: Story, voice: Voice): StoryRow[] {
   if (!lines) {
     const isUnknown =
       confirmed && (culprits.length > 0 || files) && !proofs.some(({ site }) => site);
-    return isUnknown ? [{ label: 'line', text: 'not found' }] : [];
+    return isUnknown ? [{ label: 'line', text: 'not known' }] : [];
   }
   const which = lines.length > 1 ? 'these lines' : 'this line';
   const outcome = answer === 'brittle' ? 'fails' : 'passes';

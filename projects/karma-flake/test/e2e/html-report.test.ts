@@ -4,7 +4,7 @@ import { times } from 'lodash';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { appendHistory } from '../../src/store/history';
-import { aFinding } from '../support/reports';
+import { aFinding, aReport, aRun } from '../support/reports';
 import { aProof, aRedReport } from '../support/stories';
 import { Workspace } from '../support/workspace';
 
@@ -71,6 +71,12 @@ const texts = (selector: string) => page.locator(selector).allTextContents();
 const focused = () => page.locator(':focus').textContent();
 const fragment = () => page.evaluate(() => location.hash);
 
+async function visitReport(report: object, fragment = '') {
+  workspace.write('other.json', report);
+  await workspace.cli(['report', 'other.json', '--dir=none', '--html=other.html']);
+  await page.goto(pathToFileURL(workspace.path('other.html')).href + fragment);
+}
+
 /** Presses Tab until this text has the focus. */
 async function tabTo(text: string) {
   for (let presses = 0; presses < 30; presses++) {
@@ -117,6 +123,10 @@ describe('as it opens', () => {
       '↻Flaky 0',
       '✔Passed 9,992',
       '⊘Skipped 3',
+      'Victim 1',
+      'Load 1',
+      'Broken 2',
+      'Unexplained 1',
       '⚠Findings 1,000',
     ]);
   });
@@ -164,7 +174,9 @@ describe('as it opens', () => {
 });
 
 it('shows markup as text, masks secrets, and quotes no file but scripts', async () => {
-  await visit('#show=findings&open=finding-1000');
+  await visit('#show=findings&q=timer+997');
+  await page.locator('#findings summary').first().press('Enter');
+  await page.locator('dl').waitFor();
   expect(await focused()).toContain('<b>timer ');
   expect(await page.locator('img, b, pre').count()).toBe(0);
   expect(workspace.read('.karma-flake/report.html')).toMatch(/password: \*{3}/);
@@ -198,6 +210,98 @@ it('leads by keyboard from a filter to a failed spec, to its cause, and back', a
   await page.goBack();
   await page.locator('#failures').waitFor({ state: 'detached' });
   expect(await texts('.card[open] > summary')).toEqual([expect.stringContaining('has one item')]);
+});
+
+describe('the address', () => {
+  const openCards = () =>
+    page.locator('.card[open]').evaluateAll((cards) => cards.map((card) => card.dataset['key']));
+  const summaryOf = (key: string) => page.locator(`[data-key="${key}"] > summary`);
+
+  it('brings back each open spec, and the one that a link was followed from', async () => {
+    await visit('#show=failed');
+    for (const key of ['spec-a2', 'spec-c1']) await summaryOf(key).click();
+    await page.getByText('It passes alone, and fails after').click();
+    await page.locator('#failures').waitFor();
+    await page.goBack();
+    await page.locator('#failures').waitFor({ state: 'detached' });
+    expect((await openCards()).sort()).toEqual(['spec-a2', 'spec-c1']);
+    expect(await focused()).toContain('has one item');
+  });
+
+  it('keeps the first of two findings when the second closes, under a key that is no position', async () => {
+    await visit('#show=findings&kind=timer');
+    for (const index of [0, 1, 1]) await page.locator('#findings summary').nth(index).click();
+    const [key] = await openCards();
+    expect(await fragment()).toBe(`#show=findings&kind=timer&open=${key}`);
+
+    const next = aLargeReport();
+    next.runs[0]!.findings.unshift(aFinding({ fingerprint: 'new', fails: true, specs: ['a1'] }));
+    const text = await summaryOf(key!).textContent();
+    await visitReport(next, `#show=findings&open=${key}`);
+    expect(await focused()).toBe(text);
+  });
+
+  it('keeps an unexplained failure open on a reload, with its next step', async () => {
+    await visit();
+    await summaryOf('failure-spec-d1').click();
+    await page.reload();
+    expect(await page.locator('[data-key="failure-spec-d1"][open] dl').textContent()).toContain(
+      'nextnpx karma-flake hunt red.json',
+    );
+  });
+});
+
+it('filters by verdict from the top of the page, and counts what a search finds', async () => {
+  await visit();
+  await page.evaluate('scrollTo(0, 600)');
+  await page.locator('#show-broken').click();
+  await page.locator('#findings').waitFor({ state: 'detached' });
+  expect(await page.evaluate('scrollY')).toBe(0);
+  expect(await texts('#failures summary')).toEqual([expect.stringContaining('spec b1 and 1 more')]);
+  await page.getByRole('searchbox').fill('spec-b2');
+  expect(await texts('search a')).toEqual(
+    expect.arrayContaining(['All 1', 'Broken 1', 'Victim 0']),
+  );
+});
+
+it('warns of source that was written after the run, and says what it does not know', async () => {
+  await visit('#open=spec-a2');
+  expect(await page.locator('[data-key="spec-a2"] dl').textContent()).toMatch(
+    /written since the run[^]*failed in 2 of 2 runs(?!;)/,
+  );
+  await visit('#show=findings&kind=storage');
+  await page.locator('#findings nav').waitFor();
+  await page.locator('summary').click();
+  await page.getByText('The line is not known.').waitFor();
+});
+
+describe('other kinds of run', () => {
+  it('shows a green run as passed, with no failures to tell', async () => {
+    await visitReport(aReport(aRun({ a: 'passed' })));
+    expect(await texts('header .badge')).toEqual(['passed']);
+    expect(await texts('h2')).not.toContainEqual(expect.stringContaining('Why specs failed'));
+    expect(await page.locator('#findings').textContent()).toContain('Nothing was left behind.');
+  });
+
+  it('filters flaky and quarantined specs of several projects, and counts a spec once', async () => {
+    const shop = aRun({ a: 'flaky', b: 'failed' }, { project: 'shop-frontend' });
+    shop.results[1]!.quarantined = 'ticket 7';
+    shop.results.push({ ...shop.results[1]! });
+    await page.setViewportSize({ width: 360, height: 700 });
+    await visitReport(aReport(shop, aRun({ a: 'passed' }, { project: 'admin-frontend' })));
+    expect(await texts('search a')).toEqual(
+      expect.arrayContaining(['All 3', '↻Flaky 1', '⚑Quarantined 1']),
+    );
+    expect(await page.getByRole('slider').first().getAttribute('aria-valuemax')).toBe('2');
+    expect((await page.locator('header .heading').boundingBox())!.width).toBeGreaterThan(200);
+    await page.locator('#show-quarantined').click();
+    await page.locator('#runs').waitFor({ state: 'detached' });
+    expect(await texts('.file > summary strong')).toEqual([
+      expect.stringContaining('shop-frontend'),
+    ]);
+    await page.locator('.card > summary').click();
+    await page.getByText('ticket 7').waitFor();
+  });
 });
 
 it('keeps the search in the URL', async () => {
@@ -241,6 +345,8 @@ it.each([
   await visit();
   expect(await page.evaluate('getComputedStyle(document.body).backgroundColor')).toBe(background);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(380);
+  const place = await page.locator('#findings .gist .place').first().boundingBox();
+  expect(place!.x + place!.width).toBeLessThan(380);
 });
 
 it('shows the stack of a real failure, and no note about a TestBed that no spec loads', async () => {

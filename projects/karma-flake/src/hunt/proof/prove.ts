@@ -56,6 +56,7 @@ async function proveIn(trials: ProofTrials, search: FailureSearch): Promise<void
     return isVictim ? whatBreaks(search, trials, scope) : whatIsNeeded(search, trials, scope);
   };
   verdict.proofs = await attempt(canExamine ? 'project' : undefined);
+  search.hasSwitchedInPage = Boolean(verdict.proofs && control.examined?.needed.length);
   // The libraries' variables are many, and a page that sees them is slow.
   const mayBeInLibrary = search === trials.group[0] || trials.hasExamined('libraries');
   if (canExamine && mayBeInLibrary) verdict.proofs ??= await attempt('libraries');

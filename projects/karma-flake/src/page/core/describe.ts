@@ -2,7 +2,7 @@ import { formControlKeys, httpResponseKeys, isSignal, sourceNodeOf } from '../li
 import { fixedResultOf, isSpy, type SpyFields } from '../libraries/jasmine-spies';
 import { isPlainObject } from '../libraries/javascript';
 import { isObservable } from '../libraries/rxjs';
-import { isSecret, MASK } from '../../model/secrets';
+import { isSecret, MASK, maskSecrets } from '../../model/secrets';
 import { isInstance, peek } from './peek';
 import { unproxied } from './proxies';
 import { RUNTIME_KEY } from '../../model/variables';
@@ -47,7 +47,13 @@ export function describeChange(
   to: unknown,
   show: (value: unknown) => string,
 ): { from: string; to: string } {
-  const [before, after] = differingParts(from, to).map(show) as [string, string];
+  // A part of a secret would no longer look like one.
+  const isSecretText = (each: unknown): boolean =>
+    typeof each === 'string' &&
+    (show(each) === MASK || (!parsedObject(each) && maskSecrets(each) !== each));
+  const parts = differingParts(from, to);
+  const shown = parts[1] === to || [from, to].some(isSecretText) ? [from, to] : parts;
+  const [before, after] = shown.map((each) => show(each)) as [string, string];
   if (before !== after || after === MASK) return { from: before, to: after };
   // A spy's strategy starts with a verb.
   return { from: before, to: after.replace(/^(?:(returns )|(runs )a )?/, '$1$2another ') };

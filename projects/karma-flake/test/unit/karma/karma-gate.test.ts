@@ -146,3 +146,11 @@ describe('a silent or lost browser', () => {
     expect(heard).toEqual(['complete', expect.stringContaining('transport close')]);
   });
 });
+
+it('starts no timer for what a trial says once the run is complete', async () => {
+  const { socket, endTrials } = startRun();
+socket.emit('complete', {});
+await endTrials();
+socket.emit('info', { flakeHost: true });
+  expect(vi.getTimerCount()).toBe(0);
+});

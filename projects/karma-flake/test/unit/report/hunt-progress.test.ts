@@ -24,6 +24,10 @@ it('estimates the time left on a terminal, within its width', () => {
   expect(written(true, 10).at(-1)).toBe('\r\u001b[KTrying or');
 });
 
-it('prints only whole lines elsewhere, with names as text', () => {
-  expect(written(false)).toEqual(['Trying orders: 4\n', '  victim: clears\\u001b[2J the screen\n']);
+it('prints only whole lines elsewhere, at least every 10 s, with names as text', () => {
+  expect(written(false)).toEqual([
+    'Trying orders: 4\n',
+    ...[9, 18, 27].map((seconds) => `  Trying orders 0/4, ${seconds}s\n`),
+    '  victim: clears\\u001b[2J the screen\n',
+  ]);
 });

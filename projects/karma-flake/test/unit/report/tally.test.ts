@@ -27,7 +27,7 @@ it('gives the same counts and the same proofs in every format', () => {
   }
   for (const text of [...Object.values(formats), hunt]) {
     expect(text).toContain(
-      '4 of 5 failures explained: 1 victim, 1 polluted at file load, 2 broken, 1 unexplained. 1 proven down to the state.',
+      '4 of 5 failures explained: 1 victim, 1 polluted at file load, 2 broken. 1 proven down to the state.',
     );
     expect(text.match(/with only that put back, it passes/g)).toHaveLength(1);
   }

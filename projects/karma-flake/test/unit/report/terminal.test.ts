@@ -30,6 +30,7 @@ describe('a red run', () => {
 
       ✖ spec c1 fails as soon as welsh.spec.ts is loaded
           failure  Expected cy to be en.   c.spec.ts:3
+          line     not known
           fix      move that file's set-up into a beforeEach, and undo it afterwards
           replay   npx karma-flake replay .karma-flake/report.json --spec=c1
 
@@ -41,7 +42,7 @@ describe('a red run', () => {
           reached  spec e1
 
       5 failed, 2 passed; 2 findings (1 variable, 1 storage). See all: npx karma-flake report --all
-      4 of 5 failures explained: 1 victim, 1 polluted at file load, 2 broken, 1 unexplained. 1 proven down to the state.
+      4 of 5 failures explained: 1 victim, 1 polluted at file load, 2 broken. 1 proven down to the state.
       1 failure not explained yet. Go on with: npx karma-flake hunt .karma-flake/report.json"
     `);
   });

@@ -40,3 +40,29 @@ it('gives the status and the whole URL of an HTTP error, and none of its headers
     `HttpErrorResponse {status: 404, statusText: 'Not Found', url: '${url}', error: null}`,
   );
 });
+
+it('shows the keys in which two stored JSON values differ, and where two long texts do', () => {
+  const stored = (collapsed: boolean) =>
+    JSON.stringify({ title: 'x'.repeat(80), side: { collapsed, width: 3 } });
+  expect(change(stored(false), stored(true))).toBe(
+    '{side: {collapsed: false}} → {side: {collapsed: true}}',
+  );
+  const start = 'word '.repeat(20);
+  expect(change(`${start}old`, `${start}new`)).toBe(
+    "'…word word word old' → '…word word word new'",
+  );
+});
+
+it('shows no inner part of a secret', () => {
+  const token = (end: string) => `eyJhbGciOiJIUzI1NiJ9.eyJ${'a'.repeat(70)}.signature${end}`;
+  expect(change(token('one'), token('two'))).not.toContain('signature');
+});
+
+it("shows a large object without its depths, and a function without a trial's calls", () => {
+  class Fixture2 {}
+  const parts = Object.fromEntries([...'abcde'].map((key) => [key, { text: key.repeat(50) }]));
+  expect(change(undefined, Object.assign(new Fixture2(), parts))).toBe(
+    'undefined → Fixture {a: {…}, b: {…}, c: {…}, d: {…}, e: {…}}',
+  );
+  expect(describeInDetail(new Function('__kf.enter()'))).toBe('[function anonymous]');
+});

@@ -10,14 +10,16 @@ import { insertionsFor, withInsertions } from '../../../../src/sources/variables
 import { InstrumentedScript } from '../../../../src/sources/variables/instrumented-script';
 
 function instrument(code: string) {
-  const part = { shift: 0, script: 0, isLibrary: false };
+  const part = { shift: 0, script: 0, isLibrary: false, isSpecFile: true };
   return withInsertions(code, insertionsFor(parsePart(code), part));
 }
 
 /** Returns what the code leaves in `result`, and what it has registered. */
-function run(code: string) {
+function run(code: string, runs: (place: string) => boolean = () => true) {
   const runtime = Object.assign((value: unknown) => value, {
     enter: () => undefined,
+    runs,
+    pause: () => 'pause',
     given: (_: number, value: unknown) => value,
     isOpen: true,
     variables: [],
@@ -143,4 +145,24 @@ it.each([
   expect(declarationOf(name, { file: 'a.spec.ts', line }, parseSource(source))).toMatchObject(
     expected,
   );
+});
+
+it.each([
+  ['result = [1]; result.push(2)', 'push', [1]],
+  ['result = [1]\nif (true) result.push(2)\nelse result.push(3)', 'push(2', [1]],
+  ['const made = String(1); result = [made]', 'String', [null]],
+  ['const add = () => result.push(2); result = [1]; add()', 'push', [1]],
+  ['result = [{ a: 1 }, { b: 2 }]', '{ a', [{ b: 2 }]],
+  ['function* f() { yield String(1) } result = [...f()]', 'String', ['pause']],
+])('skips just one statement of %s', (code, at, expected) => {
+  const { result } = run(instrument(code), (place) => place !== `0:${code.indexOf(at)}`);
+  expect(JSON.parse(result)).toEqual(expected);
+});
+
+it('never skips the declaration of a spec, or a call of super', () => {
+  const code = `const it = (name) => { globalThis.result = name };
+    class A {} class B extends A { constructor() { super() } }
+    it(new B().constructor.name)`;
+  const declarer = `0:${code.indexOf('globalThis')}`;
+  expect(run(instrument(code), (place) => place === declarer).result).toBe('"B"');
 });
