@@ -204,8 +204,9 @@ export class Build {
     const { workspace } = this.folders;
     const served = this.files.fileOf(path);
     if (source === undefined) {
-      if (script) return served;
+      // A chunk with no source holds only esbuild's own helpers.
       if (isEsbuildScript(path, this.esbuildFolder)) return undefined;
+      if (script) return served;
       // source-map-support has already traced the stacks of the project's own errors. It puts the
       // source's path after the folder of its script.
       if (served && existsSync(served)) return served;

@@ -61,6 +61,20 @@ describe('every kind of edit, in an Angular project', () => {
     expect(fix.output).toContain(`    ${proofs![0].fix}\n      mends `);
   });
 
+  it('finds a line in a spec file for each culprit, and the line of the app that it leads to', () => {
+    const verdicts = verdictsOf(hunt.report);
+    for (const [name, { lines, leadsTo }] of Object.entries(verdicts)) {
+      expect(lines?.[0].file, name).toMatch(/^src\/.*\.spec\.ts$/);
+      if (leadsTo) expect(leadsTo.file, name).toBe('src/app.ts');
+    }
+    const { line } = verdicts['Private cache offers the tour'].leadsTo!;
+    expect(before['app.ts'].split('\n')[line! - 1]).toContain('greeted.add(name)');
+  });
+
+  it('says once that TestBed is not torn down', () => {
+    expect(hunt.report.runs[0].notes).toEqual([expect.stringContaining('destroyAfterEach: false')]);
+  });
+
   it('names the subscription that has no error handler', () => {
     expect(hunt.output).toMatch(
       /fix +the subscription at src\/f-late\.spec\.ts:\d+ has no error handler/,

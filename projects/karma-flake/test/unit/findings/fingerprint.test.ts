@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { fingerprintOf } from '../../../src/findings/fingerprint';
+import { fingerprintOf, maskedFingerprint } from '../../../src/findings/fingerprint';
 import { HOUSEKEEPING, isHousekeeping } from '../../../src/findings/housekeeping';
 import { originOf } from '../../../src/findings/origin';
 
@@ -69,4 +69,14 @@ it.each([
   ],
 ])('names a %s from %j', (kind, stack, more, fingerprint) => {
   expect(observe(kind, stack, more).fingerprint).toBe(fingerprint);
+});
+
+it('knows a node with a counter in its id whatever its classes, also in an older baseline', () => {
+  const of = (subject: string) =>
+    maskedFingerprint(observe('dom', ['a.spec.ts'], { subject }).fingerprint);
+  expect(of('<div#tag-0.big.active> in <body>')).toBe(of('<div#tag-3.big> in <body>'));
+  expect(of('<div#tag.big> in <body>')).not.toBe(of('<div#tag.small> in <body>'));
+  expect(maskedFingerprint('dom <div#tag-#.big> in <body> a.spec.ts start();')).toBe(
+    of('<div#tag-7> in <body>'),
+  );
 });
