@@ -8,14 +8,14 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: [`${tests}/unit/**/*.test.ts`], testTimeout: 60_000 } },
-      {
+      ...['e2e', 'slow'].map((name) => ({
         test: {
-          name: 'e2e',
-          include: [`${tests}/e2e/**/*.test.ts`],
+          name,
+          include: [`${tests}/${name}/**/*.test.ts`],
           testTimeout: 300_000,
           hookTimeout: 300_000,
         },
-      },
+      })),
     ],
   },
 });

@@ -1,4 +1,4 @@
-// `npm test` runs every step. `npm test -- lint unit` runs only those.
+// `npm test` runs every step but `slow`. `npm test -- lint unit` runs only those.
 import { execFile } from 'node:child_process';
 import { REPO, stop, succeeds } from './lib/commands.mjs';
 import { pack, setUp } from './lib/set-up.mjs';
@@ -10,6 +10,7 @@ const STEPS = {
   package: checkPackage,
   unit: () => succeeds('vitest', 'run', '--project', 'unit'),
   e2e: () => succeeds('vitest', 'run', '--project', 'e2e'),
+  slow: () => succeeds('vitest', 'run', '--project', 'slow'),
 };
 /** These use one core, as the two steps after them do, so a full run does them beside the rest. */
 const ASIDE = ['lint', 'format'];
@@ -39,7 +40,8 @@ const isFullRun = asked.length === 0;
 if (!process.argv.includes(NO_SET_UP)) setUp();
 const aside = isFullRun ? runAside() : [];
 const failed = [];
-for (const name of isFullRun ? Object.keys(STEPS).filter((it) => !ASIDE.includes(it)) : asked) {
+const usual = Object.keys(STEPS).filter((name) => name !== 'slow' && !ASIDE.includes(name));
+for (const name of isFullRun ? usual : asked) {
   console.log(`\n== ${name}`);
   if (!STEPS[name]()) failed.push(name);
 }

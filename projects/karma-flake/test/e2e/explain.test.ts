@@ -91,7 +91,7 @@ it('lets a hunt keep the answers, until a source file changes', async () => {
   const { report } = await run(BASKET);
   const hunt = await workspace.cli(['hunt', '.karma-flake/report.json']);
   expect(hunt.report.verdicts).toMatchObject(report.verdicts);
-  expect(trialsIn(hunt.output)).toBe(1);
+  expect(trialsIn(hunt.output)).toBe(0);
 
   const spec = workspace.read('src/basket.spec.js');
   workspace.write('src/basket.spec.js', spec.replaceAll('order', 'cart'));

@@ -124,7 +124,7 @@ describe('as it opens', () => {
       '✔Passed 9,992',
       '⊘Skipped 3',
       'Victim 1',
-      'Load 1',
+      'Polluted at file load 1',
       'Broken 2',
       'Unexplained 1',
       '⚠Findings 1,000',

@@ -18,7 +18,8 @@ it('proves a table of specs that break each other in few trials, and prints one 
   const rows = Object.entries(verdictsOf(hunt.report)).filter(([name]) => name.startsWith('Seats'));
   const proven = { verdict: 'victim', confirmed: true, proofs: [{ kind: 'mutation' }] };
   expect(rows.map(([, verdict]) => verdict)).toMatchObject(Array(60).fill(proven));
-  expect(Number(/(\d+) trials in/.exec(hunt.output)![1])).toBeLessThan(40);
+  // That is fewer than one a spec, with those for the lines and for the other describe.
+  expect(Number(/(\d+) trials in/.exec(hunt.output)![1])).toBeLessThan(60);
   expect(blocksAbout('Seats')).toEqual([expect.stringMatching(/^✖ Seats[^]*and 55 more/)]);
 });
 

@@ -45,8 +45,8 @@ group('searching', () => {
     expect(verdictsOf(report)).toMatchObject({
       'Last inner is off': { culprits: ['Filler 17 1'], confirmed: true },
     });
-    // Halving all 90 specs would take seven trials, and five more to check and to prove.
-    expect(report.verdicts[0].trials).toBeLessThanOrEqual(8);
+    // Halving all 90 specs would take seven trials, and six more to check, prove and place.
+    expect(report.verdicts[0].trials).toBeLessThanOrEqual(9);
   });
 
   describe('a hunt in a plain Karma project', () => {

@@ -99,7 +99,9 @@ describe.each([{ zone: true }, { zone: false }])('with zone.js: $zone', ({ zone 
 
     it('changes no outcome and no exit code in warn mode', () => {
       expect(namesWith('failed', run.report)).toEqual([]);
-      expect(run.report.runs[0]!.notes).toBeUndefined();
+      expect(run.report.runs[0]!.notes).toEqual([
+        expect.stringContaining('destroyAfterEach: false'),
+      ]);
       expect(run.code).toBe(0);
     });
   });

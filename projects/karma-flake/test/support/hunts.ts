@@ -34,3 +34,9 @@ export function processesIn({ dir }: Workspace) {
     }
   });
 }
+
+/** The text of each file in `src`, by its name. */
+export function sourcesOf(workspace: Workspace) {
+  const names = fs.readdirSync(workspace.path('src'));
+  return Object.fromEntries(names.map((name) => [name, workspace.read(`src/${name}`)]));
+}

@@ -4,7 +4,6 @@ import { analyseHistory, passesInARow } from '../../../src/findings/history';
 import { toRecord } from '../../../src/model/history';
 import { aReport, aRun } from '../../support/reports';
 
-const at = (hour) => new Date(Date.UTC(2027, 0, 1, hour)).toISOString();
 const stored = (run) => ({ ...toRecord(run, aReport(run).specs), reportFile: '' });
 
 describe('a diagnosis', () => {

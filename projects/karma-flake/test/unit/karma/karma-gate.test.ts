@@ -149,8 +149,8 @@ describe('a silent or lost browser', () => {
 
 it('starts no timer for what a trial says once the run is complete', async () => {
   const { socket, endTrials } = startRun();
-socket.emit('complete', {});
-await endTrials();
-socket.emit('info', { flakeHost: true });
+  socket.emit('complete', {});
+  await endTrials();
+  socket.emit('info', { flakeHost: true });
   expect(vi.getTimerCount()).toBe(0);
 });

@@ -9,6 +9,8 @@ import { isShownBy, type Matches } from './search';
 /** These filters are there even when they would show nothing. */
 const USUAL: SpecOutcome[] = ['failed', 'flaky', 'passed'];
 
+const LABELS: Record<string, string> = { '': 'All', load: 'Polluted at file load' };
+
 export function drawHeader(): HTMLElement {
   const { title, passed, totals, facts, startedAt, problems } = data;
   const date =
@@ -52,7 +54,7 @@ export function drawFilters({ show, q }: View, { specs, findings }: Matches): HT
         id: `show-${value.replace(' ', '-')}`,
       },
       mark && html('span', { class: 'icon', 'data-is': value, 'aria-hidden': 'true' }, mark),
-      `${value.replace(/^./, (first) => first.toUpperCase()) || 'All'} `,
+      `${LABELS[value] ?? value.replace(/^./, (first) => first.toUpperCase())} `,
       html('small', {}, digits(amount)),
     );
   const count = (value: string, among = specs): number =>
