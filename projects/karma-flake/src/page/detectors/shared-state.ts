@@ -34,7 +34,7 @@ export class SharedState implements Detector {
     this.providers = new ProviderRoots((roots) => {
       this.meet(roots);
       this.injecting();
-    });
+    }, page.config.kinds.includes('module'));
   }
 
   async prepare(start: StartResponse): Promise<void> {

@@ -7,6 +7,7 @@ import { entriesOf, isList, type Reading } from './reading';
 
 /** Objects looked into per digest; the rest count by identity. */
 const MAX_OBJECTS = 1000;
+const MAX_CODE = 300;
 /** Marks an object's number in a digest. `JSON.stringify` keeps it out of the user's strings. */
 const IDENTITY = '\u0001';
 const IDENTITIES = new RegExp(`${IDENTITY}\\d+`, 'g');
@@ -50,8 +51,13 @@ export function digest(
 
 /** What cannot be looked into is known by its code or its class, and by its identity. */
 function ofClosed(value: object): string {
-  const look = typeof value === 'function' ? hashOf(toString.call(value)) : className(value);
+  const look = typeof value === 'function' ? hashOfCode(toString.call(value)) : className(value);
   return `${look}${IDENTITY}${idOf(value)}`;
+}
+
+/** A class may have pages of code. */
+function hashOfCode(code: string): number {
+  return hashOf(code.slice(0, MAX_CODE), code.length);
 }
 
 /** A short form of a digest, without identities, that holds from one page to the next. */

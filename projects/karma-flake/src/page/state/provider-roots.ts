@@ -47,7 +47,11 @@ export class ProviderRoots {
   private readonly kept = new WeakMap<Owner, [Omit<Root, 'value'>, WeakRef<object>][]>();
   private readonly wrapped = new Set<ProviderFields>();
 
-  constructor(private readonly onMade: (roots: Root[]) => void) {}
+  constructor(
+    private readonly onMade: (roots: Root[]) => void,
+    /** Classes, and the services that factories build from their dependencies, count as module state. */
+    private readonly watchesModules: boolean = true,
+  ) {}
 
   get roots(): Root[] {
     return [...this.byValue.values(), ...this.earlier.values()];
@@ -64,11 +68,11 @@ export class ProviderRoots {
       const token = peek(provider, 'provide');
       added.push(...this.addValue(token, peek(provider, 'useValue')));
       added.push(...this.addValue(token, peek(provider, ORIGINAL_STUB)));
-      const type = maybeLibrary ? undefined : peek(provider, 'useClass');
+      const type = maybeLibrary || !this.watchesModules ? undefined : peek(provider, 'useClass');
       if (type)
         added.push(...prototypeRoot(type, tokenName(type)).flatMap((root) => this.addRoot(root)));
       const factory = withoutWrapper(peek(provider, 'useFactory')) as Factory | undefined;
-      if (typeof factory !== 'function') continue;
+      if (typeof factory !== 'function' || (factory.length > 0 && !this.watchesModules)) continue;
       const shape = shapeOf(factory);
       // A spec may change the stub before anything injects it.
       if (shape === 'name') added.push(...this.addValue(token, resultOf(factory)));
