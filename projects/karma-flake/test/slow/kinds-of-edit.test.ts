@@ -1,7 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { namesWith } from '../support/findings';
-import { plainProject, verdictsOf } from '../support/hunts';
+import { verdictsOf } from '../support/hunts';
 import { Workspace, type Finished } from '../support/workspace';
 
 import { sourcesOf } from '../support/hunts';
