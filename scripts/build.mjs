@@ -29,7 +29,7 @@ const bundles = [
   { entry: 'karma/launcher/config', ...forNode, outfile: 'dist/karma/hunt-config.js' },
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
   { entry: 'schematics/ng-add', ...forNode },
-  { entry: 'fix/files/watchdog', ...forNode, outfile: 'dist/fix/watchdog.js' },
+
   { entry: 'page/main', ...forPage, ...withOwnBuiltIns, outfile: 'dist/browser/page.js' },
   { entry: 'page/attach', ...forPage, outfile: 'dist/browser/attach.js' },
   { entry: 'page/trials/host', ...forPage, outfile: 'dist/browser/host.js' },

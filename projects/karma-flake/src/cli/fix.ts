@@ -1,23 +1,27 @@
 import { setMaxListeners } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { attempt, compact } from 'lodash';
 import { failuresOf } from '../findings/failures';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
 import { EditedFiles } from '../fix/files/edited-files';
-import { Journal, journalRoot, recoverFromKilledFix } from '../fix/files/journal';
+import { recoverFromKilledFix } from '../fix/files/journal';
 import { Mender } from '../fix/mender';
-import { formatFix, isClear, type FixResult } from '../fix/result';
+import { isClear } from '../fix/result';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
 import type { Report, Result, Run, SpecId, Verdict } from '../model/report';
-import { shellCommand, shortPath } from '../model/shell';
 import { printable } from '../model/text';
-import { duration, Progress } from '../report/hunt-progress';
-import { writeWhole } from '../store/write-file';
+import { Progress } from '../report/hunt-progress';
+import { saveHuntSources } from '../run/latest-runs';
+import { readSnapshot, storedProjects } from '../store/reports';
+import { workspaceAround } from '../workspace/folders';
+import { Shadow } from '../workspace/shadow';
 import type { Target } from '../workspace/targets';
 import { newSeed, splitArguments } from './support/arguments';
+import { Delivery } from './support/delivery';
 import {
   ALL_SPECS_GONE,
   openRecording,
@@ -30,8 +34,6 @@ import { filesOf, isWrittenSince } from './support/report-files';
 import { budgetOption, EXIT, hangAfterOption, jobsOption, Session } from './support/session';
 import { hasInName } from '../findings/spec-names';
 
-const PATCH_FILE = 'fix.patch';
-
 interface FixOptions {
   dryRun?: boolean;
   spec?: string[];
@@ -42,7 +44,7 @@ interface FixOptions {
 
 export function addFixCommand(program: Command): void {
   // Before any command.
-  program.hook('preAction', () => recoverFromKilledFix(journalRoot(), console.error));
+  program.hook('preAction', () => recoverFromKilledFix(workspaceRoot(), console.error));
   program
     .command('fix')
     .description('edit the specs that fail in some order, and keep the edits that work')
@@ -78,9 +80,9 @@ async function fix(
   setMaxListeners(0, session.signal);
   const { progress, report, startedAt } = session;
   const say = (line: string): void => progress.line(line);
-  const launch = { window: windowFor(testArgs), devTools: false, jobs };
-  const results = projects.map((): FixResult | undefined => undefined);
-  const patches: Buffer[] = [];
+  const shadow = new Shadow(workspaceRoot());
+  const launch = { window: windowFor(testArgs), devTools: false, jobs, shadow };
+  const delivery = new Delivery(session, projects.length, dryRun);
   const specs = recording?.report.specs ?? {};
   const isWanted = (spec: SpecId): boolean =>
     (names ?? []).some(
@@ -88,11 +90,10 @@ async function fix(
         name === spec || hasInName(name, report.specs[spec]) || hasInName(name, specs[spec]),
     );
 
-  const journal = new Journal(journalRoot(), say);
   try {
-    for (const [index, project] of projects.entries()) {
+    for (const project of projects) {
       const { target, recorded, hints } = project;
-      const files = new EditedFiles(journal, dryRun);
+      const files = new EditedFiles(shadow);
       const mender = new Mender(
         {
           files,
@@ -116,24 +117,30 @@ async function fix(
           specs,
           verdicts: recording ? verdictsThatHold(project, recording.report) : [],
           hints,
+          known: recording && project.isUnchanged ? recorded : [],
           isWanted: names && isWanted,
-          onHunted: (runs, found) => saveHunt(session, target, runs, found),
+          onHunted: (runs, found) => saveHunt(session, shadow, target, runs, found),
         },
       );
       try {
         await mender.run();
       } finally {
-        results[index] = mender.result;
-        patches.push(files.patch());
+        await delivery.add(mender, files);
       }
     }
   } finally {
-    journal.close();
-    conclude(session, results, Buffer.concat(patches), dryRun);
+    shadow.remove();
+    delivery.conclude();
   }
+  const { results } = delivery;
   if (results.includes(undefined)) return EXIT.couldNotRun;
   if (names && !recording) checkNames(names, Object.keys(report.specs), report, 'spec');
   return results.every((result) => result && isClear(result)) ? EXIT.clean : EXIT.flaky;
+}
+
+function workspaceRoot(): string {
+  const folder = realpathSync(process.cwd());
+  return workspaceAround(folder) ?? folder;
 }
 
 /** Undefined if no report is named, and the last one has no failure. */
@@ -176,34 +183,27 @@ function checkNames(names: string[], among: SpecId[], report: Report, what: stri
 }
 
 /** A second `fix` then starts from the same orders. */
-function saveHunt(session: Session, target: Target, runs: Run[], verdicts: Verdict[]): void {
+function saveHunt(
+  session: Session,
+  shadow: Shadow,
+  target: Target,
+  runs: Run[],
+  verdicts: Verdict[],
+): void {
   const { report } = session;
   const { project, command } = target;
   report.command ??= command;
   report.runs.push(...runs.map((run) => ({ ...run, project, command })));
   report.verdicts.push(...verdicts.map((verdict) => ({ ...verdict, project })));
-  session.save(maskReport(withAdvice(report, process.cwd())), REPORT_FILE);
-}
-
-function conclude(
-  session: Session,
-  results: (FixResult | undefined)[],
-  patch: Buffer,
-  isDryRun: boolean,
-): void {
-  const { progress, stopped, startedAt } = session;
-  progress.pause();
-  for (const line of formatFix(results, isDryRun)) progress.line(line);
-  if (stopped) {
-    const cause = stopped === 'budget' ? 'The budget ran out' : 'Interrupted';
-    progress.line(`${cause}. No unchecked edit is left. Run the command again to go on.`);
+  for (const snapshot of compact(
+    storedProjects(shadow.reports, 'hunt').map((each) =>
+      readSnapshot(shadow.reports, 'hunt', each),
+    ),
+  )) {
+    attempt(saveHuntSources, session.dir, {
+      ...snapshot,
+      workspace: shadow.originalOf(snapshot.workspace),
+    });
   }
-  if (patch.length === 0) return;
-  if (isDryRun) return void process.stdout.write(patch);
-  const file = join(session.dir, PATCH_FILE);
-  writeWhole(file, patch);
-  const undo = shellCommand(['git', 'apply', '--reverse', shortPath(file)]);
-  progress.line(
-    printable(`It took ${duration(Date.now() - startedAt)}. To undo the edits: ${undo}`),
-  );
+  session.save(maskReport(withAdvice(report, process.cwd())), REPORT_FILE);
 }

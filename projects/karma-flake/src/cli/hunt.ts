@@ -115,7 +115,7 @@ async function hunt(
         hints: [...earlier.hints, ...hints],
         answers: isUnchanged ? verdicts : [],
         known: currentRuns(recording?.file ?? join(session.dir, REPORT_FILE), target.project),
-        findsLines: true,
+        findsLines: () => true,
       });
     } finally {
       if (search.triedAnOrder) triedProjects++;

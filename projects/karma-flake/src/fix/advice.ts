@@ -35,7 +35,7 @@ export function withAdvice(report: Report, folder: string, only?: readonly Findi
         treatments.find((each) => each.proofs.includes(proof)),
       ),
     );
-    const edits = compact(treatments.map((each) => each.edits[0]));
+    const edits = compact(treatments.map(likeliestEdit));
     const [late] = proofs ? [] : treatments;
     const fix = late?.proofs[0] && withFix(late.proofs[0], late).fix;
     return { ...verdict, proofs, fix, patch: patchOf(uniqBy(edits, keyOfEdit)) || undefined };
@@ -60,8 +60,13 @@ function orAsItIs<T>(improve: (item: T) => T): (item: T) => T {
   };
 }
 
+/** A guess is no advice. */
+function likeliestEdit({ edits }: Remedy): Edit | undefined {
+  return edits.find(({ isGuess }) => !isGuess);
+}
+
 function withFix(finding: Finding, remedy: Remedy | undefined): Finding {
-  const advice = remedy?.edits[0]?.advice ?? remedy?.advice;
+  const advice = remedy && (likeliestEdit(remedy)?.advice ?? remedy.advice);
   return advice ? { ...finding, fix: maskSecrets(advice) } : finding;
 }
 

@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { uniq } from 'lodash';
 import type { Edit } from './edits/edit';
 import { render } from './edits/render';
-import type { LocatedSpec } from './edits/set-up';
+import type { LocatedSpec } from './edits/leak-in-file';
 import { hunksBetween, linesOf } from './files/lines';
 import { findAll } from './source/expressions';
 import { stepsOf } from './source/jasmine-calls';
@@ -14,6 +14,8 @@ const ERROR = /\bTS\d+: .*|(?<=\[ERROR\] ).*|\b\w*Error: .*/;
 export interface Suspicion {
   edits: Edit[];
   reason: string;
+  /** No spec fails with the edits, but one may no longer be able to. */
+  isDoubt?: boolean;
 }
 
 /** Those that pass each test in turn, unless none would be left. */

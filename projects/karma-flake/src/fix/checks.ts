@@ -1,13 +1,15 @@
 // The trials that tell whether one build is mended.
-import { difference, uniq, uniqBy } from 'lodash';
+import { compact, difference, filter, intersection, map, uniq, uniqBy } from 'lodash';
 import { failuresOf, orderOf, outcomeOf } from '../findings/failures';
 import { LARGE_SUITE } from '../hunt/confirm';
 import { Hunt, type HuntPlan } from '../hunt/hunt';
 import { Orders } from '../hunt/orders';
 import type { Suite } from '../hunt/suite';
 import { atMostAtOnce, TrialRunner, waitForAll } from '../hunt/trial-runner';
+import { emptyAudit, type Audit, type AuditDepth } from '../model/audit';
 import { Stopped, type Emit, type Outcome, type RunTrial } from '../model/hunt';
-import type { Run, SpecId, Verdict } from '../model/report';
+import type { Location, Run, SpecId, Verdict } from '../model/report';
+import type { Trial, TrialRun } from '../model/trial';
 import { drawsRandomValues } from '../sources/random-draws';
 
 /** Fewer than a hunt gives an answer in a small suite, since the check of its edit adds more. */
@@ -18,6 +20,8 @@ export interface BuiltSuite {
   suite: Suite;
   /** The specs that are not skipped. */
   declared: SpecId[];
+  /** The specs that a focus or a filter leaves out. */
+  excluded: SpecId[];
   /** How many trials can run at a time. */
   jobs: number;
 }
@@ -27,11 +31,18 @@ export interface GuardedOrder {
   specs: SpecId[];
   /** Set if it holds only this file's specs. */
   file?: string;
+  /** It has an error outside its specs, and only the detectors can tell whose that is. */
+  needsWatching?: boolean;
 }
 
 export interface OrderOutcome {
   passed: SpecId[];
   failed: SpecId[];
+  /** Specs that ran no expectation, and specs that ran some. Runs of older releases tell of neither. */
+  silent: SpecId[];
+  asserting: SpecId[];
+  /** Of a file's order, with the lines of the unedited files. */
+  audit?: Audit;
 }
 
 /** How the trials for one verdict are run. */
@@ -56,15 +67,16 @@ export class CheckMemory {
 }
 
 export class Checks {
+  /** Whole orders that have run on these sources. A check and a hunt need not both run one. */
+  known: Run[] = [];
   private readonly runTrial: RunTrial;
   private readonly runner: TrialRunner;
-  /** Whole orders that have run on this build, so that a check and a hunt need not both run them. */
-  private readonly ranFor = { check: new Map<string, Run>(), hunt: new Map<string, Run>() };
 
   constructor(
     readonly build: BuiltSuite,
     private readonly emit: Emit,
     private readonly memory: CheckMemory,
+    private readonly inOriginal: (place: Location) => Location,
   ) {
     const inTurn = atMostAtOnce(build.jobs);
     this.runTrial = (trial) => inTurn(() => build.runTrial(trial));
@@ -73,9 +85,13 @@ export class Checks {
 
   /** The file's specs as they are declared, in reverse, and as they stand in the whole order. */
   ordersOf(file: string, whole: readonly SpecId[] = []): GuardedOrder[] {
-    const { suite, declared } = this.build;
-    const orders = [declared, declared.toReversed(), whole].map((order) =>
-      suite.keepTogether(order.filter((id) => suite.get(id)?.file === file)),
+    const { suite, declared, excluded } = this.build;
+    const runnable = new Set([...declared, ...excluded]);
+    const own = map(suite.specs, 'id').filter(
+      (id) => runnable.has(id) && suite.fileOf(id) === file,
+    );
+    const orders = [own, own.toReversed(), intersection(whole, own)].map((it) =>
+      suite.keepTogether(it),
     );
     return uniqBy(orders, String).flatMap((specs) => (specs.length > 0 ? { file, specs } : []));
   }
@@ -86,25 +102,76 @@ export class Checks {
     attempt = 1,
   ): Promise<Map<GuardedOrder, OrderOutcome>> {
     const outcomes = orders.map(async (order) => {
-      const run = (): Promise<OrderOutcome> => this.run(order);
+      const { file, specs } = order;
+      const run = (): Promise<OrderOutcome> => this.run(order, attempt);
       return [
         order,
-        await (order.file ? this.memory.recall([order.file], [order, attempt], run) : run()),
+        await (file ? this.memory.recall([file], [specs, attempt], run) : run()),
       ] as const;
     });
     await waitForAll(outcomes);
     return new Map(await Promise.all(outcomes));
   }
 
-  private async run({ specs, file }: GuardedOrder): Promise<OrderOutcome> {
+  private async run(order: GuardedOrder, attempt: number): Promise<OrderOutcome> {
     const { suite, declared } = this.build;
-    const recorded = specs.filter((id) => suite.get(id));
-    const lean = file === undefined ? {} : { withoutFiles: suite.otherFiles(recorded) };
-    const orders = new Orders(this.reusing('check', 'hunt'), declared);
-    const runs: Run[] = [];
-    for await (const run of orders.run({ seed: null, recorded }, lean)) runs.push(run);
+    const { specs, file, needsWatching } = order;
+    const plan = { seed: null, recorded: specs.filter((id) => suite.get(id)) };
+    const orders = new Orders(this.runTrial, declared);
+    orders.known = attempt === 1 && file === undefined ? [...this.known] : [];
+    const runs: TrialRun[] = compact([orders.takeKnown(plan)]);
+    // Late work may change an earlier spec's object, and only the detectors tell that apart.
+    const conditions: Omit<Trial, 'order'> =
+      file === undefined
+        ? { watch: needsWatching }
+        : {
+            watch: needsWatching || attempt > 1,
+            closely: attempt > 1,
+            audit: 'assertions',
+            withoutFiles: suite.otherFiles(plan.recorded),
+          };
+    if (runs.length === 0) {
+      for await (const run of orders.run(plan, conditions)) runs.push(run);
+      if (!conditions.watch && runs.some(({ errors }) => errors?.length)) {
+        order.needsWatching = true;
+        return this.run(order, attempt);
+      }
+      if (file === undefined && attempt === 1) this.known.push(...runs);
+    }
     const failed = uniq(runs.flatMap(failuresOf).map(({ spec }) => spec));
-    return { failed, passed: difference(runs.flatMap(orderOf), failed) };
+    const results = runs.flatMap((run) => run.results);
+    return {
+      failed,
+      passed: difference(runs.flatMap(orderOf), failed),
+      silent: map(filter(results, { expectations: 0 }), 'spec'),
+      asserting: map(filter(results, 'expectations'), 'spec'),
+      audit: runs.length === 1 ? this.auditOf(runs[0] as TrialRun) : undefined,
+    };
+  }
+
+  /** What these specs assert, in a page of their own. */
+  async audit(order: SpecId[], { ownFilesOnly }: TrialStyle, audit: AuditDepth): Promise<Audit> {
+    return (
+      this.auditOf(await this.runner.run({ order, ownFilesOnly, audit, watch: false })) ??
+      emptyAudit()
+    );
+  }
+
+  /** Whether the spec passes after its culprits in these variants, and `others` still pass. */
+  async passesIn(
+    variants: number[],
+    verdict: Verdict,
+    { ownFilesOnly }: TrialStyle,
+    others: SpecId[],
+  ): Promise<boolean> {
+    const { spec, lingerMs, aborts } = verdict;
+    const order = verdict.verdict === 'brittle' ? [spec] : orderIn(verdict);
+    const watch = lingerMs !== undefined || !!aborts;
+
+    const run = await this.runner.run({ order, ownFilesOnly, lingerMs, variants, watch });
+    return [spec, ...intersection(others, order)].every(
+      (each) => outcomeOf(run, each, !!aborts) === 'passed',
+    );
   }
 
   /** Whether the spec fails in the order that its verdict says it fails in. */
@@ -134,7 +201,7 @@ export class Checks {
     isLate: () => boolean,
     onVerdict: (verdict: Verdict) => void,
   ): Promise<Pick<Hunt, 'runs' | 'verdicts' | 'missed'>> {
-    const runTrial = this.reusing('hunt', 'check');
+    const { runTrial } = this;
     const outOfTime = new Stopped();
     const { declared, suite, jobs } = this.build;
     const hunt: Hunt = new Hunt(
@@ -146,11 +213,18 @@ export class Checks {
     );
     const confirm = suite.specs.length < LARGE_SUITE ? REPEATS : undefined;
     try {
-      await hunt.run({ drawsRandomValues, confirm, ...plan });
+      await hunt.run({
+        drawsRandomValues,
+        confirm,
+        known: this.known,
+        findsLines: needsLine,
+        ...plan,
+      });
     } catch (error) {
       if (error !== outOfTime) throw error;
     } finally {
       hunt.verdicts.forEach(onVerdict);
+      this.known.push(...hunt.runs);
     }
     return hunt;
   }
@@ -166,20 +240,22 @@ export class Checks {
     if (sharesPages && !aborts && isExpected((await this.runner.share(order, ownFilesOnly)).run)) {
       return true;
     }
-    return isExpected(await this.runner.run({ order, ownFilesOnly, lingerMs }));
+    const watch = lingerMs !== undefined || !!aborts;
+    return isExpected(await this.runner.run({ order, ownFilesOnly, lingerMs, watch }));
   }
 
-  /** Each run is used only once more, because a repeat has to be a real one. */
-  private reusing(user: 'check' | 'hunt', other: 'check' | 'hunt'): RunTrial {
-    return async (trial) => {
-      const key = JSON.stringify(trial);
-      const earlier = this.ranFor[other].get(key);
-      this.ranFor[other].delete(key);
-      const run = earlier ?? (await this.runTrial(trial));
-      if (!earlier && !trial.withoutFiles) this.ranFor[user].set(key, run);
-      return run;
-    };
+  private auditOf({ audit }: TrialRun): Audit | undefined {
+    const assertions = audit?.assertions.map((each) => ({
+      ...each,
+      at: each.at && this.inOriginal(each.at),
+    }));
+    return audit && assertions && { ...audit, assertions };
   }
+}
+
+/** The project's own variable says what to edit. Any other state needs the line that changed it. */
+function needsLine({ proofs }: Verdict): boolean {
+  return !proofs?.every(({ site, variable }) => site ?? (variable && variable.scope !== 'library'));
 }
 
 function orderIn({ verdict, order, culprits, spec }: Verdict): SpecId[] {

@@ -1,15 +1,18 @@
 // What is known of the failures: their causes, and how the orders went before any edit.
-import { isEqual, uniq } from 'lodash';
+import { intersection, isEqual, some, uniq } from 'lodash';
+import { unfoldFindings } from '../findings/fold';
 import type { HuntPlan } from '../hunt/hunt';
 import type { OrderPlan } from '../hunt/orders';
 import { waitForAll } from '../hunt/trial-runner';
+import type { Assertion, Audit } from '../model/audit';
 import { isFinal } from '../model/hunt';
 import type { Finding, Report, Run, SpecId, Verdict } from '../model/report';
 import type { Checks, GuardedOrder, OrderOutcome, TrialStyle } from './checks';
-import type { Edit } from './edits/edit';
+import { filesReachedBy, type Edit } from './edits/edit';
 import type { EditedFiles } from './files/edited-files';
 import { Plan, type CauseToCure } from './plan';
 import { Remedies } from './remedies';
+import { Writers } from './writers';
 
 /** From this many victims of the same culprits on, the further ones share pages. */
 const MANY_VICTIMS = 10;
@@ -29,6 +32,8 @@ export class KnownFailures {
   readonly foundInFiles = new Set<SpecId>();
   /** Specs that fail alone with an edit, and the edits that were taken back for that. */
   readonly uncovered = new Map<SpecId, Edit[]>();
+  /** What brittle specs assert without their set-up, and what specs that expect an error do alone. */
+  readonly auditsAlone = new Map<SpecId, Audit>();
   /** The specs that failed in the whole orders before any edit. Unset until those have run. */
   failures: SpecId[] | undefined;
   /** The wanted specs that failed in the recorded runs, by today's ids. */
@@ -40,6 +45,8 @@ export class KnownFailures {
   hasTriedAllOrders = false;
   /** By the kept edits. */
   mended = new Set<SpecId>();
+  /** What the detectors have seen in whole orders, with the lines of the unedited files. */
+  private readonly findings: Finding[] = [];
   private readonly styles = new Map<CauseToCure, TrialStyle>();
   private readonly explanations = new Map<SpecId, number>();
 
@@ -50,7 +57,7 @@ export class KnownFailures {
     private readonly isNamed: ((spec: SpecId) => boolean) | undefined,
     private readonly isLate: () => boolean,
   ) {
-    this.remedies = new Remedies(specs, files.source);
+    this.remedies = new Remedies(specs, files.source, files.mentions);
   }
 
   styleOf(cause: CauseToCure): TrialStyle {
@@ -67,6 +74,13 @@ export class KnownFailures {
   readonly needsExplaining = (spec: SpecId): boolean =>
     this.isWanted(spec) && this.mayExplain(spec) && this.plan.causesOf(spec).length === 0;
 
+  /** The assertion that passes alone only through a mistake in the spec. No edit may keep it so. */
+  accidentOf(spec: SpecId): Assertion | undefined {
+    return this.auditsAlone
+      .get(spec)
+      ?.assertions.find(({ accident, passed }) => accident && passed);
+  }
+
   hasPassed(spec: SpecId): boolean {
     return [...this.guarded.values()].some(({ passed }) => passed.includes(spec));
   }
@@ -75,8 +89,9 @@ export class KnownFailures {
   async adopt(verdicts: readonly Verdict[], checks: Checks): Promise<void> {
     const usable = verdicts
       .filter(({ spec }) => checks.build.suite.get(spec) && this.isWanted(spec))
-      .filter((each) => isFinal(each) && (each.proofs?.length || isUnrelated(each)));
-    await this.addCauses(usable, checks, [], { mustShow: true, runs: [] });
+      .filter((each) => isFinal(each) && (each.proofs?.length || each.lines || isUnrelated(each)));
+    this.learnFrom(checks.known);
+    await this.addCauses(usable, checks, [], true);
   }
 
   /** `present` are the edits that this build has. */
@@ -90,7 +105,8 @@ export class KnownFailures {
       this.note(verdict);
     });
     this.notRun.push(...[...missed].filter(this.isWanted));
-    await this.addCauses(verdicts, checks, present, { mustShow: false, runs });
+    this.learnFrom(runs);
+    await this.addCauses(verdicts, checks, present, false);
     return { runs, verdicts };
   }
 
@@ -124,11 +140,13 @@ export class KnownFailures {
 
   /** Runs the orders of each file that may be edited, while it is still as it was. */
   async guardFiles(checks: Checks, present: readonly Edit[]): Promise<void> {
-    const candidates = this.plan.causes.flatMap(({ treatments }) =>
-      treatments.flatMap(({ edits }) => edits.map(({ source }) => source.file)),
+    const candidates = this.plan.causes.flatMap(({ cures }) =>
+      cures.flat().flatMap(filesReachedBy),
     );
     const known = new Set([...this.guarded.keys()].map(({ file }) => file));
-    const files = uniq(candidates).filter((file) => !known.has(file));
+    const files = intersection(candidates, checks.build.suite.files).filter(
+      (file) => !known.has(file),
+    );
     if (files.length === 0) return;
     const whole = [...this.guarded.keys()].find(({ file }) => file === undefined);
     const outcomes = await this.guard(
@@ -155,34 +173,55 @@ export class KnownFailures {
     else if (isFinal(verdict) && dependsOnOrder(verdict)) this.orderDependent.add(verdict.spec);
   }
 
+  private learnFrom(runs: readonly Run[]): void {
+    this.findings.push(...unfoldFindings(runs.flatMap((run) => run.findings)).map(this.inOriginal));
+  }
+
   private async addCauses(
-    verdicts: readonly Verdict[],
+    found: readonly Verdict[],
     checks: Checks,
     present: readonly Edit[],
-    { mustShow, runs }: { mustShow: boolean; runs: Run[] },
+    mustShow: boolean,
   ): Promise<void> {
+    const given = found.map((verdict) => ({
+      ...verdict,
+      proofs: verdict.proofs?.map(this.inOriginal),
+      lines: verdict.lines?.map((line) => this.files.inOriginal(line)),
+      leadsTo: verdict.leadsTo && this.files.inOriginal(verdict.leadsTo),
+    }));
+    const writers = new Writers(given, this.findings, checks.build.suite);
+    const further = writers.furtherVerdicts();
+    const verdicts = [...given, ...further];
     const styles = new Map<Verdict, TrialStyle>();
-    const findStyle = async (verdict: Verdict, index: number): Promise<void> => {
+    const stored = new Map<Verdict, Audit['stored']>();
+    const lookAt = async (verdict: Verdict, index: number): Promise<void> => {
       if (isUnrelated(verdict)) return this.note(verdict);
       const alike = verdicts.slice(0, index).filter((it) => isEqual(it.culprits, verdict.culprits));
       const isOneOfMany = alike.length >= MANY_VICTIMS && verdict.verdict === 'victim';
-      const lean = { ownFilesOnly: true, sharesPages: isOneOfMany || isLocal(verdict) };
-      const full = { ...lean, ownFilesOnly: false };
-      if (await checks.shows(verdict, lean)) styles.set(verdict, lean);
-      else if (!mustShow || (await checks.shows(verdict, full))) styles.set(verdict, full);
+      let style = { ownFilesOnly: true, sharesPages: isOneOfMany || isLocal(verdict) };
+      if (!(await checks.shows(verdict, style))) {
+        style = { ...style, ownFilesOnly: false };
+        if (further.includes(verdict) || (mustShow && !(await checks.shows(verdict, style))))
+          return;
+      }
+      styles.set(verdict, style);
+      const { spec, order, proofs } = verdict;
+      const isBrittle = verdict.verdict === 'brittle';
+      if (!this.auditsAlone.has(spec) && (isBrittle || this.remedies.expectsAnError(spec)))
+        this.auditsAlone.set(spec, await checks.audit([spec], style, 'assertions'));
+      if (isBrittle && order && some(proofs, { kind: 'storage' }))
+        stored.set(verdict, (await checks.audit(order, style, 'set-up')).stored);
     };
-    await waitForAll(verdicts.map(findStyle));
-    const findings = runs.flatMap((run) => run.findings);
+    await waitForAll(verdicts.map(lookAt));
     for (const verdict of verdicts) {
       const style = styles.get(verdict);
       if (!style) continue;
       this.note(verdict);
-      const proofs = verdict.proofs?.map(this.inOriginal);
-      const treatments = this.remedies.forVerdict(
-        { ...verdict, proofs },
-        findings.map(this.inOriginal),
-      );
-      this.styles.set(this.plan.add(verdict, treatments, present), style);
+      const treatments = this.remedies.forVerdict(verdict, this.findings, stored.get(verdict));
+      const cures = this.accidentOf(verdict.spec)
+        ? []
+        : this.remedies.curesFor(verdict, treatments, writers.areMany(verdict));
+      this.styles.set(this.plan.add(verdict, treatments, cures, present), style);
     }
   }
 
@@ -205,7 +244,8 @@ function isLocal({ proofs }: Verdict): boolean {
   return !!proofs?.every(({ variable }) => variable?.scope === 'describe');
 }
 
-function dependsOnOrder({ verdict, aborts }: Verdict): boolean {
+function dependsOnOrder({ verdict, aborts, files }: Verdict): boolean {
+  if (files) return true;
   // What a spec throws after its end hits whichever spec comes next.
   return (
     verdict === 'victim' || verdict === 'brittle' || (verdict === 'broken' && aborts === 'error')

@@ -15,12 +15,15 @@ import type { EditedFiles } from './files/edited-files';
 import { renamedSpecs } from './renamed-specs';
 import { resultOf, type FixResult } from './result';
 import { FixRound } from './round';
+import { Screening } from './screening';
 
 const HUNTED_ORDERS = 4;
 /** After so many sets, only edits that have done well are tried. */
 const MAX_OPEN_ROUNDS = 16;
 /** A spec that fails in the last order is explained only in so many of the first rounds. */
 const EXPLAINING_ROUNDS = 4;
+
+const MAX_SCREENINGS = 4;
 
 /** How often a build is tried again after it failed for a reason other than the edits. */
 const MAX_FAILED_STARTS = 2;
@@ -48,6 +51,8 @@ export interface FixTask {
   verdicts: Verdict[];
   /** All verdicts of those runs. Their culprits are tried first. */
   hints: Verdict[];
+  /** Whole runs of the very same sources. */
+  known: Run[];
   /** Unset if every failure is to be mended. */
   isWanted?: (spec: SpecId) => boolean;
   onHunted?: (runs: Run[], verdicts: Verdict[]) => void;
@@ -58,7 +63,9 @@ export class Mender {
   private readonly examined = new Set<SpecId>();
   private readonly memory = new CheckMemory((file) => this.setting.files.versionOf(file));
   private rounds = 0;
+  private screenings = 0;
   private failedStarts = 0;
+  private specFiles: string[] = [];
   private roundMs = 0;
 
   constructor(
@@ -71,18 +78,30 @@ export class Mender {
     return this.known?.failures && resultOf(this.known);
   }
 
+  get kept(): Edit[] {
+    return this.known?.plan.kept ?? [];
+  }
+
   async run(): Promise<void> {
     const { setting } = this;
     const startedAt = Date.now();
     await setting.withBuild((build) => {
       this.roundMs = 2 * (Date.now() - startedAt);
-      return this.begin(new Checks(build, setting.emit, this.memory));
+      return this.begin(this.checksFor(build));
     });
-    try {
-      while (this.known && !setting.isStopped() && (await this.nextRound(this.known)));
-    } finally {
-      setting.files.takeBack();
-    }
+    while (this.known && !setting.isStopped() && (await this.nextRound(this.known)));
+  }
+
+  /** The file's edits could not be written. */
+  withdraw(file: string, reason: string): void {
+    const { known } = this;
+    for (const { verdict } of known?.plan.withdraw(file, reason) ?? [])
+      known?.mended.delete(verdict.spec);
+  }
+
+  private checksFor(build: BuiltSuite): Checks {
+    const { emit, files } = this.setting;
+    return new Checks(build, emit, this.memory, (place) => files.inOriginal(place));
   }
 
   /** True once the time that is left is needed to check what is known. */
@@ -101,7 +120,8 @@ export class Mender {
   private async begin(checks: Checks): Promise<void> {
     const { setting, task } = this;
     const { suite } = checks.build;
-    for (const file of suite.files) setting.files.original(file);
+    this.specFiles = suite.files;
+    checks.known.push(...task.known);
     const specs = { ...task.specs, ...specInfos(suite.specs) };
     const known = new KnownFailures(specs, setting.files, task.isWanted, this.isLate);
     this.known = known;
@@ -157,10 +177,12 @@ export class Mender {
 
   /** False if there is nothing left to do. */
   private async nextRound(known: KnownFailures): Promise<boolean> {
-    const { files, withBuild, emit, say } = this.setting;
+    const { files, withBuild, say } = this.setting;
     const { plan } = known;
     const isClosing = this.isClosing();
-    const edits = plan.next({ onlyCleared: isClosing, refusalOf: (file) => files.refusalOf(file) });
+    plan.refuse((file) => files.refusalOf(file));
+    if (!isClosing && (await this.screen(known))) return true;
+    const edits = plan.next(isClosing);
     const isNew = xor(edits, plan.kept).length > 0;
     const unexamined = difference([...known.uncovered.keys()], [...this.examined]);
     if (!isNew && (isClosing || unexamined.length === 0)) return false;
@@ -172,13 +194,13 @@ export class Mender {
         ? `Checking ${count(edits.length, 'edit')} in ${fileCount}`
         : 'Looking at the specs that an edit broke',
     );
-    await files.write(edits);
+    files.write(edits);
     const startedAt = Date.now();
     let isBuilt = false;
     try {
       await withBuild((build) => {
         isBuilt = true;
-        const checks = new Checks(build, emit, this.memory);
+        const checks = this.checksFor(build);
         return isNew
           ? this.check(known, checks, edits, startedAt)
           : this.examine(known, checks, unexamined);
@@ -196,8 +218,29 @@ export class Mender {
       }
       for (const each of suspectsForBuild(fresh, output, (file) => files.editedText(file))) {
         say(`  ${printable(each.reason)}`);
-        plan.suspect(each.edits, each.reason);
+        plan.suspect(each);
       }
+    }
+    return true;
+  }
+
+  /** False if no cure is waiting to be tried in a page. */
+  private async screen(known: KnownFailures): Promise<boolean> {
+    const { files, withBuild, say } = this.setting;
+    const screening = new Screening(known, known.plan.needingScreening(), this.specFiles);
+    if (screening.size === 0) return false;
+    if (++this.screenings > MAX_SCREENINGS) {
+      screening.giveUp();
+      return false;
+    }
+    say(`Trying ${count(screening.size, 'possible cure')} on one build`);
+    files.writeTexts(screening.texts());
+    try {
+      await withBuild((build) => screening.run(this.checksFor(build)));
+    } catch (error) {
+      if (!(error instanceof FlakeError)) throw error;
+      say('  They did not build together, so the likeliest are built one by one.');
+      screening.giveUp();
     }
     return true;
   }
@@ -208,19 +251,11 @@ export class Mender {
     edits: Edit[],
     startedAt: number,
   ): Promise<void> {
-    const { files, say } = this.setting;
-    const round = new FixRound(known, checks, edits);
+    const round = new FixRound(known, checks, edits, this.isClosing());
     await round.check();
     this.roundMs = Math.max(this.roundMs, Date.now() - startedAt);
-    say(`  ${round.summary}`);
-    const isUntouched = round.fresh.every(({ source }) => !files.refusalOf(source.file));
-    if (round.hasPassed && isUntouched) {
-      files.keep();
-      round.keep();
-    }
-    const isLast = this.isClosing();
-    await round.blame(isLast);
-    if (isLast) return;
+    this.setting.say(`  ${round.summary}`);
+    if (this.isClosing()) return;
     if (this.rounds <= EXPLAINING_ROUNDS) await round.explainTheRest();
     await known.guardFiles(checks, edits);
   }

@@ -1,35 +1,35 @@
-// Which edit to try next for each cause, from what the checks have shown so far.
-import { compact, difference, uniq } from 'lodash';
+// Which edits to try next for each cause, from what the checks have shown so far.
+import { difference, intersection, some, uniqBy } from 'lodash';
 import type { SpecId, Verdict } from '../model/report';
+import type { Suspicion } from './blame';
 import { keyOfEdit, type Edit } from './edits/edit';
 import { render } from './edits/render';
-import type { Treatment } from './remedies';
+import type { Cure, Treatment } from './remedies';
+import { encloses } from './source/source-file';
 
 /** One reason why a spec fails. A spec with several culprits has several. */
 export interface CauseToCure {
   verdict: Verdict;
   treatments: Treatment[];
-  /** Its edits in the last set. */
-  chosen: Edit[];
-  /** Edits with which it still showed. */
-  tried: Set<Edit>;
+  /** Plainest first. */
+  cures: Cure[];
+  /** Its cure in the last set. Empty if it had none. */
+  chosen: Cure;
+  /** Cures with which it still showed. */
+  tried: Set<Cure>;
+  /** Cures that have worked in a page, or that no page can try. */
+  screened: Set<Cure>;
   /** Its edits among the kept ones. Unset until a kept set has cured it. */
-  curedWith?: Edit[];
-}
-
-interface Limits {
-  /** Takes no chances, since there may be no time for another set. */
-  onlyCleared?: boolean;
-  refusalOf?: (file: string) => string | undefined;
+  curedWith?: Cure;
 }
 
 export class Plan {
   readonly causes: CauseToCure[] = [];
-  /** The last set that passed every check. Each later set holds it. */
+  /** The edits that have passed every check. Each later set holds them. */
   kept: Edit[] = [];
-  /** Edits that are not tried again, each with the reason. */
-  readonly rejected = new Map<Edit, string>();
-  /** Edits that cured a cause and were not suspected, in a set that failed for other reasons. */
+  /** Edits that are not tried again. */
+  readonly rejected = new Map<Edit, Omit<Suspicion, 'edits'>>();
+  /** Edits that cured a cause and were not suspected, but lay beside one that was. */
   private readonly cleared = new Set<Edit>();
   /** Suspects that wait while the other half of them is tried. */
   private readonly held = new Set<Edit>();
@@ -37,12 +37,15 @@ export class Plan {
   private readonly byKey = new Map<string, Edit>();
 
   /** `present` are the edits of the build in which the cause was seen. */
-  add(verdict: Verdict, given: Treatment[], present: readonly Edit[] = []): CauseToCure {
-    const treatments = given.map((each) => ({
-      ...each,
-      edits: each.edits.map((edit) => this.sameAs(edit)),
-    }));
-    const cause = { verdict, treatments, chosen: [], tried: new Set(present) };
+  add(
+    verdict: Verdict,
+    treatments: Treatment[],
+    given: Cure[],
+    present: readonly Edit[] = [],
+  ): CauseToCure {
+    const cures = given.map((cure) => cure.map((edit) => this.sameAs(edit)));
+    const tried = new Set(cures.filter((cure) => difference(cure, present).length === 0));
+    const cause = { verdict, treatments, cures, chosen: [], tried, screened: new Set<Cure>() };
     this.causes.push(cause);
     return cause;
   }
@@ -51,37 +54,40 @@ export class Plan {
     return this.causes.filter(({ verdict }) => verdict.spec === spec);
   }
 
-  /** The next set to check. */
-  next({ onlyCleared, refusalOf }: Limits = {}): Edit[] {
+  openCures({ cures, tried, curedWith }: CauseToCure): Cure[] {
+    if (curedWith) return [curedWith];
+    return cures.filter((cure) => !tried.has(cure) && !cure.some((it) => this.rejected.has(it)));
+  }
+
+  /** The causes whose next cure is a guess, or one of several that follow a useless one. */
+  needingScreening(): CauseToCure[] {
+    return this.causes.filter((cause) => {
+      const [next, ...others] = this.openCures(cause);
+      if (!next || cause.curedWith || cause.screened.has(next)) return false;
+      return some(next, 'isGuess') || (cause.tried.size > 0 && others.length > 0);
+    });
+  }
+
+  /** Rejects the edits of the files for which there is a reason. */
+  refuse(refusalOf: (file: string) => string | undefined): void {
+    for (const edit of difference([...this.byKey.values()], this.kept)) {
+      const reason = refusalOf(edit.source.file);
+      if (reason) this.rejected.set(edit, { reason });
+    }
+  }
+
+  /**
+   * The next set to check. The app is edited only when nothing else is left to try. `onlyCleared`
+   * takes no chances, since there may be no time for another set.
+   */
+  next(onlyCleared = false): Edit[] {
     if (!this.hasSplit) this.held.clear();
     this.hasSplit = false;
-    this.shareRebuilds();
-    for (const edit of difference([...this.byKey.values()], this.kept)) {
-      const refusal = refusalOf?.(edit.source.file);
-      if (refusal) this.rejected.set(edit, refusal);
-    }
+    this.shareEdits();
     const mustWait = (edit: Edit): boolean =>
-      this.held.has(edit) ||
-      (!!onlyCleared && !this.cleared.has(edit) && !this.kept.includes(edit));
-    const edits = [...this.kept];
-    for (const cause of this.causes) {
-      cause.chosen = [];
-      for (
-        let choice = this.choiceOf(cause);
-        !choice.some(mustWait);
-        choice = this.choiceOf(cause)
-      ) {
-        const added = difference(choice, edits);
-        const clash = added.find((edit) => !fitsWith(edit, [...edits, ...added]));
-        if (!clash) {
-          edits.push(...added);
-          cause.chosen = choice;
-          break;
-        }
-        cause.tried.add(clash);
-      }
-    }
-    return edits;
+      this.held.has(edit) || (onlyCleared && !this.cleared.has(edit));
+    const forSpecs = this.choose((edit) => mustWait(edit) || !!edit.isForApp);
+    return forSpecs.length > this.kept.length ? forSpecs : this.choose(mustWait);
   }
 
   /** The last set could not be checked, so the next is the same. */
@@ -95,14 +101,20 @@ export class Plan {
       cause.curedWith = cured.includes(cause) ? cause.chosen : undefined;
   }
 
-  /** Moves each cause that still shows on to its next edits. Returns the edits that cured none. */
+  /** Takes back the kept edits of a file. Returns the causes that are no longer cured. */
+  withdraw(file: string, reason: string): CauseToCure[] {
+    const edits = this.kept.filter(({ source }) => source.file === file);
+    for (const edit of edits) this.rejected.set(edit, { reason });
+    this.kept = difference(this.kept, edits);
+    const lost = this.causes.filter(({ curedWith }) => intersection(curedWith, edits).length > 0);
+    for (const cause of lost) cause.curedWith = undefined;
+    return lost;
+  }
+
+  /** Moves each cause that still shows on to its next cure. Returns the edits that cured none. */
   noteCures(edits: readonly Edit[], cured: readonly CauseToCure[]): Edit[] {
     for (const cause of difference(this.causes, cured)) {
-      // Of the edits for several proofs, those with no alternative stay in the next try.
-      const open = cause.treatments.map((each) => this.openEdits(cause, each));
-      const replaceable = open.flatMap((each) => (each.length > 1 ? each.slice(0, 1) : []));
-      const failed = replaceable.length > 0 ? replaceable : cause.chosen;
-      if (cause.chosen.length > 0) for (const edit of failed) cause.tried.add(edit);
+      if (cause.chosen.length > 0) cause.tried.add(cause.chosen);
     }
     return difference(
       edits,
@@ -112,14 +124,18 @@ export class Plan {
   }
 
   /** One of these edits has done harm. If there are several, half of them wait. */
-  suspect(edits: readonly Edit[], reason: string): void {
+  suspect({ edits, ...why }: Suspicion): void {
     const fresh = edits.filter((edit) => !this.cleared.has(edit));
     const suspects = fresh.length > 0 ? fresh : edits;
     if (suspects.some((edit) => this.rejected.has(edit) || this.held.has(edit))) return;
     for (const edit of suspects) this.cleared.delete(edit);
-    if (suspects.length === 1) this.rejected.set(suspects[0] as Edit, reason);
+    // Neither half of one cure can be tried without the other.
+    const isOneCure =
+      suspects.length === 1 ||
+      this.causes.some(({ chosen }) => difference(suspects, chosen).length === 0);
+    if (isOneCure) return void suspects.forEach((edit) => this.rejected.set(edit, why));
     for (const edit of suspects.slice(Math.ceil(suspects.length / 2))) this.held.add(edit);
-    this.hasSplit ||= suspects.length > 1;
+    this.hasSplit = true;
   }
 
   clear(edits: readonly Edit[]): void {
@@ -128,32 +144,40 @@ export class Plan {
 
   /** Whether the spec has a cause with edits that have not been in this set. */
   hasEditLeft(spec: SpecId, edits: readonly Edit[]): boolean {
-    return this.causesOf(spec).some((it) => difference(this.choiceOf(it), edits).length > 0);
+    return this.causesOf(spec).some((it) => difference(this.openCures(it)[0], edits).length > 0);
   }
 
-  /** What another cause has made anew for each spec may need no restoring as well. */
-  private shareRebuilds(): void {
-    const rebuilds = this.causes
-      .flatMap((it) => this.choiceOf(it))
-      .filter(({ kind }) => kind === 'rebuild');
-    for (const { edits } of this.causes.flatMap(({ treatments }) => treatments)) {
-      const [first] = edits;
-      if (first?.kind !== 'restore') continue;
-      const covers = ({ source, names = [] }: Edit): boolean =>
-        source === first.source && difference(first.names, names).length === 0;
-      edits.unshift(...rebuilds.filter(covers).slice(0, 1));
+  private choose(mustWait: (edit: Edit) => boolean): Edit[] {
+    const edits = [...this.kept];
+    for (const cause of this.causes) {
+      cause.chosen = [];
+      for (const cure of this.openCures(cause)) {
+        if (difference(cure, this.kept).some(mustWait)) break;
+        if (some(cure, 'isGuess') && !cause.screened.has(cure)) continue;
+        const added = difference(cure, edits);
+        if (!added.every((edit) => fitsWith(edit, [...edits, ...added]))) continue;
+        edits.push(...added);
+        cause.chosen = cure;
+        break;
+      }
     }
+    return edits;
   }
 
-  private choiceOf(cause: CauseToCure): Edit[] {
-    if (cause.curedWith) return cause.curedWith;
-    const treatable = cause.treatments.filter(({ edits }) => edits.length > 0);
-    const choice = treatable.map((each) => this.openEdits(cause, each)[0]);
-    return choice.includes(undefined) ? [] : uniq(compact(choice));
-  }
-
-  private openEdits({ tried }: CauseToCure, { edits }: Treatment): Edit[] {
-    return edits.filter((edit) => !tried.has(edit) && !this.rejected.has(edit));
+  /** An edit that another cause needs anyway is tried first, if it may make this one's needless. */
+  private shareEdits(): void {
+    const wanted = uniqBy(
+      this.causes.flatMap((cause) => this.openCures(cause)[0] ?? []),
+      keyOfEdit,
+    );
+    for (const cause of this.causes.filter(({ curedWith }) => !curedWith)) {
+      const [own = []] = this.openCures(cause);
+      const shared = [...new Set(own.map((edit) => wanted.find((it) => covers(it, edit)) ?? edit))];
+      const isNew = !cause.cures.some(
+        (cure) => cure.length === shared.length && difference(cure, shared).length === 0,
+      );
+      if (own.length > 0 && isNew) cause.cures.unshift(shared);
+    }
   }
 
   private sameAs(edit: Edit): Edit {
@@ -161,6 +185,19 @@ export class Plan {
     if (!this.byKey.has(key)) this.byKey.set(key, edit);
     return this.byKey.get(key) as Edit;
   }
+}
+
+/** Whether the first edit does for all specs of the second what that one does. */
+function covers(wide: Edit, narrow: Edit): boolean {
+  const reaches = (outer: Edit, inner: Edit): boolean =>
+    inner.reach.every((node) => outer.reach.some((each) => encloses(each, node)));
+  if (wide.source !== narrow.source || !reaches(wide, narrow)) return false;
+  if (wide.advice === narrow.advice) return !reaches(narrow, wide);
+  const isRenewed =
+    !!narrow.names?.length && difference(narrow.names, wide.names ?? []).length === 0;
+  return (
+    isRenewed && wide.kind === 'rebuild' && narrow.kind !== 'rebuild' && narrow.kind !== 'clone'
+  );
 }
 
 function fitsWith({ source }: Edit, edits: readonly Edit[]): boolean {

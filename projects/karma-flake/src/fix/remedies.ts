@@ -1,21 +1,32 @@
 // From a finding to the edits that may cure it. Printed advice and `karma-flake fix` both start here.
-import { compact, intersection, memoize, uniqBy } from 'lodash';
+import { compact, intersection, map, memoize, partition, range, some, uniq, uniqBy } from 'lodash';
 import { isLate } from '../findings/failures';
 import { ADVICE } from '../findings/wording';
+import type { Audit } from '../model/audit';
 import type { Finding, Report, SpecId, Verdict } from '../model/report';
+import { addReset } from './edits/app-reset';
 import { undoAssignment } from './edits/assignment';
-import { keyOfEdit, type Edit, type Remedy, type TextChange } from './edits/edit';
+import { borrowedCleanUps } from './edits/borrowed';
+import { asGuess, keyOfEdit, type Edit, type Remedy } from './edits/edit';
+import { endInstances, tearDownTestBed } from './edits/endings';
+import { moveIntoHooks } from './edits/load-time';
 import * as work from './edits/own-work';
 import * as page from './edits/page-state';
 import { keepsTheRules } from './edits/rules';
-import { LeakInFile } from './edits/leak-in-file';
-import { giveSetUp, type LocatedSpec } from './edits/set-up';
+import { LeakAtVictim, LeakInFile, type LocatedSpec } from './edits/leak-in-file';
+import { giveSetUp, storeFor } from './edits/set-up';
 import { mendSharedObject } from './edits/shared-object';
 import { useTestBedForEach } from './edits/test-bed';
-import { specAt } from './source/jasmine-calls';
-import type { SourceReader } from './source/source-file';
+import { exportedResets, reversedCalls } from './edits/undoing-calls';
+import { findAll, isCallTo } from './source/expressions';
+import { describesAround, specAt } from './source/jasmine-calls';
+import type { SourceFile, SourceReader } from './source/source-file';
+import { stateOf } from './writers';
 
+const MAX_COMBINATIONS = 20;
 const WITHOUT_EDIT = ['console', 'request', 'animation', 'promise', 'late-expect', 'reload'];
+/** A hook before the victim can put these right, whoever has changed them. */
+const PAGE_WIDE = ['storage', 'clock', 'dom', 'database', 'variable', 'module'];
 const WORK = ['timer', 'request', 'listener', 'observer', 'animation', 'promise'];
 
 /** The proofs that one edit has to cure, and the edits to try for them. */
@@ -23,29 +34,39 @@ export interface Treatment extends Remedy {
   proofs: Finding[];
 }
 
-/** Only a file that declares specs is ever edited. */
+/** Edits that are tried together. */
+export type Cure = Edit[];
+
 export class Remedies {
   constructor(
     private readonly specs: Report['specs'],
-    private readonly read: SourceReader,
+    readonly read: SourceReader,
+    private readonly mentions: (file: string, word: string) => boolean = () => false,
   ) {}
 
   /** For what a spec or a hook has left behind. `others` are all findings of the run. */
   forFinding(finding: Finding, others: readonly Finding[], culprit = finding.specs[0]): Remedy {
-    const assertsLate = ({ kind, specs }: Finding): boolean =>
-      kind === 'late-expect' && specs.includes(culprit ?? '');
-    // To end the work would silence the assertion that it leads to.
-    if (WORK.includes(finding.kind) && others.some(assertsLate)) {
+    if (leadsToAssertion(finding, others, culprit))
       return { edits: [], advice: ADVICE['late-expect'] };
-    }
     // Reading a file takes time, and these have no edit.
-    const leak = WITHOUT_EDIT.includes(finding.kind) ? undefined : this.leakOf(finding, culprit);
-    const { edits, advice } = leak ? this.remedyAt(leak) : { edits: [], advice: undefined };
-    return { edits: uniqBy(edits, keyOfEdit).filter(canImport), advice };
+    const leak = WITHOUT_EDIT.includes(finding.kind)
+      ? undefined
+      : this.leakOf(finding, culprit, others);
+    if (!leak) return { edits: [] };
+    const { edits, advice } = this.remedyAt(leak);
+    // A hook for all writers may not suit the other specs around them.
+    const [nearest] = leak.afterHook === 'afterEach' ? describesAround(leak.spec) : [];
+    const narrow =
+      nearest && nearest !== leak.describe ? this.remedyAt(leak.in(nearest)).edits : [];
+    return { edits: uniqBy([...edits, ...narrow], keyOfEdit).filter(canImport), advice };
   }
 
   /** A victim needs a cure for each proof. A brittle spec needs all its set-up at once. */
-  forVerdict(verdict: Verdict, findings: readonly Finding[]): Treatment[] {
+  forVerdict(
+    verdict: Verdict,
+    findings: readonly Finding[],
+    stored: Audit['stored'] = {},
+  ): Treatment[] {
     const { spec, culprits, aborts } = verdict;
     // What has been thrown cannot be undone, so it is never proven.
     const owners = aborts ? [spec, ...culprits] : culprits;
@@ -53,20 +74,94 @@ export class Remedies {
       .filter((each) => isLate(each) && intersection(each.specs, owners).length > 0)
       .filter(({ affects }) => aborts || affects.includes(spec));
     const proofs = verdict.proofs ?? uniqBy(late, 'fingerprint');
-    const culpritOf = ({ specs }: Finding): SpecId =>
-      culprits.find((id) => specs.includes(id)) ?? culprits[0] ?? spec;
     if (verdict.verdict !== 'brittle' || proofs.every(({ kind }) => kind === 'test-bed')) {
       return proofs.map((proof) => {
-        const { edits, advice } = this.forFinding(proof, findings, culpritOf(proof));
+        const { edits, advice } = this.forFinding(proof, findings, culpritOf(proof, verdict));
         return { edits: edits.filter(this.isAllowed), advice, proofs: [proof] };
       });
     }
     const brittle = this.locate(spec);
-    const leaks = compact(proofs.map((proof) => this.leakOf(proof, culpritOf(proof))));
+    const needed = proofs.length > 0 ? proofs : lineFindings(verdict);
+    const leaks = compact(needed.map((proof) => this.leakOf(proof, culpritOf(proof, verdict))));
     const isKnown =
-      brittle && leaks.length === proofs.length && uniqBy(leaks, 'source').length === 1;
-    const edits = isKnown ? uniqBy(giveSetUp(leaks, brittle), keyOfEdit) : [];
-    return [{ edits: edits.filter(canImport).filter(this.isAllowed), proofs }];
+      brittle && leaks.length === needed.length && uniqBy(leaks, 'source').length === 1;
+    const edits = [
+      ...(brittle && proofs.length > 0 ? storeFor(brittle, proofs, stored) : []),
+      ...(isKnown ? giveSetUp(leaks, brittle) : []),
+    ];
+    const state = compact(map(proofs, 'subject')).join(' and ') || 'what it needs';
+    const advice = `have the spec set up ${state} by itself`;
+    return needed.length === 0 ? [] : [{ edits: this.usable(edits), advice, proofs }];
+  }
+
+  /** The treatments' own edits come first, then guesses, and last of all a change to the app. */
+  curesFor(verdict: Verdict, treatments: Treatment[], hasManyWriters: boolean): Cure[] {
+    const { files, lines = [], proofs = [], spec } = verdict;
+    const known = combinations(map(treatments, 'edits'));
+    if (verdict.verdict === 'brittle' || some(treatments, { advice: ADVICE['late-expect'] }))
+      return known;
+    const loaded = files && lines[0] && this.read(lines[0].file);
+    if (files) return combinations([loaded ? this.usable(moveIntoHooks(loaded, lines)) : []]);
+
+    const leaksOf = (findings: Finding[]): LeakInFile[] =>
+      compact(findings.map((each) => this.leakOf(each, culpritOf(each, verdict))));
+    const [atProofs, atLines] = [leaksOf(proofs), leaksOf(lineFindings(verdict))];
+    const victim = this.locate(spec);
+    const atVictim = combinations(
+      proofs.map((proof) =>
+        victim && PAGE_WIDE.includes(proof.kind)
+          ? this.usable(this.remedyAt(new LeakAtVictim(proof, victim)).edits)
+          : [],
+      ),
+    );
+    const guesses = [atProofs, atLines].flatMap((leaks) =>
+      combinations(
+        leaks.map((leak, at) => [
+          ...(leaks === atProofs ? (treatments[at]?.edits.slice(0, leaks.length - 1) ?? []) : []),
+          ...this.guessesAt(leak),
+        ]),
+      ),
+    );
+    const resets = atProofs
+      .map((leak) => addReset(leak, this.read))
+      .filter((it) => it.every(canImport));
+    const withReset =
+      resets.length > 0 && resets.every((it) => it.length > 0) ? [resets.flat()] : [];
+    const [sure, unsure] = partition(known, (cure) => !some(cure, 'isGuess'));
+    const first = hasManyWriters ? atVictim.filter((cure) => !some(cure, 'isGuess')) : [];
+    return uniqBy(
+      [...first, ...sure, ...unsure, ...guesses, ...(hasManyWriters ? atVictim : []), ...withReset],
+      (cure) => String(cure.map(keyOfEdit)),
+    );
+  }
+
+  /** Whether it has a matcher such as `toThrow`. */
+  expectsAnError(id: SpecId): boolean {
+    const { spec } = this.locate(id) ?? {};
+    return !!spec && findAll(spec, (each) => isCallTo(each, 'toThrow', 'toThrowError')).length > 0;
+  }
+
+  /** What may undo a line, whatever the state is. */
+  private guessesAt(leak: LeakInFile): Edit[] {
+    const filesWith = (words: string[], limit: number): SourceFile[] =>
+      compact(
+        uniq(compact(map(this.specs, 'file')))
+          .filter((file) => words.some((word) => this.mentions(file, word)))
+          .slice(0, limit)
+          .map(this.read),
+      );
+    const edits = [
+      ...(leak.finding.subject ? [] : undoAssignment(leak)),
+      ...tearDownTestBed(leak),
+      ...reversedCalls(leak),
+      ...endInstances(leak, this.read),
+      ...borrowedCleanUps(leak, filesWith),
+    ];
+    return uniqBy(edits, keyOfEdit).filter(canImport).map(asGuess);
+  }
+
+  private usable(edits: Edit[]): Edit[] {
+    return uniqBy(edits, keyOfEdit).filter(canImport).filter(this.isAllowed);
   }
 
   /** Many victims have one edit. */
@@ -75,13 +170,18 @@ export class Remedies {
   private remedyAt(leak: LeakInFile): Remedy {
     const { kind, subject = '' } = leak.finding;
     const only = (edits: Edit[]): Remedy => ({ edits });
+    const inApp = (): Remedy | undefined =>
+      work.leaveToApp(leak, () => [...tearDownTestBed(leak), ...endInstances(leak, this.read)]);
     switch (kind) {
       case 'variable':
       case 'mutation':
       case 'spy':
       case 'module':
-        return mendSharedObject(leak, this.read);
+        return leak instanceof LeakAtVictim
+          ? only(exportedResets(leak, this.read))
+          : mendSharedObject(leak, this.read);
       case 'global':
+      case 'browser':
         return only(undoAssignment(leak));
       case 'selector':
         return only(page.resetSelectors(leak));
@@ -98,28 +198,34 @@ export class Remedies {
       case 'test-bed':
         return only(useTestBedForEach(leak));
       case 'timer':
-        return work.leaveToApp(leak) ?? work.cancelTimer(leak);
+        return inApp() ?? work.cancelTimer(leak);
       case 'late-error':
         return work.handleError(leak);
       case 'listener':
-        return work.leaveToApp(leak) ?? only(work.removeListener(leak));
+        return inApp() ?? only(work.removeListener(leak));
       case 'observer':
-        return work.leaveToApp(leak) ?? only(work.disconnectObserver(leak));
+        return inApp() ?? only(work.disconnectObserver(leak));
       case 'dom':
         if (subject.includes('CDK overlay')) return only(page.removeOverlays(leak));
         if (!subject.endsWith(' in <body>')) return only(page.cleanRootElement(leak));
-        return work.leaveToApp(leak) ?? only(work.removeNode(leak));
+        return inApp() ?? only(work.removeNode(leak));
       default:
         return only([]);
     }
   }
 
-  private leakOf(finding: Finding, culprit: SpecId | undefined): LeakInFile | undefined {
+  private leakOf(
+    finding: Finding,
+    culprit: SpecId | undefined,
+    all: readonly Finding[] = [],
+  ): LeakInFile | undefined {
     const found = this.locate(culprit);
     if (!found) return undefined;
-    const others = finding.specs
+    const alike = all.filter((each) => stateOf(each) === stateOf(finding));
+    const others = uniq([finding, ...alike].flatMap(({ specs }) => specs))
       .filter((id) => this.specs[id]?.file === found.source.file)
-      .flatMap((id) => this.locate(id)?.spec ?? []);
+      .flatMap((id) => this.locate(id)?.spec ?? [])
+      .filter((each) => describesAround(each).at(-1) === describesAround(found.spec).at(-1));
     return new LeakInFile(finding, found.source, found.spec, others);
   }
 
@@ -143,9 +249,43 @@ export class Remedies {
   }
 }
 
-/** A script that Karma loads as it is can import nothing. */
 function canImport({ source, changes }: Edit): boolean {
-  const isModule = source.isTyped || source.program.node.sourceType === 'module';
-  const imports = (change: TextChange): boolean => change.type === 'import';
-  return isModule || !changes.some(imports);
+  return source.isModule || !some(changes, { type: 'import' });
+}
+
+/** To end such work would silence the assertion. */
+function leadsToAssertion({ kind }: Finding, others: readonly Finding[], culprit = ''): boolean {
+  return (
+    WORK.includes(kind) &&
+    others.some((each) => each.kind === 'late-expect' && each.specs.includes(culprit))
+  );
+}
+
+function culpritOf({ specs }: Finding, { culprits, spec }: Verdict): SpecId {
+  return culprits.find((id) => specs.includes(id)) ?? culprits[0] ?? spec;
+}
+
+/** The verdict's guilty lines, as findings with no state. */
+function lineFindings({ lines = [], culprits, spec, suite }: Verdict): Finding[] {
+  return lines.map((site) => ({
+    kind: 'line',
+    evidence: 'proven',
+    message: '',
+    specs: culprits,
+    affects: [spec],
+    site,
+    suite,
+  }));
+}
+
+/** One edit of each list: the first of all, then the further ones in step, then each by itself. */
+function combinations(all: Edit[][]): Cure[] {
+  const lists = all.filter((list) => list.length > 0);
+  const ranks = range(Math.max(0, ...map(lists, 'length')));
+  const inStep = ranks.map((rank) => lists.map((list) => list[rank] ?? list[0]));
+  const byItself = lists.flatMap((varied) =>
+    varied.map((edit) => lists.map((list) => (list === varied ? edit : list[0]))),
+  );
+  const cures = [...inStep, ...byItself].map((cure) => uniqBy(compact(cure), keyOfEdit));
+  return uniqBy(cures, (cure) => String(cure.map(keyOfEdit))).slice(0, MAX_COMBINATIONS);
 }

@@ -1,11 +1,23 @@
 // What was mended, what was not, and why.
-import { compact, groupBy, sortBy, sumBy, uniq } from 'lodash';
+import {
+  compact,
+  filter,
+  groupBy,
+  map,
+  partition,
+  reject,
+  some,
+  sortBy,
+  sumBy,
+  uniq,
+} from 'lodash';
 import colors from 'picocolors';
 import { isFinal } from '../model/hunt';
 import type { SpecId, Verdict } from '../model/report';
 import { count, place, printable, shortList, specTitle } from '../model/text';
+import { accidentText } from './doubts';
 import type { KnownFailures } from './known-failures';
-import type { CauseToCure } from './plan';
+import type { CauseToCure, Plan } from './plan';
 
 const LISTED_SPECS = 4;
 
@@ -43,7 +55,9 @@ export function resultOf(known: KnownFailures): FixResult {
     .filter(([{ file }]) => plan.kept.some(({ source }) => source.file === file))
     .flatMap(([, { failed }]) => failed.filter((spec) => foundInFiles.has(spec)));
   const explained = plan.causes.map(({ verdict }) => verdict.spec);
-  const done = [...mended].filter((spec) => !unrelated.has(spec));
+  const needsApp = (spec: SpecId): boolean =>
+    plan.causesOf(spec).some(({ curedWith }) => some(curedWith, 'isForApp'));
+  const done = [...mended].filter((spec) => !unrelated.has(spec) && !needsApp(spec));
   const left = uniq([...asked, ...explained, ...stillFailing, ...notRun])
     .filter((spec) => !done.includes(spec))
     .map((spec): LeftFailure => ({
@@ -57,7 +71,7 @@ export function resultOf(known: KnownFailures): FixResult {
           : 'not sure',
       isAsked: asked.includes(spec),
     }));
-  const edits = plan.kept.map((edit) => ({
+  const edits = reject(plan.kept, 'isForApp').map((edit) => ({
     file: edit.source.file,
     advice: edit.advice,
     specs: uniq(
@@ -91,34 +105,61 @@ function whyLeft(spec: SpecId, known: KnownFailures): string[] {
 }
 
 function reasonsOf(cause: CauseToCure, known: KnownFailures): string[] {
-  const { plan, remedies } = known;
-  const { verdict, treatments, tried, curedWith } = cause;
+  const { remedies } = known;
+  const { verdict, treatments, cures, curedWith } = cause;
   const { spec, culprits, files, note } = verdict;
-  if (curedWith) return [];
+  const accident = known.accidentOf(spec);
+  if (accident) return [`likely a bug in the spec: when it runs alone, ${accidentText(accident)}`];
+  if (curedWith)
+    return filter(curedWith, 'isForApp')
+      .slice(0, 1)
+      .map(
+        ({ advice }) =>
+          `only a change to the app cures it: ${advice}. That is checked, and not applied`,
+      );
   const edited = verdict.verdict === 'victim' ? culprits : [...culprits, spec];
   const [notLocated] = compact(edited.map((each) => remedies.whyNotLocated(each)));
+  const attempts = attemptsAt(cause, known.plan);
   if (treatments.length === 0) {
     if (!isFinal(verdict)) return ['the search for its cause was cut short. Give fix more time'];
-    if (files) return [`code that runs as ${files.join(' and ')} loads makes it fail`];
+    if (files) return [`code that runs as ${files.join(' and ')} loads makes it fail`, ...attempts];
     if (culprits.length === 0) return ['no culprit was found'];
     const who = culprits.map((each) => `"${titleOf(each, known)}"`).join(' and ');
     const claim = verdict.verdict === 'brittle' ? `it needs ${who}` : `it fails after ${who}`;
-    return compact([`${claim}, but the state behind that was not found`, note, notLocated]);
+    return compact([
+      `${claim}, but the state behind that was not found`,
+      note,
+      notLocated,
+      ...attempts,
+    ]);
   }
-  return treatments.flatMap(({ edits, advice, proofs }) => {
-    if (edits.length === 0) {
-      const what = proofs.map(({ subject, message }) => subject ?? message).join(' and ');
-      const byHand = proofs[0]?.fix ? `. By hand: ${proofs[0].fix}` : '';
-      return compact([advice ?? `no edit is known for ${what}${byHand}`, notLocated]);
-    }
-    return edits.flatMap((edit) => {
-      const reason =
-        plan.rejected.get(edit) ?? (tried.has(edit) ? 'it did not cure the failure' : undefined);
-      const isNext = edit === edits.find((each) => !plan.rejected.has(each) && !tried.has(each));
-      if (reason) return `not kept: ${edit.advice}, because ${reason}`;
-      return isNext ? `not checked to the end: ${edit.advice}` : [];
-    });
+  const untreated = treatments.filter(({ edits }) => edits.every(({ isGuess }) => isGuess));
+  const hasWorked = cures.some((cure) => cure.some((edit) => known.plan.rejected.has(edit)));
+  const advised = (hasWorked ? [] : untreated).flatMap(({ advice, proofs }) => {
+    const what = proofs.map(({ subject, message }) => subject ?? message).join(' and ');
+    const byHand = proofs[0]?.fix ? `. By hand: ${proofs[0].fix}` : '';
+    return compact([advice ?? `no edit is known for ${what}${byHand}`, notLocated]);
   });
+  return [...advised, ...attempts];
+}
+
+/** What became of each cure. Guesses that did not work are only counted. */
+function attemptsAt(cause: CauseToCure, plan: Plan): string[] {
+  const [guesses, others] = partition(
+    cause.cures,
+    (cure) => some(cure, 'isGuess') && !cause.screened.has(cure),
+  );
+  const useless = guesses.filter((cure) => cause.tried.has(cure)).length;
+  const [next] = plan.openCures(cause);
+  const lines = others.map((cure) => {
+    const advice = uniq(map(cure, 'advice')).join(', and ');
+    const { reason, isDoubt } = compact(cure.map((edit) => plan.rejected.get(edit)))[0] ?? {};
+    if (isDoubt) return `in doubt, for you to decide: ${advice}. But ${reason}`;
+    if (reason ?? cause.tried.has(cure))
+      return `not kept: ${advice}, because ${reason ?? 'it did not cure the failure'}`;
+    return cure === next && `not checked to the end: ${advice}`;
+  });
+  return compact([...lines, useless > 0 && `tried in vain: ${count(useless, 'other edit')}`]);
 }
 
 /** A result is undefined for a project that was stopped before it was known what fails. */

@@ -39,8 +39,8 @@ export interface SearchPlan {
   drawsRandomValues?: (file: string) => boolean;
   /** Those of these specs that have passed in an earlier run. */
   passedBefore?: (specs: SpecId[]) => SpecId[];
-  /** Go on from each culprit to its line. */
-  findsLines?: boolean;
+  /** For which answers to go on from the culprit to its line. */
+  findsLines?: (verdict: Verdict) => boolean;
 }
 
 export interface HuntPlan extends SearchPlan {
@@ -199,7 +199,9 @@ export class Hunt {
       for (const batch of triage(open)) {
         await explainBatch(batch, explainer, context);
         // Only now, as the failures need their culprits more than any culprit needs its line.
-        const groups = needingLines([...withoutLines]);
+        const groups = needingLines(
+          [...withoutLines].filter(({ verdict }) => findsLines?.(verdict)),
+        );
         for (const search of groups.flat()) withoutLines.delete(search);
         await this.inSteps('lines', groups, findLines);
       }

@@ -22,6 +22,11 @@ export class Suite {
     return difference(this.files, needed);
   }
 
+  /** The spec file that declares it. */
+  fileOf(id: SpecId): string | undefined {
+    return fileOf(this.get(id));
+  }
+
   get(id: SpecId): DeclaredSpec | undefined {
     return this.byId.get(id);
   }

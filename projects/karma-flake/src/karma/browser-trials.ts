@@ -10,6 +10,7 @@ import { PageLog, type PageRunner, type Undoes } from '../run/page-log';
 import type { Pages } from '../run/pages';
 import type { TrialOutput } from './final-results';
 import type { TrialFiles } from './serving/trial-files';
+import { auditInSource } from '../findings/assertions';
 
 /** A page that is only slow lets the host close it; one in an endless loop does not. */
 const CLOSE_MS = 5000;
@@ -64,7 +65,9 @@ export class BrowserTrials implements FreshPages, PageRunner {
     const build = trial.examine && this.pages.instrumented();
     const catalogue = log.sources?.catalogue;
     const examined = build && catalogue && examinedState(log.examined, build, catalogue);
-    return { run: { ...log.toRun(), browser: this.browser.name, examined } };
+    const { audit: seen, sources } = log;
+    const audit = seen && sources && auditInSource(seen, sources.build, sources.catalogue);
+    return { run: { ...log.toRun(), browser: this.browser.name, examined, audit } };
   }
 
   /** What karma-jasmine has reported in trials since the last call. */
@@ -142,6 +145,8 @@ export class BrowserTrials implements FreshPages, PageRunner {
       undo,
       trace: trial.trace ?? [],
       switches: { skip: trial.examine?.skip, atLoad: trial.examine?.atLoad },
+      audit: trial.audit,
+      variants: trial.variants ?? [],
       stress: trial.stress,
       isReported: trial.isReported ?? false,
       keepOpen: trial.keepOpen ?? false,

@@ -23,6 +23,7 @@ import { FlakeReporter } from './reporter';
 import { RunContext } from '../run/run-context';
 import { BrowserTrials } from './browser-trials';
 import { expectedScripts } from './serving/urls';
+import { pathInOwnShadow } from '../workspace/shadow';
 
 /** Connects Karma's events to the pages, the browsers and the reporter. */
 export class Plugin {
@@ -41,6 +42,7 @@ export class Plugin {
   ) {
     const folders = {
       root: settings.root,
+      locate: pathInOwnShadow,
       workspace: workspaceAround(settings.root) ?? settings.root,
       plugin: DIST,
     };

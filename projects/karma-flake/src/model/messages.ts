@@ -11,6 +11,7 @@ import type {
   Question,
 } from './observations';
 import type { Examination, NeededChanges, SeenChange } from './variables';
+import type { Audit, AuditDepth, SeenAssertion } from './audit';
 
 /** Given to every page as `__karma__.config.flake`. */
 export interface PageConfig {
@@ -40,6 +41,8 @@ export interface PagePlan {
   trace: string[];
   /** Known before the files load, unlike the rest of the examination. */
   switches: Pick<Examination, 'skip' | 'atLoad'>;
+  audit: AuditDepth | undefined;
+  variants: number[];
   stress: Stress | undefined;
   isReported: boolean;
   keepOpen: boolean;
@@ -111,9 +114,11 @@ export type PageEvent =
       failure?: string;
       stack?: string;
       durationMs: number;
+      expectations: number;
     }
   | ObservationEvent
   | { type: 'examined'; changes: SeenChange[] }
+  | { type: 'audited'; audit: Audit<SeenAssertion> }
   | { type: 'noTeardown' }
   | { type: 'ran'; statements: string[] }
   | { type: 'searchedInPage'; needed: NeededChanges[] }

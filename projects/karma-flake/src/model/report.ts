@@ -105,6 +105,7 @@ const result = z.object({
     .optional()
     .describe("Of the first failure, without the test runner's own frames."),
   durationMs: z.number().optional(),
+  expectations: z.number().int().optional().describe('How many ran.'),
   excluded: z.boolean().optional().describe('Skipped by a filter, a focus or a shard, not by xit.'),
   retryFailures: z.array(z.string()).optional().describe('The message of each retry that failed.'),
   suspects: z.array(specId).optional().describe('Likely culprits of a flaky spec, best first.'),

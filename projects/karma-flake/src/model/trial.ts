@@ -2,6 +2,7 @@ import type { Question } from './observations';
 import type { Run, SpecId, SpecInfo } from './report';
 import type { Stress } from './stress';
 import type { Examination, ExaminedState } from './variables';
+import type { Audit, AuditDepth } from './audit';
 
 /** No further repeat of a spec in its page starts after this long. */
 export const REPEATS_MS = 3000;
@@ -40,6 +41,10 @@ export interface Trial {
   questions?: Question<SpecId>[];
   /** Serve instrumented scripts, and report what has changed when certain specs start. */
   examine?: Examination;
+  /** Report every assertion. */
+  audit?: AuditDepth;
+  /** Which variants of its spec files the page runs, where `fix` has built several. */
+  variants?: number[];
   stress?: Stress;
   /** Its results and its coverage may go to the user's reporters. */
   isReported?: boolean;
@@ -73,6 +78,7 @@ export interface KarmaResult {
 export interface TrialRun extends Run {
   /** The answer to `examine`. */
   examined?: ExaminedState;
+  audit?: Audit;
 }
 
 export interface TrialOutcome {

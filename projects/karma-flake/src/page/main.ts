@@ -21,6 +21,9 @@ import { TestBedWatch } from './core/test-bed';
 import { followPlan, prepareJasmine, prepareTrialPage } from './trials/trial-page';
 import { Examiner } from './variables/examiner';
 import { Statements } from './variables/statements';
+import { Auditor } from './audit/auditor';
+import { RenewedVariables } from './audit/renewed-variables';
+import type { AuditDepth } from '../model/audit';
 
 const karma = karmaContext();
 const plan: PagePlan | undefined = planOfThisPage();
@@ -65,6 +68,9 @@ if (config.kinds.length > 0) {
 const needsTestBed = config.kinds.length > 0 || runtime !== undefined;
 if (needsTestBed) detectors.add('TestBed', () => testBed);
 
+let auditor: Auditor | undefined;
+const renewed = new RenewedVariables((name) => auditor?.audit.cutOff.push(name));
+
 const hooks: PageHooks = {
   attach: () =>
     withJasmine(() => {
@@ -72,6 +78,10 @@ const hooks: PageHooks = {
       beforeExecute(prepareRun, (error) => karma.error((error as Error).stack ?? String(error)));
       addLastingReporter(lifecycle);
       tree.record();
+      if (plan?.audit) {
+        detectors.add('renewed variables', () => renewed);
+        detectors.add('audit', () => (auditor = new Auditor(page, plan.audit as AuditDepth)));
+      }
       if (!runtime || !plan) return;
       detectors.add('statements', () => new Statements(page, runtime, plan.switches));
       if (!plan.switches.skip) detectors.add('variables', () => new Examiner(page, runtime));
@@ -89,6 +99,9 @@ const hooks: PageHooks = {
   watchTestBed: (instance) => {
     if (needsTestBed) testBed.watch(instance);
   },
+  hasVariant: (variant) => plan?.variants.includes(variant) ?? false,
+  follow: (...args) => renewed.follow(...args),
+  noteAtStart: (...args) => auditor?.noteAtStart(...args),
 };
 Object.defineProperty(window, HOOKS_KEY, { value: hooks });
 

@@ -31,7 +31,12 @@ export async function explainFailures(
   progress.explaining(limitMs);
   try {
     const only = (spec: SpecId): boolean => failed.includes(spec);
-    await hunt.explainRun(run, { ...knownFrom(dir), only, drawsRandomValues, findsLines: true });
+    await hunt.explainRun(run, {
+      ...knownFrom(dir),
+      only,
+      drawsRandomValues,
+      findsLines: () => true,
+    });
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
   } finally {

@@ -21,6 +21,7 @@ import type { Build } from '../sources/build';
 import type { Catalogue } from '../sources/catalogue';
 import type { Observation, NodeIndex } from '../model/observations';
 import type { SeenInPage } from '../findings/state-changes';
+import type { Audit, SeenAssertion } from '../model/audit';
 
 type SpecDone = Extract<PageEvent, { type: 'specDone' }>;
 
@@ -53,6 +54,7 @@ export class PageLog {
   unwatched: string | undefined;
   /** What a trial with instrumented scripts has seen. */
   readonly examined: SeenInPage = { changes: [], needed: [], statements: [] };
+  audit: Audit<SeenAssertion> | undefined;
   private hasNoTeardown = false;
   private ending: Pick<Abort, 'reason' | 'message'> | undefined;
   private running: NodeIndex | undefined;
@@ -91,6 +93,9 @@ export class PageLog {
         break;
       case 'examined':
         this.examined.changes = event.changes;
+        break;
+      case 'audited':
+        this.audit = event.audit;
         break;
       case 'noTeardown':
         this.hasNoTeardown = true;
@@ -181,7 +186,7 @@ export class PageLog {
       index === undefined ? undefined : this.sources?.catalogue.spec(index)?.id;
     const build = this.sources?.build;
     const results = this.done.flatMap(
-      ({ spec: index, status, excluded, failure, stack, durationMs }): Result[] => {
+      ({ spec: index, status, excluded, failure, stack, durationMs, expectations }): Result[] => {
         const spec = idOf(index);
         return spec === undefined
           ? []
@@ -193,6 +198,7 @@ export class PageLog {
                 failure: failure && maskSecrets(failure),
                 stack: stack && build ? failureStack(build.framesOf(stack)) : undefined,
                 durationMs,
+                expectations: status === 'skipped' ? undefined : expectations,
               },
             ];
       },

@@ -26,6 +26,8 @@ export interface Folders {
   workspace: string;
   /** Where karma-flake's own built files are. */
   plugin: string;
+  /** Where a file stands, seen from `root`, if the build has reached it through a link. */
+  locate?: (file: string) => string;
 }
 
 /** The scripts of one build, and the way from their lines back to the project's files. */
@@ -188,7 +190,7 @@ export class Build {
   }
 
   private readonly placeOf = memoize((file: string): Pick<Frame, 'file' | 'library'> => ({
-    file: relative(this.folders.root, file).replaceAll(sep, '/'),
+    file: relative(this.folders.root, this.folders.locate?.(file) ?? file).replaceAll(sep, '/'),
     library: this.libraryOfFile(file) ?? (this.exists(file) ? undefined : 'bundler'),
   }));
 

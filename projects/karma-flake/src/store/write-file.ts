@@ -1,5 +1,13 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import {
+  chmodSync,
+  chownSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { attempt } from 'lodash';
 import { FlakeError } from '../model/flake-error';
 import { shortPath } from '../model/shell';
@@ -71,4 +79,19 @@ function withDraft(file: string, content: string | Buffer, use: (draft: string) 
 function causeOf(error: unknown): string {
   const { code = '', message } = error as NodeJS.ErrnoException;
   return CAUSES[code] ?? message;
+}
+
+/** In one step, with the file's mode and owner kept. */
+export function replaceContent(path: string, content: Buffer): void {
+  const { mode, uid, gid } = statSync(path);
+  const draft = join(dirname(path), `.${basename(path)}.${process.pid}.tmp`);
+  try {
+    writeFileSync(draft, content, { flush: true });
+    chmodSync(draft, mode);
+    attempt(chownSync, draft, uid, gid);
+    renameWhenFree(draft, path);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw new FlakeError(printable(`Cannot write ${shortPath(path)}: ${(error as Error).message}`));
+  }
 }

@@ -58,6 +58,8 @@ export interface ServedSuite {
   suite: Suite;
   /** The specs that are not skipped. */
   declared: SpecId[];
+  /** The specs that a focus or a filter leaves out. */
+  excluded: SpecId[];
   /** How many trials can run at a time. */
   jobs: number;
   canThrottle: boolean;
@@ -105,7 +107,7 @@ export class Session {
     this.progress.building(target.command);
     const karma = new KarmaProcess(target, launch, this.signal);
     try {
-      await work(await this.connect(karma));
+      await work(await this.connect(karma, launch));
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     } finally {
@@ -135,9 +137,9 @@ export class Session {
     }
   }
 
-  private async connect(karma: KarmaProcess): Promise<ServedSuite> {
+  private async connect(karma: KarmaProcess, { shadow }: Launch): Promise<ServedSuite> {
     const { devTools, jobs, dir } = await karma.ready();
-    this.configuredDir = dir;
+    this.configuredDir = dir && (shadow?.originalOf(dir) ?? dir);
     assertWritable(this.dir);
     const { silenceMs } = this;
     const listing = {
@@ -185,6 +187,7 @@ export class Session {
       runTrial,
       suite: new Suite(specs),
       declared,
+      excluded: run.results.flatMap(({ spec, excluded }) => (excluded ? spec : [])),
       jobs,
       canThrottle: devTools,
       ended: karma.exited,

@@ -46,6 +46,7 @@ export function undoAssignment(given: LeakInFile): Edit[] {
   ]);
   const path = given.find((each) => {
     const write = writeAt(each);
+    if (write && !subject) return true;
     const names = write && withoutWindow([...(namesOf(write.object) ?? ['']), write.key]);
     // An import may have another name here, so the first name need not be the same.
     return (
@@ -155,16 +156,13 @@ function putBack(leak: LeakInFile, { path, object, key }: PropertyWrite): Edit[]
   const names = namesOf(object);
   if (!describe || !names || !variablesIn(bare(object)).every((it) => isVisibleIn(describe, it)))
     return [];
-  const isPlain = !mentionsAny(object.node) && !path.isCallExpression();
+  const isPlain = !mentionsAny(object.node);
   const owner = mentionsAny(object.node) ? names.join('.') : source.codeOf(object.node);
   const name = source.quoted(key);
-  if (
-    finding.change?.from === ABSENT &&
-    (path.isCallExpression() || !isPlain || finding.kind === 'global')
-  ) {
+  if (path.isCallExpression()) return restoreDescriptor(leak, owner, key);
+  if (finding.change?.from === ABSENT && (!isPlain || finding.kind === 'global')) {
     return leak.cleanUp([`Reflect.deleteProperty(${owner}, ${name})`], {
       kind: 'put-back',
-      changes: makeConfigurable(path),
     });
   }
   const saved = source.newName(camelCase(`original ${key}`), `${owner}.${key}`);
@@ -175,20 +173,51 @@ function putBack(leak: LeakInFile, { path, object, key }: PropertyWrite): Edit[]
     {
       kind: 'put-back',
       before: [source.statement(`const ${saved} = ${member || `Reflect.get(${owner}, ${name})`}`)],
-      changes: makeConfigurable(path),
     },
   );
   const advice = `keep the first value of ${member || `${owner}.${key}`}, and put it back in an ${afterHook}`;
   return edits.map((edit) => ({ ...edit, advice }));
 }
 
-/** Without these two, a defined property can be neither deleted nor assigned. */
-function makeConfigurable(path: NodePath): TextChange[] {
-  const descriptor = path.isCallExpression() ? children(path, 'arguments')[2] : undefined;
+/** A definition may shadow an inherited getter, which no value put back would bring to life again. */
+function restoreDescriptor(leak: LeakInFile, owner: string, key: string): Edit[] {
+  const { source, afterHook } = leak;
+  const name = source.quoted(key);
+  const changes = source.calls
+    .filter((each) => writeAt(each)?.key === key)
+    .flatMap(makeConfigurable);
+  const saved = source.newName(camelCase(`original ${key}`), `${owner}.${key}`);
+  const cast = source.isTyped ? ' as PropertyDescriptor' : '';
+  const deleting = leak.cleanUp([`Reflect.deleteProperty(${owner}, ${name})`], {
+    kind: 'put-back',
+    changes,
+  });
+  const defining = leak
+    .cleanUp([`Object.defineProperty(${owner}, ${name}, ${saved})`], {
+      kind: 'put-back',
+      before: [
+        source.statement(
+          `const ${saved} = Object.getOwnPropertyDescriptor(${owner}, ${name})${cast}`,
+        ),
+      ],
+      changes,
+    })
+    .map((edit) => ({
+      ...edit,
+      advice: `keep the descriptor of ${owner}.${key}, and put it back in an ${afterHook}`,
+    }));
+  // The properties of `window` are its own. Those of the browser's other objects are inherited.
+  const isOwn =
+    leak.finding.change?.from !== ABSENT &&
+    !/^(window\.)?(navigator|document|screen|performance|history)$/.test(owner);
+  return isOwn ? [...defining, ...deleting] : [...deleting, ...defining];
+}
+
+/** Otherwise a defined property can be neither deleted nor defined again. */
+function makeConfigurable(definition: NodePath): TextChange[] {
+  const descriptor = children(definition, 'arguments')[2];
   const last = descriptor?.isObjectExpression() ? descriptor.node.properties.at(-1) : undefined;
-  const flags = ['configurable', ...(propertyOf(descriptor, 'value') ? ['writable'] : [])];
-  const missing = flags.filter((flag) => !propertyOf(descriptor, flag));
-  return last && missing.length > 0
-    ? [insertAt(endOf(last), missing.map((flag) => `, ${flag}: true`).join(''))]
+  return last && !propertyOf(descriptor, 'configurable')
+    ? [insertAt(endOf(last), ', configurable: true')]
     : [];
 }

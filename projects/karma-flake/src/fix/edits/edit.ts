@@ -26,8 +26,16 @@ export interface Edit {
   changes: TextChange[];
   /** The code whose specs it can affect. */
   reach: Node[];
+  /** For an edit of a helper: a spec file that uses it. */
+  usedBy?: string;
   /** The variables that it gives other values. */
   names?: string[];
+  /** Code that only the checked copy gets, to see whether the edit weakens a spec. */
+  probes?: TextChange[];
+  /** It is one of many that might work, so it is tried in a page before it gets a build. */
+  isGuess?: boolean;
+  /** It changes the app, or needs such a change. It is checked and saved, and never applied. */
+  isForApp?: boolean;
 }
 
 /** The edits to try, plainest first. With none, `advice` may say what is to be done by hand. */
@@ -76,4 +84,12 @@ export function keyOfChange(change: TextChange): string {
   if (change.type === 'rebuild') return `rebuild ${startOf(change.path.node)}`;
   if (change.type !== 'add') return JSON.stringify(change);
   return JSON.stringify([startOf(change.into.node), change.after?.node.start, change.code]);
+}
+
+export function asGuess(edit: Edit): Edit {
+  return { ...edit, isGuess: true };
+}
+
+export function filesReachedBy({ source, usedBy }: Edit): string[] {
+  return usedBy === undefined ? [source.file] : [source.file, usedBy];
 }

@@ -36,15 +36,16 @@ const APP_CURES: Record<string, string> = {
   dom: 'remove it',
 };
 
-/** Advice for what the app's own code started and never ended. */
-export function leaveToApp({ finding, source }: LeakInFile): Remedy | undefined {
-  const { kind, site, fix } = finding;
-  if (!site?.line || site.file === source.file || isTestHelper(site.file)) return undefined;
-  if (fix !== ADVICE[kind as keyof typeof ADVICE]) return { edits: [] };
+/** For what the app's own code started: to end its owner, or else advice on the app. */
+export function leaveToApp(leak: LeakInFile, endings: () => Edit[]): Remedy | undefined {
+  const { kind, site, fix } = leak.finding;
+  if (!site?.line || site.file === leak.source.file || isTestHelper(site.file)) return undefined;
+  const edits = [...endings(), ...(kind === 'dom' ? removeNode(leak) : [])];
+  if (fix !== ADVICE[kind as keyof typeof ADVICE]) return { edits };
   const otherwise = kind === 'timer' ? ', or let the spec wait for it' : '';
   return {
-    edits: [],
-    advice: `the app starts it at ${place(site)}: ${APP_CURES[kind]} in ngOnDestroy${otherwise}`,
+    edits,
+    advice: `the app starts it at ${place(site)}: have ngOnDestroy ${APP_CURES[kind]}, and see that it runs${otherwise}`,
   };
 }
 
@@ -194,7 +195,7 @@ function originOf(expression: NodePath): NodePath | undefined {
 }
 
 /** Ends the thing in the matching hook, through a variable of the describe that holds it. */
-function keepAndEnd(
+export function keepAndEnd(
   leak: LeakInFile,
   made: NodePath,
   preferred: string,

@@ -8,10 +8,15 @@ import type { LeakInFile } from './leak-in-file';
 
 const TEST_BED = '@angular/core/testing';
 
+/** The store and the key in a finding's subject. */
+export function storageItemOf(subject: string): [store: string, key?: string] | undefined {
+  const [, store, key] = /^(localStorage|sessionStorage|cookie)(?: "([^]*)"$)?/.exec(subject) ?? [];
+  return store === undefined ? undefined : [store, key];
+}
+
 export function cleanStorage(leak: LeakInFile): Edit[] {
   const { source, finding } = leak;
-  const [, store, key] =
-    /^(localStorage|sessionStorage|cookie)(?: "([^]*)"$)?/.exec(finding.subject ?? '') ?? [];
+  const [store, key] = storageItemOf(finding.subject ?? '') ?? [];
   const isKnown = key !== undefined && !key.includes(MASK) && finding.count === undefined;
   if (store === 'cookie') {
     const written = leak.find((path) => path.isAssignmentExpression());
@@ -45,10 +50,11 @@ export function resetSelectors(leak: LeakInFile): Edit[] {
   const call = leak.find((path) => isCallTo(path, 'overrideSelector'));
   const callee = call && child(call, 'callee');
   const store = callee && isMember(callee) ? bindingOf(child(callee, 'object')) : undefined;
-  if (store && leak.describe && isVisibleIn(leak.describe, store)) {
-    return leak.cleanUp([`${store.identifier.name}.resetSelectors()`]);
-  }
-  return callInjected(leak, 'MockStore', '@ngrx/store/testing', 'resetSelectors');
+  const isVisible = store && leak.describe && isVisibleIn(leak.describe, store);
+  return [
+    ...(isVisible ? leak.cleanUp([`${store.identifier.name}.resetSelectors()`]) : []),
+    ...callInjected(leak, 'MockStore', '@ngrx/store/testing', 'resetSelectors'),
+  ];
 }
 
 /** Closing a dialog takes an animation, and TestBed may never destroy its container. */

@@ -183,15 +183,20 @@ function moveStatement(source: SourceFile, { node, parent, key, container }: Nod
 }
 
 /** The import gets another name, and its own goes to a variable, so that no spec has to change. */
+/** What an import is called once its own name stands for a clone. */
+export function nameOfOriginal(
+  source: SourceFile,
+  { identifier: { name }, path }: Binding,
+): string {
+  const isConstant = name === name.toUpperCase();
+  return source.newName(isConstant ? `ORIGINAL_${name}` : `original${upperFirst(name)}`, path.node);
+}
+
 function cloneImport(source: SourceFile, specifier: NodePath): MovedStep {
   const { node } = specifier;
   const { identifier } = declaredBy(specifier);
   const { name } = identifier;
-  const isConstant = name === name.toUpperCase();
-  const original = source.newName(
-    isConstant ? `ORIGINAL_${name}` : `original${upperFirst(name)}`,
-    node,
-  );
+  const original = nameOfOriginal(source, declaredBy(specifier));
   const isShorthand =
     node.type === 'ImportSpecifier' && startOf(node.imported) === startOf(identifier);
   const lastImport = source.program.node.body.findLast(({ type }) => type === 'ImportDeclaration');

@@ -1,6 +1,6 @@
 // Makes what was built once anew for each spec.
 import type { Binding, NodePath } from '@babel/traverse';
-import { compact, uniq } from 'lodash';
+import { compact, map, uniq } from 'lodash';
 import { shortList } from '../../model/text';
 import { dottedNameOf } from '../../sources/syntax';
 import {
@@ -20,13 +20,15 @@ import {
   declaresSpecs,
   hasAssertion,
   isShared,
+  isVisibleIn,
   runTimesOf,
   usesOf,
   type RunTime,
 } from '../source/jasmine-calls';
 import { encloses, type SourceFile } from '../source/source-file';
 import { importHint, type Edit } from './edit';
-import { describesToHook } from './rebuild-text';
+import { followVariables } from './probes';
+import { describesToHook, nameOfOriginal } from './rebuild-text';
 
 const NAMED_VARIABLES = 3;
 
@@ -55,6 +57,9 @@ export function rebuild(source: SourceFile, holders: readonly Binding[]): Edit |
   if (reach.length === 0) return undefined;
 
   const names = [...variables].map(({ identifier }) => identifier.name);
+  const originals = [...variables]
+    .filter(({ kind }) => kind === 'module')
+    .map((each) => [each.identifier.name, nameOfOriginal(source, each)] as const);
   const imported = holders.find(({ kind }) => kind === 'module')?.identifier.name;
   return {
     kind: imported ? 'clone' : 'rebuild',
@@ -65,6 +70,15 @@ export function rebuild(source: SourceFile, holders: readonly Binding[]): Edit |
     changes: steps.map((path) => ({ type: 'rebuild', path })),
     reach: reach.map(({ node }) => node),
     names,
+    probes: reach.map((describe) => {
+      const visible = [...variables].filter((each) => isVisibleIn(describe, each));
+      return followVariables(
+        describe,
+        source,
+        map(visible, 'identifier.name'),
+        Object.fromEntries(originals),
+      );
+    }),
   };
 }
 

@@ -1,8 +1,8 @@
 // Gives a brittle spec the statement of another spec that it has relied on.
-import { posix } from 'node:path';
-import type { Binding, NodePath } from '@babel/traverse';
+import type { NodePath } from '@babel/traverse';
 import { compact, sortBy, takeWhile, uniq, uniqBy } from 'lodash';
-import { lastNameOf } from '../../sources/syntax';
+import type { Finding } from '../../model/report';
+import { maskSecrets } from '../../model/secrets';
 import {
   bindingOf,
   child,
@@ -25,16 +25,13 @@ import {
   type JasmineCall,
 } from '../source/jasmine-calls';
 import { encloses, startOf, type SourceFile } from '../source/source-file';
-import { addBeforeHooks, type Edit, type TextChange } from './edit';
-import type { LeakInFile } from './leak-in-file';
+import { addAfterSetUp, addBeforeHooks, type Edit, type TextChange } from './edit';
+import { importLike } from './imports';
+import type { LeakInFile, LocatedSpec } from './leak-in-file';
+import { storageItemOf } from './page-state';
+import { noteStartOf } from './probes';
 
 const ADVICE_LENGTH = 100;
-
-/** A spec, and the file that declares it. */
-export interface LocatedSpec {
-  source: SourceFile;
-  spec: JasmineCall;
-}
 
 /** `leaks` are the places in the spec that sets up the state, one for each proof. */
 export function giveSetUp(leaks: readonly LeakInFile[], brittle: LocatedSpec): Edit[] {
@@ -59,6 +56,48 @@ export function giveSetUp(leaks: readonly LeakInFile[], brittle: LocatedSpec): E
     copyInto(brittle.spec, withEarlier, first.source, brittle),
   ];
   return compact(edits);
+}
+
+/** Needs none of what the other spec did to store these. `stored` has the values by subject. */
+export function storeFor(
+  { source, spec }: LocatedSpec,
+  proofs: readonly Finding[],
+  stored: Record<string, string>,
+): Edit[] {
+  const items = proofs.flatMap(({ subject = '' }) => {
+    const [store, key, value] = [...(storageItemOf(subject) ?? []), stored[subject]];
+    const isKnown =
+      store && key !== undefined && value !== undefined && maskSecrets(value) === value;
+    return isKnown ? { store, key: source.quoted(key), value: source.quoted(value) } : [];
+  });
+  const [describe] = describesAround(spec);
+  if (!describe || items.length < proofs.length) return [];
+  const setUp = items.map(({ store, key, value }) => `${store}.setItem(${key}, ${value})`);
+  const cleanUp = source.hook(
+    'afterEach',
+    items.map(({ store, key }) => source.statement(`${store}.removeItem(${key})`)),
+  );
+  const code = setUp.map((each) => source.statement(each)).join('\n');
+  const changes: TextChange[] = [
+    { type: 'add', into: spec, code },
+    addAfterSetUp(describe, cleanUp),
+  ];
+  const advice = `start the spec with ${shortened(setUp.join('; '))}, and remove that in an afterEach`;
+  return [
+    {
+      kind: 'set-up',
+      source,
+      advice,
+      changes,
+      reach: [describe.node],
+      probes: noteStartOf(spec, source),
+    },
+  ];
+}
+
+function shortened(code: string): string {
+  const shown = code.replace(/\s+/g, ' ').replace(/;$/, '');
+  return shown.length > ADVICE_LENGTH ? `${shown.slice(0, ADVICE_LENGTH)}…` : shown;
 }
 
 /** The assignment or call that sets the state up. It may stand inside an assertion. */
@@ -143,8 +182,7 @@ function copyInto(
   const code = declares.some((name) => scope.hasBinding(name))
     ? source.block('', lines).trimStart()
     : lines.join('\n');
-  const shown = lines.join(' ').replace(/\s+/g, ' ').replace(/;$/, '');
-  const action = shown.length > ADVICE_LENGTH ? `${shown.slice(0, ADVICE_LENGTH)}…` : shown;
+  const action = shortened(lines.join(' '));
   return {
     kind: 'set-up',
     source,
@@ -156,24 +194,6 @@ function copyInto(
       ...imports,
     ],
     reach: [into.node],
-  };
-}
-
-/** The same import, for another file. */
-function importLike(
-  { path, identifier }: Binding,
-  from: SourceFile,
-  to: SourceFile,
-): TextChange | undefined {
-  if (path.parent.type !== 'ImportDeclaration' || path.isImportNamespaceSpecifier())
-    return undefined;
-  const { value } = path.parent.source;
-  const imported = path.isImportSpecifier() ? lastNameOf(path.node.imported) : 'default';
-  return {
-    type: 'import',
-    name: imported === identifier.name ? imported : `${imported} as ${identifier.name}`,
-    from: value.startsWith('.')
-      ? to.importPathTo(posix.join(posix.dirname(from.file), value))
-      : value,
+    probes: noteStartOf(spec, source),
   };
 }

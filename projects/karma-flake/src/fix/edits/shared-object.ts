@@ -15,15 +15,17 @@ import {
   runTimesOf,
   roleOf,
   stepsOf,
-  usesOf,
   type JasmineCall,
 } from '../source/jasmine-calls';
 import { providerFor, providersIn } from '../source/providers';
 import { encloses, type SourceFile, type SourceReader } from '../source/source-file';
 import { undoAssignment } from './assignment';
 import { addBeforeHooks, HELPERS, importHint, replace, type Edit, type Remedy } from './edit';
+import { importOfName } from './imports';
 import { inWords, isChangeable, rebuild } from './rebuild';
 import type { LeakInFile } from './leak-in-file';
+import { cloneProvider, renewStub } from './stub-providers';
+import { exportedResets } from './undoing-calls';
 
 /** A rebuild that moves more statements than this is tried after the one-line helper. */
 const MAX_PLAIN_STEPS = 10;
@@ -36,7 +38,15 @@ export function mendSharedObject(leak: LeakInFile, read: SourceReader): Remedy {
   const assignment = undoAssignment(leak);
   if (holders.length === 0) {
     const outside = mendUnimported(leak, read);
-    return { ...outside, edits: [...assignment, ...outside.edits] };
+    return {
+      ...outside,
+      edits: [
+        ...assignment,
+        ...exportedResets(leak, read),
+        ...outside.edits,
+        ...renewStub(leak, read),
+      ],
+    };
   }
 
   // The changed value can be reached from the variable that a proof names.
@@ -48,7 +58,11 @@ export function mendSharedObject(leak: LeakInFile, read: SourceReader): Remedy {
   // The app reads the very object that it exports, so a clone of that would cut the spec off.
   const isAppState = mocks.length < imported.length && own.length === 0;
   const rebuilt = isAppState ? undefined : rebuild(source, [...own, ...mocks]);
-  const restored = [isRebound && resetVariable(leak, own[0]), restoreInPlace(leak, roots)];
+  const restored = [
+    isRebound && resetVariable(leak, own[0]),
+    ...resetCalls(leak, roots),
+    restoreInPlace(leak, roots),
+  ];
   const isLarge = (rebuilt?.changes.length ?? 0) > MAX_PLAIN_STEPS;
   return {
     edits: compact([
@@ -57,6 +71,10 @@ export function mendSharedObject(leak: LeakInFile, read: SourceReader): Remedy {
       ...(isLarge ? [...restored, rebuilt] : [rebuilt, ...restored]),
       ...(isAppState ? [] : assignment),
       own.map((variable) => setUpForEach(source, variable)).find(Boolean),
+      ...exportedResets(leak, read),
+      // Specs of other describes may rely on the change.
+      restoreInPlace(leak, roots, describesAround(leak.spec).slice(0, 1)),
+      ...renewStub(leak, read),
     ]),
   };
 }
@@ -157,32 +175,24 @@ function isMock({ path, identifier, referencePaths }: Binding, { variable }: Fin
   return !isClass && (isNamedSo || isProvided);
 }
 
-/** For a mock that the file only hands to TestBed. A spec that names it would miss the clone. */
-function cloneProvider(source: SourceFile, [mock, ...others]: Binding[]): Edit | undefined {
-  if (!mock || others.length > 0) return undefined;
-  const providers = providersIn(source).filter(
-    ({ value, plain }) => plain && bindingOf(value) === mock,
-  );
-  if (providers.length === 0 || providers.length < usesOf(mock).length) return undefined;
-  const calls = providers.map(
-    ({ token, value }) =>
-      `provideClonedMock(${source.codeOf(token.node)}, ${source.codeOf(value.node)})`,
-  );
-  return {
-    kind: 'clone',
-    source,
-    advice: `${calls[0]}${importHint(source, 'provideClonedMock')}`,
-    changes: [
-      ...providers.map(({ plain }, at) => replace((plain as NodePath).node, calls[at] ?? '')),
-      { type: 'import', name: 'provideClonedMock', from: HELPERS },
-    ],
-    reach: [source.program.node],
-    names: [mock.identifier.name],
-  };
+/** For the calls of a spy that the app may hold on to. */
+function resetCalls(leak: LeakInFile, [spy, ...others]: Binding[]): Edit[] {
+  const made = spy && initialValueOf(spy);
+  const describe = spy && describesAround(leak.spec).findLast((each) => isVisibleIn(each, spy));
+  if (!made || others.length > 0 || !isCallTo(bare(made), 'createSpy')) return [];
+  const { name } = spy.identifier;
+  return leak
+    .in(describe)
+    .cleanUp([`${name}.calls.reset()`])
+    .map((edit) => ({ ...edit, names: [name] }));
 }
 
-function restoreInPlace(leak: LeakInFile, all: Binding[]): Edit | undefined {
-  const { spec, finding } = leak;
+function restoreInPlace(
+  leak: LeakInFile,
+  all: Binding[],
+  around = describesAround(leak.spec),
+): Edit | undefined {
+  const { finding } = leak;
   if (/^#/.test(finding.subject ?? '') || finding.change?.to === 'frozen') return undefined;
   // What is built into another is restored along with that.
   const isPartOf = (part: Binding, whole: Binding): boolean => {
@@ -190,8 +200,7 @@ function restoreInPlace(leak: LeakInFile, all: Binding[]): Edit | undefined {
     return !!value && part.referencePaths.some((use) => isHeldBy(value, use));
   };
   const holders = all.filter((part) => !all.some((whole) => isPartOf(part, whole)));
-  const describes =
-    leak.afterHook === 'afterAll' ? compact([leak.describe]) : describesAround(spec);
+  const describes = leak.afterHook === 'afterAll' ? compact([leak.describe]) : around;
   const describe = describes.findLast((each) => holders.every((it) => isVisibleIn(each, it)));
   const names = holders.map(({ identifier }) => identifier.name);
   const isMethod = names.length === 1 && finding.subject?.includes('.prototype.');
@@ -289,13 +298,11 @@ function mendUnimported(leak: LeakInFile, read: SourceReader): Remedy {
   }
   const exported = exportAround(read(declared.file), declared.line ?? 0);
   const describe = leak.afterHook === 'afterAll' ? leak.describe : describesAround(spec).at(-1);
-  const isImported =
-    exported !== undefined && importOf(source, exported)?.identifier.name === exported;
-  if (exported && describe && (isImported || !source.usesName(exported))) {
+  const module = read(declared.file);
+  const imports = exported && module && importOfName(exported, module, source);
+  if (imports && describe) {
     const edit = restoreEdit(leak, describe, [exported]);
-    const from = source.importPathTo(declared.file.replace(/\.[cm]?[jt]sx?$/, ''));
-    edit.changes.push({ type: 'import', name: exported, from });
-    return { edits: [edit] };
+    return { edits: [{ ...edit, changes: [...edit.changes, ...imports] }] };
   }
   const owner = isTestHelper(declared.file) ? 'that helper' : 'the app';
   return {

@@ -1,111 +1,108 @@
 import { hash } from 'node:crypto';
-import { accessSync, constants, readFileSync, statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { attempt, groupBy, isError, union } from 'lodash';
+import { attempt, groupBy, isError, mapValues, union } from 'lodash';
 import type { Location } from '../../model/report';
+import { isSpecFile } from '../../sources/bundle';
+import { replaceContent } from '../../store/write-file';
 import { contains } from '../../workspace/folders';
+import type { Shadow } from '../../workspace/shadow';
 import type { Edit } from '../edits/edit';
 import { render } from '../edits/render';
-import type { Journal } from './journal';
-import { hunksBetween, linesOf, movedIndex, unifiedDiff } from './lines';
+import { hunksBetween, linesOf, movedIndex, type Hunk } from './lines';
+import type { ChangedFile } from './patch';
 import { formatEdit } from './prettier';
 import { ProjectFiles, type OriginalFile } from './project-files';
-import { bytesLike, textOf } from './text';
+import { bytesLike } from './text';
 
-/** Puts sets of edits into the user's files. Each set is made from the files' original text. */
+/** Puts sets of edits into the shadow's files. Each set is made from the files' original text. */
 export class EditedFiles extends ProjectFiles {
-  /** What each edited file holds now, and what it held after the last check that passed. */
-  private readonly written = new Map<string, Buffer>();
-  private kept = new Map<string, Buffer>();
-  /** Files that the user has saved meanwhile. They are not written again. */
-  private readonly savedByUser = new Set<string>();
+  /** By file: its text now, and the way from there back to its original lines. */
+  private written = new Map<string, { text: string; back?: Hunk[] }>();
 
-  /** In a dry run, edits that passed their check are taken back at the end like all others. */
   constructor(
-    private readonly journal: Journal,
-    private readonly isDryRun: boolean,
+    private readonly shadow: Shadow,
     folder: string = process.cwd(),
   ) {
-    super(folder);
+    super(shadow.pathOf(folder));
   }
 
   /** Why the file must not be edited, if so. */
   refusalOf(file: string): string | undefined {
-    const { path, bytes } = this.original(file) ?? {};
-    if (!path || !contains(this.journal.root, path)) return 'the file lies outside the workspace';
-    const current = attempt(() => readFileSync(path));
-    if (isError(current) || !current.equals(this.written.get(file) ?? (bytes as Buffer))) {
-      this.savedByUser.add(file);
-    }
-    if (this.savedByUser.has(file)) return 'the file was changed while fix ran. Run fix again';
+    const copy = this.original(file)?.path;
+    if (!copy || !contains(this.shadow.workspace, copy))
+      return 'the file lies outside the workspace';
+    const path = this.shadow.originalOf(copy);
+    const mode = statSync(path, { throwIfNoEntry: false })?.mode;
+    // One that is gone is told of when it is to be written.
+    if (mode === undefined) return undefined;
     const isLocked = [path, dirname(path)].some((it) =>
       isError(attempt(accessSync, it, constants.W_OK)),
     );
-    return isLocked || (statSync(path).mode & 0o222) === 0 ? 'the file is read-only' : undefined;
+    return isLocked || (mode & 0o222) === 0 ? 'the file is read-only' : undefined;
   }
 
-  /** Leaves exactly these edits in the files. */
-  async write(edits: readonly Edit[]): Promise<void> {
-    const byFile = groupBy(edits, ({ source }) => source.file);
-    for (const file of union([...this.written.keys()], Object.keys(byFile))) {
-      const original = this.original(file) as OriginalFile;
-      const wanted = await this.bytesWith(original, byFile[file] ?? []);
-      const isRefused = this.refusalOf(file) !== undefined;
-      if (!isRefused && wanted.equals(this.written.get(file) ?? original.bytes)) continue;
-      this.journal.takeBack(original.path);
-      const before = (!this.isDryRun && this.kept.get(file)) || original.bytes;
-      this.written.set(file, isRefused ? before : wanted);
-      if (!isRefused && !wanted.equals(before)) this.journal.write(original.path, before, wanted);
+  /** Leaves exactly these edits in the files, with their probes. */
+  write(edits: readonly Edit[]): void {
+    const probes = edits.map((edit) => ({ ...edit, changes: edit.probes ?? [] }));
+    this.writeTexts(textsWith([...edits, ...probes]));
+  }
+
+  /** By file. Every other file gets its original text. */
+  writeTexts(texts: Record<string, string>): void {
+    for (const file of union([...this.written.keys()], Object.keys(texts))) {
+      const { path, bytes } = this.original(file) as OriginalFile;
+      const text = texts[file];
+      if (!contains(this.shadow.workspace, path)) throw new Error(`${file} is not in the shadow`);
+      replaceContent(path, text === undefined ? bytes : bytesLike(bytes, text));
     }
+    this.written = new Map(Object.entries(texts).map(([file, text]) => [file, { text }]));
   }
 
-  /** Call when what is written has passed its check. */
-  keep(): void {
-    this.kept = new Map(this.written);
-    if (!this.isDryRun) this.journal.keep();
-  }
-
-  /** Takes back what has not been kept. */
-  takeBack(): void {
-    for (const file of this.written.keys()) {
-      this.journal.takeBack((this.original(file) as OriginalFile).path);
+  /** The files as the user is to get them. The shadow then has just that. */
+  async finish(edits: readonly Edit[]): Promise<ChangedFile[]> {
+    const texts = textsWith(edits);
+    const changes: ChangedFile[] = [];
+    for (const [file, after] of Object.entries(texts)) {
+      const { path: copy, bytes: from } = this.original(file) as OriginalFile;
+      const before = this.source(file)?.text ?? '';
+      const path = this.shadow.originalOf(copy);
+      const text = (texts[file] = await formatEdit(path, this.shadow.original, { before, after }));
+      changes.push({ file, path, from, to: bytesLike(from, text) });
     }
+    this.writeTexts(texts);
+    return changes;
   }
 
   /** The file's text as it is written, if it has an edit. */
   editedText(file: string): string | undefined {
-    const bytes = this.written.get(file);
-    return bytes && textOf(bytes);
+    return this.written.get(file)?.text;
   }
 
-  /** Changes with the file's content, whoever has written it. */
+  /** Changes with the file's text, and with that of any helper, which it may import. */
   versionOf(file: string): string {
-    const bytes = attempt(() => readFileSync(this.original(file)?.path ?? ''));
-    return isError(bytes) ? '' : hash('sha256', bytes);
+    const counted = [...this.written].filter(([each]) => each === file || !isSpecFile(each));
+    return hash('sha256', JSON.stringify(counted.map(([each, { text }]) => [each, text])));
   }
 
   /** Where a place in the files as they are written lies in their original text. */
   inOriginal(place: Location): Location {
-    const [edited, original] = [this.editedText(place.file), this.source(place.file)?.text];
-    if (edited === undefined || original === undefined || !place.line) return place;
-    const hunks = hunksBetween(linesOf(edited), linesOf(original));
-    return { ...place, line: movedIndex(hunks, place.line - 1) + 1 };
+    const edited = this.written.get(place.file);
+    if (!edited || !place.line) return place;
+    edited.back ??= hunksBetween(
+      linesOf(edited.text),
+      linesOf(this.source(place.file)?.text ?? ''),
+    );
+    return { ...place, line: movedIndex(edited.back, place.line - 1) + 1 };
   }
+}
 
-  /** Of the kept edits, byte for byte. */
-  patch(): Buffer {
-    const diffs = [...this.kept.keys()].sort().map((file) => {
-      const [from, to] = [this.original(file)?.bytes, this.kept.get(file)];
-      return unifiedDiff(file, from?.toString('latin1') ?? '', to?.toString('latin1') ?? '');
-    });
-    return Buffer.from(diffs.join(''), 'latin1');
-  }
-
-  private async bytesWith({ path, bytes }: OriginalFile, edits: Edit[]): Promise<Buffer> {
-    const source = edits[0]?.source;
-    const after = source && render(source, edits);
-    if (!source || after === undefined) return bytes;
-    const texts = { before: source.text, after };
-    return bytesLike(bytes, await formatEdit(path, this.journal.root, texts));
-  }
+export function textsWith(edits: readonly Edit[]): Record<string, string> {
+  return mapValues(
+    groupBy(edits, ({ source }) => source.file),
+    (inFile) => {
+      const { source } = inFile[0] as Edit;
+      return render(source, inFile) ?? source.text;
+    },
+  );
 }

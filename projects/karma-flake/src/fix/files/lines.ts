@@ -53,27 +53,31 @@ export function movedIndex(hunks: readonly Hunk[], index: number): number {
  * Undefined if they changed a line of that step.
  */
 export function withoutEdit(before: string, edited: string, current: string): string | undefined {
-  const [old, ours, theirs] = [linesOf(before), linesOf(edited), linesOf(current)];
-  // An editor may change line ends and trailing spaces as it saves.
-  const compare = (from: string[], to: string[]): Hunk[] =>
-    hunksBetween(
-      ...([from, to].map((all) => all.map((it) => it.trimEnd())) as [string[], string[]]),
-    );
-  const size = (hunks: Hunk[]): number => sumBy(hunks, (it) => it.end - it.start + it.lines.length);
-  const their = compare(ours, theirs);
+  const distanceFrom = (text: string): number =>
+    sumBy(changesBetween(text, current), (it) => it.end - it.start + it.lines.length);
   // An editor that had the file open all along has never seen the edit.
-  if (size(compare(old, theirs)) < size(their)) return current;
+  return distanceFrom(before) < distanceFrom(edited) ? current : merge(edited, before, current);
+}
 
+/** An editor may change line ends and trailing spaces as it saves. */
+function changesBetween(from: string, to: string): Hunk[] {
+  const trimmed = (text: string): string[] => linesOf(text).map((line) => line.trimEnd());
+  return hunksBetween(trimmed(from), trimmed(to));
+}
+
+/** Makes the step from `base` to `ours` in `theirs`. Undefined if they changed a line of that step. */
+export function merge(base: string, ours: string, theirs: string): string | undefined {
+  const their = changesBetween(base, theirs);
   const isKept = (index: number): boolean =>
     !their.some((it) => it.start <= index && index < it.end);
   const moved: Hunk[] = [];
-  for (const { start, end, lines } of hunksBetween(ours, old)) {
+  for (const { start, end, lines } of hunksBetween(linesOf(base), linesOf(ours))) {
     if (!range(start, end).every(isKept)) return undefined;
     const [first, last] = [movedIndex(their, start), movedIndex(their, end - 1)];
     if (start < end && last - first !== end - 1 - start) return undefined;
     moved.push({ start: first, end: first + end - start, lines });
   }
-  return applyHunks(theirs, moved).join('');
+  return applyHunks(linesOf(theirs), moved).join('');
 }
 
 /** A patch that `git apply` takes in the folder that `file` is relative to. */

@@ -24,6 +24,10 @@ export class ProjectFiles {
     }
   });
 
+  /** Without parsing it. */
+  readonly mentions = (file: string, word: string): boolean =>
+    this.original(file)?.bytes.includes(word) ?? false;
+
   readonly source: (file: string) => SourceFile | undefined = memoize((file: string) => {
     const { bytes } = this.original(file) ?? {};
     const text = bytes && textOf(bytes);

@@ -33,9 +33,7 @@ export function providerFor(
   const around = ({ value }: StubProvider): JasmineCall[] =>
     callsAround(value).filter((call) => roleOf(call) === 'describe' || roleOf(call) === 'spec');
   const inScope = providersIn(source).flatMap((provider) => {
-    const label = labelsOf(provider.token).find(
-      (each) => subject.startsWith(each) && /^($|[.[( ])/.test(subject.slice(each.length)),
-    );
+    const label = labelFor(provider, subject);
     const isAround = around(provider).every(({ node }) => encloses(node, spec.node));
     return label && isAround ? [{ ...provider, label }] : [];
   });
@@ -43,6 +41,13 @@ export function providerFor(
   // Of two in one scope the later one counts.
   const candidates = (overrides.length > 0 ? overrides : inScope).reverse();
   return maxBy(candidates, (provider) => around(provider).length);
+}
+
+/** The start of the subject, if that names this provider's token. */
+export function labelFor({ token }: StubProvider, subject: string): string | undefined {
+  return labelsOf(token).find(
+    (each) => subject.startsWith(each) && /^($|[.[( ])/.test(subject.slice(each.length)),
+  );
 }
 
 function providerAt(path: NodePath): StubProvider | undefined {

@@ -27,6 +27,8 @@ export type SourceReader = (file: string) => SourceFile | undefined;
 /** One of the user's files, parsed, with the declaration behind each name. */
 export class SourceFile {
   readonly isTyped: boolean;
+  /** A script that Karma loads as it is can import nothing. */
+  readonly isModule: boolean;
   /** Parents first. */
   readonly paths: NodePath[] = [];
   readonly calls: NodePath[];
@@ -59,6 +61,7 @@ export class SourceFile {
       if (node.type === 'Identifier') this.usedNames.add(node.name);
     this.program = this.paths[0] as NodePath<Program>;
     this.isTyped = /\.[cm]?tsx?$/.test(file);
+    this.isModule = this.isTyped || program.sourceType === 'module';
   }
 
   get style(): CodeStyle {

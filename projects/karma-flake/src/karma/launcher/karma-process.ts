@@ -17,6 +17,7 @@ import type { Trial } from '../../model/trial';
 import type { Target } from '../../workspace/targets';
 import { Channel, type LauncherSetup } from './channel';
 import { ProcessGroup } from './process-group';
+import type { Shadow } from '../../workspace/shadow';
 
 const WRAPPER_CONFIG = join(__dirname, '../karma/hunt-config.js');
 const KEPT_OUTPUT = 20_000;
@@ -31,6 +32,8 @@ export interface Launch {
   devTools: boolean;
   /** How many trials may run side by side. Default: 1. */
   jobs?: number;
+  /** Build there, and not in the workspace itself. */
+  shadow?: Shadow;
 }
 
 type Message<Type> = Extract<FromKarma, { type: Type }>;
@@ -52,12 +55,13 @@ export class KarmaProcess {
   >();
   private lastId = READY;
 
-  constructor(target: Target, { window, devTools, jobs }: Launch, stop: AbortSignal) {
+  constructor(target: Target, { window, devTools, jobs, shadow }: Launch, stop: AbortSignal) {
+    const inShadow = (path: string): string => shadow?.pathOf(path) ?? path;
     const args = target.nodeArgs(WRAPPER_CONFIG);
     const folder = (this.folder = mkdtempSync(join(tmpdir(), 'karma-flake-')));
     const setup: LauncherSetup = {
-      config: target.config,
-      workspace: target.workspace,
+      config: target.config && inShadow(target.config),
+      workspace: inShadow(target.workspace),
       window,
       jobs,
       devTools,
@@ -66,9 +70,9 @@ export class KarmaProcess {
           ? join('\\\\.\\pipe', basename(folder))
           : join(folder, 'socket'),
     };
-    const env = { ...process.env, [SETUP_VARIABLE]: JSON.stringify(setup) };
+    const env = { ...process.env, ...shadow?.env, [SETUP_VARIABLE]: JSON.stringify(setup) };
     this.server.on('error', (error) => this.fail(error)).listen(setup.channel);
-    this.group = new ProcessGroup(args, env, folder);
+    this.group = new ProcessGroup(args, { env, cwd: inShadow(process.cwd()) }, folder);
     const { leader } = this.group;
     stop.addEventListener('abort', () => this.fail(new Stopped()));
     for (const stream of [leader.stdout, leader.stderr]) {

@@ -1,4 +1,4 @@
-import { spawn, spawnSync, type ChildProcessByStdio } from 'node:child_process';
+import { spawn, spawnSync, type ChildProcessByStdio, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 
@@ -16,12 +16,12 @@ export class ProcessGroup {
   /** Windows needs none: it ends the children of a Node process together with it. */
   private readonly watchdog: ReturnType<typeof spawn> | undefined;
 
-  constructor(args: string[], env: NodeJS.ProcessEnv, temporaryFolder: string) {
+  constructor(args: string[], where: Pick<SpawnOptions, 'env' | 'cwd'>, temporaryFolder: string) {
     // A detached child leads a process group, which its own children join.
     this.leader = spawn(process.execPath, args, {
       detached: !IS_WINDOWS,
       stdio: ['ignore', 'pipe', 'pipe'],
-      env,
+      ...where,
     });
     // A browser left behind would hold the pipes open.
     this.leader.on('exit', () => this.kill());

@@ -59,7 +59,8 @@ export class Lifecycle implements jasmine.CustomReporter {
     link.flush();
   }
 
-  specDone({ id, status, failedExpectations, duration }: jasmine.SpecResult): void {
+  specDone(result: jasmine.SpecResult): void {
+    const { id, status, failedExpectations, passedExpectations, duration } = result;
     const { ownership, link, observations } = this.page;
     const spec = this.between(id);
     if (!spec) return;
@@ -81,6 +82,7 @@ export class Lifecycle implements jasmine.CustomReporter {
       failure: failedExpectations[0]?.message.slice(0, MAX_FAILURE_LENGTH),
       stack: failedExpectations[0]?.stack?.slice(-MAX_STACK_LENGTH),
       durationMs: duration ?? 0,
+      expectations: failedExpectations.length + passedExpectations.length,
     });
   }
 

@@ -26,6 +26,7 @@ export type JasmineNode = JasmineSpec | JasmineSuite;
 /** What `expect()` and `expectAsync()` hand each matcher's result to. */
 export interface Expector {
   matcherName: string;
+  actual: unknown;
   buildMessage(result: { pass: boolean }): string;
   processResult(...args: unknown[]): void;
   addExpectationResult(passed: boolean, result: { message: string }): void;
