@@ -1,5 +1,5 @@
-// Runs the demo app's flaky specs until one fails, repeats that run, runs their fixed twins, and
-// lets `karma-flake fix` mend a copy of them.
+// Runs the demo app's flaky specs until one fails, repeats that run, runs their fixed twins, lets
+// `karma-flake fix` mend a copy of them, and hunts a victim in a green suite.
 import { spawn, spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
@@ -57,6 +57,12 @@ async function firstFailingRun() {
   stop(`"${VICTIM}" passed in all ${SEEDS.length} orders.`);
 }
 
+function karmaFlake(args, cwd) {
+  console.log(`$ npx karma-flake ${args.join(' ')}\n`);
+  const cli = join(REPO, 'dist/cli/main.js');
+  return spawnSync(process.execPath, [cli, ...args], { cwd, stdio: 'inherit' }).status;
+}
+
 function fixACopy() {
   rmSync(COPY, { recursive: true, force: true });
   // The dialog spec fails by timing, in any order, and no edit of fix's is for that.
@@ -64,14 +70,7 @@ function fixACopy() {
   for (const path of ['angular.json', 'karma.conf.js', 'tsconfig.json', 'projects/demo-app']) {
     cpSync(join(REPO, path), join(COPY, path), { recursive: true, filter });
   }
-  const args = ['fix', '--', '--configuration=flaky'];
-  console.log(`$ npx karma-flake ${args.join(' ')}\n`);
-  const options = { cwd: COPY, stdio: 'inherit' };
-  const { status } = spawnSync(
-    process.execPath,
-    [join(REPO, 'dist/cli/main.js'), ...args],
-    options,
-  );
+  const status = karmaFlake(['fix', '--', '--configuration=flaky'], COPY);
   if (status !== 0) stop('The copy was not mended. The output above has the cause.');
   console.log(`\n${readFileSync(join(COPY, '.karma-flake/fix.patch'), 'utf8')}`);
 }
@@ -100,6 +99,10 @@ fixACopy();
 heading(`5. The mended copy, under the seed ${loggedSeed} that failed`);
 const mended = await ngTest('flaky', { KARMA_FLAKE_SEED: loggedSeed }, COPY);
 if (!mended.passed) stop('The mended specs did not pass.');
+
+heading('6. A green suite, and the victim that hides in it');
+const hunt = ['hunt', '--orders=1', '--aim', '--', '--configuration=hidden'];
+if (karmaFlake(hunt, COPY) !== 1) stop('The hunt did not find the victim.');
 
 heading('Done');
 console.log(`The mended copy is in .scratch/demo-copy. The leaks that are left in it fail no spec.

@@ -6,6 +6,7 @@ const CHECKS = {
   findings: check.findings,
   'findings and retries': check.retries,
   hunt: check.hunt,
+  fix: check.fix,
   variables: check.variables,
   'variables with coverage': check.variablesWithCoverage,
   'wrong settings': check.wrongSettings,
@@ -18,7 +19,7 @@ const CHECKS = {
   'stops and names the cause': check.namesTheCause,
 };
 
-const ALL = ['findings and retries', 'hunt'];
+const ALL = ['findings and retries', 'hunt', 'fix'];
 const BUILDER = [...ALL, 'variables'];
 const THOROUGH = [...BUILDER, 'wrong settings'];
 const MODES = [

@@ -103,6 +103,16 @@ export async function hunt(workspace) {
   expected.expectVerdicts(workspace.report());
 }
 
+/** A dry run, as the cells of one workspace share its files. */
+export async function fix(workspace) {
+  workspace.remove('.karma-flake');
+  const words = ['karma-flake', 'fix', '--dry-run', '--spec', 'starts with no draft'];
+  assert.equal((await workspace.start(words).finished).code, 0, 'exit code');
+  const patch = workspace.read('.karma-flake/fix.patch');
+  assert.match(patch, /^\+ +localStorage\.removeItem\(.draft.\)/m);
+  assert.doesNotMatch(workspace.read(/^--- a\/(.*)/.exec(patch)[1]), /removeItem\(.draft.\)/);
+}
+
 /** The commands that follow a run. Nx caches a green run, and must not answer them from there. */
 export async function followUps(workspace, cell) {
   const run = (words, env) => workspace.start(words, env).finished;

@@ -6,13 +6,14 @@ import { attempt, compact } from 'lodash';
 import { failuresOf } from '../findings/failures';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
+import type { HuntResult } from '../fix/checks';
 import { EditedFiles } from '../fix/files/edited-files';
 import { recoverFromKilledFix } from '../fix/files/journal';
 import { Mender } from '../fix/mender';
 import { isClear } from '../fix/result';
 import { FlakeError } from '../model/flake-error';
 import { DEFAULT_DIR, REPORT_FILE } from '../model/options';
-import type { Report, Result, Run, SpecId, Verdict } from '../model/report';
+import type { Report, Result, SpecId, Verdict } from '../model/report';
 import { printable } from '../model/text';
 import { Progress } from '../report/hunt-progress';
 import { saveHuntSources } from '../run/latest-runs';
@@ -36,6 +37,7 @@ import { hasInName } from '../findings/spec-names';
 
 interface FixOptions {
   dryRun?: boolean;
+  all?: boolean;
   spec?: string[];
   budget?: number;
   jobs: number;
@@ -54,6 +56,7 @@ export function addFixCommand(program: Command): void {
       'the failures to mend (default: the last run or hunt, or a new hunt)',
     )
     .allowExcessArguments()
+    .option('--all', 'hunt and mend the whole suite, whatever the last run was')
     .option('--dry-run', 'print the checked patch, and leave every file as it was')
     .option(
       '--spec <id or name>',
@@ -69,10 +72,11 @@ export function addFixCommand(program: Command): void {
 }
 
 async function fix(
-  { dryRun = false, spec: names, budget, jobs, hangAfter }: FixOptions,
+  { dryRun = false, all, spec: names, budget, jobs, hangAfter }: FixOptions,
   { file, testArgs }: ReturnType<typeof splitArguments>,
 ): Promise<number> {
-  const recording = failuresToMend(file, testArgs, names);
+  if (all && file) throw new FlakeError('Give a report or --all, not both.');
+  const recording = all ? undefined : failuresToMend(file, testArgs, names);
   const projects = projectsToSearch(recording, testArgs);
   const session = new Session(hangAfter, budget);
   // In a dry run, standard output holds the patch and nothing else.
@@ -118,8 +122,9 @@ async function fix(
           verdicts: recording ? verdictsThatHold(project, recording.report) : [],
           hints,
           known: recording && project.isUnchanged ? recorded : [],
+          wasAimed: project.isUnchanged && recording?.report.coverage?.some(({ shard }) => !shard),
           isWanted: names && isWanted,
-          onHunted: (runs, found) => saveHunt(session, shadow, target, runs, found),
+          onHunted: (found) => saveHunt(session, shadow, target, found),
         },
       );
       try {
@@ -187,12 +192,12 @@ function saveHunt(
   session: Session,
   shadow: Shadow,
   target: Target,
-  runs: Run[],
-  verdicts: Verdict[],
+  { runs, verdicts, coverage }: HuntResult,
 ): void {
   const { report } = session;
   const { project, command } = target;
   report.command ??= command;
+  if (coverage) (report.coverage ??= []).push({ ...coverage, project });
   report.runs.push(...runs.map((run) => ({ ...run, project, command })));
   report.verdicts.push(...verdicts.map((verdict) => ({ ...verdict, project })));
   for (const snapshot of compact(

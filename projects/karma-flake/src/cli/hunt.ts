@@ -5,13 +5,13 @@ import { Hunt, type HuntPlan } from '../hunt/hunt';
 import { planOrders, recordedOrders } from '../hunt/orders';
 import { FlakeError } from '../model/flake-error';
 import { HUNT_FILE, REPORT_FILE } from '../model/options';
-import type { Run } from '../model/report';
+import type { Run, Shard } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import { needsDevTools, type Stress } from '../model/stress';
 import { formatHunt } from '../report/hunt-result';
 import { maskReport } from '../findings/mask-report';
 import { withAdvice } from '../fix/advice';
-import { conditions, newSeed, positiveInteger, splitArguments } from './support/arguments';
+import { conditions, newSeed, positiveInteger, shardOf, splitArguments } from './support/arguments';
 import { drawsRandomValues } from '../sources/random-draws';
 import {
   ALL_SPECS_GONE,
@@ -41,6 +41,8 @@ const DEFAULT_ORDERS = 4;
 interface HuntOptions {
   orders?: number;
   seed?: string;
+  aim?: boolean;
+  shard?: Shard;
   repeat: number;
   confirm?: number;
   stress?: string | true;
@@ -62,6 +64,9 @@ export function addHuntCommand(program: Command): void {
       positiveInteger,
     )
     .option('--seed <seed>', "start from this seed's order")
+    .option('--aim', 'also try aimed orders (default: unless orders, a seed or a report are given)')
+    .option('--no-aim', 'try only whole orders')
+    .option('--shard <i/n>', 'take this share of the orders, as in 2/4', shardOf)
     .option('--repeat <n>', 'run each order this many times', positiveInteger, 1)
     .option(
       '--confirm <n>',
@@ -122,8 +127,12 @@ async function hunt(
       for (const id of search.missed)
         missed.push((suite.get(id) ?? recording?.report.specs[id])?.name ?? 'one with a new title');
       const { project } = target;
+      const { shard } = options;
+      if (search.coverage) (report.coverage ??= []).push({ ...search.coverage, project });
       const command = isOneProject ? undefined : target.command.map(maskSecrets);
-      report.runs.push(...search.runs.map((run) => ({ ...run, ...revision, project, command })));
+      report.runs.push(
+        ...search.runs.map((run) => ({ ...run, ...revision, project, command, shard })),
+      );
       report.verdicts.push(
         ...search.verdicts.map((verdict) => (isOneProject ? verdict : { ...verdict, project })),
       );
@@ -162,6 +171,8 @@ function planHunt(
     repeat,
     confirm,
     budget,
+    aim,
+    shard,
   }: HuntOptions,
   recorded: Run[],
   stress: Stress[],
@@ -174,8 +185,12 @@ function planHunt(
   if (possible.length < stress.length) session.progress.line(NO_THROTTLING);
   const hasStart = replays.length > 0 || seed !== undefined || stress.length > 0;
   const first = replays.length > 0 ? replays : [{ seed: seed ?? null }];
+  const { index = 0, total = 1 } = shard ?? {};
+  const all = planOrders(orders ?? (hasStart ? 1 : DEFAULT_ORDERS), first, newSeed);
   return {
-    orders: planOrders(orders ?? (hasStart ? 1 : DEFAULT_ORDERS), first, newSeed),
+    // Every shard aims by what the detectors see in the first order.
+    orders: all.filter((_, at) => at === 0 || at % total === index),
+    aim: (aim ?? (!hasStart && orders === undefined)) ? { shard } : undefined,
     repeat,
     confirm,
     recorded,

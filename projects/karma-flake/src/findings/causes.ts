@@ -97,6 +97,8 @@ export function mergeFindings({ runs, verdicts }: Pick<Report, 'runs' | 'verdict
         ...combine(same),
         site: same.find(({ site }) => site)?.site,
         baselined: same.every(({ baselined }) => baselined) || undefined,
+        brokeNothing:
+          (same[0].evidence !== 'proven' && same.some((it) => it.brokeNothing)) || undefined,
       }),
     }));
   });

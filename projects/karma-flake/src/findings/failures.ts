@@ -54,8 +54,8 @@ export function orderOf(run: Run): SpecId[] {
   return running === undefined || ran.includes(running) ? ran : [...ran, running];
 }
 
-export function isDeclaredOrder({ seed, reversed }: Run): boolean {
-  return seed === null && !reversed;
+export function isDeclaredOrder({ seed, reversed, aimed }: Run): boolean {
+  return seed === null && !reversed && !aimed;
 }
 
 /** The run's order up to and with the spec; empty if it did not run. */

@@ -1,5 +1,6 @@
 // Several reports as one.
 import { groupBy, isEqual, range, sortBy, union, uniqBy, uniqWith } from 'lodash';
+import { isFinal } from '../model/hunt';
 import type { Report, Run } from '../model/report';
 import { browserFamily } from '../model/text';
 
@@ -11,15 +12,24 @@ export function mergeReports(reports: readonly Report[]): Report {
     (a, b) => a.startedAt !== undefined && a.startedAt === b.startedAt && isEqual(a, b),
   );
   const verdicts = distinct.flatMap((report) => report.verdicts);
+  const coverage = distinct.flatMap((report) => report.coverage ?? []);
+  // A hunt has one answer for a spec, though each of its shards may have found another culprit.
+  const isOneHunt = coverage.some(({ shard }) => shard);
   return {
     ...distinct[0],
     version: 1,
     staleQuarantine: union(...distinct.map((report) => report.staleQuarantine)),
     specs: Object.fromEntries(distinct.flatMap((report) => Object.entries(report.specs))),
     runs: sortBy(runs, (run) => run.shard?.index),
-    verdicts: uniqBy(verdicts, ({ project, spec, verdict, culprits }) =>
-      [project, spec, verdict, culprits].join(),
-    ),
+    verdicts: isOneHunt
+      ? uniqBy(
+          sortBy(verdicts, (each) => !isFinal(each)),
+          ({ project, spec }) => [project, spec].join(),
+        )
+      : uniqBy(verdicts, ({ project, spec, verdict, culprits }) =>
+          [project, spec, verdict, culprits].join(),
+        ),
+    coverage: coverage.length > 0 ? coverage : undefined,
   };
 }
 

@@ -51,6 +51,7 @@ export function rankFindings(findings: readonly Finding[], results: readonly Res
   return sortBy(findings, [
     isHidden,
     (finding) => isOnlyCounted(finding, failed),
+    (finding) => finding.brokeNothing === true,
     (finding) => isFilledOnce(finding) && shareFailed(finding) === 0,
     (finding) => finding.unasserted === true,
     (finding) => shareFailed(finding) === 0,

@@ -1,5 +1,13 @@
 // From what a trial with instrumented scripts saw to findings.
-import type { ExaminedState, NeededChanges, SeenChange, StateChange } from '../model/variables';
+import type { NodeIndex } from '../model/observations';
+import type { SpecId } from '../model/report';
+import type {
+  ExaminedState,
+  NeededChanges,
+  SeenChange,
+  SharedObject,
+  StateChange,
+} from '../model/variables';
 import type { Catalogue } from '../sources/catalogue';
 import type { InstrumentedBuild } from '../sources/variables/instrumented-build';
 import { messageOf } from './wording';
@@ -8,16 +16,29 @@ export interface SeenInPage {
   changes: SeenChange[];
   needed: NeededChanges[];
   statements: string[];
+  shared?: SharedObject<NodeIndex>[];
 }
 
 export function examinedState(
-  { changes: seen, needed, statements: ids }: SeenInPage,
+  { changes: seen, needed, statements: ids, shared }: SeenInPage,
   build: InstrumentedBuild,
   catalogue: Catalogue,
 ): ExaminedState {
   const changes = seen.map((each) => stateChangeOf(each, build, catalogue));
   const statements = ids.flatMap((id) => build.statementOf(id) ?? []);
-  return { changes, needed, statements, unparsed: build.unparsed };
+  const idsOf = (specs: NodeIndex[]): SpecId[] =>
+    specs.flatMap((each) => catalogue.spec(each)?.id ?? []);
+  return {
+    changes,
+    needed,
+    statements,
+    unparsed: build.unparsed,
+    shared: shared?.map((state) => ({
+      ...state,
+      users: idsOf(state.users),
+      changes: state.changes.map(({ key, by }) => ({ key, by: idsOf(by) })),
+    })),
+  };
 }
 
 function stateChangeOf(

@@ -36,6 +36,8 @@ const UNWATCHED = 'karma-flake could not watch this run';
 
 export const HOW_TO_GO_DEEP = 'run with KARMA_FLAKE_DEEP=true, or set settle: true';
 
+export const BROKE_NOTHING = 'A hunt ran all its users directly after it, and none failed.';
+
 export const IN_DOUBT = 'Only a settling trial can tell whether this is a leak.';
 
 export const NO_TEARDOWN =

@@ -45,6 +45,8 @@ export interface OrderOutcome {
   audit?: Audit;
 }
 
+export type HuntResult = Pick<Hunt, 'runs' | 'verdicts' | 'missed' | 'coverage'>;
+
 /** How the trials for one verdict are run. */
 export interface TrialStyle {
   /** The failure shows without the other spec files too, and such a page loads much sooner. */
@@ -190,9 +192,12 @@ export class Checks {
     return style.ownFilesOnly ? this.memory.recall(files, order, ask) : ask();
   }
 
-  async passesAlone(spec: SpecId): Promise<boolean> {
-    const run = await this.runner.run({ order: [spec], ownFilesOnly: true });
-    return outcomeOf(run, spec, true) === 'passed';
+  /** In any of so many pages. */
+  async passesAlone(spec: SpecId, pages = 1): Promise<boolean> {
+    const run = await this.runner.run({ order: [spec], ownFilesOnly: true, watch: false });
+    return (
+      outcomeOf(run, spec, true) === 'passed' || (pages > 1 && this.passesAlone(spec, pages - 1))
+    );
   }
 
   /** Once `isLate`, it ends with what it has. `onVerdict` is called even if the command is stopped. */
@@ -200,12 +205,15 @@ export class Checks {
     plan: HuntPlan,
     isLate: () => boolean,
     onVerdict: (verdict: Verdict) => void,
-  ): Promise<Pick<Hunt, 'runs' | 'verdicts' | 'missed'>> {
+  ): Promise<HuntResult> {
     const { runTrial } = this;
     const outOfTime = new Stopped();
     const { declared, suite, jobs } = this.build;
     const hunt: Hunt = new Hunt(
-      (trial) => (hunt.triedAnOrder && isLate() ? Promise.reject(outOfTime) : runTrial(trial)),
+      (trial) =>
+        (hunt.triedAnOrder || plan.orders.length === 0) && isLate()
+          ? Promise.reject(outOfTime)
+          : runTrial(trial),
       declared,
       suite,
       this.emit,

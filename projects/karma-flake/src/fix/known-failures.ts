@@ -1,13 +1,16 @@
 // What is known of the failures: their causes, and how the orders went before any edit.
-import { intersection, isEqual, some, uniq } from 'lodash';
+import { filter, intersection, isEqual, map, partition, some, union, uniq } from 'lodash';
+import { failuresOf } from '../findings/failures';
 import { unfoldFindings } from '../findings/fold';
+import type { AimPlan } from '../hunt/aim/aimer';
 import type { HuntPlan } from '../hunt/hunt';
-import type { OrderPlan } from '../hunt/orders';
+import { recordedOrders, type OrderPlan } from '../hunt/orders';
+import type { Suite } from '../hunt/suite';
 import { waitForAll } from '../hunt/trial-runner';
 import type { Assertion, Audit } from '../model/audit';
 import { isFinal } from '../model/hunt';
 import type { Finding, Report, Run, SpecId, Verdict } from '../model/report';
-import type { Checks, GuardedOrder, OrderOutcome, TrialStyle } from './checks';
+import type { Checks, GuardedOrder, HuntResult, OrderOutcome, TrialStyle } from './checks';
 import { filesReachedBy, type Edit } from './edits/edit';
 import type { EditedFiles } from './files/edited-files';
 import { Plan, type CauseToCure } from './plan';
@@ -43,6 +46,8 @@ export class KnownFailures {
   /** Of the whole suite. */
   ordersTried = 0;
   hasTriedAllOrders = false;
+  /** False if it looks only at the recorded failures, and at what shares their state or their files. */
+  isWholeSuite = false;
   /** By the kept edits. */
   mended = new Set<SpecId>();
   /** What the detectors have seen in whole orders, with the lines of the unedited files. */
@@ -72,7 +77,9 @@ export class KnownFailures {
     (this.isNamed?.(spec) ?? true) || this.failedBefore.includes(spec);
 
   readonly needsExplaining = (spec: SpecId): boolean =>
-    this.isWanted(spec) && this.mayExplain(spec) && this.plan.causesOf(spec).length === 0;
+    this.isWanted(spec) &&
+    this.mayExplain(spec) &&
+    this.plan.causesOf(spec).every(({ curedWith }) => curedWith);
 
   /** The assertion that passes alone only through a mistake in the spec. No edit may keep it so. */
   accidentOf(spec: SpecId): Assertion | undefined {
@@ -95,19 +102,56 @@ export class KnownFailures {
   }
 
   /** `present` are the edits that this build has. */
-  async explain(
-    plan: HuntPlan,
-    checks: Checks,
-    present: readonly Edit[],
-  ): Promise<{ runs: Run[]; verdicts: Verdict[] }> {
-    const { runs, verdicts, missed } = await checks.hunt(plan, this.isLate, (verdict) => {
+  async explain(plan: HuntPlan, checks: Checks, present: readonly Edit[]): Promise<HuntResult> {
+    const found = await checks.hunt(plan, this.isLate, (verdict) => {
       this.explanations.set(verdict.spec, (this.explanations.get(verdict.spec) ?? 0) + 1);
       this.note(verdict);
     });
+    const { runs, verdicts, missed } = found;
     this.notRun.push(...[...missed].filter(this.isWanted));
     this.learnFrom(runs);
     await this.addCauses(verdicts, checks, present, false);
-    return { runs, verdicts };
+    return found;
+  }
+
+  /** Finds failures in these whole orders and in aimed ones, and guards the orders that need it. */
+  async hunt(
+    orders: OrderPlan[],
+    aim: AimPlan | undefined,
+    checks: Checks,
+    present: readonly Edit[],
+    onFound?: (found: HuntResult) => void,
+  ): Promise<void> {
+    const found = await this.explain({ orders, aim, only: this.needsExplaining }, checks, present);
+    onFound?.(found);
+    const [aimed, whole] = partition(found.runs, 'aimed');
+    const tried = filter(whole, 'complete').length;
+    this.ordersTried += tried;
+    this.hasTriedAllOrders =
+      (tried >= orders.length && (!aim || !!found.coverage)) || !this.isLate();
+    // A failure with a culprit is checked by its own short order.
+    const unexplained = map(filter(found.verdicts, { verdict: 'unexplained' }), 'spec');
+    const hasOneOf =
+      (specs: SpecId[]) =>
+      (run: Run): boolean =>
+        failuresOf(run).some(({ spec }) => specs.includes(spec));
+    const red = whole.filter(hasOneOf(map(found.verdicts, 'spec')));
+    const first = this.guarded.size === 0 ? whole.slice(0, 1) : [];
+    const { suite, declared } = checks.build;
+    const plans = recordedOrders(
+      [...(red.length > 0 ? red : first), ...aimed.filter(hasOneOf(unexplained))],
+      suite,
+      declared,
+    );
+    const failed = await this.failuresIn(plans, checks);
+    if (orders.length > 0)
+      this.failures = union(this.failures, map(found.verdicts, 'spec'), failed);
+  }
+
+  /** The files of the known victims and culprits. */
+  filesOfCauses(suite: Suite): string[] {
+    const specs = this.plan.causes.flatMap(({ verdict }) => [verdict.spec, ...verdict.culprits]);
+    return uniq(specs.flatMap((spec) => suite.fileOf(spec) ?? []));
   }
 
   /** Explains each spec from the order that it is given with. */
@@ -217,6 +261,7 @@ export class KnownFailures {
       const style = styles.get(verdict);
       if (!style) continue;
       this.note(verdict);
+      this.mended.delete(verdict.spec);
       const treatments = this.remedies.forVerdict(verdict, this.findings, stored.get(verdict));
       const cures = this.accidentOf(verdict.spec)
         ? []

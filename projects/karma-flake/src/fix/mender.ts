@@ -1,5 +1,5 @@
 // Tries sets of edits, one build a set, until no edit is left to try.
-import { difference, map, union, uniq, uniqBy, xor } from 'lodash';
+import { difference, map, uniq, uniqBy, xor } from 'lodash';
 import { failuresOf, orderOf } from '../findings/failures';
 import { planOrders, recordedOrders } from '../hunt/orders';
 import { FlakeError } from '../model/flake-error';
@@ -8,9 +8,9 @@ import type { Report, Run, SpecId, Verdict } from '../model/report';
 import { count, firstLine, printable } from '../model/text';
 import { specInfos } from '../sources/catalogue';
 import { showsCodeError, suspectsForBuild } from './blame';
-import { CheckMemory, Checks, type BuiltSuite } from './checks';
+import { CheckMemory, Checks, type BuiltSuite, type HuntResult } from './checks';
 import { KnownFailures } from './known-failures';
-import type { Edit } from './edits/edit';
+import { filesReachedBy, type Edit } from './edits/edit';
 import type { EditedFiles } from './files/edited-files';
 import { renamedSpecs } from './renamed-specs';
 import { resultOf, type FixResult } from './result';
@@ -24,6 +24,8 @@ const MAX_OPEN_ROUNDS = 16;
 const EXPLAINING_ROUNDS = 4;
 
 const MAX_SCREENINGS = 4;
+/** How often the mended copy is hunted again. Each such hunt starts the counts above anew. */
+const MAX_FURTHER_HUNTS = 4;
 
 /** How often a build is tried again after it failed for a reason other than the edits. */
 const MAX_FAILED_STARTS = 2;
@@ -53,9 +55,11 @@ export interface FixTask {
   hints: Verdict[];
   /** Whole runs of the very same sources. */
   known: Run[];
+  /** Those runs are of a hunt that aimed, in the very same sources. */
+  wasAimed?: boolean;
   /** Unset if every failure is to be mended. */
   isWanted?: (spec: SpecId) => boolean;
-  onHunted?: (runs: Run[], verdicts: Verdict[]) => void;
+  onHunted?: (found: HuntResult) => void;
 }
 
 export class Mender {
@@ -64,6 +68,8 @@ export class Mender {
   private readonly memory = new CheckMemory((file) => this.setting.files.versionOf(file));
   private rounds = 0;
   private screenings = 0;
+  /** The kept edits as of the last hunt. */
+  private hunted: Edit[] = [];
   private failedStarts = 0;
   private specFiles: string[] = [];
   private roundMs = 0;
@@ -89,7 +95,15 @@ export class Mender {
       this.roundMs = 2 * (Date.now() - startedAt);
       return this.begin(this.checksFor(build));
     });
-    while (this.known && !setting.isStopped() && (await this.nextRound(this.known)));
+    const { known } = this;
+    for (let hunts = 0; known && !setting.isStopped(); hunts++) {
+      while (!setting.isStopped() && (await this.nextRound(known)));
+      const fresh = difference(known.plan.kept, this.hunted);
+      if (fresh.length === 0 || this.task.isWanted) return;
+      known.hasTriedAllOrders = false;
+      if (hunts === MAX_FURTHER_HUNTS || this.isLate()) return;
+      await this.huntAgain(known, fresh);
+    }
   }
 
   /** The file's edits could not be written. */
@@ -128,6 +142,11 @@ export class Mender {
     const needsHunt = task.recorded.length === 0 || !(await this.repeatRecorded(known, checks));
     if (needsHunt) await this.hunt(known, checks);
     else known.hasTriedAllOrders = true;
+    known.isWholeSuite = needsHunt || !!task.wasAimed;
+    if (!known.isWholeSuite && !task.isWanted && known.plan.causes.length > 0) {
+      known.hasTriedAllOrders = false;
+      await known.hunt([], { files: known.filesOfCauses(suite) }, checks, []);
+    }
     await known.guardFiles(checks, []);
   }
 
@@ -162,17 +181,28 @@ export class Mender {
 
   private async hunt(known: KnownFailures, checks: Checks): Promise<void> {
     const orders = planOrders(HUNTED_ORDERS, [{ seed: null }], this.setting.newSeed);
-    const plan = { orders, only: known.needsExplaining };
-    const { runs, verdicts } = await known.explain(plan, checks, []);
-    // A recorded order that still fails is not replaced.
-    if (!known.failures) this.task.onHunted?.(runs, verdicts);
-    const tried = runs.filter(({ complete }) => complete).length;
-    known.ordersTried += tried;
-    known.hasTriedAllOrders = tried >= HUNTED_ORDERS || !this.isLate();
-    const red = runs.filter((run) => failuresOf(run).length > 0);
-    const { suite, declared } = checks.build;
-    const failed = await known.failuresIn(recordedOrders(red, suite, declared), checks);
-    known.failures = union(known.failures, failed);
+    const isFirst = !known.failures;
+    const aim = this.task.isWanted && this.task.recorded.length > 0 ? undefined : {};
+    await known.hunt(orders, aim, checks, [], (found) => {
+      // A recorded order that still fails is not replaced.
+      if (isFirst) this.task.onHunted?.(found);
+    });
+  }
+
+  /** One leak may hide another, and an edit takes away what other specs have relied on. */
+  private async huntAgain(known: KnownFailures, fresh: Edit[]): Promise<void> {
+    const { files, withBuild, say, newSeed } = this.setting;
+    const { kept } = known.plan;
+    this.hunted = kept;
+    this.rounds = this.screenings = 0;
+    say('Hunting in the mended copy');
+    files.write(kept);
+    await withBuild(async (build) => {
+      const checks = this.checksFor(build);
+      const orders = known.isWholeSuite ? [{ seed: newSeed() }] : [];
+      await known.hunt(orders, { files: fresh.flatMap(filesReachedBy) }, checks, kept);
+      await known.guardFiles(checks, kept);
+    });
   }
 
   /** False if there is nothing left to do. */

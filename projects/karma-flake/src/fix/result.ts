@@ -30,6 +30,7 @@ export interface FixResult {
   ordersTried: number;
   /** False if it was stopped before it had run all the orders that it meant to. */
   hasTriedAllOrders: boolean;
+  isWholeSuite: boolean;
 }
 
 export interface LeftFailure {
@@ -50,7 +51,7 @@ const UNRELATED: Partial<Record<Verdict['verdict'], string>> = {
 
 export function resultOf(known: KnownFailures): FixResult {
   const { plan, specs, unrelated, foundInFiles, guarded, notRun, mended } = known;
-  const { failures: asked = [], ordersTried, hasTriedAllOrders } = known;
+  const { failures: asked = [], ordersTried, hasTriedAllOrders, isWholeSuite } = known;
   const stillFailing = [...guarded]
     .filter(([{ file }]) => plan.kept.some(({ source }) => source.file === file))
     .flatMap(([, { failed }]) => failed.filter((spec) => foundInFiles.has(spec)));
@@ -80,7 +81,7 @@ export function resultOf(known: KnownFailures): FixResult {
   }));
   const askedAndDone = done.filter((spec) => asked.includes(spec)).length;
   const counts = { asked: askedAndDone, further: done.length - askedAndDone };
-  return { edits, left, mended: counts, ordersTried, hasTriedAllOrders };
+  return { edits, left, mended: counts, ordersTried, hasTriedAllOrders, isWholeSuite };
 }
 
 /** Whether it has shown that no failure is left that depends on the order. */
@@ -198,7 +199,12 @@ export function formatFix(all: readonly (FixResult | undefined)[], isDryRun: boo
     found.join(' ') || `No spec fails because of the order, in ${orders} tried.`,
     (isDryRun || edits.length === 0) && 'No file was changed.',
   ]);
-  return [editLines, leftLines, [tally.join(' ')]]
+  const rest = results.every(({ isWholeSuite }) => isWholeSuite)
+    ? []
+    : [
+        'Other parts of the suite may depend on the order too. To find and mend all: npx karma-flake fix --all',
+      ];
+  return [editLines, leftLines, [tally.join(' '), ...rest]]
     .filter((lines) => lines.length > 0)
     .flatMap((lines) => ['', ...lines]);
 }

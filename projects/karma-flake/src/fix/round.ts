@@ -12,6 +12,8 @@ import type { CauseToCure } from './plan';
 
 /** An edit that breaks more specs of a file than this is wrong, and they are not looked into. */
 const MAX_UNCOVERED = 10;
+/** A spec of an unedited file that fails alone may have a race, and so gets more chances. */
+const PAGES_ALONE = 5;
 
 export class FixRound {
   /** The edits that no earlier round has kept. */
@@ -148,7 +150,8 @@ export class FixRound {
     for (const [spec, order] of isLast ? [] : broken) {
       const inFile = [...broken.keys()].filter((each) => specs[each]?.file === specs[spec]?.file);
       if (inFile.length > MAX_UNCOVERED || !this.isCured(spec) || !known.mayExplain(spec)) continue;
-      if (await checks.passesAlone(spec)) victims.set(spec, order);
+      const pages = this.isEdited(specs[spec]?.file, this.fresh) ? 1 : PAGES_ALONE;
+      if (await checks.passesAlone(spec, pages)) victims.set(spec, order);
       else failsAlone.add(spec);
     }
     await known.explainIn(victims, checks, edits);

@@ -1,8 +1,9 @@
 import { difference, groupBy, keyBy, minBy, once, reject, times, union } from 'lodash';
 import { failuresOf, orderUpTo, outcomeOf, type Failure } from '../findings/failures';
 import { isFinal, type Emit, type HuntPhase, type RunTrial } from '../model/hunt';
-import type { Run, SpecId, Verdict } from '../model/report';
+import type { Coverage, Run, SpecId, Verdict } from '../model/report';
 import { stressName, type Stress } from '../model/stress';
+import { Aimer, type AimPlan } from './aim/aimer';
 import { concludeBroken, findAlwaysFailing, withTheirTables } from './always-failing';
 import { CulpritSearch } from './culprit-search';
 import { Explainer } from './explainer';
@@ -49,6 +50,8 @@ export interface HuntPlan extends SearchPlan {
   known?: Run[];
   /** How often each order runs. */
   repeat?: number;
+  /** Also try the orders that what the specs share points to. */
+  aim?: AimPlan;
   stress?: Stress[];
   /** True once the time left is better spent on explaining than on more orders. */
   isTimeShort?: () => boolean;
@@ -64,6 +67,7 @@ export class Hunt {
   private readonly runsByOrder: Run[][] = [];
   private readonly searches = new Map<SpecId, FailureSearch>();
   private readonly runsByPlan = new Map<string, Run[]>();
+  private aimer: Aimer | undefined;
   private readonly runner: TrialRunner;
   private readonly orders: Orders;
 
@@ -83,7 +87,12 @@ export class Hunt {
   }
 
   get runs(): Run[] {
-    return this.runsByOrder.flat();
+    return [...this.runsByOrder.flat(), ...(this.aimer?.runs ?? [])];
+  }
+
+  /** Unset unless it has aimed, to the end. */
+  get coverage(): Coverage | undefined {
+    return this.aimer?.coverage;
   }
 
   /** At any moment, they claim only what has been confirmed. */
@@ -95,6 +104,10 @@ export class Hunt {
     this.orders.known = [...(plan.known ?? [])];
     await this.findFailures(plan).finally(() => this.openSearches(plan, this.runs));
     await this.explainAll(plan, false);
+    this.aimer?.mark(
+      this.runs.flatMap((run) => run.findings),
+      this.verdicts.flatMap(({ culprits }) => culprits),
+    );
     const { orders, stress = [] } = plan;
     const [first] = orders;
     if (first) await this.inSteps('stress', stress, (each) => this.tryStress(first, each), 1);
@@ -109,14 +122,29 @@ export class Hunt {
     await this.explainAll(plan, true);
   }
 
-  private async findFailures({ orders, repeat = 1, isTimeShort }: HuntPlan): Promise<void> {
+  private async findFailures({
+    orders,
+    repeat = 1,
+    isTimeShort,
+    aim,
+    only,
+  }: HuntPlan): Promise<void> {
+    const mustExplain = (): boolean =>
+      !!isTimeShort?.() && this.runs.some((run) => failuresOf(run).length > 0);
     const plans = orders.flatMap((plan) => Array<OrderPlan>(repeat).fill(plan));
     await this.inSteps('find', plans, async (plan) => {
-      if (isTimeShort?.() && this.runs.some((run) => failuresOf(run).length > 0)) return;
+      if (mustExplain()) return;
       const runs = await this.runOrder(plan);
       this.runsByPlan.set(keyOf(plan), runs);
       this.triedAnOrder ||= runs.at(-1)?.complete ?? false;
     });
+    if (!aim || mustExplain()) return;
+    const earlier = [...this.runs, ...this.orders.known];
+    this.aimer = new Aimer(
+      { runner: this.runner, orders: this.orders, inSteps: this.inSteps.bind(this) },
+      aim,
+    );
+    await this.aimer.run(earlier, only ?? (() => true));
   }
 
   private async runOrder(plan: OrderPlan, stress?: Stress): Promise<Run[]> {
@@ -165,7 +193,11 @@ export class Hunt {
         Boolean(declared.file && drawsRandomValues?.(declared.file)) ||
         this.suite.namesakesOf(spec).length > 0;
       search.hasEverPassed = passed.has(spec);
-      search.hint = union(hintFor[spec]?.culprits, hintFor[spec]?.suspects);
+      search.hint = union(
+        this.aimer?.suspects.get(spec),
+        hintFor[spec]?.culprits,
+        hintFor[spec]?.suspects,
+      );
       const answer = answerFor[spec];
       if (answer && spec in here && this.canKeep(answer))
         search.conclude(answer.verdict, { ...answer, confirmed: true, project: undefined });

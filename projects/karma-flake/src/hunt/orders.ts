@@ -1,6 +1,6 @@
 import { difference, isEqual, memoize, partition, pull, uniq, uniqBy } from 'lodash';
 import type { Run, SpecId } from '../model/report';
-import type { Trial } from '../model/trial';
+import type { Trial, TrialRun } from '../model/trial';
 import { orderOf } from '../findings/failures';
 import type { RunTrial } from '../model/hunt';
 import type { Suite } from './suite';
@@ -70,7 +70,7 @@ export class Orders {
 
   constructor(
     private readonly runTrial: RunTrial,
-    private readonly declared: SpecId[],
+    readonly declared: SpecId[],
     /** Told of each spec that a page did not declare, as when its title holds the time. */
     private readonly onMissing?: (spec: SpecId) => void,
   ) {}
@@ -104,7 +104,7 @@ export class Orders {
   }
 
   /** After an abort, the specs that it never reached get another page, and so another run. */
-  async *run(plan: OrderPlan, conditions: Omit<Trial, 'order'> = {}): AsyncGenerator<Run> {
+  async *run(plan: OrderPlan, conditions: Omit<Trial, 'order'> = {}): AsyncGenerator<TrialRun> {
     const { seed, reversed, recorded } = plan;
     const forward = recorded ?? (await this.forSeed(seed));
     let left = reversed ? forward.toReversed() : forward;

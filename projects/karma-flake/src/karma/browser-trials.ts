@@ -145,6 +145,7 @@ export class BrowserTrials implements FreshPages, PageRunner {
       undo,
       trace: trial.trace ?? [],
       switches: { skip: trial.examine?.skip, atLoad: trial.examine?.atLoad },
+      isolates: trial.examine?.isolate !== undefined,
       audit: trial.audit,
       variants: trial.variants ?? [],
       stress: trial.stress,

@@ -30,7 +30,8 @@ export type RunTrial = (trial: Trial) => Promise<TrialRun>;
 
 export class Stopped extends Error {}
 
-export type HuntPhase = 'find' | 'explain' | 'lines' | 'stress' | 'replay';
+export type HuntPhase =
+  'find' | 'survey' | 'aim' | 'verify' | 'explain' | 'lines' | 'stress' | 'replay';
 
 export type HuntEvent =
   | { type: 'progress'; phase: HuntPhase; done: number; total: number }

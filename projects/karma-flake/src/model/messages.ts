@@ -10,7 +10,7 @@ import type {
   ObservationEvent,
   Question,
 } from './observations';
-import type { Examination, NeededChanges, SeenChange } from './variables';
+import type { Examination, NeededChanges, SeenChange, SharedObject } from './variables';
 import type { Audit, AuditDepth, SeenAssertion } from './audit';
 
 /** Given to every page as `__karma__.config.flake`. */
@@ -41,6 +41,7 @@ export interface PagePlan {
   trace: string[];
   /** Known before the files load, unlike the rest of the examination. */
   switches: Pick<Examination, 'skip' | 'atLoad'>;
+  isolates: boolean;
   audit: AuditDepth | undefined;
   variants: number[];
   stress: Stress | undefined;
@@ -119,6 +120,7 @@ export type PageEvent =
   | ObservationEvent
   | { type: 'examined'; changes: SeenChange[] }
   | { type: 'audited'; audit: Audit<SeenAssertion> }
+  | { type: 'surveyed'; shared: SharedObject<NodeIndex>[] }
   | { type: 'noTeardown' }
   | { type: 'ran'; statements: string[] }
   | { type: 'searchedInPage'; needed: NeededChanges[] }

@@ -77,6 +77,10 @@ const singleFinding = z.object({
     .optional()
     .describe('Only a settling trial could tell whether it is a leak, and none has.'),
   unasserted: z.boolean().optional().describe('Calls on a spy that no spec asserts on.'),
+  brokeNothing: z
+    .boolean()
+    .optional()
+    .describe('A hunt ran all its users directly after it, and none failed.'),
   fails: z.boolean().optional().describe('It fails the run.'),
   baselined: z.boolean().optional().describe('The baseline lists it.'),
   reachedFailure: z
@@ -135,6 +139,7 @@ const run = z.object({
     })
     .optional(),
   reversed: z.boolean().optional().describe("A hunt ran the seed's order backwards."),
+  aimed: z.boolean().optional().describe('A hunt chose these few specs, to show a failure.'),
   stress: z.string().optional().describe('The condition that it ran under.'),
   project: z.string().optional().describe('Its name in the Angular or Nx workspace.'),
   command: z.array(z.string()).optional().describe('Runs the tests of "project" again.'),
@@ -210,11 +215,23 @@ const verdict = z.object({
   project: z.string().optional().describe('Set when the report covers several projects.'),
 });
 
+const coverage = z.object({
+  changes: z
+    .number()
+    .int()
+    .describe('Distinct changes that specs leave, of state that others use.'),
+  tried: z.number().int().describe('Those that were run directly before all their users.'),
+  unseen: z.number().int().describe('Specs that could not be run with their changes put back.'),
+  shard: run.shape.shard,
+  project: z.string().optional(),
+});
+
 export const reportSchema = z.object({
   version: z.literal(1),
   specs: z.record(specId, specInfo),
   runs: z.array(run).describe('One per project, browser, shard or order tried.'),
   verdicts: z.array(verdict),
+  coverage: z.array(coverage).optional().describe('Of the aimed orders, by project and shard.'),
   command: z.array(z.string()).optional().describe('The test command, word by word.'),
   staleQuarantine: z
     .array(z.string())
@@ -229,6 +246,8 @@ export type Finding = z.infer<typeof finding>;
 export type Result = z.infer<typeof result>;
 export type Run = z.infer<typeof run>;
 export type Abort = NonNullable<Run['abort']>;
+export type Shard = NonNullable<Run['shard']>;
+export type Coverage = z.infer<typeof coverage>;
 export type Report = z.infer<typeof reportSchema>;
 export type Verdict = Report['verdicts'][number];
 

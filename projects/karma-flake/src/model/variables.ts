@@ -26,6 +26,8 @@ export interface Examination<Spec = SpecId> {
   skip?: string[];
   /** List and skip the statements that run as the files load, in place of the other specs'. */
   atLoad?: boolean;
+  /** In place of all the above. */
+  isolate?: Isolation<Spec>;
 }
 
 /** A statement that ran. One outside the spec files has the id `<spec's statement>><its own>`. */
@@ -99,6 +101,8 @@ export interface ExaminedState {
   unparsed: string[];
   /** What the other specs ran, each statement where it first did. */
   statements?: RanStatement[];
+  /** The answer to a survey. */
+  shared?: SharedObject[];
 }
 
 export interface RuntimeVariable extends BundledName {
@@ -116,8 +120,11 @@ export interface RuntimeField extends BundledName {
 export interface Runtime {
   /** Stands around each call and assignment. `call` numbers one that had a `given` argument. */
   <T>(value: T, call?: number): T;
-  /** Stands first in each function. */
-  enter(): void;
+  /**
+   * Stands first in each function. `uses` lists what the function names outside itself, parted by
+   * spaces: a variable of its own file by its place, and anything else by its name.
+   */
+  enter(uses?: string): void;
   /** Stands before each statement, which is skipped on false. `place` is as in `BundledName`. */
   runs(place: string, isInSpecFile?: 1): boolean;
   /** What a skipped `await` waits for. */
@@ -132,4 +139,22 @@ export interface Runtime {
   argumentsOf: WeakMap<object, unknown[]>;
   /** Set while writes are traced. */
   check?: (isAtEntry: boolean) => void;
+}
+
+/** Puts back what each spec has changed as soon as it ends, so that none can clean up for the next. */
+export interface Isolation<Spec = SpecId> {
+  /** The changes of these stay, until one of `undoAfter` has ended. */
+  kept: Spec[];
+  undoAfter: Spec[];
+  /** Report the changes, and who uses what has changed. */
+  isSurvey?: boolean;
+}
+
+/** An object or a variable that one spec has changed and another has used. */
+export interface SharedObject<Spec = SpecId> {
+  /** Numbers the variable that first led to it. */
+  variable: number;
+  users: Spec[];
+  /** One for each key and each value that it was left with. */
+  changes: { key: string; by: Spec[] }[];
 }

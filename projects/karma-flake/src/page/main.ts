@@ -1,5 +1,6 @@
 // The plugin's entry in Karma's context page. It loads before Jasmine, which must find the timers
 // already wrapped or `jasmine.clock().install()` throws.
+import { Isolator } from './isolation/isolator';
 import { addLastingReporter, beforeExecute } from './libraries/jasmine-env';
 import { karmaContext } from './libraries/karma';
 import type { PagePlan, StartResponse } from '../model/messages';
@@ -83,6 +84,7 @@ const hooks: PageHooks = {
         detectors.add('audit', () => (auditor = new Auditor(page, plan.audit as AuditDepth)));
       }
       if (!runtime || !plan) return;
+      if (plan.isolates) return detectors.add('isolation', () => new Isolator(page, runtime));
       detectors.add('statements', () => new Statements(page, runtime, plan.switches));
       if (!plan.switches.skip) detectors.add('variables', () => new Examiner(page, runtime));
     }),

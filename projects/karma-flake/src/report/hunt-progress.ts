@@ -14,6 +14,9 @@ const CLEAR_LINE = '\r\u001b[K';
 
 const PHASES: Record<HuntPhase, string> = {
   find: 'Trying orders',
+  survey: 'Learning what the specs share',
+  aim: 'Trying aimed orders',
+  verify: 'Checking suspected failures',
   explain: 'Explaining failures',
   lines: 'Finding the lines',
   stress: 'Trying stress conditions',

@@ -3,6 +3,7 @@ import colors from 'picocolors';
 import { isFinal } from '../model/hunt';
 import type { Report } from '../model/report';
 import { count, printable, shortList } from '../model/text';
+import { coverageLines } from './coverage';
 import { duration } from './hunt-progress';
 import { Layout } from './lines/layout';
 import { storyBlocks } from './lines/stories';
@@ -40,7 +41,8 @@ export function formatHunt(report: Report, summary: HuntSummary): string {
   return `\n${blocks.map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }
 
-function closing({ report: { verdicts, runs }, tally }: Overview, summary: HuntSummary): string[] {
+function closing({ report, tally }: Overview, summary: HuntSummary): string[] {
+  const { verdicts, runs } = report;
   const { file, trials, elapsedMs, triedAnOrder, stopped, missed = [] } = summary;
   const effort = `${count(trials, 'trial')} in ${duration(elapsedMs)}.`;
   const stop = stopped ? `${STOPS[stopped]} ` : '';
@@ -57,6 +59,7 @@ function closing({ report: { verdicts, runs }, tally }: Overview, summary: HuntS
     return [
       ...missedLines,
       `${stop}${mark} No spec failed in ${count(runs.length, 'run')}. ${effort}`,
+      ...coverageLines(report),
     ];
   }
   const leftOver = reject(verdicts, isFinal).length;

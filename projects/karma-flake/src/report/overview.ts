@@ -17,6 +17,7 @@ import { failedSpecs, isHidden, isOnlyCounted, rankFindings } from '../findings/
 import { HOW_TO_GO_DEEP, isUnwatchedError } from '../findings/wording';
 import { asFarAsShown } from '../model/hunt';
 import { count, firstLine, specTitle } from '../model/text';
+import { coverageLines } from './coverage';
 import { lineOf, storiesOf, type Story } from './stories';
 import { tallyOf, totalsText, type SpecOutcome, type Tally } from './tally';
 import { MAX_REACHED } from '../model/observations';
@@ -110,6 +111,7 @@ export function overview(stored: Report): Overview {
       ...runs.filter((run) => run.recovered).flatMap((run) => troubleOf(run, report)),
       ...parts.flatMap((part) => leftOutByShards(part, specs)),
       ...runs.filter((run) => run.light).map(lightNote),
+      ...coverageLines(report),
       ...(report.staleQuarantine ?? []),
       ...runs.flatMap((run) => run.notes ?? []),
     ]),
@@ -229,12 +231,13 @@ export function runLabel({
   seed,
   reversed,
   stress,
+  aimed,
 }: Partial<Run>): string {
   return compact([
     project,
     shard && `shard ${shard.index + 1} of ${shard.total}`,
     browser,
-    seed === null ? 'fixed order' : `seed ${seed}`,
+    seed === null ? `${aimed ? 'aimed' : 'fixed'} order` : `seed ${seed}`,
     reversed && 'reversed',
     stress,
   ]).join(', ');

@@ -97,6 +97,9 @@ export class PageLog {
       case 'audited':
         this.audit = event.audit;
         break;
+      case 'surveyed':
+        this.examined.shared = event.shared;
+        break;
       case 'noTeardown':
         this.hasNoTeardown = true;
         break;

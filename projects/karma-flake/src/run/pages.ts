@@ -106,13 +106,22 @@ export class Pages {
     if (!trial) return { testBed, ...(this.watchesModules ? usedExports() : NO_EXPORTS) };
 
     const { catalogue } = await known.sources;
+    const { isolate } = trial.examine ?? {};
     const indexes = (ids: readonly SpecId[] = []): number[] =>
       ids.flatMap((id) => catalogue.indexOf(id) ?? []);
     return {
       ...(trial.watch || trial.examine ? { testBed, ...usedExports() } : NO_EXPORTS),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
       skipOwnCode: indexes(trial.skipOwnCode),
-      examine: trial.examine && { ...trial.examine, specs: indexes(trial.examine.specs) },
+      examine: trial.examine && {
+        ...trial.examine,
+        specs: indexes(trial.examine.specs),
+        isolate: isolate && {
+          ...isolate,
+          kept: indexes(isolate.kept),
+          undoAfter: indexes(isolate.undoAfter),
+        },
+      },
       closely: trial.closely || (Array.isArray(trial.order) && trial.order.length <= FEW_SPECS),
       questions: trial.questions?.flatMap((question) =>
         indexes([question.spec]).map((spec) => ({ ...question, spec })),

@@ -134,7 +134,7 @@ function claimFolder(workspace: string): string {
   let folder = join(fs.realpathSync(tmpdir()), name);
   attempt(() => {
     const owner = Number(fs.readFileSync(join(folder, OWNER_FILE), 'utf8'));
-    if (!isRunning(owner)) fs.rmSync(folder, { recursive: true });
+    if (owner !== process.pid && !isRunning(owner)) fs.rmSync(folder, { recursive: true });
   });
   if (isError(attempt(fs.mkdirSync, folder, { mode: 0o700 })))
     folder = fs.mkdtempSync(`${folder}-`);

@@ -19,7 +19,8 @@ it('shows the failure, the diagnosis, the failure again, the fixed specs and the
   const args = ['scripts/demo.mjs', '--no-build'];
   const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: REPO, env });
   expect(existsSync(bin.path('chromium.used'))).toBe(process.platform !== 'win32');
-  const [, first, repeated, fixed, mended, green] = stripVTControlCharacters(stdout).split('━━ ');
+  const [, first, repeated, fixed, mended, green, hunted] =
+    stripVTControlCharacters(stdout).split('━━ ');
 
   for (const run of [first, repeated]) {
     expect(run).toContain('Header hides the admin link from a regular user FAILED');
@@ -40,4 +41,6 @@ it('shows the failure, the diagnosis, the failure again, the fixed specs and the
   expect(mended).toContain('+    order = createOrder();');
   expect(mended).toContain('+    userServiceStub = createUserServiceStub();');
   expect(green).toContain('Executed 6 of 6 SUCCESS');
+  expect(hunted).toContain('10 specs, 0 failed');
+  expect(hunted).toContain('has one item passes alone, and fails after Basket › doubles the order');
 });

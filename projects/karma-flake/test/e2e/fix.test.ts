@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { plainProject, sourcesOf } from '../support/hunts';
 
 const HUNT = ['hunt', '--orders=1', '--confirm=1'];
@@ -44,6 +44,7 @@ describe('in plain Karma', () => {
     dryRun.child.stdout.on('data', (text) => (patch += text));
     expect((await dryRun.finished).code).toBe(0);
     expect(sourcesOf(workspace)).toEqual(before);
+    expect(workspace.read('.karma-flake/fix.patch')).toBe(patch);
     expect(patch.match(/^--- .*/gm)).toEqual(['--- a/src/basket.spec.js']);
 
     execFileSync('git', ['apply'], { cwd: workspace.dir, input: patch });
@@ -64,26 +65,22 @@ describe('in plain Karma', () => {
     expect([code, sourcesOf(workspace)]).toEqual([2, before]);
   });
 
-  it('leaves no unchecked edit after Ctrl-C or kill -9, and explains a changed file again', async () => {
+  it('touches no file while it checks, and merges its edit with what the user saves', async () => {
     const { workspace, before } = await projectWith('basket');
     await workspace.cli(HUNT);
-    const isEdited = () => workspace.read('src/basket.spec.js') !== before['basket.spec.js'];
-    for (const signal of ['SIGINT', 'SIGKILL'] as const) {
-      const { child, printed, finished } = workspace.start('karma-flake', ['fix']);
-      await printed(/Checking 1 edit/);
-      await vi.waitUntil(isEdited, { timeout: 60_000, interval: 5 });
-      child.kill(signal);
-      await finished;
-      await vi.waitUntil(() => !isEdited(), { timeout: 60_000 });
-    }
+    const killed = workspace.start('karma-flake', ['fix']);
+    await killed.printed(/Checking 1 edit/);
+    killed.child.kill('SIGKILL');
+    await killed.finished;
+    expect(sourcesOf(workspace)).toEqual(before);
 
-    workspace.write(
-      'src/basket.spec.js',
-      `// Mine.\n\n${before['basket.spec.js'].replaceAll('order', 'cart')}`,
-    );
-    const { output, code } = await workspace.cli(['fix']);
-    expect(output).toContain('Its unchecked edit of src/basket.spec.js is taken back');
-    expect(workspace.read('src/basket.spec.js')).toMatch(/^\/\/ Mine[^]*beforeEach[^]*cart = /);
+    const { printed, finished } = workspace.start('karma-flake', ['fix']);
+    await printed(/Checking 1 edit/);
+    workspace.write('src/basket.spec.js', `${before['basket.spec.js']}\n// Mine.\n`);
+    const { code, output } = await finished;
+    expect(workspace.read('src/basket.spec.js')).toMatch(/beforeEach[^]*\/\/ Mine/);
+    expect(output).toContain('npx karma-flake fix --all');
     expect(code).toBe(0);
+    expect((await workspace.cli(['report'])).output).toContain('its report is stale');
   });
 });

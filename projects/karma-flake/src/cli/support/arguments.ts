@@ -2,6 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { parseCondition, usualConditions } from '../../hunt/conditions';
 import { parseDuration } from '../../model/duration';
 import { FlakeError } from '../../model/flake-error';
+import type { Shard } from '../../model/report';
 import { STRESS_KINDS, type Stress } from '../../model/stress';
 import { printable } from '../../model/text';
 
@@ -15,6 +16,14 @@ export function durationMs(text: string): number {
   const ms = parseDuration(text);
   if (ms === undefined) throw new InvalidArgumentError('Give a time such as 90s, 10m or 1h.');
   return ms;
+}
+
+/** Reads `2/4`. */
+export function shardOf(text: string): Shard {
+  const [number = 0, total = 0] = /^(\d{1,4})\/(\d{1,4})$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (number < 1 || number > total)
+    throw new InvalidArgumentError('Give a share such as 2/4: the second of four.');
+  return { index: number - 1, total };
 }
 
 /** Five digits, like Jasmine's own. */

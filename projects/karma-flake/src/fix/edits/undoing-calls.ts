@@ -62,7 +62,8 @@ export function exportedResets(leak: LeakInFile, read: SourceReader): Edit[] {
       (each) => each.type !== 'AssignmentPattern' && !('optional' in each && each.optional),
     );
     const isGuilty = site?.file === module.file && holdsLine(code.node, site.line ?? 0);
-    if (!imports || (uses.length === 0 && !isReset)) return [];
+    if (!imports) return [];
+    if (!isReset && !uses.some(mayWrite)) return [];
     if (needed.length === 0 && !isGuilty)
       return { call: `${callee}()`, imports, isSure: isReset && uses.length > 0 };
     const isSetter = uses.some(
@@ -121,6 +122,18 @@ export function reversedCalls(leak: LeakInFile): Edit[] {
   return uniq(calls)
     .flatMap((each) => leak.cleanUp([each]))
     .map(asGuess);
+}
+
+/** It is assigned, or a method of it is called. */
+function mayWrite(use: NodePath): boolean {
+  const { key, parentPath } =
+    use.find((each) => each.key !== 'object' && each.key !== 'property') ?? use;
+  return (
+    key === 'left' ||
+    key === 'callee' ||
+    !!parentPath?.isUpdateExpression() ||
+    !!parentPath?.isUnaryExpression({ operator: 'delete' })
+  );
 }
 
 /** As source text, if the finding shows all of it. */

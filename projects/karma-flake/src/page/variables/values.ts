@@ -29,7 +29,7 @@ export const FROZEN: Facet = {
 const METHODS: Facet = { label: '.prototype', describe: show };
 const CLOSED_OVER: Facet = { label: ' (value)', describe: show };
 
-export function valueOf(variable: RuntimeVariable): unknown {
+export function valueOf(variable: Pick<RuntimeVariable, 'get'>): unknown {
   try {
     return variable.get();
   } catch {

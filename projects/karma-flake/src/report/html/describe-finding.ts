@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { compact } from 'lodash';
 import { isInDoubt } from '../../findings/causes';
-import { IN_DOUBT, titleOf } from '../../findings/wording';
+import { BROKE_NOTHING, IN_DOUBT, titleOf } from '../../findings/wording';
 import type { Evidence } from '../../model/kinds';
 import { hasFailed, type Finding } from '../../model/report';
 import { digits, place, printable } from '../../model/text';
@@ -64,6 +64,7 @@ export function describeFinding(finding: Finding, parts: PageParts): PageFinding
         mayReachMore(finding) && 'At least these:',
         parts.specs(passing, undefined, reached.length),
       ),
+      ...(finding.brokeNothing ? row('tried', BROKE_NOTHING) : []),
       ...row('evidence', `${evidence}: ${EVIDENCE_MEANINGS[evidence]}`),
       ...row('in doubt', isInDoubt(finding) && IN_DOUBT),
       ...row('fix', ...advice(fix ?? '')),

@@ -1,7 +1,7 @@
 // What specs left behind, for the terminal.
 import { compact, uniq } from 'lodash';
 import { isInDoubt } from '../../findings/causes';
-import { IN_DOUBT, pathOf, titleOf } from '../../findings/wording';
+import { BROKE_NOTHING, IN_DOUBT, pathOf, titleOf } from '../../findings/wording';
 import type { Finding } from '../../model/report';
 import { count, digits } from '../../model/text';
 import { gistOf, markOfFinding } from '../shown-findings';
@@ -18,6 +18,7 @@ export function fullLines(finding: Finding, overview: Overview, layout: Layout):
     reachRow(finding, overview, layout),
     alsoRow(finding, layout),
     isInDoubt(finding) && { label: 'in doubt', text: IN_DOUBT },
+    finding.brokeNothing && { label: 'tried', text: BROKE_NOTHING },
     baselined && { label: 'known', text: 'The baseline lists it.' },
     fix ? { label: 'fix', text: fix } : undefined,
   ]);

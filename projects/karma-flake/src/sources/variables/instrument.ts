@@ -4,6 +4,7 @@ import type * as Syntax from 'acorn';
 import { sortBy } from 'lodash';
 import { RUNTIME_KEY as RUNTIME } from '../../model/variables';
 import { acornWalk } from '../bundle';
+import { OuterNames } from './outer-names';
 import { anchorOf, switchesOf, type Switch } from './switches';
 
 type Node = Syntax.AnyNode;
@@ -51,20 +52,38 @@ class Instrumenter {
   /** By name: each use so far, with the function that it stands in. */
   private readonly uses = new Map<string, { at: number; owner: Node | undefined }[]>();
 
+  private readonly outerNames = new OuterNames();
+  /** The functions and fields that call `enter`, by the number that stands for its argument. */
+  private readonly entered: Node[] = [];
+
   constructor(private readonly part: ScriptPart) {}
 
   insertions(): Insertion[] {
-    return sortBy([...this.closings, ...this.openings.toReversed()], 'at');
+    const usesOf = (_: string, number: string): string => {
+      const uses = this.outerNames.usesOf(this.entered[Number(number)] as Node);
+      return uses && `"${uses}"`;
+    };
+    const openings = this.openings.map(({ at, text }) => ({
+      at,
+      text: text.replace(/<uses (\d+)>/, usesOf),
+    }));
+    return sortBy([...this.closings, ...openings.reverse()], 'at');
   }
 
   /** `path` ends with the node itself. */
   visit(node: Node, path: readonly Node[]): void {
+    if (!this.part.isLibrary && (node.type === 'Identifier' || node.type === 'MemberExpression'))
+      this.outerNames.note(
+        node,
+        path,
+        path.findLast((each) => isFunction(each) || isField(each)),
+      );
     if (node.type === 'Identifier') {
       const uses = this.uses.get(node.name) ?? [];
       uses.push({ at: node.start, owner: path.findLast(isFunction) });
       this.uses.set(node.name, uses);
     } else if (node.type === 'Program') {
-      this.openBlock(node, this.registration(declaredIn(node.body)));
+      this.openBlock(node, this.registration(this.declare(node, declaredIn(node.body))));
     } else if (node.type === 'ClassBody') {
       this.registerFields(node);
     } else if (this.part.isLibrary) {
@@ -72,10 +91,24 @@ class Instrumenter {
     } else if (!path.some(isCoverageTable)) {
       for (const each of switchesOf(node, path, this.part.isSpecFile ?? false))
         this.addSwitch(each);
-      if (isFunction(node)) this.openFunction(node, `${RUNTIME}.enter()`);
+      if (isFunction(node)) this.openFunction(node, this.entry(node));
+      else if (isField(node)) this.wrap(node.value, `(${this.entry(node)},`, ')');
       else if (node.type === 'BlockStatement') this.registerBlock(node, path);
       else if (mayWrite(node, path)) this.wrapWrite(node);
     }
+  }
+
+  /** What it uses is known only once the scopes around it have been visited. */
+  private entry(node: Node): string {
+    return `${RUNTIME}.enter(<uses ${this.entered.push(node) - 1}>)`;
+  }
+
+  private declare(scope: Node, declared: Declared[]): Declared[] {
+    this.outerNames.declare(
+      scope,
+      declared.map(({ id }) => [id.name, this.placeOf(id).slice(1, -1)]),
+    );
+    return declared;
   }
 
   private openFunction(node: FunctionNode, entry: string): void {
@@ -139,7 +172,7 @@ class Instrumenter {
 
   /** Any other variable ends with its scope. */
   private captured(declared: Declared[], scope: Node, owner: Node | undefined): Declared[] {
-    return declared.filter(({ id }) => {
+    return this.declare(scope, declared).filter(({ id }) => {
       const uses = this.uses.get(id.name) ?? [];
       const last = uses.findLast((use) => use.at < scope.start || use.owner !== owner);
       return last !== undefined && last.at >= scope.start;
@@ -236,6 +269,12 @@ function isFunction(node: Node): node is FunctionNode {
     type === 'FunctionExpression' ||
     type === 'FunctionDeclaration'
   );
+}
+
+/** An instance's field whose value may come from a variable. A function there would lose its name. */
+function isField(node: Node): node is Syntax.PropertyDefinition & { value: Node } {
+  if (node.type !== 'PropertyDefinition' || node.static || !node.value) return false;
+  return !isFunction(node.value) && !/^(Literal|ClassExpression)$/.test(node.value.type);
 }
 
 /** `super(...arguments)`, or `_this = super(...arguments)`, as compilers write for a class's fields. */

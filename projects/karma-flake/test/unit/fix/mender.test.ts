@@ -41,9 +41,20 @@ async function fix(specs: Specs, { red, trials = Infinity, hasLines = true, ...t
     });
     return { seed: null, complete: true, results, findings: [] };
   };
-  const build = { runTrial, suite: new Suite(all as unknown as DeclaredSpec[]), declared, jobs: 1 };
+  const build = {
+    runTrial,
+    suite: new Suite(all as unknown as DeclaredSpec[]),
+    declared,
+    excluded: [],
+    jobs: 1,
+  };
   const nothing = () => undefined;
-  const files = { original: nothing, source: nothing, versionOf: String, takeBack: nothing };
+  const files = {
+    source: nothing,
+    mentions: nothing,
+    versionOf: String,
+    inOriginal: (at: object) => at,
+  };
   const words = red?.split(' ') ?? [];
   const statuses = Object.fromEntries(
     words.map((word) => [word.replace('!', ''), word.endsWith('!') ? 'failed' : 'passed'] as const),
@@ -62,6 +73,7 @@ async function fix(specs: Specs, { red, trials = Infinity, hasLines = true, ...t
       specs: Object.fromEntries(Object.keys(statuses).map((id, at) => [id, infoOf(id, at)])),
       verdicts: [],
       hints: [],
+      known: [],
       ...task,
     },
   );

@@ -22,14 +22,18 @@ it('ends with the first good edit of each cause, even if harm cannot be traced t
       );
       for (const [spec, names] of named.entries()) {
         const verdict = { spec: String(spec), verdict: 'victim' as const, culprits: [] };
-        plan.add(verdict, [{ edits: names.map(anEdit), proofs: [] }]);
+        plan.add(
+          verdict,
+          [],
+          names.map((name) => [anEdit(name)]),
+        );
       }
       let rounds = 0;
       for (let edits = plan.next(); edits.length > plan.kept.length; edits = plan.next()) {
         expect(rounds++).toBeLessThan(100);
         const fresh = edits.filter((edit) => !plan.kept.includes(edit));
         if (edits.some(({ advice }) => advice.startsWith('harms'))) {
-          plan.suspect(fresh, 'no build');
+          plan.suspect({ edits: fresh, reason: 'no build' });
           continue;
         }
         const cured = plan.causes.filter(({ chosen }) => chosen[0]?.advice.startsWith('cures'));
@@ -70,11 +74,29 @@ it("tries another cause's rebuild before it restores the same variable", () => {
   const restore: Edit = { ...anEdit('restore'), kind: 'restore', names: ['form'] };
   const rebuild: Edit = { ...anEdit('rebuild'), kind: 'rebuild', names: ['route', 'form'] };
   for (const edit of [restore, rebuild]) {
-    plan.add({ spec: edit.advice, verdict: 'victim', culprits: [] }, [
-      { edits: [edit], proofs: [] },
-    ]);
+    plan.add({ spec: edit.advice, verdict: 'victim', culprits: [] }, [], [[edit]]);
   }
   expect(plan.next()).toEqual([rebuild]);
   plan.noteCures([rebuild], plan.causesOf('rebuild'));
   expect(plan.next()).toEqual([restore, rebuild]);
+});
+
+const aVerdict = (spec: string) => ({ spec, verdict: 'victim' as const, culprits: [] });
+
+it('builds a guess only once a page has tried it', () => {
+  const plan = new Plan();
+  const cause = plan.add(aVerdict('a'), [], [[{ ...anEdit('guess'), isGuess: true }]]);
+  expect([plan.needingScreening(), plan.next()]).toEqual([[cause], []]);
+  cause.screened.add(cause.cures[0]);
+  expect([plan.needingScreening(), plan.next()]).toEqual([[], cause.cures[0]]);
+});
+
+it('edits the app only when no other edit is left to try', () => {
+  const plan = new Plan();
+  const [forApp, forSpec] = [{ ...anEdit('app'), isForApp: true }, anEdit('spec')];
+  plan.add(aVerdict('a'), [], [[forApp]]);
+  const cause = plan.add(aVerdict('b'), [], [[forSpec]]);
+  expect(plan.next()).toEqual([forSpec]);
+  plan.keep([forSpec], [cause]);
+  expect(plan.next()).toEqual([forSpec, forApp]);
 });

@@ -1,0 +1,54 @@
+import { expect, it, onTestFinished } from 'vitest';
+import { plainProject, replayArguments, sourcesOf, verdictsOf } from '../support/hunts';
+import { rmSync } from 'node:fs';
+
+async function project(...kept: string[]) {
+  const workspace = await plainProject('aim');
+  onTestFinished(() => workspace.remove());
+  for (const name of Object.keys(sourcesOf(workspace)))
+    if (!kept.includes(name.split('.')[0])) rmSync(workspace.path(`src/${name}`));
+  return workspace;
+}
+
+const AIM = ['hunt', '--orders=1', '--aim', '--confirm=1'];
+
+it('finds the hidden specs of a green suite in two shards, which merge into one hunt', async () => {
+  const workspace = await project('hidden', 'harmless');
+  let output = '';
+  for (const shard of ['1', '2'])
+    output += (await workspace.cli([...AIM, `--shard=${shard}/2`], { KARMA_FLAKE_DIR: shard }))
+      .output;
+  expect((await workspace.cli(['report', '1'])).output).toContain('Shard 2 of 2');
+  await workspace.cli(['report', '1', '2', '--json=all.json']);
+  const verdicts = Object.entries(verdictsOf(JSON.parse(workspace.read('all.json'))));
+  expect(
+    Object.fromEntries(
+      verdicts.map(([spec, { verdict, culprits }]) => [spec, [verdict, culprits.length]]),
+    ),
+  ).toEqual({
+    'Shielded is a user': ['victim', 1],
+    'Two culprits stays below the limit': ['victim', 2],
+    'Brittle has a currency': ['brittle', 1],
+    'Timer stays quiet while it waits': ['victim', 1],
+  });
+  expect((await workspace.cli(replayArguments(output, 'is a user'))).code).toBe(1);
+});
+
+it('says what it has tried when it finds nothing, and marks the leak that broke nothing', async () => {
+  const { output, code, report } = await (await project('harmless')).cli(AIM);
+  expect(output).toMatch(
+    /No spec failed.*\nIt ran each spec.* 1 change to shared state.*\nIt could not see state inside libraries/,
+  );
+  expect(report.runs[0].findings).toEqual([
+    expect.objectContaining({ kind: 'storage', brokeNothing: true }),
+  ]);
+  expect(code).toBe(0);
+});
+
+it('lets one fix cure a victim that shows only once another is mended', async () => {
+  const workspace = await project('layers');
+  const { output, code } = await workspace.cli(['fix']);
+  expect(output).toContain('Hunting in the mended copy');
+  expect(code, output).toBe(0);
+  expect((await workspace.cli(AIM)).code).toBe(0);
+});
