@@ -60,9 +60,9 @@ function orAsItIs<T>(improve: (item: T) => T): (item: T) => T {
   };
 }
 
-/** A guess is no advice. */
+/** Neither a guess nor an edit in doubt is advice. */
 function likeliestEdit({ edits }: Remedy): Edit | undefined {
-  return edits.find(({ isGuess }) => !isGuess);
+  return edits.find(({ isGuess, doubt }) => !isGuess && !doubt);
 }
 
 function withFix(finding: Finding, remedy: Remedy | undefined): Finding {

@@ -44,6 +44,8 @@ export class Plan {
     present: readonly Edit[] = [],
   ): CauseToCure {
     const cures = given.map((cure) => cure.map((edit) => this.sameAs(edit)));
+    for (const edit of cures.flat())
+      if (edit.doubt) this.rejected.set(edit, { reason: edit.doubt, isDoubt: true });
     const tried = new Set(cures.filter((cure) => difference(cure, present).length === 0));
     const cause = { verdict, treatments, cures, chosen: [], tried, screened: new Set<Cure>() };
     this.causes.push(cause);
@@ -195,9 +197,8 @@ function covers(wide: Edit, narrow: Edit): boolean {
   if (wide.advice === narrow.advice) return !reaches(narrow, wide);
   const isRenewed =
     !!narrow.names?.length && difference(narrow.names, wide.names ?? []).length === 0;
-  return (
-    isRenewed && wide.kind === 'rebuild' && narrow.kind !== 'rebuild' && narrow.kind !== 'clone'
-  );
+  if (!isRenewed || wide.kind !== 'rebuild' || narrow.kind === 'clone') return false;
+  return narrow.kind !== 'rebuild' || difference(wide.names, narrow.names ?? []).length > 0;
 }
 
 function fitsWith({ source }: Edit, edits: readonly Edit[]): boolean {

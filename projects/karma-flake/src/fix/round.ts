@@ -52,10 +52,16 @@ export class FixRound {
     this.faulty = known.plan.noteCures(this.edits, this.cured);
     await waitForAll(this.cured.map((cause) => this.lookAtSetUp(cause)));
     await this.runOrders(({ file }) => this.isEdited(file, this.edits));
-    // The whole suite takes longest, so it waits for edits that may be kept.
-    if (this.sound().length > 0) await this.runOrders(({ file }) => file === undefined);
-    known.plan.clear(difference(this.fresh, this.faulty));
-    if (this.sound().length > 0) this.keep(this.sound());
+    // The whole suite takes longest. Once some edits are safe, it waits for the last set.
+    const { plan } = known;
+    const mayWait =
+      plan.kept.length > 0 &&
+      !this.isLast &&
+      plan.causes.some(({ verdict }) => plan.hasEditLeft(verdict.spec, this.edits));
+    const isDue = !mayWait && this.sound().length > 0;
+    if (isDue) await this.runOrders(({ file }) => file === undefined);
+    plan.clear(difference(this.fresh, this.faulty));
+    if (isDue && this.sound().length > 0) this.keep(this.sound());
   }
 
   /** A spec that still fails, though its known causes are cured, has another. */
@@ -130,8 +136,16 @@ export class FixRound {
     const orders = [...known.guarded.keys()].filter(isMeant);
     for (const [order, outcome] of await checks.runEach(orders)) outcomes.set(order, outcome);
     // One failure may be chance.
-    const suspicious = orders.filter((order) => Object.values(harmIn(order)).flat().length > 0);
+    const suspicious: GuardedOrder[] = [];
     const broken = new Map<SpecId, SpecId[]>();
+    for (const order of orders) {
+      const { lost, doubts } = harmIn(order);
+      // A few pages with one spec cost less than the whole suite once more.
+      const isQuicker = order.file === undefined && lost.length <= MAX_UNCOVERED;
+      for (const spec of isQuicker ? lost : [])
+        if (!(await checks.passesAlone(spec, PAGES_ALONE))) broken.set(spec, order.specs);
+      if (doubts.length > 0 || lost.some((spec) => !broken.has(spec))) suspicious.push(order);
+    }
     for (const [order, again] of await checks.runEach(suspicious, 2)) {
       const [first, second] = [harmIn(order), harmIn(order, again)];
       for (const spec of intersection(first.lost, second.lost)) broken.set(spec, order.specs);

@@ -58,6 +58,10 @@ export class Progress {
     this.begin('Building', 0);
   }
 
+  serving(): void {
+    this.begin('Running trials', 0);
+  }
+
   explaining(budgetMs: number): void {
     this.line(
       `\nkarma-flake  looking for the cause, for up to ${duration(budgetMs)}. Ctrl-C shows what is known by then.`,

@@ -107,7 +107,9 @@ export class Session {
     this.progress.building(target.command);
     const karma = new KarmaProcess(target, launch, this.signal);
     try {
-      await work(await this.connect(karma, launch));
+      const build = await this.connect(karma, launch);
+      this.progress.serving();
+      await work(build);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     } finally {

@@ -34,6 +34,8 @@ export interface Edit {
   probes?: TextChange[];
   /** It is one of many that might work, so it is tried in a page before it gets a build. */
   isGuess?: boolean;
+  /** Why a person should decide on it, whatever a check would show. */
+  doubt?: string;
   /** It changes the app, or needs such a change. It is checked and saved, and never applied. */
   isForApp?: boolean;
 }

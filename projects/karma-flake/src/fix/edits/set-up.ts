@@ -1,6 +1,6 @@
 // Gives a brittle spec the statement of another spec that it has relied on.
 import type { NodePath } from '@babel/traverse';
-import { compact, sortBy, takeWhile, uniq, uniqBy } from 'lodash';
+import { compact, map, range, sortBy, takeWhile, uniq, uniqBy } from 'lodash';
 import type { Finding } from '../../model/report';
 import { maskSecrets } from '../../model/secrets';
 import {
@@ -25,13 +25,16 @@ import {
   type JasmineCall,
 } from '../source/jasmine-calls';
 import { encloses, startOf, type SourceFile } from '../source/source-file';
-import { addAfterSetUp, addBeforeHooks, type Edit, type TextChange } from './edit';
+import { addAfterSetUp, addBeforeHooks, asGuess, type Edit, type TextChange } from './edit';
 import { importLike } from './imports';
 import type { LeakInFile, LocatedSpec } from './leak-in-file';
 import { storageItemOf } from './page-state';
 import { noteStartOf } from './probes';
 
 const ADVICE_LENGTH = 100;
+/** A longer set-up is another spec over again, and a person would write a shorter one. */
+const MAX_STATEMENTS = 4;
+const MAX_GUESSES = 6;
 
 /** `leaks` are the places in the spec that sets up the state, one for each proof. */
 export function giveSetUp(leaks: readonly LeakInFile[], brittle: LocatedSpec): Edit[] {
@@ -42,8 +45,6 @@ export function giveSetUp(leaks: readonly LeakInFile[], brittle: LocatedSpec): E
   const hasSetUp = describesAround(brittle.spec).some(
     (each) => hooksOf(each, 'beforeEach').length > 0,
   );
-  // The action may work only after what the other spec did before it.
-  const withEarlier = actions.flatMap((action) => [...earlierThan(action), action]);
   const wanted = actions.flatMap((action) => [action, ...settingsOf(action)]);
   const inSpec = copyInto(brittle.spec, wanted, first.source, brittle);
   // The spec's own hooks may be what needs the state.
@@ -53,9 +54,40 @@ export function giveSetUp(leaks: readonly LeakInFile[], brittle: LocatedSpec): E
   const onlyWaits = actions.every((action) => isCallTo(action, 'tick', 'flush', 'flushMicrotasks'));
   const edits = [
     ...(onlyWaits ? [] : isFromHook ? [inHook, inSpec] : [inSpec, inHook]),
-    copyInto(brittle.spec, withEarlier, first.source, brittle),
+    assignFor(brittle, map(leaks, 'finding')),
   ];
-  return compact(edits);
+  // The action may work only after some of what the other spec did before it.
+  const earlier = uniq(actions.flatMap(earlierThan));
+  const lastOnes = range(1, MAX_STATEMENTS).map((amount) => earlier.slice(-amount));
+  const parts =
+    earlier.length > 1 ? [...earlier.slice(-MAX_GUESSES).map((each) => [each]), ...lastOnes] : [];
+  const withSome = (some: NodePath[]): Edit | undefined =>
+    copyInto(brittle.spec, [...some, ...actions], first.source, brittle);
+  const guesses = compact(parts.map(withSome)).filter(({ doubt }) => !doubt);
+  return compact([...edits, ...guesses.map(asGuess), withSome(earlier)]);
+}
+
+/** For plain values at a path that the brittle spec can name. */
+function assignFor({ source, spec }: LocatedSpec, proofs: readonly Finding[]): Edit | undefined {
+  const lines = proofs.flatMap(({ subject = '', change, kind }) => {
+    const [, root = ''] = /^([\w$]+)(?:\.[\w$]+|\[\d+\])+$/.exec(subject) ?? [];
+    const value = source.literalOf(change?.to ?? '');
+    const isNamed =
+      (kind === 'variable' || kind === 'module') &&
+      callbackOf(spec)?.parentPath?.scope.hasBinding(root);
+    return isNamed && value ? source.statement(`${subject} = ${value}`) : [];
+  });
+  if (lines.length < proofs.length) return undefined;
+  const changes: TextChange[] = [{ type: 'add', into: spec, code: lines.join('\n') }];
+  const advice = `start the spec with ${shortened(lines.join(' '))}`;
+  return {
+    kind: 'set-up',
+    source,
+    advice,
+    changes,
+    reach: [spec.node],
+    probes: noteStartOf(spec, source),
+  };
 }
 
 /** Needs none of what the other spec did to store these. `stored` has the values by subject. */
@@ -194,6 +226,10 @@ function copyInto(
       ...imports,
     ],
     reach: [into.node],
+    doubt:
+      parts.length > MAX_STATEMENTS
+        ? `it repeats ${parts.length} statements of another spec`
+        : undefined,
     probes: noteStartOf(spec, source),
   };
 }

@@ -2,7 +2,6 @@
 import type { Binding, NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode } from '@babel/types';
 import { compact, sortBy, uniq } from 'lodash';
-import type { Finding } from '../../model/report';
 import { holdsLine, lastNameOf } from '../../sources/syntax';
 import {
   child,
@@ -50,7 +49,7 @@ export function exportedResets(leak: LeakInFile, read: SourceReader): Edit[] {
   const module =
     variable && variable.scope !== 'library' ? read(variable.declared.file) : undefined;
   if (!variable || !module || module === leak.source) return [];
-  const old = oldValueOf(leak.finding, leak.source);
+  const old = leak.source.literalOf(leak.finding.change?.from ?? '');
   const calls = exportedFunctionsOf(module).flatMap(({ root, callee, code }) => {
     const isReset = RESETS.test(callee.split('.').at(-1) ?? '');
     const uses = findAll(
@@ -95,7 +94,7 @@ export function reversedCalls(leak: LeakInFile): Edit[] {
   const argumentsOf = (each: NodePath): string[] =>
     children(each, 'arguments').map(({ node }) => source.codeOf(node));
   const given = argumentsOf(call);
-  const old = oldValueOf(finding, source);
+  const old = source.literalOf(finding.change?.from ?? '');
   const others = source.calls
     .filter(
       (each) =>
@@ -134,14 +133,6 @@ function mayWrite(use: NodePath): boolean {
     !!parentPath?.isUpdateExpression() ||
     !!parentPath?.isUnaryExpression({ operator: 'delete' })
   );
-}
-
-/** As source text, if the finding shows all of it. */
-function oldValueOf({ change }: Finding, source: SourceFile): string | undefined {
-  const from = change?.from ?? '';
-  const text = /^(["'])([^"'\\…]*)\1$/.exec(from)?.[2];
-  if (text !== undefined) return source.quoted(text);
-  return /^(true|false|null|undefined|-?\d+(\.\d+)?|\[\]|\{\})$/.test(from) ? from : undefined;
 }
 
 /** Numbers become 0 and booleans turn round, as in `scrollTo(0, 0)`. */

@@ -3,6 +3,7 @@ import type { Binding, NodePath, default as Traverse } from '@babel/traverse';
 import type { Node, Program } from '@babel/types';
 import { countBy, maxBy, minBy } from 'lodash';
 import type { Location } from '../../model/report';
+import { MASK } from '../../model/secrets';
 import { onDemand } from '../../sources/on-demand';
 import { SpecSource } from '../../sources/spec-source';
 import { holdsLine, lineOf, walk } from '../../sources/syntax';
@@ -156,6 +157,13 @@ export class SourceFile {
       .slice(1, -1)
       .replace(/\\.|'/g, (part) => ({ '\\"': '"', "'": "\\'" })[part] ?? part);
     return `'${inner}'`;
+  }
+
+  /** Code for a value as a finding shows it. Undefined unless that shows all of it. */
+  literalOf(shown: string): string | undefined {
+    const text = /^(["'])([^"'\\…]*)\1$/.exec(shown)?.[2];
+    if (text !== undefined) return text.includes(MASK) ? undefined : this.quoted(text);
+    return /^(true|false|null|undefined|-?\d+(\.\d+)?|\[\]|\{\})$/.test(shown) ? shown : undefined;
   }
 
   statement(code: string): string {

@@ -137,6 +137,9 @@ export const SUBSCRIBERS: Facet = {
   },
 };
 
+/** By a value of `CALLS`: the list that it counts. A reset leaves that list as it is. */
+export const countedCalls: WeakMap<List, object[]> = new WeakMap();
+
 /** The first call by number, and the count. A spy with no calls has an empty list. */
 export const CALLS: Facet = {
   label: ' (calls)',
@@ -144,7 +147,11 @@ export const CALLS: Facet = {
   isSideEffect: true,
   extendsOldValue: (before: List, after: List) => before.length === 0 || before[0] === after[0],
   describe: ([, amount = 0]: number[]) => `${amount} call${amount === 1 ? '' : 's'}`,
-  restore: (spy: SpyFields, [, amount = 0]: number[]) => spy.calls.all().splice(amount),
+  restore: (spy: SpyFields, counted: number[]) => {
+    const calls = (countedCalls.get(counted) ?? spy.calls.all()).slice(0, counted[1] ?? 0);
+    spy.calls.all().length = 0;
+    for (const call of calls) spy.calls.all().push(call);
+  },
 };
 
 export const STRATEGY: Facet = {

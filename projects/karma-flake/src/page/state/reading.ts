@@ -245,6 +245,7 @@ function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
   const first = made[0];
   const counted = first ? [idOf(first), made.length] : NONE;
   if (last[3] === and.plan && sameItems(counted, last[1] as unknown[])) return last;
+  if (first) facets.countedCalls.set(counted, made);
   const returned = and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
   return [facets.CALLS, counted, facets.STRATEGY, and.plan, facets.RETURNED, returned];
 }
