@@ -69,6 +69,8 @@ if (config.kinds.length > 0) {
 const needsTestBed = config.kinds.length > 0 || runtime !== undefined;
 if (needsTestBed) detectors.add('TestBed', () => testBed);
 
+if (runtime && plan?.isolates) detectors.add('isolation', () => new Isolator(page, runtime));
+
 let auditor: Auditor | undefined;
 const renewed = new RenewedVariables((name) => auditor?.audit.cutOff.push(name));
 
@@ -83,8 +85,7 @@ const hooks: PageHooks = {
         detectors.add('renewed variables', () => renewed);
         detectors.add('audit', () => (auditor = new Auditor(page, plan.audit as AuditDepth)));
       }
-      if (!runtime || !plan) return;
-      if (plan.isolates) return detectors.add('isolation', () => new Isolator(page, runtime));
+      if (!runtime || !plan || plan.isolates) return;
       detectors.add('statements', () => new Statements(page, runtime, plan.switches));
       if (!plan.switches.skip) detectors.add('variables', () => new Examiner(page, runtime));
     }),

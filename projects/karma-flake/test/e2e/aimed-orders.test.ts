@@ -39,8 +39,11 @@ it('says what it has tried when it finds nothing, and marks the leak that broke 
   expect(output).toMatch(
     /No spec failed.*\nIt ran each spec.* 1 change to shared state.*\nIt could not see state inside libraries/,
   );
-  expect(report.runs[0].findings).toEqual([
-    expect.objectContaining({ kind: 'storage', brokeNothing: true }),
+  expect(
+    report.runs[0].findings.map(({ kind, brokeNothing }) => [kind, brokeNothing]).sort(),
+  ).toEqual([
+    ['storage', true],
+    ['timer', undefined],
   ]);
   expect(code).toBe(0);
 });

@@ -58,7 +58,7 @@ export class Aimer {
     this.suite = context.runner.suite;
   }
 
-  /** `earlier` are whole orders. A spec that has failed in one needs no aiming. */
+  /** `earlier` are whole orders. */
   async run(earlier: readonly Run[], isWanted: (spec: SpecId) => boolean): Promise<void> {
     const { inSteps } = this.context;
     const surveys: TrialRun[] = [];
@@ -84,7 +84,9 @@ export class Aimer {
     );
 
     const known = new Set(map(earlier.flatMap(failuresOf), 'spec'));
-    const open = [...this.suspected.keys()].filter((spec) => !known.has(spec) && isWanted(spec));
+    // A known victim gains too, as its search can then start from a short order.
+    const isOpen = (spec: SpecId): boolean => !known.has(spec) || !failed.includes(spec);
+    const open = [...this.suspected.keys()].filter((spec) => isOpen(spec) && isWanted(spec));
     await inSteps('verify', open, (spec) => this.verify(spec), open.length);
 
     const changesOf = (some: Iterable<AimedOrder>): SharedChange[] =>

@@ -5,7 +5,7 @@ import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import type { Owner, Step } from '../core/owner';
 import { unproxied } from '../core/proxies';
-import { watchCalls } from '../core/wrap';
+import { afterCall, watchCalls } from '../core/wrap';
 import { isSpy } from '../libraries/jasmine-spies';
 import { restore, type Reading } from '../state/reading';
 import { Snapshot, type Difference } from '../state/snapshot';
@@ -18,6 +18,7 @@ const MAX_OBJECTS = 5000;
 
 const { setItem, removeItem } = Storage.prototype;
 const sessionStore = sessionStorage;
+const stopInterval = clearInterval;
 
 /** What is known of the spec that is running. */
 interface SpecState {
@@ -25,6 +26,7 @@ interface SpecState {
   /** The lists of words, and the objects, that it has used so far. */
   seen: Set<unknown>;
   snapshots: Snapshot[];
+  intervals: number[];
 }
 
 /**
@@ -37,8 +39,8 @@ export class Isolator implements Detector {
   private plan: Isolation<NodeIndex> | undefined;
   private survey: Survey | undefined;
   private current: SpecState | undefined;
-  /** The changes that have not been put back yet, oldest first. */
-  private readonly kept: Difference[] = [];
+  /** What puts back each change that is still in place, oldest first. */
+  private readonly kept: (() => void)[] = [];
 
   constructor(
     private readonly page: Page,
@@ -48,6 +50,10 @@ export class Isolator implements Detector {
     runtime.enter = (uses) => {
       if (uses !== undefined && this.current?.seen.has(uses) === false) this.use(uses);
     };
+    // An interval that went on would meet the variables as they were before its spec set them.
+    afterCall<Window, number>(window, ['setInterval'], (_, __, id) =>
+      this.current?.intervals.push(id),
+    );
     // A library may do this for the spec.
     for (const method of ['getItem', 'setItem', 'removeItem', 'clear']) {
       watchCalls(
@@ -68,7 +74,7 @@ export class Isolator implements Detector {
   stepStarting({ owner, phase }: Step): void {
     this.runtime.isOpen = phase === 'beforeAll';
     if (owner.isSpec && this.current?.spec !== owner)
-      this.current = { spec: owner, seen: new Set(), snapshots: [] };
+      this.current = { spec: owner, seen: new Set(), snapshots: [], intervals: [] };
   }
 
   ownerEnded(owner: Owner): void {
@@ -79,14 +85,11 @@ export class Isolator implements Detector {
       .flatMap((each) => each.differences())
       .filter((each) => !isRemovedSpy(each));
     this.survey?.add(owner.index, current.snapshots, changes);
-    this.kept.push(...changes);
-    const isKept = plan?.kept.includes(owner.index) ?? false;
-    const count = plan?.undoAfter.includes(owner.index)
-      ? this.kept.length
-      : isKept
-        ? 0
-        : changes.length;
-    for (const change of this.kept.splice(this.kept.length - count).reverse()) undo(change);
+    const first = plan?.undoAfter.includes(owner.index) ? 0 : this.kept.length;
+    for (const change of changes) this.kept.push(() => undo(change));
+    for (const id of current.intervals) this.kept.push(() => stopInterval(id));
+    if (plan?.kept.includes(owner.index) && !plan.undoAfter.includes(owner.index)) return;
+    for (const putBack of this.kept.splice(first).reverse()) putBack();
   }
 
   runEnded(): void {
