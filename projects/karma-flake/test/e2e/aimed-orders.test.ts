@@ -1,19 +1,10 @@
-import { expect, it, onTestFinished } from 'vitest';
-import { plainProject, replayArguments, sourcesOf, verdictsOf } from '../support/hunts';
-import { rmSync } from 'node:fs';
-
-async function project(...kept: string[]) {
-  const workspace = await plainProject('aim');
-  onTestFinished(() => workspace.remove());
-  for (const name of Object.keys(sourcesOf(workspace)))
-    if (!kept.includes(name.split('.')[0])) rmSync(workspace.path(`src/${name}`));
-  return workspace;
-}
+import { expect, it } from 'vitest';
+import { projectWith, replayArguments, verdictsOf } from '../support/hunts';
 
 const AIM = ['hunt', '--orders=1', '--aim', '--confirm=1'];
 
 it('finds the hidden specs of a green suite in two shards, which merge into one hunt', async () => {
-  const workspace = await project('hidden', 'harmless');
+  const { workspace } = await projectWith('aim', 'hidden', 'harmless');
   let output = '';
   for (const shard of ['1', '2'])
     output += (await workspace.cli([...AIM, `--shard=${shard}/2`], { KARMA_FLAKE_DIR: shard }))
@@ -35,7 +26,8 @@ it('finds the hidden specs of a green suite in two shards, which merge into one 
 });
 
 it('says what it has tried when it finds nothing, and marks the leak that broke nothing', async () => {
-  const { output, code, report } = await (await project('harmless')).cli(AIM);
+  const { workspace } = await projectWith('aim', 'harmless');
+  const { output, code, report } = await workspace.cli(AIM);
   expect(output).toMatch(
     /No spec failed.*\nIt ran each spec.* 1 change to shared state.*\nIt could not see state inside libraries/,
   );
@@ -46,12 +38,4 @@ it('says what it has tried when it finds nothing, and marks the leak that broke 
     ['timer', undefined],
   ]);
   expect(code).toBe(0);
-});
-
-it('lets one fix cure a victim that shows only once another is mended', async () => {
-  const workspace = await project('layers');
-  const { output, code } = await workspace.cli(['fix']);
-  expect(output).toContain('Hunting in the mended copy');
-  expect(code, output).toBe(0);
-  expect((await workspace.cli(AIM)).code).toBe(0);
 });

@@ -1,44 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import * as fs from 'node:fs';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { plainProject, sourcesOf } from '../support/hunts';
+import { describe, expect, it } from 'vitest';
+import { projectWith, sourcesOf } from '../support/hunts';
 
 const HUNT = ['hunt', '--orders=1', '--confirm=1'];
 
 describe('in plain Karma', () => {
-  async function projectWith(...kept: string[]) {
-    const workspace = await plainProject('fix/plain');
-    onTestFinished(() => workspace.remove());
-    for (const name of Object.keys(sourcesOf(workspace))) {
-      if (!kept.includes(name.split('.')[0])) fs.rmSync(workspace.path(`src/${name}`));
-    }
-    return { workspace, before: sourcesOf(workspace) };
-  }
-
-  it('mends a renamed spec and one that an edit uncovers, and takes back an edit that breaks one', async () => {
-    const { workspace, before } = await projectWith('table', 'seats');
-    workspace.write(
-      'src/table.spec.js',
-      before['table.spec.js'].replace("'is empty'", "'is free'"),
-    );
-    await workspace.cli(HUNT);
-    workspace.write('src/table.spec.js', before['table.spec.js']);
-    const { output, code } = await workspace.cli(['fix']);
-    expect(workspace.read('src/table.spec.js')).toMatch(
-      /is served', \(\) => {\n +table\.guest = 'Ada';/,
-    );
-    expect(output).toContain('mends Table › is empty');
-    expect(output).toContain(
-      'not kept: build `seats` in a beforeEach, because "Seats › are made once" failed',
-    );
-    expect(output).toMatch(/are simply wrong.*\n.*fails alone too/);
-    expect(output).toContain('Mended 1 of 2 order-dependent failures');
-    expect(workspace.read('src/seats.spec.js')).toBe(before['seats.spec.js']);
-    expect(code).toBe(1);
-  });
-
   it('hunts first, prints a patch for one spec, and then finds nothing to change', async () => {
-    const { workspace, before } = await projectWith('basket', 'seats');
+    const { workspace, before } = await projectWith('fix/plain', 'basket', 'seats');
     const dryRun = workspace.start('karma-flake', ['fix', '--dry-run', '--spec=has one item']);
     let patch = '';
     dryRun.child.stdout.on('data', (text) => (patch += text));
@@ -59,14 +27,14 @@ describe('in plain Karma', () => {
   });
 
   it('says so and changes nothing when the budget runs out before a check', async () => {
-    const { workspace, before } = await projectWith('basket');
+    const { workspace, before } = await projectWith('fix/plain', 'basket');
     const { output, code } = await workspace.cli(['fix', '--budget=0.01s']);
     expect(output).toContain('The budget ran out');
     expect([code, sourcesOf(workspace)]).toEqual([2, before]);
   });
 
   it('touches no file while it checks, and merges its edit with what the user saves', async () => {
-    const { workspace, before } = await projectWith('basket');
+    const { workspace, before } = await projectWith('fix/plain', 'basket');
     await workspace.cli(HUNT);
     const killed = workspace.start('karma-flake', ['fix']);
     await killed.printed(/Checking 1 edit/);

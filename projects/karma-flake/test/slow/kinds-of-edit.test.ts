@@ -1,9 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { namesWith } from '../support/findings';
-import { verdictsOf } from '../support/hunts';
+import { sourcesOf, verdictsOf } from '../support/hunts';
 import { Workspace, type Finished } from '../support/workspace';
-
-import { sourcesOf } from '../support/hunts';
 
 const HUNT = ['hunt', '--orders=1', '--confirm=1'];
 

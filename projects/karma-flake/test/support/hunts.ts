@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { onTestFinished } from 'vitest';
 import type { Report } from '../../src/model/report';
 import { Workspace, type Case } from './workspace';
 
@@ -39,4 +40,13 @@ export function processesIn({ dir }: Workspace) {
 export function sourcesOf(workspace: Workspace) {
   const names = fs.readdirSync(workspace.path('src'));
   return Object.fromEntries(names.map((name) => [name, workspace.read(`src/${name}`)]));
+}
+
+/** A plain project with only these of the fixture's files, for the length of one test. */
+export async function projectWith(fixture: string, ...kept: string[]) {
+  const workspace = await plainProject(fixture);
+  onTestFinished(() => workspace.remove());
+  for (const name of Object.keys(sourcesOf(workspace)))
+    if (!kept.includes(name.split('.')[0])) fs.rmSync(workspace.path(`src/${name}`));
+  return { workspace, before: sourcesOf(workspace) };
 }
