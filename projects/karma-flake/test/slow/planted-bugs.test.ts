@@ -21,8 +21,8 @@ const KINDS = {
     state:
       'const send = jasmine.createSpy(); let sink; beforeEach(() => { sink ??= send; }); const track = (on) => { if (on || BUG) sink(); return on; };',
     specs: [
-      'expect(track(true)).toBeTrue();',
       'track(false); expect(send).not.toHaveBeenCalled();',
+      'expect(track(true)).toBeTrue();',
     ],
   },
   loopOverLeak: {
