@@ -81,7 +81,7 @@ describe('every kind of edit, in an Angular project', () => {
 
   it("leaves the app's private cache, and says where it is", () => {
     expect(fix.output).toMatch(
-      /offers the tour.*\n.*`greeted` at src\/app\.ts:9.*belongs in the app/,
+      /offers the tour.*\n +only a change to the app cures it.*`greeted` at src\/app\.ts:9/,
     );
     expect(sourcesOf(workspace)).toMatchObject({
       'app.ts': before['app.ts'],
