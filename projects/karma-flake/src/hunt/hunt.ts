@@ -139,12 +139,11 @@ export class Hunt {
       this.triedAnOrder ||= runs.at(-1)?.complete ?? false;
     });
     if (!aim || mustExplain()) return;
-    const earlier = [...this.runs, ...this.orders.known];
     this.aimer = new Aimer(
       { runner: this.runner, orders: this.orders, inSteps: this.inSteps.bind(this) },
       aim,
     );
-    await this.aimer.run(earlier, only ?? (() => true));
+    await this.aimer.run(this.runs, only ?? (() => true));
   }
 
   private async runOrder(plan: OrderPlan, stress?: Stress): Promise<Run[]> {

@@ -25,6 +25,22 @@ it('finds the hidden specs of a green suite in two shards, which merge into one 
   expect((await workspace.cli(replayArguments(output, 'is a user'))).code).toBe(1);
 });
 
+it('keeps a replaced global in place for each user, whichever of them clean up', async () => {
+  const { workspace } = await projectWith('aim', 'globals');
+  const { report } = await workspace.cli(AIM);
+  expect(verdictsOf(report)).toMatchObject({
+    'Lottery draws less than one': { verdict: 'victim', culprits: ['Dice are loaded'] },
+  });
+});
+
+it('finds a brittle spec again in a second hunt of the same sources', async () => {
+  const { workspace } = await projectWith('aim', 'brittle');
+  await workspace.cli(AIM);
+  const { report, code } = await workspace.cli(AIM);
+  expect(verdictsOf(report)).toMatchObject({ 'Till has a currency': { verdict: 'brittle' } });
+  expect(code).toBe(1);
+});
+
 it('says what it has tried when it finds nothing, and marks the leak that broke nothing', async () => {
   const { workspace } = await projectWith('aim', 'harmless');
   const { output, code, report } = await workspace.cli(AIM);

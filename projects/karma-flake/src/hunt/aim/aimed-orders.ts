@@ -123,7 +123,7 @@ export class AimedOrders {
       users: all,
       changes: [],
     }));
-    // Such state is not put back between the users, so one that cleans up hides those behind it.
+    // Not all such state is put back between the users, so one that cleans up hides those behind it.
     const backwards = onPage.map(({ writers }) => ({
       writers,
       users: difference(this.near(writers, all), writers).reverse(),

@@ -1,6 +1,6 @@
 // Finds failures that few orders show. What it suspects counts only once a plain order has shown it.
 import { hash } from 'node:crypto';
-import { difference, groupBy, map, remove, sortBy, sumBy, uniq, uniqBy } from 'lodash';
+import { difference, groupBy, keyBy, map, remove, sortBy, sumBy, uniq, uniqBy } from 'lodash';
 import { failuresOf, outcomeOf } from '../../findings/failures';
 import { unfoldFindings } from '../../findings/fold';
 import type { HuntPhase } from '../../model/hunt';
@@ -13,7 +13,7 @@ import type { TrialRunner } from '../trial-runner';
 import { changesIn, AimedOrders, type SharedChange, type AimedOrder } from './aimed-orders';
 
 /** The orders run at most so many specs for each one of the suite, or else this many in all. */
-const SPEC_RUNS = { each: 8, least: 15_000 };
+const SPEC_RUNS = { each: 16, least: 15_000 };
 /** Of the orders in which one spec is suspected to fail. */
 const MAX_CHECKED_ORDERS = 3;
 /** The survey sees the state of these kinds. A stub's finding also knows its users. */
@@ -47,6 +47,8 @@ export class Aimer {
   private readonly suite: Suite;
   /** By spec: the orders in which it may fail. */
   private readonly suspected = new Map<SpecId, SpecId[][]>();
+  /** For a spec that is suspected to throw after it has ended: how long a trial waits for that. */
+  private readonly lingerMs = new Map<SpecId, number>();
   /** The changes that all their users have met, and passed. */
   private harmless = new Set<SharedChange>();
   private changes: SharedChange[] = [];
@@ -58,9 +60,10 @@ export class Aimer {
     this.suite = context.runner.suite;
   }
 
-  /** `earlier` are whole orders. */
-  async run(earlier: readonly Run[], isWanted: (spec: SpecId) => boolean): Promise<void> {
+  /** `own` are the whole orders of this hunt, whose failures it explains in any case. */
+  async run(own: readonly Run[], isWanted: (spec: SpecId) => boolean): Promise<void> {
     const { inSteps } = this.context;
+    const earlier = [...own, ...this.context.orders.known];
     const surveys: TrialRun[] = [];
     await inSteps('survey', [{ seed: null }], async (order) => {
       for await (const run of this.context.orders.run(
@@ -83,7 +86,7 @@ export class Aimer {
       this.tryPage(page, unfinished, harmful),
     );
 
-    const known = new Set(map(earlier.flatMap(failuresOf), 'spec'));
+    const known = new Set(map(own.flatMap(failuresOf), 'spec'));
     // A known victim gains too, as its search can then start from a short order.
     const isOpen = (spec: SpecId): boolean => !known.has(spec) || !failed.includes(spec);
     const open = [...this.suspected.keys()].filter((spec) => isOpen(spec) && isWanted(spec));
@@ -98,9 +101,9 @@ export class Aimer {
       .flatMap(({ results }) => results);
     const unseen =
       difference(this.context.orders.declared, map(seen, 'spec')).length +
-      difference(failed, [...known, ...this.suspects.keys()]).filter((spec) =>
-        this.suspected.has(spec),
-      ).length;
+      difference(failed, map(earlier.flatMap(failuresOf), 'spec'), [
+        ...this.suspects.keys(),
+      ]).filter((spec) => this.suspected.has(spec)).length;
     this.coverage = {
       changes: this.changes.length,
       tried: tried.length,
@@ -194,16 +197,17 @@ export class Aimer {
       ownFilesOnly: true,
       ...isolated(isolation),
     });
-    const failed = new Set(map(failuresOf(run), 'spec'));
+    const failures = keyBy(failuresOf(run), 'spec');
     const ran = new Set(map(run.results, 'spec'));
     for (const [index, aimed] of page.entries()) {
       const order = orders[index] as SpecId[];
       if (!order.every((spec) => ran.has(spec))) unfinished.add(aimed);
       for (const [at, spec] of order.entries()) {
-        const before = failed.has(spec)
-          ? order.slice(0, at).filter((each) => aimed.writers.includes(each))
-          : [];
+        const failure = failures[spec];
+        if (!failure) continue;
+        const before = order.slice(0, at).filter((each) => aimed.writers.includes(each));
         if (before.length === 0) continue;
+        if (failure.lingerMs) this.lingerMs.set(spec, failure.lingerMs);
         harmful.add(aimed);
         this.suspected.set(spec, [...(this.suspected.get(spec) ?? []), [...before, spec]]);
       }
@@ -213,14 +217,15 @@ export class Aimer {
   private async verify(spec: SpecId): Promise<void> {
     const { runner } = this.context;
     const fails = (run: Run): boolean => outcomeOf(run, spec, true) === 'failed';
+    const lingerMs = this.lingerMs.get(spec);
     const orders = uniqBy(sortBy(this.suspected.get(spec), 'length'), String);
     for (const order of orders.slice(0, MAX_CHECKED_ORDERS)) {
-      const shared = await runner.share(order, true);
+      const shared = lingerMs ? undefined : await runner.share(order, true);
       // Another order of that page may have cleaned up.
       const run =
-        fails(shared.run) || !shared.isShared
+        shared && (fails(shared.run) || !shared.isShared)
           ? shared.run
-          : await runner.run({ order, ownFilesOnly: true });
+          : await runner.run({ order, ownFilesOnly: true, lingerMs });
       if (!fails(run)) continue;
       run.aimed = true;
       if (!this.runs.includes(run)) this.runs.push(run);

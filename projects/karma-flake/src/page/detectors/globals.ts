@@ -2,7 +2,7 @@ import { isZoneKey } from '../libraries/zone';
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
-import { cachedBy, diffing, type ProbeChange } from '../state/probe';
+import { cachedBy, diffing, type Probe, type ProbeChange } from '../state/probe';
 import { isTimeFaked } from './clock';
 
 /** One own property of a global object. */
@@ -101,18 +101,25 @@ class GlobalObject {
 
 /** New or replaced properties of `window`, `navigator`, `document` and built-in prototypes. */
 export function watchGlobals(page: Page): Detector {
+  return new PageState(
+    page,
+    globalsProbe(() => page.observations.undoing),
+  );
+}
+
+/** It can restore only a value that it has seen while `mayRestore` was true. */
+export function globalsProbe(mayRestore: () => boolean): Probe<Member> {
   let objects: GlobalObject[] | undefined;
   /** How each value that a member has had was defined, to put it back that way. */
   const descriptors = new Map<Member, Map<unknown, PropertyDescriptor>>();
 
   function remember(member: Member): void {
-    const descriptor =
-      page.observations.undoing && getOwnPropertyDescriptor(member.target, member.key);
+    const descriptor = mayRestore() && getOwnPropertyDescriptor(member.target, member.key);
     if (!descriptor || member.value === ABSENT) return;
     descriptors.set(member, (descriptors.get(member) ?? new Map()).set(member.value, descriptor));
   }
 
-  return new PageState<Member>(page, {
+  return {
     kind: 'global',
     changes: () => {
       const changes: ProbeChange<Member>[] = [];
@@ -127,7 +134,7 @@ export function watchGlobals(page: Page): Detector {
       else Reflect.deleteProperty(member.target, member.key);
     },
     subject: ({ name, key }) => `${name}.${key}`,
-  });
+  };
 }
 
 export function watchDefaultTimeout(page: Page): Detector {

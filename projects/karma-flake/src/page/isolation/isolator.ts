@@ -6,6 +6,7 @@ import type { Detector, Page } from '../core/detector';
 import type { Owner, Step } from '../core/owner';
 import { unproxied } from '../core/proxies';
 import { afterCall, watchCalls } from '../core/wrap';
+import { globalsProbe } from '../detectors/globals';
 import { isSpy } from '../libraries/jasmine-spies';
 import { restore, type Reading } from '../state/reading';
 import { Snapshot, type Difference } from '../state/snapshot';
@@ -35,6 +36,7 @@ interface SpecState {
  */
 export class Isolator implements Detector {
   private readonly names: NamedState;
+  private readonly globals = globalsProbe(() => true);
   private reader: ValueReader | undefined;
   private plan: Isolation<NodeIndex> | undefined;
   private survey: Survey | undefined;
@@ -73,8 +75,10 @@ export class Isolator implements Detector {
 
   stepStarting({ owner, phase }: Step): void {
     this.runtime.isOpen = phase === 'beforeAll';
-    if (owner.isSpec && this.current?.spec !== owner)
-      this.current = { spec: owner, seen: new Set(), snapshots: [], intervals: [] };
+    if (!owner.isSpec || this.current?.spec === owner) return;
+    this.current = { spec: owner, seen: new Set(), snapshots: [], intervals: [] };
+    // What has changed since the last spec ended is not this one's doing.
+    this.globals.changes();
   }
 
   ownerEnded(owner: Owner): void {
@@ -87,6 +91,9 @@ export class Isolator implements Detector {
     this.survey?.add(owner.index, current.snapshots, changes);
     const first = plan?.undoAfter.includes(owner.index) ? 0 : this.kept.length;
     for (const change of changes) this.kept.push(() => undo(change));
+    // Libraries replace these too, with no word from the spec. One that they add must stay.
+    for (const [member, before] of this.globals.changes())
+      if (before !== ABSENT) this.kept.push(() => this.globals.restore(member, before));
     for (const id of current.intervals) this.kept.push(() => stopInterval(id));
     if (plan?.kept.includes(owner.index) && !plan.undoAfter.includes(owner.index)) return;
     for (const putBack of this.kept.splice(first).reverse()) putBack();
