@@ -4,7 +4,7 @@ import { projectWith, replayArguments, verdictsOf } from '../support/hunts';
 const AIM = ['hunt', '--orders=1', '--aim', '--confirm=1'];
 
 it('finds the hidden specs of a green suite in two shards, which merge into one hunt', async () => {
-  const { workspace } = await projectWith('aim', 'hidden', 'harmless');
+  const { workspace } = await projectWith('aim', 'hidden', 'brittle', 'harmless');
   let output = '';
   for (const shard of ['1', '2'])
     output += (await workspace.cli([...AIM, `--shard=${shard}/2`], { KARMA_FLAKE_DIR: shard }))
@@ -37,7 +37,7 @@ it('finds a brittle spec again in a second hunt of the same sources', async () =
   const { workspace } = await projectWith('aim', 'brittle');
   await workspace.cli(AIM);
   const { report, code } = await workspace.cli(AIM);
-  expect(verdictsOf(report)).toMatchObject({ 'Till has a currency': { verdict: 'brittle' } });
+  expect(verdictsOf(report)).toMatchObject({ 'Brittle has a currency': { verdict: 'brittle' } });
   expect(code).toBe(1);
 });
 

@@ -101,20 +101,17 @@ class GlobalObject {
 
 /** New or replaced properties of `window`, `navigator`, `document` and built-in prototypes. */
 export function watchGlobals(page: Page): Detector {
-  return new PageState(
-    page,
-    globalsProbe(() => page.observations.undoing),
-  );
+  return new PageState(page, globalsProbe(page.observations.undoing));
 }
 
-/** It can restore only a value that it has seen while `mayRestore` was true. */
-export function globalsProbe(mayRestore: () => boolean): Probe<Member> {
+/** Only with `mayRestore` does it keep the descriptors that `restore` needs. */
+export function globalsProbe(mayRestore: boolean): Probe<Member> {
   let objects: GlobalObject[] | undefined;
   /** How each value that a member has had was defined, to put it back that way. */
   const descriptors = new Map<Member, Map<unknown, PropertyDescriptor>>();
 
   function remember(member: Member): void {
-    const descriptor = mayRestore() && getOwnPropertyDescriptor(member.target, member.key);
+    const descriptor = mayRestore && getOwnPropertyDescriptor(member.target, member.key);
     if (!descriptor || member.value === ABSENT) return;
     descriptors.set(member, (descriptors.get(member) ?? new Map()).set(member.value, descriptor));
   }

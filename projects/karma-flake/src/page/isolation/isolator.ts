@@ -36,7 +36,7 @@ interface SpecState {
  */
 export class Isolator implements Detector {
   private readonly names: NamedState;
-  private readonly globals = globalsProbe(() => true);
+  private readonly globals = globalsProbe(true);
   private reader: ValueReader | undefined;
   private plan: Isolation<NodeIndex> | undefined;
   private survey: Survey | undefined;
