@@ -84,6 +84,8 @@ export interface StartResponse {
   /** For a trial: the specs to run, and those of them whose own steps are skipped. */
   order?: NodeIndex[];
   skipOwnCode?: NodeIndex[];
+  /** The last spec of the order, once the page has declared it. */
+  last?: NodeIndex;
   questions?: Question<NodeIndex>[];
   examine?: Examination<NodeIndex>;
   closely?: boolean;
@@ -104,19 +106,20 @@ export interface UndoRequest {
   allowances: Allowance[];
 }
 
+export interface SpecResult {
+  status: 'passed' | 'failed' | 'skipped';
+  excluded?: boolean;
+  failure?: string;
+  stack?: string;
+  durationMs: number;
+  /** Unset if they were not counted. */
+  expectations?: number;
+}
+
 export type PageEvent =
   | { type: 'started'; seed: string | null; timeZone: string }
   | { type: 'specStarted'; spec: NodeIndex }
-  | {
-      type: 'specDone';
-      spec: NodeIndex;
-      status: 'passed' | 'failed' | 'skipped';
-      excluded?: boolean;
-      failure?: string;
-      stack?: string;
-      durationMs: number;
-      expectations: number;
-    }
+  | ({ type: 'specDone'; spec: NodeIndex } & SpecResult)
   | ObservationEvent
   | { type: 'examined'; changes: SeenChange[] }
   | { type: 'audited'; audit: Audit<SeenAssertion> }

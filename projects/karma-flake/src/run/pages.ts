@@ -112,6 +112,7 @@ export class Pages {
     return {
       ...(trial.watch || trial.examine ? { testBed, ...usedExports() } : NO_EXPORTS),
       order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
+      last: Array.isArray(trial.order) ? indexes(trial.order.slice(-1))[0] : undefined,
       skipOwnCode: indexes(trial.skipOwnCode),
       examine: trial.examine && {
         ...trial.examine,

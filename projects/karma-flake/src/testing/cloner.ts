@@ -1,7 +1,7 @@
 import { signal, type WritableSignal } from '@angular/core';
 import { from } from 'rxjs';
-import { isSpy, type SpyFields } from '../page/libraries/jasmine-spies';
-import { blankSpyLike, copyStrategies } from '../page/libraries/jasmine-spy-copy';
+import { isSpy, type Spy } from '../page/libraries/spies';
+import { startCopyOf } from '../page/libraries/spy-copy';
 import { isObservable, isSubject } from '../page/libraries/rxjs';
 import { fixedValuesOf, withoutSubscribers } from '../page/libraries/rxjs-copy';
 import { FlakeError } from '../model/flake-error';
@@ -81,10 +81,10 @@ export class Cloner {
     return copy;
   }
 
-  private copySpy(spy: SpyFields, path: string): SpyFields {
-    const copy = blankSpyLike(spy);
+  private copySpy(spy: Spy, path: string): object {
+    const { copy, fill } = startCopyOf(spy);
     this.unfilled.push(() => {
-      copyStrategies(spy, copy, (result) => this.clone(result, `${path}()`));
+      fill((result) => this.clone(result, `${path}()`));
       const addedKeys = Object.keys(spy).filter((key) => !Object.hasOwn(copy, key));
       this.copyProperties(spy, copy, path, addedKeys);
     });

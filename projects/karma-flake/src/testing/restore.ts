@@ -1,32 +1,33 @@
 import { FlakeError } from '../model/flake-error';
+import { vitestApi } from '../page/libraries/vitest';
 import { saveValues } from './saved-values';
-
-type Hook = (action: () => void) => void;
 
 /**
  * Notes every value that can be reached from what `read` returns before each spec of the enclosing
  * `describe`, and puts it back in place afterwards. Call it above the describe's other hooks.
  */
 export function restoreAfterEach(read: () => unknown): void {
-  restoreBetween(beforeEach, afterEach, read, 'restoreAfterEach');
+  restoreBetween('Each', read);
 }
 
 /** Like `restoreAfterEach`, once for the whole `describe`: for what its `beforeAll` changes. */
 export function restoreAfterAll(read: () => unknown): void {
-  restoreBetween(beforeAll, afterAll, read, 'restoreAfterAll');
+  restoreBetween('All', read);
 }
 
-function restoreBetween(before: Hook, after: Hook, read: () => unknown, name: string): void {
+function restoreBetween(scope: 'Each' | 'All', read: () => unknown): void {
+  const name = `restoreAfter${scope}`;
   if (typeof read !== 'function') {
     throw new FlakeError(
       `${name} needs a function, as in ${name}(() => fixture), and got ${typeof read}.`,
     );
   }
   let restore: (() => void) | undefined;
-  before(() => {
+  const hooks = vitestApi() ?? globalThis;
+  hooks[`before${scope}`](() => {
     restore = saveValues(read());
   });
-  after(() => {
+  hooks[`after${scope}`](() => {
     restore?.();
     restore = undefined;
   });

@@ -1,7 +1,7 @@
 // What `restoreAfterEach` reads of an object. Unlike the detectors it runs once a spec and keeps
 // nothing afterwards, so it reads every item, key, call and subscriber.
 import { isBookkeepingKey, isClassKey, isRendered, isSignal } from '../page/libraries/angular';
-import { fixedResultOf, isSpy, type SpyFields } from '../page/libraries/jasmine-spies';
+import { fixedResultOf, isSpy, libraryOf, type Spy } from '../page/libraries/spies';
 import { isObservable } from '../page/libraries/rxjs';
 import { fixedValuesOf } from '../page/libraries/rxjs-copy';
 import { ENTRIES, MEMBERS, RETURNED, STRATEGY, type Facet } from '../page/state/facets';
@@ -17,10 +17,7 @@ const ALSO_REACHED: Facet = UNNAMED_LIST;
 const ALL_CALLS: Facet = {
   ...UNNAMED_LIST,
   isSideEffect: true,
-  restore: ({ calls }: SpyFields, made: object[]) => {
-    calls.reset();
-    for (const call of made) calls.track(call);
-  },
+  restore: (spy: Spy, calls: object[]) => libraryOf(spy).setCalls(spy, calls),
 };
 
 /** Each key in order, followed by whether it is enumerable. A key that is set anew stands last. */
@@ -47,10 +44,11 @@ export function saveValues(root: unknown): () => void {
 function readAll(object: object): Reading | undefined {
   if (isRevokedProxy(object)) return undefined;
   if (isSpy(object)) {
-    const { plan } = object.and;
+    const library = libraryOf(object);
+    const plan = library.planOf(object);
     return [
       ALL_CALLS,
-      [...object.calls.all()],
+      [...library.callsOf(object)],
       STRATEGY,
       plan,
       RETURNED,

@@ -4,6 +4,7 @@ import {
   release,
   type HeldResult,
 } from '../page/libraries/jasmine-held-expectations';
+import { vitestApi } from '../page/libraries/vitest';
 import { FlakeError } from '../model/flake-error';
 import { now, pause, pauseUntil } from './real-time';
 
@@ -74,7 +75,8 @@ async function attempt(assertion: () => unknown, deadline: number): Promise<Atte
   const results: HeldResult[] = [];
   let outcome: Attempt;
   try {
-    const value = holdExpectations(results, assertion);
+    // Vitest's expectations throw.
+    const value = vitestApi() ? assertion() : holdExpectations(results, assertion);
     outcome = isThenable(value) ? await settled(value, deadline) : { value };
   } catch (error) {
     outcome = { error };
@@ -108,9 +110,14 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 
 function withReason(error: Error, timeout: number, cause: unknown): Error {
   const reason = cause instanceof Error ? cause.message : String(cause);
-  const hint = isFakeClockInstalled()
-    ? ' jasmine.clock() is installed, and waitFor does not advance it: call tick() first.'
-    : '';
-  error.message = `waitFor gave up after ${timeout} ms. The last attempt failed with: ${reason}${hint}`;
+  error.message = `waitFor gave up after ${timeout} ms. The last attempt failed with: ${reason}${clockHint()}`;
   return error;
+}
+
+function clockHint(): string {
+  const vi = vitestApi()?.vi;
+  if (!(vi ? vi.isFakeTimers() : isFakeClockInstalled())) return '';
+  return vi
+    ? ' Fake timers are on, and waitFor does not advance them: call vi.advanceTimersByTime() first.'
+    : ' jasmine.clock() is installed, and waitFor does not advance it: call tick() first.';
 }

@@ -1,5 +1,5 @@
 import { formControlKeys, httpResponseKeys, isSignal, sourceNodeOf } from '../libraries/angular';
-import { fixedResultOf, isSpy, type SpyFields } from '../libraries/jasmine-spies';
+import { fixedResultOf, isSpy, libraryOf, type Spy } from '../libraries/spies';
 import { isPlainObject } from '../libraries/javascript';
 import { isObservable } from '../libraries/rxjs';
 import { isSecret, MASK, maskSecrets } from '../../model/secrets';
@@ -117,9 +117,10 @@ function describeBriefly(value: unknown, depth: number = 2): string {
   return text.length > MAX_VALUE && depth > 0 ? describeBriefly(value, depth - 1) : text;
 }
 
-function describeSpy({ and }: SpyFields, show: (result: unknown) => string): string {
-  const name = and.identity === 'unknown' ? '' : ` ${shorten(String(and.identity))}`;
-  const result = fixedResultOf(and.plan);
+function describeSpy(spy: Spy, show: (result: unknown) => string): string {
+  const library = libraryOf(spy);
+  const name = ` ${shorten(library.nameOf(spy))}`.trimEnd();
+  const result = fixedResultOf(library.planOf(spy));
   if (!result) return `[spy${name} that runs a function]`;
   return `[spy${name} that returns ${result.value === undefined ? 'nothing' : show(result.value)}]`;
 }

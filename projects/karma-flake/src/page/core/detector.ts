@@ -1,8 +1,9 @@
 import type { FoundProvider, TestBedFields } from '../libraries/test-bed';
 import type { Kind } from '../../model/kinds';
-import type { PageConfig, StartResponse } from '../../model/messages';
+import type { PageConfig, SpecResult, StartResponse } from '../../model/messages';
 import type { PendingWork } from './pending-work';
 import type { Work } from './work';
+import type { TestFramework } from './framework';
 import type { Link } from './link';
 import type { Owner, Step } from './owner';
 import type { Ownership } from './ownership';
@@ -13,9 +14,13 @@ import { reportFaultsTo } from './wrap';
 
 /** The moments of a run that a detector can listen to. */
 export interface Detector {
-  /** All files have loaded. The run waits for the promise. */
+  /** Files have loaded: all of them, or one more. The run waits for the promise. */
   prepare?(start: StartResponse): Promise<void>;
   runStarting?(): void;
+  /** Before a suite or a spec. The run waits for the promise. */
+  beforeNode?(owner: Owner): Promise<void> | undefined;
+  /** The spec has its result. The promises that it did not await may still be running. */
+  specJudged?(spec: Owner, status: SpecResult['status']): void;
   /** Before each hook and body. */
   stepStarting?(step: Step): void;
   testBedFound?(testBed: TestBedFields): void;
@@ -41,6 +46,7 @@ export interface Page {
   readonly config: PageConfig;
   /** Subjects whose writes are to be traced to a line. */
   readonly traced: readonly string[];
+  readonly framework: TestFramework;
   readonly link: Link;
   readonly tree: SpecTree;
   readonly ownership: Ownership;
@@ -51,7 +57,7 @@ export interface Page {
 export interface DetectorEntry {
   /** It is installed if any of these is on. */
   kinds: readonly Kind[];
-  /** Called before Jasmine loads. */
+  /** Called before any spec file loads. */
   install(page: Page): Detector | undefined;
 }
 
@@ -59,7 +65,7 @@ type Moment = Exclude<keyof Detector, 'prepare'>;
 
 interface Listener {
   name: string;
-  hear(first: unknown, second: unknown): void;
+  hear(first: unknown, second?: unknown): unknown;
 }
 
 /** All installed detectors. One that throws is noted once and hears nothing more. */
@@ -89,9 +95,21 @@ export class Detectors {
     }
   }
 
+  /** Undefined unless a detector wants the run to wait. */
+  beforeNode(owner: Owner): Promise<void> | undefined {
+    let waiting: Promise<void> | undefined;
+    for (const { name, hear } of this.listenersOf('beforeNode')) {
+      const done = (hear(owner) as Promise<void> | undefined)?.catch((error: unknown) =>
+        this.drop(name, error),
+      );
+      waiting = waiting?.then(() => done) ?? done;
+    }
+    return waiting;
+  }
+
   tell<M extends Moment>(moment: M, ...args: Parameters<NonNullable<Detector[M]>>): void;
   tell(moment: Moment, first?: unknown, second?: unknown): void {
-    for (const { name, hear } of this.listening.get(moment) ?? this.findListeners(moment)) {
+    for (const { name, hear } of this.listenersOf(moment)) {
       try {
         hear(first, second);
       } catch (error) {
@@ -100,7 +118,9 @@ export class Detectors {
     }
   }
 
-  private findListeners(moment: Moment): Listener[] {
+  private listenersOf(moment: Moment): Listener[] {
+    const known = this.listening.get(moment);
+    if (known) return known;
     const listeners = [...this.working].flatMap(([name, detector]) => {
       const hear = (detector[moment] as Listener['hear'] | undefined)?.bind(detector);
       return hear ? [{ name, hear }] : [];

@@ -1,8 +1,6 @@
-import type { KarmaContext } from '../libraries/karma';
 import type {
   Libraries,
   PageEvent,
-  PageInfo,
   PageMessage,
   StartRequest,
   StartResponse,
@@ -10,25 +8,28 @@ import type {
 } from '../../model/messages';
 import type { Note } from '../../model/observations';
 
-// Taken now, before a spec or a library replaces them.
-const { parse, stringify } = JSON;
-const Request = XMLHttpRequest;
-const { open, send } = Request.prototype;
+// Taken now, before a spec or a library replaces it.
+const { stringify } = JSON;
 
-/** The page's line to the Karma server. */
+export type Route = 'start' | 'libraries' | 'undo';
+
+/** How a page's words get to the server. */
+export interface Transport {
+  tell(message: PageMessage): void;
+  ask(route: Route, body: object): Promise<unknown>;
+  /** Nothing else runs in the page until the answer is there. */
+  askAndBlock(route: Route, body: object): unknown;
+}
+
+/** The page's line to the server. */
 export class Link {
   private events: PageEvent[] = [];
   private readonly noted = new Set<string>();
-  private readonly info: KarmaContext['info'];
-  private readonly endpoint: string;
 
   constructor(
     private readonly page: string,
-    karma: KarmaContext,
-  ) {
-    this.info = karma.info.bind(karma);
-    this.endpoint = karma.config.flake.endpoint;
-  }
+    private readonly transport: Transport,
+  ) {}
 
   /** Goes out with the next `flush`, which comes once a spec. */
   send(event: PageEvent): void {
@@ -39,7 +40,7 @@ export class Link {
     if (this.events.length === 0) return;
     const message: PageMessage = { page: this.page, events: this.events };
     this.events = [];
-    this.info({ flake: stringify(message) } satisfies PageInfo);
+    this.transport.tell(message);
   }
 
   note(note: Note): void {
@@ -74,24 +75,10 @@ export class Link {
 
   /** Blocks: a leaked timer must not fire while the server, which has the rules, decides. */
   shouldUndo(request: Omit<UndoRequest, 'page'>): boolean {
-    const xhr = new Request();
-    this.post(xhr, 'undo', request, false);
-    return xhr.responseText === 'true';
+    return this.transport.askAndBlock('undo', { ...request, page: this.page }) === true;
   }
 
-  private ask<T>(route: string, body: object): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const xhr = new Request();
-      xhr.onloadend = () => {
-        if (xhr.status === 200) resolve(parse(xhr.responseText) as T);
-        else reject(new Error(`Karma answered ${xhr.status} ${xhr.responseText}`));
-      };
-      this.post(xhr, route, body, true);
-    });
-  }
-
-  private post(xhr: XMLHttpRequest, route: string, body: object, isAsync: boolean): void {
-    open.call(xhr, 'POST', `${this.endpoint}${route}`, isAsync);
-    send.call(xhr, stringify({ ...body, page: this.page }));
+  private ask<T>(route: Route, body: object): Promise<T> {
+    return this.transport.ask(route, { ...body, page: this.page }) as Promise<T>;
   }
 }

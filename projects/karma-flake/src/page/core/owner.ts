@@ -7,6 +7,8 @@ export class Owner {
   ended: boolean = false;
   /** Its TestBed has `destroyAfterEach: false`. */
   hasNoTeardown: true | undefined;
+  /** This suite's `beforeEach` hooks, with the one that Angular may have added. */
+  setUpCount: number = 0;
   /** Whether this suite has such hooks of the project's. */
   hasSetUp: boolean = false;
   hasBeforeAll: boolean = false;
@@ -16,12 +18,17 @@ export class Owner {
     readonly index: NodeIndex,
     readonly parent: Owner | undefined,
     readonly isSpec: boolean,
+    private readonly title: string = '',
   ) {
     this.top = parent?.parent ? parent.top : this;
   }
 
   get isRoot(): boolean {
     return this.parent === undefined;
+  }
+
+  get fullName(): string {
+    return [this.parent?.fullName, this.title].filter(Boolean).join(' ');
   }
 
   /** 0 for a top-level suite. */
@@ -34,6 +41,13 @@ export class Owner {
     return this.closest((suite) => suite.hasSetUp || suite.hasBeforeAll);
   }
 
+  countHooks(beforeEach: number, beforeAll: number, afterAll: number): void {
+    this.setUpCount = beforeEach;
+    this.hasSetUp = beforeEach > 0;
+    this.hasBeforeAll = beforeAll > 0;
+    this.hasAfterAll = afterAll > 0;
+  }
+
   /** True for itself too. */
   encloses(other: Owner): boolean {
     return other === this || (other.parent !== undefined && this.encloses(other.parent));
@@ -44,7 +58,8 @@ export class Owner {
   }
 }
 
-export type StepPhase = 'beforeAll' | 'setUp' | 'body' | 'tearDown' | 'afterAll';
+/** A `load` is the root's, and is a step only where files load between the specs. */
+export type StepPhase = 'load' | 'beforeAll' | 'setUp' | 'body' | 'tearDown' | 'afterAll';
 
 /** One run of a hook or of a spec's body. */
 export interface Step {

@@ -4,14 +4,14 @@ import type { Owner, Step } from './owner';
 
 /** Knows whose code is running: by the call stack, then by zone, then by the callback last run. */
 export class Ownership {
-  /** The spec that Jasmine is in. */
+  /** The spec that the framework is in. */
   spec: Owner | undefined;
   /** The specs that started first and last, running or not. */
   firstSpec: Owner | undefined;
   lastSpec: Owner | undefined;
-  /** The hook or body that Jasmine waits for. Undefined while Jasmine does its own work. */
+  /** The hook or body that the framework waits for. Undefined while it does its own work. */
   step: Step | undefined;
-  /** A spec that Jasmine is done with, while the promises that it did not await run out. */
+  /** A spec that the framework is done with, while the promises that it did not await run out. */
   ending: Owner | undefined;
   /** The tracked work whose callback is on the stack. */
   calling: Work | undefined;
@@ -26,7 +26,7 @@ export class Ownership {
   private onStack: Owner | undefined;
   private readonly zoneOwners = new WeakMap<object, Owner>();
 
-  /** Undefined for Jasmine's own code and for code that runs as files load. */
+  /** Undefined for the framework's own code and for code that runs as files load. */
   current(): Owner | undefined {
     return (
       this.onStack ??

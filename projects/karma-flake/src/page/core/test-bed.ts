@@ -27,9 +27,6 @@ export class TestBedWatch implements Detector {
   ) {}
 
   async prepare({ testBed }: StartResponse): Promise<void> {
-    const [root] = this.page.tree.suites();
-    // Angular sets this global as it loads, and TestBed adds a top-level `beforeEach`.
-    this.isLoaded = 'ngDevMode' in window && Boolean(root?.[0].beforeFns.length);
     const webpackId = testBed ? undefined : webpackModuleExporting('getTestBed');
     const ref = webpackId === undefined ? testBed?.module : { webpackId };
     const getTestBed = ref && (await loadModule(ref))[testBed?.name ?? 'getTestBed'];
@@ -85,10 +82,10 @@ export class TestBedWatch implements Detector {
   }
 
   runStarting(): void {
-    // One top-level `beforeEach` is Angular's own.
-    const { tree } = this.page;
-    const [root] = tree.suites();
-    if (this.testBed && root) tree.root.hasSetUp = root[0].beforeFns.length > 1;
+    const { root } = this.page.tree;
+    // Angular sets this global as it loads, and one top-level `beforeEach` is TestBed's own.
+    this.isLoaded = 'ngDevMode' in window && root.setUpCount > 0;
+    if (this.testBed) root.hasSetUp = root.setUpCount > 1;
   }
 
   ownerEnded(owner: Owner): void {

@@ -1,4 +1,4 @@
-import { isSpy } from '../libraries/jasmine-spies';
+import { isSpy } from '../libraries/spies';
 import { rejectionLoggedByZone } from '../libraries/zone';
 import type { ConsoleMethod } from '../../model/options';
 import { describeThrown, shorten } from '../core/describe';

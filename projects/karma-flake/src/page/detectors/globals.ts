@@ -2,8 +2,8 @@ import { isZoneKey } from '../libraries/zone';
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
-import { cachedBy, diffing, type Probe, type ProbeChange } from '../state/probe';
-import { isTimeFaked } from './clock';
+import type { Probe, ProbeChange } from '../state/probe';
+import { isFakedWithTime } from './fake-time';
 
 /** One own property of a global object. */
 interface Member {
@@ -15,13 +15,6 @@ interface Member {
 }
 
 const { getOwnPropertyDescriptor, getOwnPropertyNames, keys: enumerableKeys } = Object;
-const FAKED_WITH_TIME = new Set([
-  'setTimeout',
-  'clearTimeout',
-  'setInterval',
-  'clearInterval',
-  'Date',
-]);
 
 /** The objects on `window` whose own properties are watched, and the classes whose prototypes are. */
 const GLOBAL_OBJECTS = 'window navigator document console Math JSON Date URL'.split(' ');
@@ -72,7 +65,7 @@ class GlobalObject {
     for (const member of this.members) {
       const value = valueOf(target, member.key);
       if (Object.is(value, member.value)) continue;
-      if (target === window && isTimeFaked() && FAKED_WITH_TIME.has(member.key)) continue;
+      if (target === window && isFakedWithTime(member.key)) continue;
       // `window.x = undefined` is how many specs take a global away.
       if (value !== undefined || member.value !== ABSENT) {
         changes.push([member, member.value ?? ABSENT, value ?? ABSENT]);
@@ -132,15 +125,4 @@ export function globalsProbe(mayRestore: boolean): Probe<Member> {
     },
     subject: ({ name, key }) => `${name}.${key}`,
   };
-}
-
-export function watchDefaultTimeout(page: Page): Detector {
-  const get = (): number => jasmine.DEFAULT_TIMEOUT_INTERVAL;
-  return new PageState<'timeout'>(page, {
-    kind: 'global',
-    changes: diffing(cachedBy(get, () => new Map([['timeout' as const, get()]]))),
-    get,
-    restore: (_key, value) => (jasmine.DEFAULT_TIMEOUT_INTERVAL = value as number),
-    subject: () => 'jasmine.DEFAULT_TIMEOUT_INTERVAL',
-  });
 }

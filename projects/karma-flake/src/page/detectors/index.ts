@@ -2,13 +2,11 @@ import { KINDS } from '../../model/kinds';
 import { followProxies } from '../core/proxies';
 import type { DetectorEntry } from '../core/detector';
 import { Animations } from './animations';
-import { watchClock } from './clock';
 import { watchConsole } from './console';
 import { watchCookies } from './cookies';
 import { watchBodyNodes, watchRootAttributes } from './dom';
-import { watchDefaultTimeout, watchGlobals } from './globals';
+import { watchGlobals } from './globals';
 import { watchLateErrors } from './late-errors';
-import { watchLateExpects } from './late-expects';
 import { watchListeners } from './listeners';
 import { watchLocation } from './location';
 import { watchObservers } from './observers';
@@ -36,7 +34,6 @@ export const DETECTORS: Record<string, DetectorEntry> = {
   animations: { kinds: ['animation'], install: (page) => new Animations(page) },
   observers: { kinds: ['observer'], install: watchObservers },
   promises: { kinds: ['promise'], install: watchPromises },
-  clock: { kinds: ['clock', 'global'], install: watchClock },
   listeners: { kinds: ['listener'], install: watchListeners },
   'body nodes': { kinds: ['dom'], install: watchBodyNodes },
   'root attributes': { kinds: ['dom'], install: watchRootAttributes },
@@ -45,9 +42,7 @@ export const DETECTORS: Record<string, DetectorEntry> = {
   cookies: { kinds: ['storage'], install: watchCookies },
   location: { kinds: ['location'], install: watchLocation },
   globals: { kinds: ['global'], install: watchGlobals },
-  'default timeout': { kinds: ['global'], install: watchDefaultTimeout },
   console: { kinds: ['console', 'late-error'], install: watchConsole },
   'late errors': { kinds: ['late-error'], install: watchLateErrors },
-  'late expects': { kinds: ['late-expect'], install: watchLateExpects },
   reloads: { kinds: ['reload'], install: watchReloads },
 };

@@ -1,11 +1,10 @@
 import { describeThrown } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { reportLate, stackOfThrown } from '../core/late-failure';
-import { peek } from '../core/peek';
 import type { Work } from '../core/work';
 import { listen } from '../core/wrap';
 
-/** Errors and rejections that Jasmine would pin on a later spec, or on "afterAll". */
+/** Errors and rejections that the framework would pin on a later spec, or on "afterAll". */
 export function watchLateErrors(page: Page): Detector {
   const { ownership, pendingWork } = page;
   /** Late work whose task was the last to run. A rejection is announced in a task of its own. */
@@ -26,19 +25,12 @@ export function watchLateErrors(page: Page): Detector {
     });
   }
 
-  function onError(event: Event): void {
-    if (!(event instanceof ErrorEvent)) return;
+  page.framework.onUncaught((what, thrown) => {
+    if (what === 'unhandled rejection') return onFailure(what, thrown, ownership.late ?? justRan);
     const work = pendingWork.thrower ?? ownership.late;
     pendingWork.thrower = undefined;
-    onFailure('uncaught error', peek(event, 'error') ?? peek(event, 'message'), work);
-  }
-
-  function onRejection(event: Event): void {
-    onFailure('unhandled rejection', peek(event, 'reason'), ownership.late ?? justRan);
-  }
-
-  listen(window, 'error', onError);
-  listen(window, 'unhandledrejection', onRejection);
+    onFailure(what, thrown, work);
+  });
 
   const tasks = new MessageChannel();
   let tasksToWait = 0;

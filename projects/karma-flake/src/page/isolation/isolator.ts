@@ -7,7 +7,7 @@ import type { Owner, Step } from '../core/owner';
 import { unproxied } from '../core/proxies';
 import { afterCall, watchCalls } from '../core/wrap';
 import { globalsProbe } from '../detectors/globals';
-import { isSpy } from '../libraries/jasmine-spies';
+import { isSpy } from '../libraries/spies';
 import { restore, type Reading } from '../state/reading';
 import { Snapshot, type Difference } from '../state/snapshot';
 import { VALUE, valueOf, ValueReader } from '../variables/values';
@@ -70,11 +70,11 @@ export class Isolator implements Detector {
   async prepare({ examine }: StartResponse): Promise<void> {
     this.plan = examine?.isolate;
     this.reader = new ValueReader(this.runtime);
-    if (this.plan?.isSurvey) this.survey = new Survey();
+    if (this.plan?.isSurvey) this.survey ??= new Survey();
   }
 
   stepStarting({ owner, phase }: Step): void {
-    this.runtime.isOpen = phase === 'beforeAll';
+    this.runtime.isOpen = phase === 'beforeAll' || phase === 'load';
     if (!owner.isSpec || this.current?.spec === owner) return;
     this.current = { spec: owner, seen: new Set(), snapshots: [], intervals: [] };
     // What has changed since the last spec ended is not this one's doing.

@@ -1,3 +1,5 @@
+import type { SpyLibrary } from './spy-library';
+
 /** The fields of a Jasmine spy. */
 export interface SpyFields {
   and: {
@@ -10,39 +12,27 @@ export interface SpyFields {
   calls: {
     /** The live list; `reset()` starts a new one. */
     all(): object[];
-    reset(): void;
     track(call: object): void;
   };
 }
 
-export function isSpy(value: unknown): value is SpyFields {
-  return (
-    typeof value === 'function' && Object.hasOwn(value, 'and') && Object.hasOwn(value, 'calls')
-  );
-}
-
-export type SpyPlan = SpyFields['and']['plan'];
-
-/** The plans that `and.returnValue()` and `and.stub()` make, known by their text. */
 const RETURNS_VALUE = /^function ?\(\) ?\{\s*return value;?\s*\}$/;
-const DOES_NOTHING = /^function ?\(\) ?\{\s*\}$/;
-const fixedResults = new WeakMap<SpyPlan, { value: unknown } | null>();
 
-/** What a plan always returns, if it is one of Jasmine's that do nothing else. */
-export function fixedResultOf(plan: SpyPlan): { value: unknown } | null {
-  let result = fixedResults.get(plan);
-  if (result === undefined) {
-    const text = Function.prototype.toString.call(plan);
-    result = RETURNS_VALUE.test(text) || DOES_NOTHING.test(text) ? { value: plan() } : null;
-    fixedResults.set(plan, result);
-  }
-  return result;
-}
-
-export function describeStrategy(plan: SpyPlan, describe: (value: unknown) => string): string {
-  const result = fixedResultOf(plan);
-  return result ? `returns ${describe(result.value)}` : 'runs a function';
-}
+export const jasmineSpies: SpyLibrary<SpyFields> = {
+  has: (value) => Object.hasOwn(value, 'and') && Object.hasOwn(value, 'calls'),
+  nameOf: ({ and }) => (and.identity === 'unknown' ? '' : String(and.identity)),
+  callsOf: ({ calls }) => calls.all(),
+  setCalls: ({ calls }, made) => {
+    calls.all().length = 0;
+    for (const call of made) calls.all().push(call);
+  },
+  planOf: ({ and }) => and.plan,
+  setPlan: ({ and }, plan) => void (and.plan = plan),
+  returnsFixedValue: (text) => RETURNS_VALUE.test(text),
+  isRemoved: ({ and }, value) => value === and.originalFn,
+  planWriters: ({ and }) => ({ owner: and, property: 'plan' }),
+  callWriters: ({ calls }) => ({ owner: calls, methods: ['track'] }),
+};
 
 /** From a spy's strategy out to the function that stands in for the original. */
 const SPY_FRAMES = /^.*SpyStrategy.*\/jasmine\.js.*\n(?:.*\/jasmine\.js.*(?:\n|$)){0,4}/gm;

@@ -1,4 +1,6 @@
 import type { SpyFields } from './jasmine-spies';
+import { intercept } from './javascript';
+import type { CopyResult } from './spy-library';
 
 type Strategy = SpyFields['and'] & {
   exec(context: unknown, args: unknown[], invokeNew: boolean): unknown;
@@ -7,18 +9,16 @@ type Strategy = SpyFields['and'] & {
   resolveTo(value?: unknown): unknown;
 };
 
-type Spy = SpyFields & { and: Strategy } & ((...args: unknown[]) => unknown);
-
-type CopyResult = (result: unknown) => unknown;
+type JasmineSpy = SpyFields & { and: Strategy } & ((...args: unknown[]) => unknown);
 
 /** A spy with no calls that answers as `original` does, once `copyStrategies` has been called. */
 export function blankSpyLike(original: SpyFields): SpyFields {
   const { identity, originalFn } = original.and;
-  return jasmine.createSpy(identity, originalFn) as unknown as Spy;
+  return jasmine.createSpy(identity, originalFn) as unknown as JasmineSpy;
 }
 
 export function copyStrategies(from: SpyFields, to: SpyFields, copyResult: CopyResult): void {
-  const [original, copy] = [from as Spy, to as Spy];
+  const [original, copy] = [from as JasmineSpy, to as JasmineSpy];
   copyPlan(original.and, copy.and, copyResult);
 
   // Jasmine cannot list a spy's `withArgs` strategies, so each is copied when a call first needs it.
@@ -26,7 +26,7 @@ export function copyStrategies(from: SpyFields, to: SpyFields, copyResult: CopyR
   const copyOf = (strategy: Strategy): Strategy => {
     let known = copies.get(strategy);
     if (!known) {
-      known = (blankSpyLike(original) as Spy).and;
+      known = (blankSpyLike(original) as JasmineSpy).and;
       copyPlan(strategy, known, copyResult);
       copies.set(strategy, known);
     }
@@ -65,7 +65,7 @@ function copyPlan(from: Strategy, to: Strategy, copyResult: CopyResult): void {
 }
 
 /** The strategy that a call would run. It is not run, and the call is not recorded. */
-function strategyFor(spy: Spy, args: unknown[]): Strategy {
+function strategyFor(spy: JasmineSpy, args: unknown[]): Strategy {
   try {
     return intercept(prototypeOf(spy.and), 'exec', () => spy(...args)).receiver as Strategy;
   } finally {
@@ -75,24 +75,4 @@ function strategyFor(spy: Spy, args: unknown[]): Strategy {
 
 function prototypeOf(strategy: Strategy): Strategy {
   return Object.getPrototypeOf(strategy) as Strategy;
-}
-
-interface Intercepted {
-  receiver: unknown;
-  args: unknown[];
-}
-
-/** Runs `action` with one method swapped out, and returns the call that the method would have got. */
-function intercept(owner: object, method: string, action: () => unknown): Intercepted {
-  const real: unknown = Reflect.get(owner, method);
-  let call: Intercepted = { receiver: undefined, args: [] };
-  Reflect.set(owner, method, function (this: unknown, ...args: unknown[]) {
-    call = { receiver: this, args };
-  });
-  try {
-    action();
-  } finally {
-    Reflect.set(owner, method, real);
-  }
-  return call;
 }

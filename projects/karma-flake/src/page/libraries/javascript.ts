@@ -24,3 +24,23 @@ export function hashOf(text: string, start: number = 0): number {
   for (let at = 0; at < text.length; at++) hash = (Math.imul(hash, 31) + text.charCodeAt(at)) | 0;
   return hash;
 }
+
+interface Intercepted {
+  receiver: unknown;
+  args: unknown[];
+}
+
+/** Runs `action` with one method swapped out, and returns the call that the method would have got. */
+export function intercept(owner: object, method: string, action: () => unknown): Intercepted {
+  const real: unknown = Reflect.get(owner, method);
+  let call: Intercepted = { receiver: undefined, args: [] };
+  Reflect.set(owner, method, function (this: unknown, ...args: unknown[]) {
+    call = { receiver: this, args };
+  });
+  try {
+    action();
+  } finally {
+    Reflect.set(owner, method, real);
+  }
+  return call;
+}

@@ -1,7 +1,7 @@
 import { isSecret, MASK } from '../../model/secrets';
 import { ABSENT, describeChange, describeInDetail } from '../core/describe';
 import { unproxied } from '../core/proxies';
-import { isSpy } from '../libraries/jasmine-spies';
+import { isSpy, libraryOf } from '../libraries/spies';
 import { isReference } from '../libraries/javascript';
 import { CALLS, isLongerList, ITEMS, STRATEGY, type Key } from './facets';
 import { withoutWrapper } from './provider-roots';
@@ -65,8 +65,8 @@ function isLongerCopy(from: unknown, to: unknown): boolean {
   );
 }
 
-/** Whether `spyOn` ran before the first reading, and Jasmine has now put the original back. */
+/** Whether `spyOn` ran before the first reading, and the framework has now put the original back. */
 export function isSpyRemoval({ watched }: Visit, key: Key): boolean {
   const [first, now] = [unproxied(valueIn(watched.first, key)), valueIn(watched.last, key)];
-  return isSpy(first) && (now === ABSENT || now === first.and.originalFn);
+  return isSpy(first) && (now === ABSENT || libraryOf(first).isRemoved(first, now));
 }

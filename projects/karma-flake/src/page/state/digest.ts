@@ -1,5 +1,5 @@
 import { ABSENT, className } from '../core/describe';
-import { fixedResultOf, type SpyPlan } from '../libraries/jasmine-spies';
+import { fixedResultOf, type SpyPlan } from '../libraries/spies';
 import { hashOf, idOf, isReference } from '../libraries/javascript';
 import { RETURNED, SOURCE, STRATEGY, type Key } from './facets';
 import { withoutWrapper } from './provider-roots';

@@ -1,4 +1,4 @@
-import { describeStrategy, type SpyFields } from '../libraries/jasmine-spies';
+import { describeStrategy, libraryOf, type Spy, type SpyPlan } from '../libraries/spies';
 import type { SubjectFields } from '../libraries/rxjs';
 import { describe, describeEntry, describeList } from '../core/describe';
 import { sourceNodeOf, type WritableSignalLike } from '../libraries/angular';
@@ -147,18 +147,18 @@ export const CALLS: Facet = {
   isSideEffect: true,
   extendsOldValue: (before: List, after: List) => before.length === 0 || before[0] === after[0],
   describe: ([, amount = 0]: number[]) => `${amount} call${amount === 1 ? '' : 's'}`,
-  restore: (spy: SpyFields, counted: number[]) => {
-    const calls = (countedCalls.get(counted) ?? spy.calls.all()).slice(0, counted[1] ?? 0);
-    spy.calls.all().length = 0;
-    for (const call of calls) spy.calls.all().push(call);
+  restore: (spy: Spy, counted: number[]) => {
+    const library = libraryOf(spy);
+    const calls = countedCalls.get(counted) ?? library.callsOf(spy);
+    library.setCalls(spy, calls.slice(0, counted[1] ?? 0));
   },
 };
 
 export const STRATEGY: Facet = {
   label: ' (strategy)',
-  describe: (plan: SpyFields['and']['plan']) => describeStrategy(plan, describe),
-  restore: (spy: SpyFields, plan: SpyFields['and']['plan']) => (spy.and.plan = plan),
+  describe: (plan: SpyPlan) => describeStrategy(plan, describe),
+  restore: (spy: Spy, plan: SpyPlan) => libraryOf(spy).setPlan(spy, plan),
 };
 
-/** What `and.returnValue()` was given. It is followed; a new one shows as a new strategy. */
+/** What a spy was given to return. It is followed; a new one shows as a new strategy. */
 export const RETURNED: Facet = { label: '()', describe: (value: unknown) => describe(value) };

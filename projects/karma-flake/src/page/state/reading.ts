@@ -7,7 +7,7 @@ import {
   isSignal,
   sourceNodeOf,
 } from '../libraries/angular';
-import { fixedResultOf, isSpy, type SpyFields } from '../libraries/jasmine-spies';
+import { fixedResultOf, isSpy, libraryOf, type Spy } from '../libraries/spies';
 import { momentKeys } from '../libraries/moment';
 import { isMemoizedSelector } from '../libraries/ngrx';
 import { isObservable, isRxjsBookkeeping, isSubject } from '../libraries/rxjs';
@@ -240,14 +240,16 @@ function chooseFunctionReader(value: object): FunctionReader {
   };
 }
 
-function readSpy({ calls, and }: SpyFields, last: Reading): Reading {
-  const made = calls.all();
+function readSpy(spy: Spy, last: Reading): Reading {
+  const library = libraryOf(spy);
+  const made = library.callsOf(spy);
+  const plan = library.planOf(spy);
   const first = made[0];
   const counted = first ? [idOf(first), made.length] : NONE;
-  if (last[3] === and.plan && sameItems(counted, last[1] as unknown[])) return last;
+  if (last[3] === plan && sameItems(counted, last[1] as unknown[])) return last;
   if (first) facets.countedCalls.set(counted, made);
-  const returned = and.isConfigured() ? fixedResultOf(and.plan)?.value : undefined;
-  return [facets.CALLS, counted, facets.STRATEGY, and.plan, facets.RETURNED, returned];
+  const returned = fixedResultOf(plan)?.value;
+  return [facets.CALLS, counted, facets.STRATEGY, plan, facets.RETURNED, returned];
 }
 
 function readItems(list: unknown[], last: Reading): Reading {

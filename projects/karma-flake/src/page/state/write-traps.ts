@@ -1,4 +1,4 @@
-import { isSpy } from '../libraries/jasmine-spies';
+import { isSpy, libraryOf } from '../libraries/spies';
 import { ABSENT } from '../core/describe';
 import { captureStack } from '../core/stack';
 import { onCall } from '../core/wrap';
@@ -41,9 +41,11 @@ function trapWrites(target: object, key: Key): void {
   if (typeof key === 'string') return trapProperty(target, key, record);
   if (known.has(key)) return;
   known.set(key, undefined);
-  if (isSpy(target) && key === STRATEGY) trapProperty(target.and, 'plan', record);
-  else if (isSpy(target) && key === CALLS) onCall(target.calls, ['track'], record);
-  else onCall(target, key.writers ?? [], record);
+  if (!isSpy(target) || (key !== STRATEGY && key !== CALLS))
+    return onCall(target, key.writers ?? [], record);
+  const writers = libraryOf(target)[key === STRATEGY ? 'planWriters' : 'callWriters'](target);
+  if ('property' in writers) trapProperty(writers.owner, writers.property, record);
+  else onCall(writers.owner, writers.methods, record);
 }
 
 function trapProperty(target: object, key: string, record: () => void): void {

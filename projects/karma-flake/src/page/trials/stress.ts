@@ -1,4 +1,4 @@
-import { addLastingReporter } from '../libraries/jasmine-env';
+import type { Detector } from '../core/detector';
 import { inFakeAsync } from '../libraries/zone';
 import type { Stress } from '../../model/stress';
 
@@ -6,39 +6,42 @@ const MIN_LAG_MS = 30;
 const MAX_LAG_MS = 60;
 const LOAD_TO_FIRST_SPEC_MS = 60_000;
 
-/** Call before Jasmine loads. Time zones and CPU throttling are set from outside the page. */
-export function applyStress({ kind, value }: Stress): void {
-  if (kind === 'timers') delayTimersAndFrames(value);
-  if (kind === 'random') seedMathRandom(value);
-  if (kind === 'date') moveClock(value);
+/** Call before the spec files load. Time zones and CPU throttling are set from outside the page. */
+export function applyStress({ kind, value }: Stress): Detector | undefined {
+  if (kind === 'timers') return delayTimersAndFrames(value);
+  if (kind === 'random') return seedMathRandom(value);
+  return kind === 'date' ? moveClock(value) : undefined;
 }
 
 /** Each spec draws from its own sequence, so it gets the same numbers alone as in the suite. */
-function seedMathRandom(seed: string): void {
+function seedMathRandom(seed: string): Detector {
   let next = randomSequence(seed);
   Math.random = () => next();
-  reportTo({ specStarted: ({ fullName }) => void (next = randomSequence(seed + fullName)) });
+  return {
+    beforeNode: ({ isSpec, fullName }) => void (isSpec && (next = randomSequence(seed + fullName))),
+  };
 }
 
 /** One lag for all of a spec's timers keeps the firing order that browsers guarantee. */
-function delayTimersAndFrames(seed: string): void {
+function delayTimersAndFrames(seed: string): Detector {
   let timerLag = 0;
   let frameLag = 0;
-  reportTo({
-    specStarted({ fullName }) {
-      const next = randomSequence(seed + fullName);
-      const lag = (): number => Math.round(MIN_LAG_MS + next() * (MAX_LAG_MS - MIN_LAG_MS));
-      timerLag = lag();
-      frameLag = timerLag + lag();
-    },
-    specDone: () => void (timerLag = frameLag = 0),
-  });
   for (const name of ['setTimeout', 'setInterval']) {
     intercept(name, (start, [handler, delay, ...rest]) =>
       start(handler, inFakeAsync() ? delay : Math.max(Number(delay) || 0, 0) + timerLag, ...rest),
     );
   }
   delayFrames(() => frameLag);
+  return {
+    beforeNode({ isSpec, fullName }): undefined {
+      if (!isSpec) return;
+      const next = randomSequence(seed + fullName);
+      const lag = (): number => Math.round(MIN_LAG_MS + next() * (MAX_LAG_MS - MIN_LAG_MS));
+      timerLag = lag();
+      frameLag = timerLag + lag();
+    },
+    specJudged: () => void (timerLag = frameLag = 0),
+  };
 }
 
 function delayFrames(lag: () => number): void {
@@ -59,11 +62,10 @@ function delayFrames(lag: () => number): void {
 }
 
 /** Files load at `start` and specs run a minute later, so midnight can fall between the two. */
-function moveClock(start: string): void {
+function moveClock(start: string): Detector {
   const RealDate = Date;
   const realNow = Date.now;
   let offset = new RealDate(start).getTime() - realNow();
-  reportTo({ jasmineStarted: () => void (offset += LOAD_TO_FIRST_SPEC_MS) });
 
   const now = (): number => realNow() + offset;
   const MovedDate = new Proxy(RealDate, {
@@ -80,6 +82,7 @@ function moveClock(start: string): void {
     get: () => current,
     set: (value: DateConstructor) => (current = value === RealDate ? MovedDate : value),
   });
+  return { runStarting: () => void (offset += LOAD_TO_FIRST_SPEC_MS) };
 }
 
 type GlobalFunction = (...args: unknown[]) => unknown;
@@ -93,16 +96,6 @@ function intercept(
   globals[name] = new Proxy(globals[name] as GlobalFunction, {
     apply: (original, _self, args) => around(original.bind(window), args),
   });
-}
-
-/** Adds the reporter as soon as a script has defined Jasmine. */
-function reportTo(reporter: jasmine.CustomReporter): void {
-  const onScriptLoad = (): void => {
-    if (typeof jasmine === 'undefined') return;
-    document.removeEventListener('load', onScriptLoad, true);
-    addLastingReporter(reporter);
-  };
-  document.addEventListener('load', onScriptLoad, true);
 }
 
 /** Numbers in [0, 1): a counter that starts at the seed's hash, put through an integer mixer. */

@@ -9,6 +9,7 @@ export class Databases {
   private readonly made = new Map<string, string>();
 
   constructor() {
+    if (typeof IDBFactory === 'undefined') return;
     afterCall(IDBFactory.prototype, ['open'], (_args, _factory, request: IDBOpenDBRequest) => {
       const stack = captureStack();
       listen(request, 'upgradeneeded', (event) => {

@@ -1,16 +1,15 @@
-import type { StartResponse } from '../../model/messages';
+import type { SpecResult, StartResponse } from '../../model/messages';
 import type { NodeIndex } from '../../model/observations';
 import type { Examination, Runtime, SeenChange, SeenWrite } from '../../model/variables';
 import type { Detector, Page } from '../core/detector';
 import type { Owner, Step } from '../core/owner';
 import { captureStack } from '../core/stack';
-import { karmaContext } from '../libraries/karma';
 import type { TestBedFields } from '../libraries/test-bed';
 import { Databases } from './databases';
 import { forgetSkippedFreezes, skipFreezesOf } from './freezing';
 import { InPageSearch } from './in-page-search';
-import { contextAsVariable, jasmineSettings, variableRoots } from './roots';
-import { VariableSnapshot, type Undoable } from './variable-snapshot';
+import { contextAsVariable, settingRoots, variableRoots } from './roots';
+import { VariableSnapshot, type SnapshotRoot, type Undoable } from './variable-snapshot';
 import { TestBedHooks } from './test-bed-hooks';
 import { ValueReader } from './values';
 import { BrowserObjects } from './browser-objects';
@@ -34,14 +33,17 @@ interface NotedChange {
 export class Examiner implements Detector {
   private plan: Examination<NodeIndex> | undefined;
   private examined: Owner[] = [];
-  /** Set while other specs run. */
-  private snapshot: VariableSnapshot | undefined;
+  private last: NodeIndex | undefined;
+  /** Empty unless other specs run. Each further one has the variables of files that loaded since. */
+  private snapshots: VariableSnapshot[] = [];
+  private savedVariables = 0;
+  private hasLoadedFile = false;
   private search: InPageSearch | undefined;
   private readonly changes = new Map<string, NotedChange>();
   private readonly writes = new Map<string, SeenWrite>();
   private hasSpecEnded = false;
   private hasReported = false;
-  private readonly settings = jasmineSettings();
+  private readonly settings: SnapshotRoot[];
   private readonly databases = new Databases();
   private readonly testBedHooks: TestBedHooks;
   private browserObjects: BrowserObjects | undefined;
@@ -50,27 +52,21 @@ export class Examiner implements Detector {
     private readonly page: Page,
     private readonly runtime: Runtime,
   ) {
+    this.settings = settingRoots(page.framework.settings());
     this.testBedHooks = new TestBedHooks(page);
   }
 
-  async prepare({ examine }: StartResponse): Promise<void> {
+  async prepare({ examine, last }: StartResponse): Promise<void> {
     if (!examine) return;
+    const isFirst = !this.plan;
     const { undo = [], specs } = (this.plan = examine);
-    const { tree, link } = this.page;
-    this.examined = [...tree.nodes.values()].filter(({ index }) => specs.includes(index));
+    this.last = last;
+    this.examined = specs.flatMap((index) => this.page.tree.owners[index] ?? []);
     this.testBedHooks.moveHooks(undo);
-    if (examine.reach === 'libraries') this.browserObjects = new BrowserObjects(undo);
-    skipFreezesOf(
-      (object) => this.snapshot?.freezesOf(object).some((id) => undo.includes(id)) ?? false,
-    );
-    // Unlike a detector, a reporter can make Jasmine wait.
-    const onStart = ({ id }: { id: string }): Promise<void> =>
-      this.beforeNode(tree.ownerOf(id)).catch((error: unknown) =>
-        link.note({ about: 'fault', part: 'variables', error: String(error) }),
-      );
-    const specDone = ({ id, status }: jasmine.SpecResult): void =>
-      link.guard('variables', () => this.afterSpec(tree.ownerOf(id), status === 'passed'));
-    jasmine.getEnv().addReporter({ suiteStarted: onStart, specStarted: onStart, specDone });
+    if (examine.reach === 'libraries') this.browserObjects ??= new BrowserObjects(undo);
+    const isUndone = (object: object): boolean =>
+      this.snapshots.some((each) => each.freezesOf(object).some((id) => undo.includes(id)));
+    if (isFirst) skipFreezesOf(isUndone);
   }
 
   testBedFound(testBed: TestBedFields): void {
@@ -78,69 +74,81 @@ export class Examiner implements Detector {
   }
 
   stepStarting({ owner, phase, context }: Step): void {
-    this.runtime.isOpen = phase === 'beforeAll';
+    this.runtime.isOpen = phase === 'beforeAll' || phase === 'load';
+    this.hasLoadedFile ||= phase === 'load';
     // Each spec gets a copy of this object, and so shares what it holds.
-    if (phase === 'beforeAll') this.runtime.variables.push(contextAsVariable(context));
+    if (phase === 'beforeAll' && context) this.runtime.variables.push(contextAsVariable(context));
     if (phase === 'body' && this.examined.includes(owner)) this.report();
   }
 
-  private afterSpec(spec: Owner | undefined, hasPassed: boolean): void {
+  specJudged(spec: Owner, status: SpecResult['status']): void {
     this.hasSpecEnded = true;
     // Its set-up may have failed, and then its body never began.
-    if (spec && this.examined.includes(spec)) this.report();
+    if (this.examined.includes(spec)) this.report();
     // A value that the spec's own hooks replace seldom matters, and each change costs runs.
     const changes = (): Undoable[] =>
       [...this.changes.values()]
         .filter(({ change, isOverwritten }) => change.stillHolds && !isOverwritten)
         .map(({ change }) => change);
-    if (this.search?.hasNext(hasPassed, changes) !== false) return;
+    if (this.search?.hasNext(status === 'passed', changes) !== false) return;
     this.search = undefined;
-    karmaContext().complete();
+    this.page.framework.endEarly();
   }
 
-  private async beforeNode(node: Owner | undefined): Promise<void> {
+  async beforeNode(node: Owner): Promise<void> {
     this.runtime.isOpen = false;
-    if (!node) return;
+    if (!this.plan) return;
     if (!this.examined.some((spec) => node.encloses(spec))) {
-      if (!this.snapshot) this.takeSnapshot();
+      this.takeSnapshot();
       return;
     }
     this.runtime.check = undefined;
-    const sources = this.snapshot ? [this.snapshot, this.databases, this.browserObjects] : [];
+    const sources =
+      this.snapshots.length > 0 ? [...this.snapshots, this.databases, this.browserObjects] : [];
     const left = sources.flatMap((each) => each?.changes() ?? []);
-    this.snapshot = undefined;
+    this.snapshots = [];
     forgetSkippedFreezes();
     if (!this.hasReported) this.note([...left, ...this.testBedHooks.changes(node)]);
     // Each examined spec starts with the changes undone, whatever the one before it did.
     if (this.hasSpecEnded) await this.undo();
     this.hasSpecEnded = false;
-    const { searchInPage, specs } = this.plan ?? {};
+    const { searchInPage } = this.plan;
     if (this.search) this.search.prepareNextRun();
-    else if (searchInPage && node.index === specs?.at(-1)) {
+    else if (searchInPage && node.index === this.last) {
       this.search = new InPageSearch(this.newSnapshot(), searchInPage, (needed) =>
         this.page.link.send({ type: 'searchedInPage', needed }),
       );
     }
   }
 
-  private newSnapshot(): VariableSnapshot {
+  /** Of the variables from this number on, or else of everything. */
+  private newSnapshot(first?: number): VariableSnapshot {
     const reach = this.plan?.reach ?? 'project';
-    const reader = new ValueReader(this.runtime, reach === 'libraries');
+    const { variables } = this.runtime;
+    const roots = variableRoots(variables, reach);
     return new VariableSnapshot(
-      [...variableRoots(this.runtime.variables, reach), ...this.settings],
-      reader,
+      first === undefined ? [...roots, ...this.settings] : roots.slice(first - variables.length),
+      new ValueReader(this.runtime, reach === 'libraries'),
     );
   }
 
   private takeSnapshot(): void {
     const { undo, keep } = this.plan ?? {};
-    const snapshot = (this.snapshot = this.newSnapshot());
-    this.databases.forget();
-    this.browserObjects?.save();
-    const watches = (undo ?? keep ?? []).slice(0, MAX_TRACED).flatMap((id) => {
-      const hasChanged = snapshot.watch(id);
-      return hasChanged ? { id, hasChanged } : [];
-    });
+    if (this.snapshots.length === 0) {
+      this.snapshots.push(this.newSnapshot());
+      this.databases.forget();
+      this.browserObjects?.save();
+    } else if (this.hasLoadedFile && this.runtime.variables.length > this.savedVariables) {
+      this.snapshots.push(this.newSnapshot(this.savedVariables));
+    } else return;
+    this.hasLoadedFile = false;
+    this.savedVariables = this.runtime.variables.length;
+    const watches = (undo ?? keep ?? []).slice(0, MAX_TRACED).flatMap((id) =>
+      this.snapshots.flatMap((snapshot) => {
+        const hasChanged = snapshot.watch(id);
+        return hasChanged ? { id, hasChanged } : [];
+      }),
+    );
     const check = (isByCaller: boolean): void => {
       // Reading a value may call the project's code, such as a class's `Symbol.iterator`.
       this.runtime.check = undefined;

@@ -1,39 +1,14 @@
-// Where a snapshot starts: the registered variables, Jasmine's settings, and libraries' globals.
+// Where a snapshot starts: the registered variables, the framework's settings, and libraries' globals.
 import type { Reach, RuntimeVariable } from '../../model/variables';
-import { onCall } from '../core/wrap';
 import { isReference } from '../libraries/javascript';
 import type { SnapshotRoot } from './variable-snapshot';
 
-const SETTINGS = [
-  'DEFAULT_TIMEOUT_INTERVAL',
-  'MAX_PRETTY_PRINT_ARRAY_LENGTH',
-  'MAX_PRETTY_PRINT_CHARS',
-  'MAX_PRETTY_PRINT_DEPTH',
-];
-const OPTIONS = ['failSpecWithNoExpectations', 'stopSpecOnExpectationFailure'] as const;
 const TEST_GLOBALS =
-  /^(__(karma|coverage|zone|jasmine)|jasmine|jsApiReporter$|webpackChunk|Zone$|ng$|ngDevMode$)/;
+  /^(__(karma|coverage|zone|jasmine|vitest)|jasmine|jsApiReporter$|webpackChunk|Zone$|ng$|ngDevMode$)/;
 
 const browserGlobals = new Set(Object.keys(window));
 
-/** Call before the spec files load, as they may change a setting that Jasmine does not show. */
-export function jasmineSettings(): SnapshotRoot[] {
-  const env = jasmine.getEnv();
-  let allowsRespy: unknown = false;
-  onCall(env, ['allowRespy'], ([allow]) => (allowsRespy = allow));
-  const settings: Omit<RuntimeVariable, 'place'>[] = [
-    { name: 'allowRespy', get: () => allowsRespy, set: (allow) => env.allowRespy(Boolean(allow)) },
-    ...SETTINGS.map((name) => ({
-      name,
-      get: () => Reflect.get(jasmine, name) as unknown,
-      set: (value: unknown) => Reflect.set(jasmine, name, value),
-    })),
-    ...OPTIONS.map((name) => ({
-      name,
-      get: () => env.configuration()[name],
-      set: (value: unknown) => env.configure({ [name]: value }),
-    })),
-  ];
+export function settingRoots(settings: Omit<RuntimeVariable, 'place'>[]): SnapshotRoot[] {
   return settings.map((each) => ({
     id: each.name,
     kind: 'setting',

@@ -22,7 +22,7 @@ export class Statements implements Detector {
   private readonly skipped: ReadonlySet<string>;
   private skips = 0;
   private pauses = 0;
-  /** Unset while the files load. */
+  /** Unset while the files load, if all do so before the first spec. */
   private examined: Owner[] | undefined;
   /** The statement of a spec file that began last. */
   private caller = '';
@@ -42,8 +42,7 @@ export class Statements implements Detector {
   }
 
   async prepare({ examine }: StartResponse): Promise<void> {
-    const nodes = [...this.page.tree.nodes.values()];
-    this.examined = nodes.filter(({ index }) => examine?.specs.includes(index));
+    this.examined = (examine?.specs ?? []).flatMap((index) => this.page.tree.owners[index] ?? []);
   }
 
   stepStarting(step: Step): void {
@@ -64,13 +63,15 @@ export class Statements implements Detector {
   }
 
   private isSwitchedOn(): boolean {
-    if (this.plan.atLoad || !this.examined) return Boolean(this.plan.atLoad) && !this.examined;
-    return this.isOthers(this.page.ownership.current());
+    const { ownership } = this.page;
+    if (!this.plan.atLoad) return this.examined !== undefined && this.isOthers(ownership.current());
+    const { phase, declaredIn } = ownership.step ?? {};
+    return !this.examined || (phase === 'load' && this.isOthers(declaredIn));
   }
 
   /** A hook that an examined spec has when it runs alone is not the others'. */
   private isOthers(owner: Owner | undefined): boolean {
-    return owner !== undefined && !this.examined?.some((spec) => owner.encloses(spec));
+    return owner?.isRoot === false && !this.examined?.some((spec) => owner.encloses(spec));
   }
 
   private runs(place: string, isInSpecFile: 1 | undefined): boolean {

@@ -26,7 +26,7 @@ export class TestBedHooks {
   private readonly uses = new Map<string, Use>();
   private testBed: TestBedFields | undefined;
 
-  constructor(private readonly page: Pick<Page, 'ownership' | 'tree'>) {}
+  constructor(private readonly page: Pick<Page, 'ownership' | 'tree' | 'framework'>) {}
 
   watch(testBed: TestBedFields): void {
     this.testBed = testBed;
@@ -44,11 +44,8 @@ export class TestBedHooks {
 
   /** What a `beforeAll` did cannot be put back later. So it runs as a `beforeEach` from the start. */
   moveHooks(undo: readonly string[]): void {
-    for (const [node, suite] of this.page.tree.suites()) {
-      // Jasmine keeps its `beforeEach` hooks with the last one first.
-      if (undo.includes(idOf('beforeAll', suite)))
-        node.beforeFns.push(...node.beforeAllFns.splice(0).reverse());
-    }
+    for (const suite of [this.page.tree.root, ...this.page.tree.owners])
+      if (undo.includes(idOf('beforeAll', suite))) this.page.framework.moveHooks(suite);
   }
 
   /** For a spec or a suite that is about to start. */

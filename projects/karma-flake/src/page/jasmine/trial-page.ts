@@ -2,19 +2,16 @@ import { executeTreeAsItStands } from '../libraries/jasmine';
 import type { KarmaContext } from '../libraries/karma';
 import type { PagePlan } from '../../model/messages';
 import type { SpecTree } from '../core/spec-tree';
-import { applyStress } from './stress';
+import type { JasmineTree } from './jasmine-tree';
 import type { NodeIndex } from '../../model/observations';
-import { REPEATS_MS } from '../../model/trial';
 
 // Taken now: a spec may leave a fake clock behind.
 const realSetTimeout = setTimeout.bind(window);
-const now = performance.now.bind(performance);
 
 /** Called before Jasmine loads. */
 export function prepareTrialPage(plan: PagePlan, karma: KarmaContext): void {
   // karma-jasmine throws when there are fewer specs than shards.
   if (!plan.shuffle) delete karma.config.totalShards;
-  if (plan.stress) applyStress(plan.stress);
   if ((plan.isReported && plan.watch) || plan.keepOpen) return;
   // Nobody reads this page's stacks, and source-map-support takes seconds to load the maps.
   Object.defineProperty(Error, 'prepareStackTrace', {
@@ -34,24 +31,15 @@ export function prepareJasmine(plan: PagePlan): void {
 export function followPlan(
   plan: PagePlan,
   order: readonly NodeIndex[],
-  karma: KarmaContext,
   tree: SpecTree,
+  nodes: JasmineTree,
 ): void {
-  const { shuffle, repeatLast, until, lingerMs } = plan;
+  const { shuffle, repeatLast, lingerMs } = plan;
   if (lingerMs > 0) afterAll((done) => void realSetTimeout(done, lingerMs), lingerMs + 5000);
   const env = jasmine.getEnv();
   // A culprit may fail too, and its victim must still run.
   if (!plan.isReported) env.configure({ stopOnSpecFailure: false });
   if (shuffle)
     return env.configure({ random: shuffle.seed !== null, seed: shuffle.seed ?? undefined });
-  tree.arrange(order, repeatLast);
-  if (!until && repeatLast === 0) return;
-  let firstEndedAt: number | undefined;
-  env.addReporter({
-    specDone: ({ id, status }) => {
-      if (tree.ownerOf(id)?.index !== order.at(-1)) return;
-      firstEndedAt ??= now();
-      if (until ? status === until : now() - firstEndedAt > REPEATS_MS) karma.complete();
-    },
-  });
+  nodes.arrange(tree, order, repeatLast);
 }

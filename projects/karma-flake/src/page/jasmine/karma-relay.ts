@@ -1,6 +1,7 @@
 import { RELOAD_ERROR, type KarmaContext } from '../libraries/karma';
 import type { PagePlan } from '../../model/messages';
-import type { Detectors, Page } from './detector';
+import type { Detectors, Page } from '../core/detector';
+import type { JasmineTree } from './jasmine-tree';
 
 /**
  * Karma ends a run at its first error, so the page sends its events before it passes an error on.
@@ -10,9 +11,10 @@ export function relayToServer(
   karma: KarmaContext,
   page: Page,
   detectors: Detectors,
+  nodes: JasmineTree,
   plan: PagePlan | undefined,
 ): void {
-  const { link, ownership, observations, tree } = page;
+  const { link, ownership, observations } = page;
   const isHidden = plan !== undefined || page.config.idle;
   const error = karma.error.bind(karma);
 
@@ -30,7 +32,7 @@ export function relayToServer(
 
   karma.info = () => undefined;
   karma.result = (result) => {
-    const spec = tree.ownerOf(result.id)?.index;
+    const spec = nodes.ownerOf(result.id)?.index;
     if (plan?.isReported && spec !== undefined) link.send({ type: 'karmaResult', spec, result });
   };
   karma.complete = (result) => {
