@@ -7,7 +7,7 @@ const SOURCE = 'projects/karma-flake/src';
 /** Each folder of the source imports only from the rows below its own. */
 const LAYERS = [
   ['cli', 'schematics'],
-  ['karma'],
+  ['karma', 'vitest'],
   ['run'],
   ['fix'],
   ['hunt', 'report', 'store', 'workspace'],
@@ -57,6 +57,23 @@ export default tseslint.config(
     },
   },
   importRules,
+  {
+    // This part of vitest/ runs beside the specs, as page/ does.
+    files: [`${SOURCE}/vitest/worker/*.ts`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^\\.\\./\\.\\./(?!page/|model/)',
+              message: 'That code runs outside the worker.',
+            },
+          ],
+        },
+      ],
+    },
+  },
   {
     files: [
       'projects/karma-flake/test/**',

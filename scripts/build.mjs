@@ -27,6 +27,22 @@ const withOwnBuiltIns = {
 const bundles = [
   { entry: 'karma/index', ...forNode },
   { entry: 'karma/launcher/config', ...forNode, outfile: 'dist/karma/hunt-config.js' },
+  { entry: 'vitest/index', ...forNode },
+  { entry: 'vitest/launcher/config', ...forNode, outfile: 'dist/vitest/hunt.js' },
+  {
+    entry: 'vitest/launcher/config-entry',
+    ...forNode,
+    format: 'esm',
+    outfile: 'dist/vitest/hunt-config.mjs',
+  },
+  {
+    entry: 'vitest/worker/runner',
+    ...withOwnBuiltIns,
+    platform: 'node',
+    target: 'node20',
+    format: 'esm',
+    outfile: 'dist/vitest/worker.mjs',
+  },
   { entry: 'cli/main', ...forNode, banner: { js: '#!/usr/bin/env node' } },
   { entry: 'schematics/ng-add', ...forNode },
 
@@ -34,7 +50,7 @@ const bundles = [
   { entry: 'page/attach', ...forPage, outfile: 'dist/browser/attach.js' },
   { entry: 'page/trials/host', ...forPage, outfile: 'dist/browser/host.js' },
   { entry: 'page/trials/final-results', ...forPage, outfile: 'dist/browser/final-results.js' },
-  { entry: 'page/variables/runtime', ...forPage, outfile: 'dist/browser/runtime.js' },
+  { entry: 'page/variables/runtime-script', ...forPage, outfile: 'dist/browser/runtime.js' },
   { entry: 'testing/index', ...forSpecs, format: 'cjs' },
   { entry: 'testing/index', ...forSpecs, format: 'esm', outfile: 'dist/testing/index.mjs' },
   {

@@ -32,6 +32,7 @@ import {
   type Recording,
 } from './support/recording';
 import { filesOf, isWrittenSince } from './support/report-files';
+import { dialectsOf, RUNNERS } from './support/runners';
 import { budgetOption, EXIT, hangAfterOption, jobsOption, Session } from './support/session';
 import { hasInName } from '../findings/spec-names';
 
@@ -97,7 +98,7 @@ async function fix(
   try {
     for (const project of projects) {
       const { target, recorded, hints } = project;
-      const files = new EditedFiles(shadow);
+      const files = new EditedFiles(shadow, process.cwd(), () => RUNNERS[target.runner].dialect);
       const mender = new Mender(
         {
           files,
@@ -210,5 +211,8 @@ function saveHunt(
       workspace: shadow.originalOf(snapshot.workspace),
     });
   }
-  session.save(maskReport(withAdvice(report, process.cwd())), REPORT_FILE);
+  session.save(
+    maskReport(withAdvice(report, process.cwd(), undefined, dialectsOf(report))),
+    REPORT_FILE,
+  );
 }

@@ -30,6 +30,7 @@ import {
   Session,
   type ServedSuite,
 } from './support/session';
+import { dialectsOf } from './support/runners';
 import { NX_SINGLE_RUN } from '../workspace/nx';
 import { currentRevision } from '../workspace/revision';
 import type { Target } from '../workspace/targets';
@@ -202,7 +203,9 @@ function planHunt(
 
 function saveAndPrint(session: Session, triedAnOrder: boolean, missed: string[]): void {
   const { dir, progress, stopped, startedAt } = session;
-  const report = maskReport(withAdvice(session.report, process.cwd()));
+  const report = maskReport(
+    withAdvice(session.report, process.cwd(), undefined, dialectsOf(session.report)),
+  );
   // With nothing to say, the report that the hunt may have started from stays as it is.
   const file = shortPath(
     report.runs.length > 0 ? session.save(report, HUNT_FILE, REPORT_FILE) : join(dir, HUNT_FILE),

@@ -16,6 +16,7 @@ import { maskReport } from '../findings/mask-report';
 import { mergeReports } from '../findings/merge';
 import { overview } from '../report/overview';
 import { dirOption, filesOf, isWrittenSince, readNamedReports } from './support/report-files';
+import { dialectsOf } from './support/runners';
 import { currentReports } from '../run/latest-runs';
 import { mergeProjects, readReport, type StoredReport } from '../store/reports';
 
@@ -113,7 +114,10 @@ async function withMissingAdvice(report: Report): Promise<Report> {
   const findings = light
     .flatMap((run) => run.findings)
     .filter((each) => !filesOf([each], report).some(mayHaveChanged));
-  return { ...report, runs: withAdvice({ ...report, verdicts: [] }, process.cwd(), findings).runs };
+  return {
+    ...report,
+    runs: withAdvice({ ...report, verdicts: [] }, process.cwd(), findings, dialectsOf(report)).runs,
+  };
 }
 
 /** Tells whether a file may be other than it was in any of the runs. */

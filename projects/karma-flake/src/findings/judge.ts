@@ -28,7 +28,7 @@ export class Judge {
   private readonly maskAsStored = memoize(maskFingerprint);
 
   constructor(
-    private readonly settings: Pick<Settings, 'modes' | 'ignore'>,
+    private readonly settings: Pick<Settings, 'modes' | 'ignore' | 'dialect'>,
     private readonly build: Build,
     private readonly catalogue: Catalogue,
   ) {}
@@ -107,6 +107,7 @@ export class Judge {
     const subject = this.mask(subjectOf(observation, origin));
     const detail = observation.detail && this.mask(observation.detail);
     const { kind, change } = observation;
+    const usualFix = this.catalogue.spec(observation.owner) ? fixFor : fixForSuite;
     const masked = change && { from: this.mask(change.from), to: this.mask(change.to) };
     return {
       kind,
@@ -126,7 +127,7 @@ export class Judge {
       change: masked,
       site: site && locationOf(site),
       call: call && locationOf(call),
-      fix: (this.catalogue.spec(observation.owner) ? fixFor : fixForSuite)(observation, origin),
+      fix: this.settings.dialect?.advice[observation.kind] ?? usualFix(observation, origin),
     };
   }
 }

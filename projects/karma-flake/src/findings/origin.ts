@@ -8,7 +8,7 @@ import type { Observation } from '../model/observations';
 const STACK_FRAMES = 12;
 /** RxJS's own frames are the first in the stack of its timeout. */
 const RETHROW_FRAMES = 12;
-const TEST_RUNNER = /^(karma|jasmine|zone\.js$)/;
+const TEST_RUNNER = /^(karma|jasmine|@?vitest|zone\.js$)/;
 
 /** Who started a piece of work, read from its stack. */
 export interface Origin {

@@ -3,6 +3,7 @@ import { attempt, compact, groupBy, isError, uniqBy } from 'lodash';
 import { storedFingerprint } from '../findings/fingerprint';
 import { unfoldFindings } from '../findings/fold';
 import { isHidden } from '../findings/ranking';
+import type { Dialect } from '../model/dialect';
 import type { Finding, Report, Verdict } from '../model/report';
 import { maskSecrets } from '../model/secrets';
 import { keyOfEdit, type Edit, type Remedy } from './edits/edit';
@@ -15,10 +16,15 @@ import { Remedies } from './remedies';
  * Makes the fixes of the verdicts and the findings specific to the user's source. Where that cannot
  * be read, they stay as they are. Each file takes time to parse, so `only` can name the findings.
  */
-export function withAdvice(report: Report, folder: string, only?: readonly Finding[]): Report {
+export function withAdvice(
+  report: Report,
+  folder: string,
+  only?: readonly Finding[],
+  dialectOf?: (file: string) => Dialect,
+): Report {
   if (only?.length === 0 && report.verdicts.length === 0) return report;
   const wanted = only && new Set(only.map(keyOf));
-  const remedies = new Remedies(report.specs, new ProjectFiles(folder).source);
+  const remedies = new Remedies(report.specs, new ProjectFiles(folder, dialectOf).source);
   const findings = unfoldFindings(report.runs.flatMap((run) => run.findings));
   const advise = (finding: Finding): Finding => {
     if (isHidden(finding) || wanted?.has(keyOf(finding)) === false) return finding;
@@ -37,7 +43,9 @@ export function withAdvice(report: Report, folder: string, only?: readonly Findi
     );
     const edits = compact(treatments.map(likeliestEdit));
     const [late] = proofs ? [] : treatments;
-    const fix = late?.proofs[0] && withFix(late.proofs[0], late).fix;
+    const fix = late?.proofs[0]
+      ? withFix(late.proofs[0], late).fix
+      : verdict.files && late && (likeliestEdit(late)?.advice ?? late.advice);
     return { ...verdict, proofs, fix, patch: patchOf(uniqBy(edits, keyOfEdit)) || undefined };
   };
   return {

@@ -9,7 +9,7 @@ import { undoAssignment } from './edits/assignment';
 import { borrowedCleanUps } from './edits/borrowed';
 import { asGuess, keyOfEdit, type Edit, type Remedy } from './edits/edit';
 import { endInstances, tearDownTestBed } from './edits/endings';
-import { moveIntoHooks } from './edits/load-time';
+import { importModule, moveIntoHooks } from './edits/load-time';
 import * as work from './edits/own-work';
 import * as page from './edits/page-state';
 import { keepsTheRules } from './edits/rules';
@@ -17,7 +17,7 @@ import { LeakAtVictim, LeakInFile, type LocatedSpec } from './edits/leak-in-file
 import { giveSetUp, storeFor } from './edits/set-up';
 import { mendSharedObject } from './edits/shared-object';
 import { useTestBedForEach } from './edits/test-bed';
-import { exportedResets, reversedCalls } from './edits/undoing-calls';
+import { exportedResets, frameworksWayBack, reversedCalls } from './edits/undoing-calls';
 import { findAll, isCallTo } from './source/expressions';
 import { describesAround, specAt } from './source/jasmine-calls';
 import type { SourceFile, SourceReader } from './source/source-file';
@@ -58,7 +58,10 @@ export class Remedies {
     const [nearest] = leak.afterHook === 'afterEach' ? describesAround(leak.spec) : [];
     const narrow =
       nearest && nearest !== leak.describe ? this.remedyAt(leak.in(nearest)).edits : [];
-    return { edits: uniqBy([...edits, ...narrow], keyOfEdit).filter(canImport), advice };
+    return {
+      edits: uniqBy([...frameworksWayBack(leak), ...edits, ...narrow], keyOfEdit).filter(canImport),
+      advice,
+    };
   }
 
   /** A victim needs a cure for each proof. A brittle spec needs all its set-up at once. */
@@ -68,6 +71,11 @@ export class Remedies {
     stored: Audit['stored'] = {},
   ): Treatment[] {
     const { spec, culprits, aborts } = verdict;
+    if (verdict.verdict === 'brittle' && verdict.files) {
+      const { source } = this.locate(spec) ?? {};
+      const edits = source ? this.usable(importModule(source, verdict.lines ?? [])) : [];
+      return [{ edits, advice: "have the spec's own file load what it needs", proofs: [] }];
+    }
     // What has been thrown cannot be undone, so it is never proven.
     const owners = aborts ? [spec, ...culprits] : culprits;
     const late = findings
@@ -152,6 +160,7 @@ export class Remedies {
       );
     const edits = [
       ...(leak.finding.subject ? [] : undoAssignment(leak)),
+      ...frameworksWayBack(leak),
       ...tearDownTestBed(leak),
       ...reversedCalls(leak),
       ...endInstances(leak, this.read),

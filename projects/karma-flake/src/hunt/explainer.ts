@@ -2,10 +2,11 @@ import { groupBy, intersection, memoize, minBy, reject, times } from 'lodash';
 import { orderUpTo } from '../findings/failures';
 import { isFinal, type Emit } from '../model/hunt';
 import { BulkSearch } from './bulk';
-import { confirm, groupByCulprits, repeatsFor } from './confirm';
+import { confirm, groupByCulprits, repeatsFor, type CulpritGroup } from './confirm';
 import { explain, explainInOwnPages, type SearchContext } from './explain';
 import type { FailureSearch } from './failure-search';
 import { unlessItVaries } from './nondeterminism';
+import { blameFiles } from './proof/guilty-files';
 import { prove } from './proof/prove';
 import { waitForAll } from './trial-runner';
 
@@ -105,7 +106,11 @@ async function proveEach(searches: FailureSearch[]): Promise<void> {
     ({ verdict, stage }) => verdict.culprits.length > 0 && stage === 'searching',
   );
   for (const search of open) search.stage = 'examined';
-  await waitForAll(groupByCulprits(open).map((group) => prove(group)));
+  const proveGroup = async (group: CulpritGroup): Promise<void> => {
+    const [first, ...others] = await blameFiles(group);
+    if (first) await prove([first, ...others]);
+  };
+  await waitForAll(groupByCulprits(open).map(proveGroup));
 }
 
 /** Most culprits are neighbours of their victims, and the fewer those are, the shorter the search. */

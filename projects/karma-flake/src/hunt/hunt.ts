@@ -113,9 +113,9 @@ export class Hunt {
     if (first) await this.inSteps('stress', stress, (each) => this.tryStress(first, each), 1);
   }
 
-  /** For a run of this build that someone is waiting on. No whole order runs. */
-  async explainRun(run: Run, plan: SearchPlan): Promise<void> {
-    this.openSearches(plan, [run]);
+  /** For runs of this build that someone is waiting on. No whole order runs. */
+  async explainRuns(runs: Run[], plan: SearchPlan): Promise<void> {
+    this.openSearches(plan, runs);
     // A page with one file also shows whether it is the loading of another that breaks a spec.
     for (const search of this.searches.values())
       search.pages = this.suite.files.length > 1 ? 'own-files' : 'all-files';

@@ -1,16 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
-import { covers } from '../findings/fingerprint';
-import { examinedState } from '../findings/state-changes';
-import { MAX_TIMER_MS } from '../model/duration';
 import type { KarmaBrowser, KarmaSocket } from './karma-server';
-import { TRIAL_EVENT, type PageEvent, type PagePlan } from '../model/messages';
+import { TRIAL_EVENT, type PageEvent } from '../model/messages';
 import type { DeclaredSpec, FreshPages, Trial, TrialOutcome } from '../model/trial';
-import { PageLog, type PageRunner, type Undoes } from '../run/page-log';
+import type { PageLog, PageRunner, Undoes } from '../run/page-log';
+import { openTrial, silenceOf, trialRunOf, undoesOf } from '../run/page-trial';
 import type { Pages } from '../run/pages';
 import type { TrialOutput } from './final-results';
 import type { TrialFiles } from './serving/trial-files';
-import { auditInSource } from '../findings/assertions';
 
 /** A page that is only slow lets the host close it; one in an endless loop does not. */
 const CLOSE_MS = 5000;
@@ -57,17 +54,10 @@ export class BrowserTrials implements FreshPages, PageRunner {
   }
 
   async run(trial: Trial): Promise<TrialOutcome> {
-    const { undo = [] } = trial;
     // It takes seconds in a large project, in which the first trials of a search can run.
     if (!this.restart) this.pages.instrumented()?.prepare();
-    const undoes = (fingerprint: string): boolean => undo.some((each) => covers(each, fingerprint));
-    const { log } = await this.runPage(trial, undo.length > 0 ? undoes : undefined);
-    const build = trial.examine && this.pages.instrumented();
-    const catalogue = log.sources?.catalogue;
-    const examined = build && catalogue && examinedState(log.examined, build, catalogue);
-    const { audit: seen, sources } = log;
-    const audit = seen && sources && auditInSource(seen, sources.build, sources.catalogue);
-    return { run: { ...log.toRun(), browser: this.browser.name, examined, audit } };
+    const { log } = await this.runPage(trial, undoesOf(trial));
+    return { run: { ...trialRunOf(log, this.pages), browser: this.browser.name } };
   }
 
   /** What karma-jasmine has reported in trials since the last call. */
@@ -78,11 +68,9 @@ export class BrowserTrials implements FreshPages, PageRunner {
   }
 
   async runPage(given: Omit<Trial, 'undo'>, undoes?: Undoes): Promise<{ log: PageLog }> {
-    const trial = {
-      ...given,
-      watch: Boolean(given.watch || undoes || given.trace?.length),
-    };
-    const log = (this.latest = new PageLog(trial, undoes));
+    const page = `trial-${randomUUID()}`;
+    const { log, trial, plan } = openTrial(page, given, undoes);
+    this.latest = log;
     const hasHost = await this.awaitHost(this.restart ? START_MS : CLOSE_MS);
     if (log.isClosed) return { log };
     const socket = this.browser.activeSockets.at(-1);
@@ -93,23 +81,19 @@ export class BrowserTrials implements FreshPages, PageRunner {
       return { log };
     }
 
-    const page = `trial-${randomUUID()}`;
     const end = (reason: 'hang' | 'disconnect'): void => {
       log.close(reason);
       this.signals.emit('over');
     };
     const onDisconnect = (): void => end('disconnect');
-    const silenceMs = Math.min(
-      (trial.silenceMs ?? this.defaultSilenceMs) + (trial.lingerMs ?? 0),
-      MAX_TIMER_MS,
-    );
+    const silenceMs = silenceOf(trial, this.defaultSilenceMs);
     // A developer may sit at a breakpoint for as long as they like.
     const silence = setTimeout(() => trial.keepOpen || end('hang'), silenceMs);
     this.current = { page, log, silence };
     this.pages.open(page, log);
     this.files.start(this.browser.id, trial);
     socket.once('disconnect', onDisconnect);
-    socket.emit(TRIAL_EVENT, this.planOf(page, trial, undoes !== undefined));
+    socket.emit(TRIAL_EVENT, plan);
     await once(this.signals, 'over');
     clearTimeout(silence);
     socket.off('disconnect', onDisconnect);
@@ -131,27 +115,6 @@ export class BrowserTrials implements FreshPages, PageRunner {
   restartBrowser(): void {
     this.host = this.restart ? 'awaited' : 'lost';
     this.restart?.();
-  }
-
-  private planOf(page: string, trial: Trial, undo: boolean): PagePlan {
-    return {
-      page,
-      shuffle: Array.isArray(trial.order) ? undefined : trial.order,
-      repeatLast: trial.repeatLast ?? 0,
-      until: trial.until,
-      lingerMs: trial.lingerMs ?? 0,
-      dryRun: trial.dryRun ?? false,
-      watch: trial.watch ?? false,
-      undo,
-      trace: trial.trace ?? [],
-      switches: { skip: trial.examine?.skip, atLoad: trial.examine?.atLoad },
-      isolates: trial.examine?.isolate !== undefined,
-      audit: trial.audit,
-      variants: trial.variants ?? [],
-      stress: trial.stress,
-      isReported: trial.isReported ?? false,
-      keepOpen: trial.keepOpen ?? false,
-    };
   }
 
   private async closePage(socket: KarmaSocket): Promise<void> {

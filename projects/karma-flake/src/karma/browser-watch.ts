@@ -13,7 +13,7 @@ import { mayBeQuarantined } from '../findings/quarantine';
 import { finishRun, recordRun } from '../run/finish-run';
 import { failsUnwatched, reportedRun, withNote, type RunEnding } from '../run/judge-run';
 import { finalResults, type Withheld } from './final-results';
-import { untilInterrupted } from './interruption';
+import { untilInterrupted } from '../run/interruption';
 import { KarmaGate } from './karma-gate';
 import { PageLog } from '../run/page-log';
 import type { Pages } from '../run/pages';

@@ -11,7 +11,7 @@ import type { FlakeOptions } from '../model/options';
 import { createMiddleware } from './serving/middleware';
 import { setUpPage } from './page-setup';
 import { Plugin } from './plugin';
-import { readOptions } from './read-options';
+import { readOptions } from '../run/read-options';
 
 declare module 'karma' {
   interface ConfigOptions {

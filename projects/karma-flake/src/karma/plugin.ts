@@ -8,7 +8,7 @@ import {
   type RunResults,
 } from './karma-server';
 import { ExitCode } from './exit-code';
-import { wasInterrupted } from './interruption';
+import { wasInterrupted } from '../run/interruption';
 import type { PageInfo, PageMessage } from '../model/messages';
 import type { Settings } from '../model/options';
 import type { Driver } from '../model/trial';
@@ -49,7 +49,7 @@ export class Plugin {
     this.pages = new Pages(
       settings,
       () => new Build(new KarmaFiles(config, injector), folders),
-      (sources) => this.reporter.onSources(sources),
+      ({ catalogue, build }) => this.reporter.onSources(catalogue.specs, build),
     );
     this.trialFiles = new TrialFiles(config, folders.workspace, this.pages);
     // In watch mode the developer is about to change the code, and the next run would have to wait.

@@ -15,6 +15,7 @@ export const PLUMBING: ReadonlySet<string> = new Set([
   'tslib',
   'core-js',
   'bundler',
+  '@vitest/spy',
   '@babel/runtime',
 ]);
 

@@ -2,11 +2,11 @@ import { omit } from 'lodash';
 import type { Run, Verdict } from './report';
 import type { DeclaredSpec, Trial, TrialRun } from './trial';
 
-/** Holds the `KarmaSetup`, as JSON, for the Karma config that `hunt` and `replay` run with. */
+/** Holds the `RunnerSetup`, as JSON, for the config that `hunt` and `replay` run with. */
 export const SETUP_VARIABLE = 'KARMA_FLAKE_HUNT';
 
-export interface KarmaSetup {
-  /** The project's own Karma config, if it has one. */
+export interface RunnerSetup {
+  /** The project's own config, if it has one. */
   config?: string;
   /** Where the project's packages resolve from. */
   workspace: string;
@@ -15,12 +15,12 @@ export interface KarmaSetup {
   jobs?: number;
 }
 
-export type ToKarma = { type: 'trial'; id: number; trial: Trial } | { type: 'end' };
+export type ToRunner = { type: 'trial'; id: number; trial: Trial } | { type: 'end' };
 
-export type FromKarma =
+export type FromRunner =
   | { type: 'configured' }
-  /** `dir` is the output folder that the project's config asks for. */
-  | { type: 'ready'; devTools: boolean; jobs: number; dir?: string }
+  /** `dir` is the output folder that the project's config asks for, and `note` is for the user. */
+  | { type: 'ready'; devTools: boolean; jobs: number; dir?: string; note?: string }
   /** `specs` comes with the first outcome only. */
   | { type: 'outcome'; id: number; run: TrialRun; specs?: readonly DeclaredSpec[] }
   | { type: 'error'; message: string };

@@ -13,14 +13,18 @@ import type {
 import type { Examination, NeededChanges, SeenChange, SharedObject } from './variables';
 import type { Audit, AuditDepth, SeenAssertion } from './audit';
 
-/** Given to every page as `__karma__.config.flake`. */
-export interface PageConfig {
-  /** What Karma's own page looks for, and what a trial does if it watches at all. */
+/** What a page looks for, and how. */
+export interface WatchConfig {
   kinds: Kind[];
-  trialKinds: Kind[];
   cleanup: boolean;
   console: ConsoleMethod[];
   maxObjects: number;
+}
+
+/** Given to each of Karma's pages as `__karma__.config.flake`. */
+export interface PageConfig extends WatchConfig {
+  /** In place of `kinds`, for a trial that watches at all. */
+  trialKinds: Kind[];
   /** Where the plugin's middleware answers. */
   endpoint: string;
   /** A driver has taken over, and Karma's own page runs no spec. */
@@ -58,6 +62,8 @@ export interface Declaration {
   isSpec: boolean;
   /** A suite with a `beforeAll` or an `afterAll`. */
   isHooked?: boolean;
+  /** Set if the suite stands for a whole file, which loads in turn. It has no title then. */
+  file?: string;
   /** Of specs and of top-level suites. */
   stack?: string;
 }

@@ -1,3 +1,4 @@
+import type { Dialect } from './dialect';
 import type { Kind, Mode } from './kinds';
 
 /** Text matches as a part of the whole; a regular expression is tested against it. */
@@ -77,6 +78,8 @@ export interface Settings extends Required<Omit<FlakeOptions, 'mode' | 'seed'>> 
   seed: string | undefined;
   /** The folder that the command was started in. Paths in reports are relative to it. */
   root: string;
+  /** Unset for Jasmine's. */
+  dialect?: Dialect;
 }
 
 export const DEFAULT_DIR = '.karma-flake';

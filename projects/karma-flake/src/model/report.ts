@@ -124,6 +124,8 @@ const run = z.object({
   results: z.array(result).describe('In run order.'),
   findings: z.array(finding),
   browser: z.string().optional(),
+  runner: z.string().optional().describe('"Vitest". Unset for Karma.'),
+  worker: z.number().int().optional().describe("Numbers the workers of one of Vitest's runs."),
   timeZone: z.string().optional(),
   startedAt: z.string().optional(),
   shard: z.object({ index: z.number().int(), total: z.number().int() }).optional(),
@@ -190,7 +192,10 @@ const verdict = z.object({
   patch: z.string().optional().describe('The edit that "karma-flake fix" would try, as a diff.'),
   note: z.string().optional().describe('What kept the state from being seen.'),
   suspects: z.array(specId).optional().describe('Likely culprits that are not confirmed.'),
-  files: z.array(z.string()).optional().describe('Loading these spec files makes it fail.'),
+  files: z
+    .array(z.string())
+    .optional()
+    .describe('Loading these spec files makes it fail; for "brittle", pass.'),
   stress: z
     .array(rate.extend({ condition: z.string() }))
     .optional()
@@ -229,7 +234,7 @@ const coverage = z.object({
 export const reportSchema = z.object({
   version: z.literal(1),
   specs: z.record(specId, specInfo),
-  runs: z.array(run).describe('One per project, browser, shard or order tried.'),
+  runs: z.array(run).describe('One per project, browser, worker, shard or order tried.'),
   verdicts: z.array(verdict),
   coverage: z.array(coverage).optional().describe('Of the aimed orders, by project and shard.'),
   command: z.array(z.string()).optional().describe('The test command, word by word.'),

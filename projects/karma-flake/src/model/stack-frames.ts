@@ -14,7 +14,7 @@ export interface RawFrame {
 export function parseFrame(text: string): RawFrame | undefined {
   const [frame] = parse(text);
   if (!frame?.file?.includes('/') || frame.lineNumber === null) return undefined;
-  const path = frame.file.replace(/^https?:\/\/[^/]+|\?.*$/g, '');
+  const path = frame.file.replace(/^https?:\/\/[^/]+|^file:\/\/(\/(?=\w:))?|\?.*$/g, '');
   return { name: frame.methodName, path, line: frame.lineNumber, column: frame.column ?? 1 };
 }
 

@@ -7,7 +7,7 @@ import type { Audit, AuditDepth } from './audit';
 /** No further repeat of a spec in its page starts after this long. */
 export const REPEATS_MS = 3000;
 
-/** One experiment in a fresh page of the build that Karma already serves. */
+/** One experiment in a fresh page of the build that the runner already has. */
 export interface Trial {
   /**
    * Exactly these specs, or the whole suite as Jasmine orders it (a null seed is the declared
@@ -16,6 +16,8 @@ export interface Trial {
   order: SpecId[] | { seed: string | null };
   /** Spec files that the page does not load. */
   withoutFiles?: string[];
+  /** Of these specs only the files load. For a runner whose files load in turn. */
+  loadOnly?: SpecId[];
   /** Skip every hook and body: gives the specs, their order and which are skipped. */
   dryRun?: boolean;
   /** These specs run no body, `beforeEach` or `afterEach`; their suites' other hooks do run. */
@@ -62,6 +64,8 @@ export interface DeclaredSpec extends SpecInfo {
   suites: number[];
   /** For each of `suites`: its full name if it has a `beforeAll` or `afterAll`, otherwise ''. */
   hookedSuites?: string[];
+  /** Its file loads just before it runs, and not at all if the order has none of its specs. */
+  loadsInTurn?: boolean;
 }
 
 /** What karma-jasmine reports for one spec. */
@@ -85,7 +89,7 @@ export interface TrialOutcome {
   run: TrialRun;
 }
 
-/** Runs trials in one of Karma's browsers, one at a time. */
+/** Runs trials one at a time: in one of Karma's browsers, or in new workers of Vitest. */
 export interface FreshPages {
   /** In declared order. Known after the first page that ran, so the first trial needs a seed. */
   readonly specs: readonly DeclaredSpec[];

@@ -1,5 +1,5 @@
 import type { AuditDepth } from '../model/audit';
-import type { PageConfig, PagePlan, StartResponse } from '../model/messages';
+import type { WatchConfig, PagePlan, StartResponse } from '../model/messages';
 import { HOOKS_KEY, type PageHooks } from '../model/page-hooks';
 import { RUNTIME_KEY, type Runtime } from '../model/variables';
 import { Auditor } from './audit/auditor';
@@ -34,7 +34,7 @@ export class Watch {
   private readonly renewed = new RenewedVariables((name) => this.auditor?.audit.cutOff.push(name));
 
   constructor(
-    config: PageConfig,
+    config: WatchConfig,
     private readonly plan: PagePlan | undefined,
     link: Link,
     framework: TestFramework,

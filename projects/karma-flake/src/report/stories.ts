@@ -175,15 +175,16 @@ export function claimOf(story: Story, voice: Voice): string {
     suite === undefined
       ? culprits.map(nameOf).join(' together with ')
       : `a beforeAll or afterAll of ${voice.name(suite)}`;
+  const loaded = `${files.map(voice.name).join(' and ')} ${files.length > 1 ? 'are' : 'is'} loaded`;
   switch (answer) {
     case 'victim':
       return aborts
         ? `passes alone, but after ${who} it ${fails}`
         : `passes alone, and fails after ${who}`;
     case 'brittle':
-      return `${fails} alone, and passes after ${who}`;
+      return `${fails} alone, and passes ${files.length > 0 ? `once ${loaded}` : `after ${who}`}`;
     case 'load':
-      return `${fails} as soon as ${files.map(voice.name).join(' and ')} ${files.length > 1 ? 'are' : 'is'} loaded`;
+      return `${fails} as soon as ${loaded}`;
     case 'nondeterministic':
       if (stress) return `${fails} on another machine or at another time`;
       return rate
@@ -211,15 +212,17 @@ export function claimOf(story: Story, voice: Voice): string {
 export function evidenceRows(story: Story, report: Report, voice: Voice): StoryRow[] {
   const { answer, lead, proofs } = story;
   const { culprits, site, lines, stress = [], suspects = [], note } = lead;
-  const hasCulprit = answer === 'victim' || answer === 'brittle';
+  const hasCulprit = answer === 'victim' || (answer === 'brittle' && !lead.files);
   const culpritLines = uniq(culprits.map((id) => voice.place(lineOf(report, id, suiteOf(story)))));
   return compact([
     ...proofs.flatMap((proof) => stateRows(proof, answer, voice)),
     hasCulprit && proofs.length === 0 && { label: 'state', text: 'not found' },
-    ...(lines || proofs.some((proof) => proof.site) ? [] : compact(culpritLines)).map((text) => ({
-      label: culpritLabel(answer),
-      text,
-    })),
+    ...(lines || lead.files || proofs.some((proof) => proof.site) ? [] : compact(culpritLines)).map(
+      (text) => ({
+        label: culpritLabel(answer),
+        text,
+      }),
+    ),
     site && { label: 'started', text: voice.place(site) },
     proofs.length > 0 && { label: 'proof', text: proofText(story) },
     ...lineRows(story, voice),

@@ -15,12 +15,7 @@ import type { DeclaredSpec } from '../model/trial';
 import { baselineLines } from '../report/baseline-lines';
 import { overview, type Overview } from '../report/overview';
 import { firstFew, staleEntryLines } from '../report/retries';
-import {
-  findingsWithPrintedFix,
-  seedLine,
-  summaryLines,
-  type TerminalOptions,
-} from '../report/terminal';
+import { findingsWithPrintedFix, summaryLines, type TerminalOptions } from '../report/terminal';
 import { specInfos } from '../sources/catalogue';
 import { appendHistory, readHistory } from '../store/history';
 import { storedProjects } from '../store/reports';
@@ -31,7 +26,7 @@ import type { RunContext } from './run-context';
 const commandRuns = new CommandRuns(performance.timeOrigin);
 
 export interface Ending {
-  /** One for each browser. `hasStarted` is false if Jasmine never started there. */
+  /** One for each browser or worker. `hasStarted` is false if no spec ever started there. */
   finished: readonly {
     run: Run;
     specs: readonly DeclaredSpec[];
@@ -45,14 +40,16 @@ export interface Ending {
   argv: readonly string[];
   snapshot: SourceSnapshot | undefined;
   terminal: TerminalOptions;
+  /** Says how the order of these runs can be had again. */
+  orderLines(runs: readonly Run[]): string[];
 }
 
 export function conclude(ending: Ending, context: RunContext): void {
-  const { finished, command, terminal } = ending;
-  const { dir, root, history, showAll, isDeep } = context.settings;
+  const { finished, terminal } = ending;
+  const { dir, root, history, showAll, isDeep, dialect } = context.settings;
   const found = reportOf(ending, context);
   const advised = isDeep ? undefined : findingsWithPrintedFix(ownOverview(found), showAll);
-  const report = maskReport(withAdvice(found, root, advised));
+  const report = maskReport(withAdvice(found, root, advised, dialect && (() => dialect)));
   const started = report.runs.filter((_, index) => finished[index]?.hasStarted);
   orWarn(() => appendHistory(dir, { ...report, runs: started }, history));
   const stale = staleQuarantine(report, context);
@@ -64,7 +61,7 @@ export function conclude(ending: Ending, context: RunContext): void {
   const upkeep = [...baselineLines(report, fixed), ...firstFew(stale)];
   print([
     '',
-    ...started.map((run) => seedLine(run, command, terminal)),
+    ...ending.orderLines(started),
     ...summaryLines(ownOverview(report), { ...terminal, showAll, file, upkeep }),
   ]);
 }

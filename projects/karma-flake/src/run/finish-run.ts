@@ -1,14 +1,14 @@
 // What follows a run, step by step: settling, retries and explaining.
-import { clamp, difference, map, once } from 'lodash';
+import { map, once } from 'lodash';
 import { baselineMatcher } from '../findings/baseline';
 import { failuresOf } from '../findings/failures';
 import { mergeFindings } from '../findings/causes';
 import { quarantinedSpecs } from '../findings/quarantine';
 import { noteText } from '../findings/wording';
-import type { SpecId } from '../model/report';
+import type { Finding, SpecId } from '../model/report';
 import type { FreshPages } from '../model/trial';
 import { specInfos } from '../sources/catalogue';
-import { explainFailures } from './explanation';
+import { explainInTime, SHORTEST_MS } from './explanation';
 import {
   causesOf,
   failsInDoubt,
@@ -24,11 +24,6 @@ import { Reruns } from './reruns';
 import { Retries, type RunInFreshPage } from './retries';
 import type { RunContext } from './run-context';
 
-/** Unless the options give a time, a step may take as long as the run took, within these. */
-const SHORTEST_MS = 60_000;
-const LONGEST_EXPLANATION_MS = 180_000;
-/** Of the time for explaining, this share is kept for the report and the summary. */
-const CONCLUDING_SHARE = 0.05;
 const CUT_SHORT =
   "Settling was cut short, so some findings may still be in doubt. An option such as settle: '10m' gives it more time.";
 
@@ -132,26 +127,17 @@ async function retry(ending: StepResult, tools: StepTools): Promise<StepResult> 
 
 async function explain(ending: StepResult, tools: StepTools): Promise<StepResult> {
   const { log, context, runMs, interruption } = tools;
-  const { explain: time, watched, dir } = context.settings;
-  if (!time || watched.length === 0 || interruption.aborted) return ending;
-  const failed = difference(failedIn(ending), [...context.explained]);
-  if (failed.length === 0) return ending;
-  for (const spec of failed) context.explained.add(spec);
-
-  const limitMs = time === true ? clamp(runMs, SHORTEST_MS, LONGEST_EXPLANATION_MS) : time;
-  const deadline = Date.now() + limitMs * (1 - CONCLUDING_SHARE);
-  // The hunt shows its own progress.
-  const trials = tools.limited({ activity: undefined, deadline });
+  if (context.settings.watched.length === 0 || interruption.aborted) return ending;
   // The search wants every suspect, and writes its proofs into the findings that it is given.
-  const findings = ending.run.resumed ? structuredClone(ending.run.findings) : log.toRun().findings;
-  const verdicts = await trials.during(() =>
-    explainFailures(
-      { ...ending.run, findings },
-      { specs: log.specs, failed, limitMs, dir },
-      trials.run,
-    ),
+  const findings = (): Finding[] =>
+    ending.run.resumed ? structuredClone(ending.run.findings) : log.toRun().findings;
+  const explained = await explainInTime(
+    { runs: () => [{ ...ending.run, findings: findings() }], specs: log.specs, runMs },
+    failedIn(ending),
+    context,
+    tools.limited,
   );
-  return { ...ending, verdicts, deadline };
+  return { ...ending, ...explained };
 }
 
 function failedIn({ run, quarantined }: RunEnding): SpecId[] {

@@ -28,7 +28,7 @@ export class LimitedTrials implements PageRunner {
   private cutOff: (() => void) | undefined;
 
   constructor(
-    private readonly pages: FreshPages & PageRunner,
+    private readonly pages: Pick<FreshPages, 'run' | 'cancel'> & Partial<PageRunner>,
     private readonly limit: TrialLimit,
   ) {}
 
@@ -60,7 +60,7 @@ export class LimitedTrials implements PageRunner {
   }
 
   async runPage(trial: Omit<Trial, 'undo'>, undoes?: Undoes): Promise<{ log: PageLog }> {
-    const outcome = await this.inTime(() => this.pages.runPage(trial, undoes));
+    const outcome = await this.inTime(async () => this.pages.runPage?.(trial, undoes));
     if (outcome) return outcome;
     const log = new PageLog(trial);
     log.close('stopped');

@@ -12,6 +12,7 @@ import type {
 import type { Note } from '../model/observations';
 import type { Settings } from '../model/options';
 import type { SpecId } from '../model/report';
+import type { Trial } from '../model/trial';
 import type { Build } from '../sources/build';
 import type { Section } from '../sources/bundle';
 import { Catalogue } from '../sources/catalogue';
@@ -32,7 +33,7 @@ interface Known {
   sources: Promise<PageSources>;
 }
 
-/** The pages of one Karma run, and the answers to their requests. */
+/** The pages of one run, and the answers to their requests. */
 export class Pages {
   private readonly logs = new Map<string, PageLog>();
   private readonly known = new Map<string, Known>();
@@ -46,7 +47,7 @@ export class Pages {
     private readonly settings: Settings,
     private readonly newBuild: () => Build,
     /** Told whenever a page's specs and sources have been read. */
-    private readonly onSources: (sources: PageSources) => void,
+    private readonly onSources?: (sources: PageSources) => void,
   ) {}
 
   /** The files may have been built anew. */
@@ -106,28 +107,23 @@ export class Pages {
     if (!trial) return { testBed, ...(this.watchesModules ? usedExports() : NO_EXPORTS) };
 
     const { catalogue } = await known.sources;
-    const { isolate } = trial.examine ?? {};
-    const indexes = (ids: readonly SpecId[] = []): number[] =>
-      ids.flatMap((id) => catalogue.indexOf(id) ?? []);
-    return {
-      ...(trial.watch || trial.examine ? { testBed, ...usedExports() } : NO_EXPORTS),
-      order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
-      last: Array.isArray(trial.order) ? indexes(trial.order.slice(-1))[0] : undefined,
-      skipOwnCode: indexes(trial.skipOwnCode),
-      examine: trial.examine && {
-        ...trial.examine,
-        specs: indexes(trial.examine.specs),
-        isolate: isolate && {
-          ...isolate,
-          kept: indexes(isolate.kept),
-          undoAfter: indexes(isolate.undoAfter),
-        },
-      },
-      closely: trial.closely || (Array.isArray(trial.order) && trial.order.length <= FEW_SPECS),
-      questions: trial.questions?.flatMap((question) =>
-        indexes([question.spec]).map((spec) => ({ ...question, spec })),
-      ),
-    };
+    const exported = trial.watch || trial.examine ? { testBed, ...usedExports() } : NO_EXPORTS;
+    return { ...exported, ...inPageTerms(trial, catalogue) };
+  }
+
+  /** For a trial whose files load in turn. The answer covers all that it has declared so far. */
+  declareMore(log: PageLog, trial: Trial, declarations: Declaration[]): StartResponse {
+    if (!log.sources) {
+      const build = this.currentBuild();
+      const catalogue = new Catalogue([], build);
+      log.sources = { build, catalogue, judge: new Judge(this.settings, build, catalogue) };
+    }
+    log.sources.catalogue.add(declarations);
+    return { ...NO_EXPORTS, ...inPageTerms(trial, log.sources.catalogue) };
+  }
+
+  currentBuild(): Build {
+    return (this.build ??= this.newBuild());
   }
 
   /** Only for after a page with all files has started, since its scripts are the ones copied. */
@@ -163,7 +159,7 @@ export class Pages {
   }
 
   private async read(scripts: string[]): Promise<{ build: Build; graph: ModuleGraph }> {
-    const build = (this.build ??= this.newBuild());
+    const build = this.currentBuild();
     const graph = (this.graph ??= new ModuleGraph(build));
     await build.load(scripts);
     return { build, graph };
@@ -183,4 +179,29 @@ export class Pages {
     sources.then(this.onSources).catch(() => undefined);
     return { testBed: build.testBed, usedExports: once(() => graph.usedBy(declarations)), sources };
   }
+}
+
+/** What a trial asks, with the page's numbers for the specs. */
+function inPageTerms(trial: Trial, catalogue: Catalogue): Omit<StartResponse, 'exports' | 'files'> {
+  const { isolate } = trial.examine ?? {};
+  const indexes = (ids: readonly SpecId[] = []): number[] =>
+    ids.flatMap((id) => catalogue.indexOf(id) ?? []);
+  return {
+    order: Array.isArray(trial.order) ? indexes(trial.order) : undefined,
+    last: Array.isArray(trial.order) ? indexes(trial.order.slice(-1))[0] : undefined,
+    skipOwnCode: indexes(trial.skipOwnCode),
+    examine: trial.examine && {
+      ...trial.examine,
+      specs: indexes(trial.examine.specs),
+      isolate: isolate && {
+        ...isolate,
+        kept: indexes(isolate.kept),
+        undoAfter: indexes(isolate.undoAfter),
+      },
+    },
+    closely: trial.closely || (Array.isArray(trial.order) && trial.order.length <= FEW_SPECS),
+    questions: trial.questions?.flatMap((question) =>
+      indexes([question.spec]).map((spec) => ({ ...question, spec })),
+    ),
+  };
 }

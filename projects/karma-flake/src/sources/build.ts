@@ -61,6 +61,13 @@ export class Build {
     await Promise.all([...this.scripts.values()].map((script) => this.loadMap(script)));
   }
 
+  /** Reads one script with its map, for a page that gets its scripts one by one. */
+  async loadOne(path: string): Promise<Script> {
+    const script = await this.loadScript(path);
+    await this.loadMap(script);
+    return script;
+  }
+
   /** Reads the scripts in this stack that the page did not have at its start. */
   async loadScriptsIn(stack: string): Promise<void> {
     if (this.frames.has(stack)) return;
@@ -167,9 +174,11 @@ export class Build {
 
   private readonly loadScript = memoize(async (path: string): Promise<Script> => {
     const text = (await this.files.read(path)) ?? '';
-    const bundle = isEsbuildScript(path, this.esbuildFolder)
-      ? readEsbuildBundle(path, text)
-      : readWebpackBundle(text);
+    const bundle =
+      this.files.bundleAt?.(path) ??
+      (isEsbuildScript(path, this.esbuildFolder)
+        ? readEsbuildBundle(path, text)
+        : readWebpackBundle(text));
     const script = new Script(path, text, bundle);
     this.scripts.set(path, script);
     return script;

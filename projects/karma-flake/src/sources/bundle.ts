@@ -30,6 +30,8 @@ export interface BundleModule {
 export interface Bundle {
   /** Empty if the script is no bundle. */
   sections: Section[];
+  /** It holds the code of several files, which only its source map tells apart. */
+  isMixed?: boolean;
   /** Parses the project's code, which takes seconds in a large project. */
   modules(): BundleModule[];
   /** The file names of the esbuild chunks that it imports. */
@@ -38,12 +40,14 @@ export interface Bundle {
   testBedExport?: string;
 }
 
-/** What Karma serves to the page. */
+/** What the runner serves to the page. */
 export interface ServedFiles {
-  /** The text at this URL path, or undefined if Karma has none. */
+  /** The text at this URL path, or undefined if the runner has none. */
   read(path: string): Promise<string | undefined>;
   /** The file on disk behind a URL path. Undefined for the output of Angular's webpack builder. */
   fileOf(path: string): string | undefined;
+  /** For scripts that are not as esbuild or webpack wrote them. */
+  bundleAt?(path: string): Bundle;
 }
 
 /** The package that a path lies in, if any. */

@@ -12,15 +12,26 @@ export class Catalogue {
   readonly specs: DeclaredSpec[] = [];
   private readonly byIndex = new Map<NodeIndex, DeclaredSpec>();
   private readonly indexes = new Map<SpecId, NodeIndex>();
+  private readonly declarations: Declaration[] = [];
+  private readonly namesakes = new Map<string, number>();
 
   constructor(
-    private readonly declarations: readonly Declaration[],
-    build: Pick<Build, 'framesOf' | 'projectFrameOf'>,
+    declarations: readonly Declaration[],
+    private readonly build: Pick<Build, 'framesOf' | 'projectFrameOf'>,
   ) {
-    const namesakes = new Map<string, number>();
+    this.add(declarations);
+  }
+
+  /** For a page that goes on declaring. */
+  add(more: readonly Declaration[]): void {
+    const { declarations, namesakes, build } = this;
+    const first = declarations.length;
+    for (const each of more) declarations.push(each);
     // Specs declared by a shared helper belong to the spec file that called it.
     const homeOf = memoize((top: NodeIndex): string | undefined => {
-      const own = build.framesOf(declarations[top]?.stack ?? '').filter(({ library }) => !library);
+      const { file, stack = '' } = declarations[top] ?? {};
+      if (file !== undefined) return file;
+      const own = build.framesOf(stack).filter(({ library }) => !library);
       return (own.find(({ file }) => isSpecFile(file)) ?? own[0])?.file;
     });
 
@@ -30,8 +41,9 @@ export class Catalogue {
       return at ? [{ name: this.nameOf(suite), at: { file: at.file, line: at.line } }] : [];
     });
 
-    declarations.forEach(({ isSpec, stack = '' }, index) => {
+    more.forEach(({ isSpec, stack = '' }, at) => {
       if (!isSpec) return;
+      const index = first + at;
       const path = this.pathTo(index);
       const titles = this.titlesOf(index);
       const home = homeOf(path[0] ?? index);
@@ -54,6 +66,7 @@ export class Catalogue {
         hookedSuites: suites.map((suite) =>
           declarations[suite]?.isHooked ? this.nameOf(suite) : '',
         ),
+        loadsInTurn: declarations[path[0] ?? index]?.file !== undefined || undefined,
       };
       this.specs.push(spec);
       this.byIndex.set(index, spec);
@@ -70,7 +83,7 @@ export class Catalogue {
   }
 
   nameOf(index: NodeIndex): string {
-    return this.titlesOf(index).join(' ');
+    return this.declarations[index]?.file ?? this.titlesOf(index).join(' ');
   }
 
   /** The node's suites, outermost first, and then itself. */
@@ -85,7 +98,10 @@ export class Catalogue {
   }
 
   private titlesOf(index: NodeIndex): string[] {
-    return this.pathTo(index).map((each) => this.declarations[each]?.title ?? '');
+    return this.pathTo(index).flatMap((each) => {
+      const { title = '', file } = this.declarations[each] ?? {};
+      return file === undefined ? title : [];
+    });
   }
 }
 

@@ -68,7 +68,8 @@ export class Script {
       };
     }
     // The lines of a bundle without a map would mislead, and above its first banner are helpers.
-    if (this.firstLines.length > 0) return { source: section?.source ?? 'bundler:helpers' };
+    if (this.firstLines.length > 0 || this.bundle.isMixed)
+      return { source: section?.source ?? 'bundler:helpers' };
     return { source: undefined, line, column };
   }
 }

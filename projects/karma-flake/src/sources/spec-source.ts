@@ -1,21 +1,37 @@
 import type { Node, Program } from '@babel/types';
 import { once } from 'lodash';
-import { holdsLine, lineOf, parseSource, walk } from './syntax';
+import { holdsLine, lastNameOf, lineOf, parseSource, walk } from './syntax';
 
 export type Role = 'describe' | 'spec' | 'beforeEach' | 'afterEach' | 'beforeAll' | 'afterAll';
 
 const ROLES = new Map<string, Role>([
   ...['describe', 'fdescribe', 'xdescribe'].map((name) => [name, 'describe'] as const),
-  ...['it', 'fit', 'xit'].map((name) => [name, 'spec'] as const),
+  ...['it', 'fit', 'xit', 'test'].map((name) => [name, 'spec'] as const),
   ...(['beforeEach', 'afterEach', 'beforeAll', 'afterAll'] as const).map((it) => [it, it] as const),
 ]);
 
 export const roleOfName = (name: string): Role | undefined => ROLES.get(name);
 
+/** As in `it.only(…)`, and in `it.each(table)(…)`. */
+const MODIFIERS = ['only', 'skip', 'todo', 'fails', 'concurrent', 'sequential', 'shuffle'];
+const CALLED_MODIFIERS = ['each', 'for', 'skipIf', 'runIf'];
+
 /** What a call declares, judged by the function's name alone. */
 export function roleOfCall(node: Node): Role | undefined {
-  const callee = node.type === 'CallExpression' ? node.callee : undefined;
-  return callee?.type === 'Identifier' ? ROLES.get(callee.name) : undefined;
+  return node.type === 'CallExpression' ? roleOfCallee(node.callee) : undefined;
+}
+
+function roleOfCallee(callee: Node): Role | undefined {
+  if (callee.type === 'Identifier') return ROLES.get(callee.name);
+  const called =
+    callee.type === 'CallExpression'
+      ? callee.callee
+      : callee.type === 'TaggedTemplateExpression' && callee.tag;
+  const member = called || callee;
+  const isModified =
+    member.type === 'MemberExpression' &&
+    (called ? CALLED_MODIFIERS : MODIFIERS).includes(lastNameOf(member) ?? '');
+  return isModified ? roleOfCallee(member.object) : undefined;
 }
 
 /** One of the user's files, parsed once. If it cannot be parsed, every answer is undefined. */

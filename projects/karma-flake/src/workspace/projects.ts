@@ -1,6 +1,6 @@
 // What angular.json says about projects and their tests. Nx describes them in the same shape.
 import { existsSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join, posix, resolve } from 'node:path';
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { z } from 'zod';
 import { FlakeError } from '../model/flake-error';
@@ -50,7 +50,7 @@ export interface BuilderTarget {
   defaultConfiguration?: string;
 }
 
-/** The options by which a builder takes the Karma config and switches coverage. */
+/** The options by which a builder takes the runner's config and switches coverage. */
 export function optionNames(builder: string): { config: string; coverage: string } {
   return builder.endsWith(':unit-test')
     ? { config: 'runnerConfig', coverage: 'coverage' }
@@ -62,6 +62,15 @@ export function runnerOf({ builder, options }: BuilderTarget): string | undefine
   if (builder.endsWith(':karma')) return 'Karma';
   if (builder.includes('vitest')) return 'Vitest';
   return builder.includes('jest') ? 'Jest' : undefined;
+}
+
+/** The runners that a `karma-flake` command can start. */
+export type RunnerName = 'Karma' | 'Vitest';
+
+/** Undefined for any other runner, and for Vitest outside Angular's own builder. */
+export function usableRunnerOf(target: BuilderTarget): RunnerName | undefined {
+  if (runnerOf(target) === 'Karma') return 'Karma';
+  return target.builder.endsWith(':unit-test') ? 'Vitest' : undefined;
 }
 
 /** The target with the chosen configurations, and then the arguments, laid over its options. */
@@ -76,17 +85,26 @@ export function withArguments(target: BuilderTarget, args: readonly string[]): B
   return { ...target, options };
 }
 
-/** The full path of the Karma config that the target runs with, if it has one. */
-export function karmaConfigOf(
-  { builder, options }: BuilderTarget,
+/** Where `runnerConfig: true` makes the builder look, first to last. Relative to the workspace. */
+export function usualConfigsOf(target: BuilderTarget, root: string): string[] {
+  if (!target.builder.endsWith(':unit-test')) return [];
+  if (runnerOf(target) === 'Karma') return [posix.join(root, 'karma.conf.js')];
+  const names = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((it) => `vitest-base.config.${it}`);
+  return [root, ''].flatMap((folder) => names.map((name) => posix.join(folder, name)));
+}
+
+/** The full path of the runner's config that the target runs with, if it has one. */
+export function configOf(
+  target: BuilderTarget,
   root: string,
   workspace: string,
 ): string | undefined {
-  const wanted = String(options[optionNames(builder).config] ?? false);
+  const wanted = String(target.options[optionNames(target.builder).config] ?? false);
   if (wanted === 'false') return undefined;
   if (wanted !== 'true' && wanted !== '') return resolve(workspace, wanted);
-  const usual = resolve(workspace, root, 'karma.conf.js');
-  return builder.endsWith(':unit-test') && existsSync(usual) ? usual : undefined;
+  return usualConfigsOf(target, root)
+    .map((file) => resolve(workspace, file))
+    .find((file) => existsSync(file));
 }
 
 export function readAngularJson(workspace: string): Project[] {

@@ -12,9 +12,10 @@ import { takeProject } from './arguments';
 import { contains, workspaceAround } from './folders';
 import {
   ANGULAR_JSON,
-  karmaConfigOf,
+  configOf,
   readAngularJson,
   runnerOf,
+  usableRunnerOf,
   withArguments,
   type BuilderTarget,
   type Project,
@@ -26,7 +27,7 @@ const CONFIGS = [NX_PROJECT, 'tsconfig.json', 'tsconfig.spec.json', 'tsconfig.ba
 /** In the place of a hash: nobody knows which content the build saw. */
 const EDITED = 'edited during the build';
 
-/** What Karma's process knows about its sources. All paths are absolute. */
+/** What the runner's process knows about its sources. All paths are absolute. */
 export interface SourceHints {
   project?: string;
   configFile?: string;
@@ -91,7 +92,7 @@ export function isProjectGone(project: string, snapshot?: SourceSnapshot): boole
   const tests = testsOf(projectsOf(workspace).find(({ name }) => name === project));
   // The runner may have been chosen on the command line.
   const isAsItRan = snapshot?.hashes[ANGULAR_JSON] === hash(JSON.stringify(tests));
-  return !isAsItRan && !tests.some(mayRunKarma);
+  return !isAsItRan && !tests.some(mayRunPlugin);
 }
 
 /** The arguments of an `ng test` that names no project. Undefined for any other command. */
@@ -112,13 +113,13 @@ export function projectsWithPlugin(
   return projectsOf(workspace).flatMap(({ name, root, targets }) => {
     const target = targets.find((each) => each.name === 'test');
     const test = target && withArguments(target, args);
-    if (!test || !mayRunKarma(test)) return [];
-    const config = karmaConfigOf(test, root, workspace);
+    if (!test || !mayRunPlugin(test)) return [];
+    const config = configOf(test, root, workspace);
     return known.includes(name) || (config && namesPlugin(config)) ? [name] : [];
   });
 }
 
-/** In a Karma config, or in a script that it names. Running another project's config could do harm. */
+/** In a runner's config, or in a script that it names. Running another project's config could do harm. */
 function namesPlugin(file: string, seen = new Set<string>()): boolean {
   if (seen.has(file) || !/\.[cm]?[jt]s$/.test(file)) return false;
   seen.add(file);
@@ -128,7 +129,7 @@ function namesPlugin(file: string, seen = new Set<string>()): boolean {
   const tokens = attempt(() => [...tokenizer(code, { ecmaVersion: 'latest' })]);
   return (isError(tokens) ? [] : tokens).some(({ type, start, end }) => {
     const text = type === tokTypes.string ? code.slice(start + 1, end - 1) : '';
-    if (!text.startsWith('.')) return /^(karma-)?flake$/.test(text);
+    if (!text.startsWith('.')) return /^(karma-)?flake(\/vitest)?$/.test(text);
     return [text, `${text}.ts`].some((path) => {
       const named = attempt(() => createRequire(file).resolve(path));
       return !isError(named) && namesPlugin(named, seen);
@@ -164,14 +165,12 @@ function wasEdited(file: string, since: number): boolean {
 }
 
 function testsOf(project: Project | undefined): BuilderTarget[] {
-  return (
-    project?.targets.filter((each) => each.name === 'test' || runnerOf(each) === 'Karma') ?? []
-  );
+  return project?.targets.filter((each) => each.name === 'test' || usableRunnerOf(each)) ?? [];
 }
 
 /** A builder that is not known here may run Karma too. */
-function mayRunKarma(target: BuilderTarget): boolean {
-  return (runnerOf(target) ?? 'Karma') === 'Karma';
+function mayRunPlugin(target: BuilderTarget): boolean {
+  return runnerOf(target) === undefined || usableRunnerOf(target) !== undefined;
 }
 
 /** The workspace may have been moved or copied, so the current folder comes first. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { isMatch, kebabCase, maxBy, memoize, takeWhile } from 'lodash';
+import { isMatch, kebabCase, maxBy, memoize, sortBy, takeWhile } from 'lodash';
 import { FlakeError } from '../model/flake-error';
 import { afterDashes } from '../model/shell';
 import { printable } from '../model/text';
@@ -15,14 +15,15 @@ import { binOf, contains, workspaceAround } from './folders';
 import { NX_SINGLE_RUN, readNxProjects } from './nx';
 import {
   ANGULAR_JSON,
-  karmaConfigOf,
+  configOf,
   optionNames,
   projectNamed,
   readAngularJson,
-  runnerOf,
+  usableRunnerOf,
   withArguments,
   type BuilderTarget,
   type Project,
+  type RunnerName,
 } from './projects';
 
 const CONFIG_EXAMPLE = `after --, such as: ${afterDashes(['path/to/karma.conf.js'])}`;
@@ -37,15 +38,16 @@ const CONFIGURATION = ['configuration', 'c'];
 export interface Target {
   /** Undefined in a plain Karma project. */
   project?: string;
+  runner: RunnerName;
   root: string;
   workspace: string;
-  /** The project's own Karma config. */
+  /** The project's own config of that runner. */
   config?: string;
   /** The command as the user would type it, for the report. */
   command: string[];
   /** What the command needs in order to run the specs just once. */
   singleRunFlags: string[];
-  /** Node's arguments to run it once, with another Karma config. */
+  /** Node's arguments to run it once, with another config. */
   nodeArgs(config: string): string[];
 }
 
@@ -59,8 +61,15 @@ interface Task {
   workspace: string;
 }
 
-/** What `ng test`, `nx run` or else `karma start` would run in this folder with these arguments. */
-export function findTargets(args: readonly string[], cwd = process.cwd()): Target[] {
+/**
+ * What `ng test`, `nx run` or else `karma start` would run in this folder with these arguments. Of
+ * a project with targets for both runners, it takes the preferred one's.
+ */
+export function findTargets(
+  args: readonly string[],
+  cwd = process.cwd(),
+  preferred: RunnerName = 'Karma',
+): Target[] {
   const at = indexOfKarmaConfig(args);
   const given = args[at];
   if (given && existsSync(resolve(cwd, given)))
@@ -70,17 +79,21 @@ export function findTargets(args: readonly string[], cwd = process.cwd()): Targe
   const names = projects.map(({ name }) => name);
   const leading = takeWhile(args, (arg) => names.includes(arg));
   if (leading.length > 1) {
-    return leading.flatMap((name) => findTargets([name, ...args.slice(leading.length)], cwd));
+    return leading.flatMap((name) =>
+      findTargets([name, ...args.slice(leading.length)], cwd, preferred),
+    );
   }
   const { project: named, target, rest } = takeProject(args, names);
   const targets = projects.flatMap((project) => {
-    const test = karmaTargetOf(project, target, rest);
-    if (!test) return [];
-    const config = karmaConfigOf(test, project.root, workspace);
+    const test = testTargetOf(project, target, rest, preferred);
+    const runner = test && usableRunnerOf(test);
+    if (!test || !runner) return [];
+    const config = configOf(test, project.root, workspace);
     const task = { project: project.name, test, args: rest, workspace };
     const start = tool === 'nx' ? nxRun(task) : ngTest(task, projects.length > 1);
     return {
       project: project.name,
+      runner,
       root: resolve(workspace, project.root),
       workspace,
       config,
@@ -110,7 +123,7 @@ export function findTargets(args: readonly string[], cwd = process.cwd()): Targe
   if (chosen.length > 0) return chosen;
   throw new FlakeError(
     `${current ? `The project "${printable(current.name)}" does not run` : 'No project here runs'} ` +
-      `its tests in Karma through one of Angular's builders. For plain Karma, name its config ${CONFIG_EXAMPLE}`,
+      `its tests in Karma or Vitest through one of Angular's builders. For plain Karma, name its config ${CONFIG_EXAMPLE}`,
   );
 }
 
@@ -129,18 +142,21 @@ function readWorkspace(folder: string): { tool?: 'ng' | 'nx'; projects: Project[
   return has('nx.json') ? { tool: 'nx', projects: readNxProjectsOnce(folder) } : { projects: [] };
 }
 
-/** The target of that name, or else `test`, or else the project's first that runs Karma. */
-function karmaTargetOf(
+/** The target of that name, or else `test`, or else the first, among those of the preferred runner. */
+function testTargetOf(
   project: Project,
   name: string | undefined,
   args: string[],
+  preferred: RunnerName,
 ): BuilderTarget | undefined {
-  const onKarma = project.targets
+  const usable = project.targets
     .map((target) => withArguments(target, args))
-    .filter((target) => runnerOf(target) === 'Karma');
-  return (
-    onKarma.find((target) => target.name === (name ?? 'test')) ?? (name ? undefined : onKarma[0])
-  );
+    .filter(usableRunnerOf);
+  if (name) return usable.find((target) => target.name === name);
+  return sortBy(usable, [
+    (target) => usableRunnerOf(target) !== preferred,
+    (target) => target.name !== 'test',
+  ])[0];
 }
 
 function ngTest(task: Task, isOneOfMany: boolean): Start {
@@ -205,6 +221,7 @@ function forHunt({ builder, options }: BuilderTarget, args: string[], wrapper: s
 function plainKarma(config: string, args: readonly string[], cwd: string): Target {
   const kept = withoutSwitches(args, ['single-run', 'auto-watch']);
   return {
+    runner: 'Karma',
     root: cwd,
     workspace: cwd,
     config: resolve(cwd, config),

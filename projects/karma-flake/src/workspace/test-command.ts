@@ -3,7 +3,7 @@ import { maxBy } from 'lodash';
 import { takeProject } from './arguments';
 import { contains, workspaceAround } from './folders';
 import { NX_SINGLE_RUN } from './nx';
-import { karmaConfigOf, readAngularJson, withArguments } from './projects';
+import { configOf, readAngularJson, withArguments } from './projects';
 
 /** What Karma's process knows about itself. */
 export interface TestProcess {
@@ -61,7 +61,7 @@ function angularContext([verb = '', ...args]: string[], running: TestProcess): T
   const tested = projects.flatMap(({ name, root, targets }) => {
     const test = targets.find((target) => target.name === 'test');
     if (!test) return [];
-    const config = karmaConfigOf(withArguments(test, args), root, workspace);
+    const config = configOf(withArguments(test, args), root, workspace);
     return { name, root: resolve(workspace, root), config };
   });
   if (tested.length === 1) return { project: tested[0]?.name, command };

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
-import { readOptions } from '../../src/karma/read-options';
+import { readOptions } from '../../src/run/read-options';
 import { KINDS } from '../../src/model/kinds';
 import { REPO } from '../support/workspace';
 

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { inspect } from 'node:util';
 import { expect, it } from 'vitest';
 import { HOUSEKEEPING } from '../../src/findings/housekeeping';
-import { optionsSchema } from '../../src/karma/read-options';
+import { optionsSchema } from '../../src/run/read-options';
 import { KINDS } from '../../src/model/kinds';
 import { REPO } from '../support/workspace';
 

@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { attempt, compact, isError, map, uniq, uniqBy } from 'lodash';
 import { orderOf } from '../../findings/failures';
 import { tellingRuns } from '../../hunt/selection';
-import type { Launch } from '../../karma/launcher/karma-process';
+import type { Launch } from '../../run/launch/runner-process';
 import { FlakeError } from '../../model/flake-error';
 import { REPORT_FILE } from '../../model/options';
 import { listed } from '../../model/quote';
@@ -112,7 +112,8 @@ export function recordedProjects(
  */
 export function targetOfRun(report: Report, run: Run, testArgs: string[]): Target {
   const recordedArgs = (run.command ?? report.command ?? []).slice(2);
-  const targets = findTargets(testArgs.length > 0 ? testArgs : recordedArgs);
+  const runner = run.runner === 'Vitest' ? 'Vitest' : 'Karma';
+  const targets = findTargets(testArgs.length > 0 ? testArgs : recordedArgs, process.cwd(), runner);
   const file = report.specs[orderOf(run)[0] ?? '']?.file;
   const target =
     targets.length === 1

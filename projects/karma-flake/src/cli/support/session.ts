@@ -15,7 +15,8 @@ import { writeReport } from '../../store/reports';
 import { assertWritable } from '../../store/write-file';
 import { durationMs, positiveInteger } from './arguments';
 import { usableCores } from './cores';
-import { KarmaProcess, type Launch } from '../../karma/launcher/karma-process';
+import { RUNNERS } from './runners';
+import { RunnerProcess, type Launch } from '../../run/launch/runner-process';
 import type { Target } from '../../workspace/targets';
 import { Stopped, type RunTrial } from '../../model/hunt';
 
@@ -74,6 +75,7 @@ export class Session {
   stopped: StopCause | undefined;
   private readonly stopper = new AbortController();
   private configuredDir: string | undefined;
+  private lastNote: string | undefined;
 
   constructor(
     private readonly silenceMs: number,
@@ -102,19 +104,19 @@ export class Session {
     work: (build: ServedSuite) => Promise<void>,
   ): Promise<void> {
     if (this.stopped) return;
-    // The Karma config may name another folder, and is read only after the build.
+    // The runner's config may name another folder, and is read only after the build.
     if (process.env['KARMA_FLAKE_DIR']) assertWritable(this.dir);
     this.progress.building(target.command);
-    const karma = new KarmaProcess(target, launch, this.signal);
+    const runner = new RunnerProcess(RUNNERS[target.runner], target, launch, this.signal);
     try {
-      const build = await this.connect(karma, launch);
+      const build = await this.connect(runner, launch);
       this.progress.serving();
       await work(build);
     } catch (error) {
       if (!(error instanceof Stopped)) throw error;
     } finally {
       this.progress.pause();
-      await karma.close();
+      await runner.close();
     }
   }
 
@@ -139,8 +141,9 @@ export class Session {
     }
   }
 
-  private async connect(karma: KarmaProcess, { shadow }: Launch): Promise<ServedSuite> {
-    const { devTools, jobs, dir } = await karma.ready();
+  private async connect(runner: RunnerProcess, { shadow }: Launch): Promise<ServedSuite> {
+    const { devTools, jobs, dir, note } = await runner.ready();
+    if (note && note !== this.lastNote) this.progress.line((this.lastNote = note));
     this.configuredDir = dir && (shadow?.originalOf(dir) ?? dir);
     assertWritable(this.dir);
     const { silenceMs } = this;
@@ -149,7 +152,7 @@ export class Session {
       dryRun: true,
       silenceMs: Math.max(silenceMs, FIRST_PAGE_MS),
     };
-    const { run, specs = [] } = await karma.run(listing);
+    const { run, specs = [] } = await runner.run(listing);
     if (run.abort?.reason === 'hang') {
       throw new FlakeError(
         `The spec files had not loaded after ${listing.silenceMs / 1000} s, when the page timed out. ` +
@@ -173,7 +176,7 @@ export class Session {
 
     let deadPages = 0;
     const runTrial: RunTrial = async (trial) => {
-      const outcome = await karma.run({ silenceMs, ...trial });
+      const outcome = await runner.run({ silenceMs, ...trial });
       this.progress.onEvent({ type: 'trial' });
       const { abort, results } = outcome.run;
       deadPages = abort && !abort.running && results.length === 0 ? deadPages + 1 : 0;
@@ -192,7 +195,7 @@ export class Session {
       excluded: run.results.flatMap(({ spec, excluded }) => (excluded ? spec : [])),
       jobs,
       canThrottle: devTools,
-      ended: karma.exited,
+      ended: runner.exited,
     };
   }
 

@@ -90,6 +90,7 @@ function writeAt(path: NodePath): PropertyWrite | undefined {
 
 /** Jasmine takes a spy off again when its spec, or the describe of its `beforeAll`, ends. */
 function spyInstead({ source, finding }: LeakInFile, write: PropertyWrite): Edit | undefined {
+  if (!source.dialect.removesSpies) return undefined;
   const { path, object, key, value } = write;
   const [step] = callsAround(path);
   const isInSetUp = ['spec', 'beforeEach', 'beforeAll'].includes(roleOf(step) ?? '');

@@ -2,7 +2,8 @@
 import { posix } from 'node:path';
 import type { Binding } from '@babel/traverse';
 import { lastNameOf } from '../../sources/syntax';
-import type { SourceFile, SourceReader } from '../source/source-file';
+import { roleOfName } from '../../sources/spec-source';
+import { SourceFile, type SourceReader } from '../source/source-file';
 import type { TextChange } from './edit';
 
 const ENDINGS = ['.ts', '.js', '/index.ts', '/index.js', ''];
@@ -38,6 +39,28 @@ export function importOfName(
   if (!from.isModule) return [];
   const path = to.importPathTo(from.file.replace(/\.[cm]?[jt]sx?$/, ''));
   return to.usesName(name) ? undefined : [{ type: 'import', name, from: path }];
+}
+
+/**
+ * For the names of the test framework that the edited text has come to use. A file that imports its
+ * `it` or a hook gets them all as imports. One that imports only other names keeps global hooks.
+ */
+export function frameworkImports(source: SourceFile, edited: string): TextChange[] {
+  const { from = '', names = [] } = source.dialect.imports ?? {};
+  const imported = Object.values(source.program.scope.bindings)
+    .filter(
+      ({ path: { parent } }) => parent.type === 'ImportDeclaration' && parent.source.value === from,
+    )
+    .map(({ identifier }) => identifier.name)
+    .filter((name) => names.includes(name));
+  if (imported.length === 0) return [];
+  const isFreeIn = (file: SourceFile | undefined, name: string): boolean =>
+    file?.program.scope.hasGlobal(name) ?? false;
+  const after = SourceFile.parse(source.file, edited);
+  return names
+    .filter((name) => isFreeIn(after, name) && !isFreeIn(source, name))
+    .filter((name) => !roleOfName(name) || imported.some(roleOfName))
+    .map((name) => ({ type: 'import', name, from }));
 }
 
 /** The project's files that it imports by a relative path. */

@@ -1,14 +1,18 @@
-// Moves what a spec file does to shared objects as it loads into hooks, which take it back.
+// Cures for what happens as a file loads.
 import type { NodePath } from '@babel/traverse';
 import { camelCase, uniq } from 'lodash';
 import type { Location } from '../../model/report';
+import { isSpecFile } from '../../sources/bundle';
 import { lineOf } from '../../sources/syntax';
 import { bare, child, isMember, mentionsAny, namesOf, rootOf } from '../source/expressions';
 import { describesAround, roleOf, type JasmineCall } from '../source/jasmine-calls';
 import { endOf, startOf, type SourceFile } from '../source/source-file';
-import { addAfterSetUp, addBeforeHooks, type Edit, type TextChange } from './edit';
+import { addAfterSetUp, addBeforeHooks, insertAt, type Edit, type TextChange } from './edit';
 
-/** The assignments beside the guilty ones go along, if they change the same object. */
+/**
+ * Moves what a spec file does to shared objects as it loads into hooks, which take it back. The
+ * assignments beside the guilty ones go along, if they change the same object.
+ */
 export function moveIntoHooks(source: SourceFile, lines: readonly Location[]): Edit[] {
   const guilty = lines.flatMap((line) => source.nodeAt(line, isPatch) ?? []);
   const [first] = guilty;
@@ -96,9 +100,31 @@ function targetOf(statement: NodePath): NodePath {
 
 function spyFor(statement: NodePath, source: SourceFile): string | undefined {
   const [target, value] = [targetOf(statement), child(statement, 'expression.right')];
-  if (!bare(value).isFunction() || mentionsAny(target.node)) return undefined;
+  if (!source.dialect.removesSpies || !bare(value).isFunction() || mentionsAny(target.node))
+    return undefined;
   const key = source.quoted(namesOf(target)?.at(-1) ?? '');
   return source.statement(
     `spyOn(${source.codeOf(child(target, 'object').node)}, ${key}).and.callFake(${source.codeOf(value.node)})`,
   );
+}
+
+/** For a spec that needs what a module does as it loads, and that only other spec files import. */
+export function importModule(source: SourceFile, lines: readonly Location[]): Edit[] {
+  const modules = uniq(lines.map(({ file }) => file));
+  const last = source.program.node.body.findLast(({ type }) => type === 'ImportDeclaration');
+  if (!last || modules.length === 0 || modules.some(isSpecFile)) return [];
+  const imports = modules.map((file) => {
+    const path = source.importPathTo(file.replace(/\.[cm]?[jt]sx?$/, ''));
+    return source.statement(`import ${source.quoted(path)}`);
+  });
+  const code = ['', '// These specs need what this sets up as it loads.', ...imports].join('\n');
+  return [
+    {
+      kind: 'set-up',
+      source,
+      advice: `${imports.join(' ').replace(/;$/, '')} in the spec's own file`,
+      changes: [insertAt(source.endOfLineAfter(endOf(last)), code)],
+      reach: [source.program.node],
+    },
+  ];
 }

@@ -43,7 +43,7 @@ export function cleanStorage(leak: LeakInFile): Edit[] {
 
 export function uninstallClock(leak: LeakInFile): Edit[] {
   const isQueuedTimer = leak.finding.subject?.startsWith('fake ');
-  return isQueuedTimer ? [] : leak.cleanUp(['jasmine.clock().uninstall()']);
+  return isQueuedTimer ? [] : leak.cleanUp([leak.source.dialect.useRealTime]);
 }
 
 export function resetSelectors(leak: LeakInFile): Edit[] {

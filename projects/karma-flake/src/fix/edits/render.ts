@@ -8,6 +8,7 @@ import { child, isCallTo, rootOf } from '../source/expressions';
 import { callbackOf, statementsOf } from '../source/jasmine-calls';
 import { endOf, LITERAL_BREAK, startOf, type SourceFile } from '../source/source-file';
 import { insertAt, keyOfChange, type Edit, type TextChange } from './edit';
+import { frameworkImports } from './imports';
 import { rebuildChanges } from './rebuild-text';
 
 const magicString = onDemand<typeof MagicString>('magic-string');
@@ -17,7 +18,13 @@ type Splice = Omit<ChangeOf<'replace'>, 'type'> & { indent?: string };
 
 /** Undefined if two of the edits change the same text. */
 export function render(source: SourceFile, edits: readonly Edit[]): string | undefined {
-  const given = edits.flatMap(({ changes }) => changes);
+  const changes = edits.flatMap((edit) => edit.changes);
+  const text = withChanges(source, changes);
+  const imports = text === undefined ? [] : frameworkImports(source, text);
+  return imports.length > 0 ? withChanges(source, [...changes, ...imports]) : text;
+}
+
+function withChanges(source: SourceFile, given: TextChange[]): string | undefined {
   const rebuilt = ofType(given, 'rebuild').map(({ path }) => path);
   const changes = [...rebuildChanges(source, rebuilt), ...given];
   const places = groupBy(ofType(changes, 'add'), ({ into, after }) =>

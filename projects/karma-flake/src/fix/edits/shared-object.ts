@@ -177,13 +177,14 @@ function isMock({ path, identifier, referencePaths }: Binding, { variable }: Fin
 
 /** For the calls of a spy that the app may hold on to. */
 function resetCalls(leak: LeakInFile, [spy, ...others]: Binding[]): Edit[] {
+  const { spyMakers, forgetCalls } = leak.source.dialect;
   const made = spy && initialValueOf(spy);
   const describe = spy && describesAround(leak.spec).findLast((each) => isVisibleIn(each, spy));
-  if (!made || others.length > 0 || !isCallTo(bare(made), 'createSpy')) return [];
+  if (!made || others.length > 0 || !isCallTo(bare(made), ...spyMakers)) return [];
   const { name } = spy.identifier;
   return leak
     .in(describe)
-    .cleanUp([`${name}.calls.reset()`])
+    .cleanUp([name + forgetCalls])
     .map((edit) => ({ ...edit, names: [name] }));
 }
 

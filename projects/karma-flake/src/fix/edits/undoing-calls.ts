@@ -2,7 +2,7 @@
 import type { Binding, NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode } from '@babel/types';
 import { compact, sortBy, uniq } from 'lodash';
-import { holdsLine, lastNameOf } from '../../sources/syntax';
+import { dottedNameOf, holdsLine, lastNameOf } from '../../sources/syntax';
 import {
   child,
   children,
@@ -23,7 +23,7 @@ import type { LeakInFile } from './leak-in-file';
 const RESETS = /^_*(reset|clear|clean|restore|flush|forget|destroy|dispose)/i;
 const BARE_RESETS = ['reset', 'clear'];
 /** No other call of theirs takes one back. */
-const WITHOUT_WAY_BACK = ['Object', 'Reflect', 'TestBed', 'spyOn', 'spyOnProperty'];
+const WITHOUT_WAY_BACK = ['Object', 'Reflect', 'TestBed', 'spyOn', 'spyOnProperty', 'vi'];
 const MAX_EXPORTS = 6;
 const MAX_OTHER_ARGUMENTS = 3;
 /** By the word that a method's name starts with. */
@@ -78,6 +78,16 @@ export function exportedResets(leak: LeakInFile, read: SourceReader): Edit[] {
       const edits = leak.cleanUp([call], { changes: imports });
       return isSure ? edits : edits.map(asGuess);
     });
+}
+
+/** The framework's own call that takes back the guilty one, as `vi.unstubAllGlobals()` does. */
+export function frameworksWayBack(leak: LeakInFile): Edit[] {
+  const { waysBack } = leak.source.dialect;
+  const nameOf = ({ node }: NodePath): string =>
+    (node.type === 'CallExpression' && dottedNameOf(node.callee)) || '';
+  const isKnown = (path: NodePath): boolean => Object.hasOwn(waysBack, nameOf(path));
+  const call = leak.site && leak.source.nodeAt(leak.site, isKnown);
+  return call ? leak.cleanUp([waysBack[nameOf(call)] as string]) : [];
 }
 
 /** The guilty call once more, with arguments or a name that may take it back. */

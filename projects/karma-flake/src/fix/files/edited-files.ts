@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { accessSync, constants, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { attempt, groupBy, isError, mapValues, union } from 'lodash';
+import type { Dialect } from '../../model/dialect';
 import type { Location } from '../../model/report';
 import { isSpecFile } from '../../sources/bundle';
 import { replaceContent } from '../../store/write-file';
@@ -23,8 +24,9 @@ export class EditedFiles extends ProjectFiles {
   constructor(
     private readonly shadow: Shadow,
     folder: string = process.cwd(),
+    dialectOf?: (file: string) => Dialect,
   ) {
-    super(shadow.pathOf(folder));
+    super(shadow.pathOf(folder), dialectOf);
   }
 
   /** Why the file must not be edited, if so. */

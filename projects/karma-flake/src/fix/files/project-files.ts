@@ -1,6 +1,7 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { memoize } from 'lodash';
+import type { Dialect } from '../../model/dialect';
 import { SourceFile } from '../source/source-file';
 import { textOf } from './text';
 
@@ -12,7 +13,10 @@ export interface OriginalFile {
 
 /** The project's own files, by the names that reports have for them. Each is read once. */
 export class ProjectFiles {
-  constructor(private readonly folder: string) {}
+  constructor(
+    private readonly folder: string,
+    private readonly dialectOf?: (file: string) => Dialect,
+  ) {}
 
   readonly original: (file: string) => OriginalFile | undefined = memoize((file: string) => {
     try {
@@ -31,6 +35,6 @@ export class ProjectFiles {
   readonly source: (file: string) => SourceFile | undefined = memoize((file: string) => {
     const { bytes } = this.original(file) ?? {};
     const text = bytes && textOf(bytes);
-    return text === undefined ? undefined : SourceFile.parse(file, text);
+    return text === undefined ? undefined : SourceFile.parse(file, text, this.dialectOf?.(file));
   });
 }

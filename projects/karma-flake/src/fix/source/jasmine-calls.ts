@@ -13,6 +13,7 @@ import {
   isCallTo,
   isInType,
   receiverOf,
+  rootOf,
 } from './expressions';
 import { encloses, type SourceFile } from './source-file';
 
@@ -22,7 +23,7 @@ export function roleOf(path: NodePath | undefined): Role | undefined {
   const role = path?.node && roleOfCall(path.node);
   if (!role) return undefined;
   // A parameter named `it` is no spec.
-  const kind = bindingOf(child(path, 'callee'))?.kind;
+  const kind = bindingOf(rootOf(child(path, 'callee')))?.kind;
   return kind === undefined || kind === 'module' ? role : undefined;
 }
 
@@ -34,7 +35,9 @@ export function callIn(statement: NodePath): JasmineCall | undefined {
 
 function callbackArgumentOf(call: NodePath): NodePath | undefined {
   const hasTitle = roleOf(call) === 'spec' || roleOf(call) === 'describe';
-  return children(call, 'arguments')[hasTitle ? 1 : 0];
+  const given = children(call, 'arguments').slice(hasTitle ? 1 : 0);
+  // Vitest takes options between the title and the function.
+  return given[given[0]?.isObjectExpression() ? 1 : 0];
 }
 
 /** The function that it runs, inside any `fakeAsync(…)` or `inject([…], …)`. */
@@ -157,7 +160,7 @@ function runsLater(path: NodePath): boolean {
     path.isMethod() ||
     parent.isObjectProperty() ||
     parent.isClassProperty() ||
-    isCallTo(parent, 'callFake', 'createSpy')
+    isCallTo(parent, 'callFake', 'createSpy', 'fn', 'mockImplementation')
   );
 }
 

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Binding, NodePath, default as Traverse } from '@babel/traverse';
 import type { Node, Program } from '@babel/types';
 import { countBy, maxBy, minBy } from 'lodash';
+import { JASMINE, type Dialect } from '../../model/dialect';
 import type { Location } from '../../model/report';
 import { MASK } from '../../model/secrets';
 import { onDemand } from '../../sources/on-demand';
@@ -39,11 +40,11 @@ export class SourceFile {
   private knownStyle: CodeStyle | undefined;
 
   /** Undefined if the text cannot be parsed. */
-  static parse(file: string, text: string): SourceFile | undefined {
+  static parse(file: string, text: string, dialect: Dialect = JASMINE): SourceFile | undefined {
     if (text.includes(LITERAL_BREAK)) return undefined;
     const syntax = new SpecSource(text);
     try {
-      return syntax.program && new SourceFile(file, text, syntax, syntax.program);
+      return syntax.program && new SourceFile(file, text, dialect, syntax, syntax.program);
     } catch {
       // Babel refuses some names that are declared twice, which TypeScript allows.
       return undefined;
@@ -53,6 +54,7 @@ export class SourceFile {
   private constructor(
     readonly file: string,
     readonly text: string,
+    readonly dialect: Dialect,
     readonly syntax: SpecSource,
     program: Program,
   ) {

@@ -38,8 +38,13 @@ export async function findLines(group: FailureSearch[]): Promise<void> {
     if (!lead) return;
     const statements = await statementsOf(lead);
     const inSpecs = statements.filter(({ text }) => text !== undefined);
-    // A helper outside the spec files may declare the whole culprit.
-    const lines = await guiltyAmong(inSpecs.length > 0 ? inSpecs : statements, lead, MAX_LINES);
+    // A helper outside the spec files may declare the whole culprit, or be what a file loads.
+    const mayBeOutside = inSpecs.length === 0 || lead.verdict.files;
+    const lines =
+      (await guiltyAmong(inSpecs, lead, MAX_LINES)) ??
+      (mayBeOutside
+        ? await guiltyAmong(difference(statements, inSpecs), lead, MAX_LINES)
+        : undefined);
     open = others;
     if (!lines) continue;
     const served = [lead, ...(await changedBy(lines, others))];
@@ -59,9 +64,18 @@ async function statementsOf(search: FailureSearch): Promise<RanStatement[]> {
   if (search.statements) return search.statements;
   const run = await runSkipping([], [search]);
   const all = search.outcomeIn(run) === changedOutcome(search) ? [] : run.examined?.statements;
-  // The spec's own file has loaded too.
-  return (all ?? []).filter(
-    ({ at, text }) => !files || text === undefined || files.includes(at.file),
+  if (!files) return all ?? [];
+  // The spec's own file has loaded too, with all that it imports.
+  const alone = await search.runner.run({
+    order: [search.spec],
+    ownFilesOnly: true,
+    watch: false,
+    examine: { specs: [], reach: 'project', skip: [], atLoad: true },
+  });
+  search.countTrial(alone);
+  const own = new Set(alone.examined?.statements?.map(({ at }) => JSON.stringify(at)));
+  return (all ?? []).filter(({ at, text }) =>
+    text === undefined ? !own.has(JSON.stringify(at)) : files.includes(at.file),
   );
 }
 
@@ -114,7 +128,7 @@ async function changedBy(
 }
 
 function changedOutcome({ verdict }: FailureSearch): Outcome {
-  return verdict.files ? 'passed' : expectedOutcome(verdict, verdict.culprits);
+  return verdict.reason === 'load' ? 'passed' : expectedOutcome(verdict, verdict.culprits);
 }
 
 async function runSkipping(skip: string[], searches: FailureSearch[]): Promise<TrialRun> {
@@ -124,6 +138,7 @@ async function runSkipping(skip: string[], searches: FailureSearch[]): Promise<T
   const order = runner.suite.keepTogether(searches.flatMap((each) => each.verdict.order ?? []));
   const atLoad = verdict.files && {
     withoutFiles: difference(runner.suite.otherFiles(order), verdict.files),
+    loadOnly: difference(order, specs),
   };
   const run = await runner.run({
     order,

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { FlakeError } from '../../model/flake-error';
-import type { KarmaSetup } from '../../model/hunt';
+import type { RunnerSetup } from '../../model/hunt';
 import type { CustomLauncher, ConfigBuilder } from './project-config';
 
 const NAME = 'KarmaFlake';
@@ -29,7 +29,7 @@ export function chooseLauncher(
     window,
     devToolsPort,
     jobs: wanted = 1,
-  }: Pick<KarmaSetup, 'window' | 'jobs'> & Pick<Launcher, 'devToolsPort'>,
+  }: Pick<RunnerSetup, 'window' | 'jobs'> & Pick<Launcher, 'devToolsPort'>,
 ): Launcher {
   const launcher = { ...definitionOf({ base: name }, customLaunchers) };
   const family = KNOWN_BASE.exec(launcher.base)?.[1];

@@ -1,16 +1,12 @@
 // The Karma config that `hunt` and `replay` run with. It wraps the project's own.
-import { EventEmitter, on, once } from 'node:events';
 import { createRequire } from 'node:module';
-import { connect } from 'node:net';
 import { difference } from 'lodash';
-import { FlakeError } from '../../model/flake-error';
-import { SETUP_VARIABLE, type FromKarma, type ToKarma } from '../../model/hunt';
+import { CommandLink, exitOnSignal } from '../../run/launch/command-link';
 import type { KarmaInjector } from '../karma-server';
 import { chooseLauncher } from './browser';
-import { Channel, type LauncherSetup } from './channel';
 import { freePort } from './emulate';
 import { loadProjectConfig, type ConfigBuilder } from './project-config';
-import { remoteDriver, type DriverSetup } from './remote-driver';
+import { remoteDriver } from './remote-driver';
 
 const NAME = 'flake-hunt';
 /** Twelve days. The socket adds to it, and a timer of 2 ** 31 ms or more fires at once. */
@@ -20,35 +16,15 @@ interface KarmaLauncher {
   areAllCaptured(): boolean;
 }
 
-/** Angular's builder removes its output at an exit, and not when a signal kills the process. */
-const exit = (): never => process.exit(1);
-
 export default async function huntConfig(config: ConfigBuilder): Promise<void> {
-  process.once('SIGTERM', exit);
-  const setup = JSON.parse(process.env[SETUP_VARIABLE] ?? '') as LauncherSetup;
-  const socket = connect(setup.channel);
-  await once(socket, 'connect');
-  const inbox = new EventEmitter();
-  const requests = on(inbox, 'request') as AsyncIterable<[ToKarma]>;
-  const channel = new Channel<ToKarma, FromKarma>(socket, (each) => inbox.emit('request', each));
-  try {
-    await configure(config, setup, { requests, tell: (message) => channel.send(message) });
-    channel.send({ type: 'configured' });
-    socket.unref();
-  } catch (error) {
-    if (!(error instanceof FlakeError)) throw error;
-    channel.send({ type: 'error', message: error.message });
-    // The command ends this process once it has read the message.
-    await once(socket, 'close');
-    throw error;
-  }
+  const command = new CommandLink();
+  await command.passingOnErrors(() => configure(config, command));
+  command.tell({ type: 'configured' });
+  command.socket.unref();
 }
 
-async function configure(
-  config: ConfigBuilder,
-  setup: LauncherSetup,
-  command: Pick<DriverSetup, 'requests' | 'tell'>,
-): Promise<void> {
+async function configure(config: ConfigBuilder, command: CommandLink): Promise<void> {
+  const { setup } = command;
   // What the command line or angular.json sets is here already, and wins over any config file.
   const given = { browsers: [...config.browsers], reporters: [...config.reporters] };
   await loadProjectConfig(config, setup);
@@ -73,7 +49,7 @@ async function configure(
     // The plugin takes the last of these for the project's config, and Karma has added this file.
     config.exclude = config.exclude.slice(0, -1);
     // Karma is about to handle the signal itself.
-    process.off('SIGTERM', exit);
+    process.off('SIGTERM', exitOnSignal);
   };
   // karma-parallel would split the suite between browsers.
   const frameworks = difference(config.frameworks, ['parallel']);
@@ -100,7 +76,7 @@ async function configure(
     // The detectors name the suspects, even if they are off in everyday runs.
     flake: config.flake?.mode === 'off' ? { mode: 'warn' } : {},
     flakeDriver: remoteDriver({
-      ...command,
+      command,
       jobs: launcher.jobs,
       devToolsPort: launcher.devToolsPort,
       dir: config.flake?.dir,

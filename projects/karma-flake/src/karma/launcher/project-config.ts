@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, extname, join, resolve } from 'node:path';
 import { FlakeError } from '../../model/flake-error';
-import type { KarmaSetup } from '../../model/hunt';
+import type { RunnerSetup } from '../../model/hunt';
 import type { FlakeOptions } from '../../model/options';
 import { quoted } from '../../model/quote';
 
@@ -32,7 +32,7 @@ export interface ConfigBuilder {
 type Configure = (config: ConfigBuilder) => unknown;
 
 /** Applies the project's config as Karma would, or else what Angular's builders use without one. */
-export async function loadProjectConfig(config: ConfigBuilder, setup: KarmaSetup): Promise<void> {
+export async function loadProjectConfig(config: ConfigBuilder, setup: RunnerSetup): Promise<void> {
   const load = createRequire(join(setup.workspace, 'package.json'));
   const file = setup.config;
   if (file === undefined) return applyBuilderDefaults(config, load);

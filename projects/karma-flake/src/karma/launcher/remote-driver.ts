@@ -2,17 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { once } from 'lodash';
 import type { WebSocket } from 'ws';
 import { FlakeError } from '../../model/flake-error';
-import type { FromKarma, ToKarma } from '../../model/hunt';
 import { needsDevTools } from '../../model/stress';
 import type { Driver, FreshPages } from '../../model/trial';
+import type { CommandLink } from '../../run/launch/command-link';
 import { connectToKarmaTab, emulate } from './emulate';
 
 const RESTART_MS = 120_000;
 
 /** What the driver needs from Karma's process. */
 export interface DriverSetup {
-  requests: AsyncIterable<[ToKarma]>;
-  tell(message: FromKarma): void;
+  command: CommandLink;
   /** How many browsers Karma starts. */
   jobs: number;
   /** Set if the browser speaks the DevTools protocol. */
@@ -25,27 +24,20 @@ export interface DriverSetup {
 
 /** Runs the trials that the `karma-flake` command asks for, each in the first browser that is free. */
 export function remoteDriver(setup: DriverSetup): Driver {
-  const { requests, tell, jobs, devToolsPort: port, dir, isCaptured } = setup;
-  const sayReady = once(() => tell({ type: 'ready', devTools: port !== undefined, jobs, dir }));
+  const { command, jobs, devToolsPort: port, dir, isCaptured } = setup;
+  const sayReady = once(() =>
+    command.tell({ type: 'ready', devTools: port !== undefined, jobs, dir }),
+  );
   const ownZone = process.env['TZ'];
-  let first = true;
-  return async (pages) => {
+  return (pages) => {
     sayReady();
-    try {
-      for await (const [request] of requests) {
-        if (request.type === 'end') return;
-        const { id, trial } = request;
-        const { stress } = trial;
-        if (!port) useTimeZone(stress?.kind === 'tz' ? stress.value : ownZone, pages);
-        const { run } = await (port && stress && needsDevTools(stress)
-          ? emulate(stress, await openDevTools(port, pages, isCaptured), () => pages.run(trial))
-          : pages.run(trial));
-        tell({ type: 'outcome', id, run, specs: first ? pages.specs : undefined });
-        first = false;
-      }
-    } catch (error) {
-      tell({ type: 'error', message: error instanceof Error ? error.message : String(error) });
-    }
+    return command.serve(async (trial) => {
+      const { stress } = trial;
+      if (!port) useTimeZone(stress?.kind === 'tz' ? stress.value : ownZone, pages);
+      return port && stress && needsDevTools(stress)
+        ? emulate(stress, await openDevTools(port, pages, isCaptured), () => pages.run(trial))
+        : pages.run(trial);
+    }, pages);
   };
 }
 

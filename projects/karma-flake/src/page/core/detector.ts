@@ -1,6 +1,6 @@
 import type { FoundProvider, TestBedFields } from '../libraries/test-bed';
 import type { Kind } from '../../model/kinds';
-import type { PageConfig, SpecResult, StartResponse } from '../../model/messages';
+import type { WatchConfig, SpecResult, StartResponse } from '../../model/messages';
 import type { PendingWork } from './pending-work';
 import type { Work } from './work';
 import type { TestFramework } from './framework';
@@ -43,7 +43,7 @@ export interface Detector {
 
 /** What detectors work with. */
 export interface Page {
-  readonly config: PageConfig;
+  readonly config: WatchConfig;
   /** Subjects whose writes are to be traced to a line. */
   readonly traced: readonly string[];
   readonly framework: TestFramework;

@@ -26,6 +26,9 @@ export type Watcher<Result = unknown> = (
 // Taken now: specs spy on these.
 const { apply, construct } = Reflect;
 const addEventListener = unpatched(EventTarget.prototype, 'addEventListener');
+/** In Node.js, `window` and a `MessagePort` are not of the emulated DOM's `EventTarget`. */
+const addOnWindow = unpatched(globalThis, 'addEventListener');
+const { isPrototypeOf } = Object.prototype;
 
 let onFault: (part: string, error: unknown) => void = () => undefined;
 
@@ -150,5 +153,7 @@ export function listen(
       onFault(`${type} listener`, error);
     }
   };
-  apply(addEventListener, target, [type, guarded, options]);
+  const isOfDom = isPrototypeOf.call(EventTarget.prototype, target);
+  const own = (target as object) === globalThis ? addOnWindow : target.addEventListener;
+  apply(isOfDom ? addEventListener : own, target, [type, guarded, options]);
 }

@@ -11,7 +11,9 @@ const HIDDEN = Symbol('hidden');
 
 const Controller = AbortController;
 const isAborted = builtInGetter(AbortSignal, 'aborted');
-const mediaOf = builtInGetter(MediaQueryList, 'media');
+/** jsdom has no such class. */
+const queries = (globalThis.MediaQueryList?.prototype ?? {}) as MediaQueryList;
+const mediaOf = builtInGetter({ prototype: queries }, 'media');
 
 function captureIn(options: unknown): unknown {
   return isReference(options) ? peek(options, 'capture', HIDDEN) : options;
@@ -82,7 +84,6 @@ export function watchListeners({ pendingWork }: Page): undefined {
     return { threw: end };
   }
 
-  const queries = MediaQueryList.prototype;
   for (const holder of [window, document, html, body, queries]) {
     // A call with no receiver is one on `window`.
     watchCalls(holder, 'addEventListener', (args, self) =>

@@ -15,7 +15,7 @@ export function relayToServer(
   plan: PagePlan | undefined,
 ): void {
   const { link, ownership, observations } = page;
-  const isHidden = plan !== undefined || page.config.idle;
+  const isHidden = plan !== undefined || karma.config.flake.idle;
   const error = karma.error.bind(karma);
 
   karma.error = (...args) => {

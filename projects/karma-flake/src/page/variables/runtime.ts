@@ -1,4 +1,4 @@
-// The first script of a page whose scripts are instrumented.
+// What instrumented scripts call.
 import { RUNTIME_KEY, type Runtime } from '../../model/variables';
 import { isReference } from '../libraries/javascript';
 
@@ -28,4 +28,6 @@ const runtime: Runtime = Object.assign(after, {
   argumentsOf: new WeakMap(),
 });
 
-Object.defineProperty(window, RUNTIME_KEY, { value: runtime });
+export function installRuntime(): void {
+  Object.defineProperty(window, RUNTIME_KEY, { value: runtime });
+}

@@ -4,7 +4,8 @@ import type { Detector, Page } from '../core/detector';
 import type { Owner, Step } from '../core/owner';
 import { unpatched } from '../libraries/zone';
 
-const MAX_LISTED = 5000;
+/** Of those outside the spec files. Loading a large app takes many more than a spec does. */
+const MAX_LISTED = { inSpecs: 5000, atLoad: 50_000 };
 /** A loop whose counting is skipped would never end. */
 const MAX_SKIPS = 20_000;
 /** A step waits this long for its `done`, once a statement that may have led there was skipped. */
@@ -20,6 +21,7 @@ const realSetTimeout = unpatched(window, 'setTimeout').bind(window);
 export class Statements implements Detector {
   private readonly listed = new Set<string>();
   private readonly skipped: ReadonlySet<string>;
+  private readonly maxListed: number;
   private skips = 0;
   private pauses = 0;
   /** Unset while the files load, if all do so before the first spec. */
@@ -34,6 +36,7 @@ export class Statements implements Detector {
     private readonly plan: PagePlan['switches'],
   ) {
     this.skipped = new Set(plan.skip);
+    this.maxListed = plan.atLoad ? MAX_LISTED.atLoad : MAX_LISTED.inSpecs;
     runtime.runs = (place, isInSpecFile) => !this.isSwitchedOn() || this.runs(place, isInSpecFile);
     runtime.pause = () =>
       this.pauses++ < MAX_PAUSES
@@ -48,10 +51,7 @@ export class Statements implements Detector {
   stepStarting(step: Step): void {
     this.caller = '';
     const isExamined = this.examined?.includes(step.owner) ?? false;
-    if (isExamined && !this.hasSent) {
-      this.hasSent = true;
-      this.page.link.send({ type: 'ran', statements: [...this.listed] });
-    }
+    if (isExamined) this.send();
     if (!step.done || this.skipped.size === 0 || !this.isOthers(step.owner)) return;
     const skipsBefore = this.skips;
     const giveUp = (): void => {
@@ -60,6 +60,15 @@ export class Statements implements Detector {
       else realSetTimeout(giveUp, PATIENCE_MS);
     };
     realSetTimeout(giveUp, PATIENCE_MS);
+  }
+
+  runEnded(): void {
+    if (this.examined?.length === 0) this.send();
+  }
+
+  private send(): void {
+    if (!this.hasSent) this.page.link.send({ type: 'ran', statements: [...this.listed] });
+    this.hasSent = true;
   }
 
   private isSwitchedOn(): boolean {
@@ -77,7 +86,7 @@ export class Statements implements Detector {
   private runs(place: string, isInSpecFile: 1 | undefined): boolean {
     if (isInSpecFile) this.caller = place;
     const id = isInSpecFile ? place : `${this.caller}>${place}`;
-    if (!this.hasSent && (isInSpecFile || this.listed.size < MAX_LISTED)) this.listed.add(id);
+    if (!this.hasSent && (isInSpecFile || this.listed.size < this.maxListed)) this.listed.add(id);
     if (!this.skipped.has(id)) return true;
     if (++this.skips > MAX_SKIPS) throw new Error('karma-flake skipped a line that a loop needs');
     return false;

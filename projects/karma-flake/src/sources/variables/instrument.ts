@@ -22,11 +22,12 @@ export interface ScriptPart {
   script: number;
   /** Only a library's outer variables are registered, and its code stays as quick as it is. */
   isLibrary: boolean;
-  isSpecFile?: boolean;
+  /** Whether the code at this offset of the syntax tree comes from a spec file. */
+  isInSpecFile?(at: number): boolean;
 }
 
-/** What webpack and Istanbul add to a module. */
-const GENERATED = /^(__webpack_|__unused_webpack|cov_[a-z\d]{6,}$)|__WEBPACK_IMPORTED_/;
+/** What webpack, Vite and Istanbul add to a module. */
+const GENERATED = /^(__webpack_|__unused_webpack|__vi(te)?_|cov_[a-z\d]{6,}$)|__WEBPACK_IMPORTED_/;
 const MADE_ON_THE_SPOT = ['ObjectExpression', 'ArrayExpression', 'NewExpression', 'CallExpression'];
 
 /** In the order in which they stand in the result. */
@@ -89,8 +90,7 @@ class Instrumenter {
     } else if (this.part.isLibrary) {
       if (isFunction(node) && mayWrapModule(path)) this.openFunction(node, '');
     } else if (!path.some(isCoverageTable)) {
-      for (const each of switchesOf(node, path, this.part.isSpecFile ?? false))
-        this.addSwitch(each);
+      for (const each of switchesOf(node, path)) this.addSwitch(each);
       if (isFunction(node)) this.openFunction(node, this.entry(node));
       else if (isField(node)) this.wrap(node.value, `(${this.entry(node)},`, ')');
       else if (node.type === 'BlockStatement') this.registerBlock(node, path);
@@ -153,8 +153,10 @@ class Instrumenter {
   }
 
   private addSwitch({ expression, role }: Switch): void {
-    const place = this.placeOf(anchorOf(expression));
-    const runs = `${RUNTIME}.runs(${place}${this.part.isSpecFile ? ',1' : ''})`;
+    const anchor = anchorOf(expression);
+    const isInSpecFile = this.part.isInSpecFile?.(anchor.start) ?? false;
+    if (role === 'item' && !isInSpecFile) return;
+    const runs = `${RUNTIME}.runs(${this.placeOf(anchor)}${isInSpecFile ? ',1' : ''})`;
     if (role === 'item') this.wrap(expression, `...${runs}?[`, ']:[]');
     else if (role === 'awaited') this.wrap(expression, `(${runs}?(`, `):${RUNTIME}.pause())`);
     else this.wrap(expression, ` ${runs}?(`, '):void 0');

@@ -10,6 +10,7 @@ import {
 } from '../../model/variables';
 import type { Build, Frame } from '../build';
 import { isSpecFile } from '../bundle';
+import type { Script } from '../script';
 import { declarationOf, type Variable } from './declarations';
 import { InstrumentedScript } from './instrumented-script';
 
@@ -33,6 +34,11 @@ export class InstrumentedBuild {
         each.changesFor(reach) ? [[each.script.path, number]] : [],
       ),
     );
+  }
+
+  /** For a page that gets its scripts one by one, as it asks for them. */
+  copyOf(script: Script): Promise<string> {
+    return this.instrumentedAs(script).textFor('project');
   }
 
   /** Starts on the project's copies. A fault comes up again when a page asks for one. */
@@ -80,6 +86,13 @@ export class InstrumentedBuild {
     return { site, calledFrom: site && !isInSpec(site) ? callers.find(isInSpec) : undefined };
   }
 
+  private readonly instrumentedAs = memoize((script: Script): InstrumentedScript => {
+    const known = this.scripts.find((each) => each.script === script);
+    const own = known ?? new InstrumentedScript(script, this.scripts.length, undefined);
+    if (!known) this.scripts.push(own);
+    return own;
+  });
+
   private frameAt(place: string): { frame: Frame | undefined; path: string } {
     const [number = 0, offset = 0] = place.split(':').map(Number);
     const script = this.scripts[number] as InstrumentedScript;
@@ -92,9 +105,9 @@ export class InstrumentedBuild {
     const frame = parseFrame(text);
     if (!frame) return undefined;
     const { path, line, column } = frame;
-    const changed = text.includes(INSTRUMENTED_QUERY)
-      ? this.scripts.find(({ script }) => script.path === path)
-      : undefined;
+    const isCopy =
+      text.includes(INSTRUMENTED_QUERY) || this.build.scripts.get(path)?.bundle.isMixed;
+    const changed = isCopy ? this.scripts.find(({ script }) => script.path === path) : undefined;
     return this.build.frameAt(path, line, changed?.originalColumn(line, column) ?? column);
   }
 }

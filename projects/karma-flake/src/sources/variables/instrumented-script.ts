@@ -43,10 +43,11 @@ export class InstrumentedScript {
       end: bundle.sections[index + 1]?.offset ?? text.length,
       isLibrary: packageOf(section.source) !== undefined,
     }));
+    const one = bundle.isMixed ? { file: script.path, library: undefined } : whole;
     const pieces =
-      sections.length > 0 || !whole
+      sections.length > 0 || !one
         ? sections.filter(({ source, isLibrary }) => isLibrary || isProjectCode(source))
-        : [{ offset: 0, end: text.length, source: whole.file, isLibrary: Boolean(whole.library) }];
+        : [{ offset: 0, end: text.length, source: one.file, isLibrary: Boolean(one.library) }];
     this.pieces = pieces.filter(({ source }) => !TEST_MACHINERY.test(source));
   }
 
@@ -78,6 +79,12 @@ export class InstrumentedScript {
     }
   }
 
+  private sourceAt(offset: number, piece: Piece): string {
+    if (!this.script.bundle.isMixed) return piece.source;
+    const { line, column } = this.positionOf(offset);
+    return this.script.originOf(line, column).source ?? '';
+  }
+
   private readonly lineStarts = once(() => [
     0,
     ...Array.from(this.script.text.matchAll(/\n/g), ({ index }) => index + 1),
@@ -101,7 +108,7 @@ export class InstrumentedScript {
           shift,
           script: this.number,
           isLibrary,
-          isSpecFile: isSpecFile(piece.source),
+          isInSpecFile: (at: number) => isSpecFile(this.sourceAt(at + shift, piece)),
         };
         insertions.push(insertionsFor(tree, part));
       } catch {

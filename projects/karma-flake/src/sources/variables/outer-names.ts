@@ -2,7 +2,7 @@
 import type { AnyNode as Node } from 'acorn';
 
 /** Objects whose members are as good as variables. */
-const NAMESPACES = /^(window|globalThis|self)$|__WEBPACK_IMPORTED_/;
+const NAMESPACES = /^(window|globalThis|self)$|__WEBPACK_IMPORTED_|^__vi(te_ssr)?_import_/;
 const STORES = /^(localStorage|sessionStorage)$/;
 const SCOPES = /^(Program|BlockStatement)$|Function/;
 /** What compilers add, and what is no variable. */

@@ -6,20 +6,19 @@ import { roleOfName } from '../spec-source';
 const ACTIONS = /^(Call|New|Chain|Await|Yield|Assignment|Update|TaggedTemplate)Expression$/;
 /** The bundlers' functions that load a module or count coverage. */
 const PLUMBING =
-  /^(__webpack_|cov_[a-z\d]{6,}$|init_|require_|__(esm|commonJS|export|toESM|async)$)/;
+  /^(__webpack_|__vite_ssr_\D+$|cov_[a-z\d]{6,}$|init_|require_|__(esm|commonJS|export|toESM|async)$)/;
 
 export interface Switch {
   expression: Node;
-  /** A skipped item of a list is left out, and a skipped `await` still lets time pass. */
+  /** A skipped item of a spec file's list is left out, and a skipped `await` still lets time pass. */
   role: 'item' | 'awaited' | 'other';
 }
 
 /** The expressions of this node that can be skipped. `path` ends with the node itself. */
-export function switchesOf(node: Node, path: readonly Node[], isInSpecFile: boolean): Switch[] {
+export function switchesOf(node: Node, path: readonly Node[]): Switch[] {
   if (node.type === 'ArrayExpression') {
     // Specs set much up through lists, such as that of their providers.
-    const items = isInSpecFile ? node.elements : [];
-    return items.flatMap((item) =>
+    return node.elements.flatMap((item) =>
       item?.type === 'ObjectExpression' ? { expression: item, role: 'item' } : [],
     );
   }
@@ -81,7 +80,11 @@ function mustRun(node: Node): boolean {
     case 'CallExpression':
       return mustRun(node.callee);
     case 'MemberExpression':
-      return node.object.type !== 'Super' && mustRun(node.object);
+      return node.object.type !== 'Super' && (isImportedRole(node) || mustRun(node.object));
+    case 'SequenceExpression':
+      return isImportedRole(node.expressions.at(-1) as Node);
+    case 'AwaitExpression':
+      return node.argument.type === 'CallExpression' && isViteImport(node.argument.callee);
     case 'UpdateExpression':
       return mustRun(node.argument);
     case 'AssignmentExpression':
@@ -89,4 +92,14 @@ function mustRun(node: Node): boolean {
     default:
       return false;
   }
+}
+
+/** Vite makes `__vi_import_0__.it` of an `it` that a file imports. */
+function isImportedRole(node: Node): boolean {
+  if (node.type !== 'MemberExpression' || node.property.type !== 'Identifier') return false;
+  return isViteImport(node.object) && roleOfName(node.property.name) !== undefined;
+}
+
+function isViteImport(node: Node): boolean {
+  return node.type === 'Identifier' && /^__vi(te_ssr)?_import_/.test(node.name);
 }

@@ -87,7 +87,7 @@ export class Simulation {
 
   /** As after a test run that had this order. */
   async explain(run = this.run({ order: this.declared })) {
-    return { ...(await this.withHunt((hunt) => hunt.explainRun(run, {}))), run };
+    return { ...(await this.withHunt((hunt) => hunt.explainRuns([run], {}))), run };
   }
 
   private async withHunt(work: (hunt: Hunt) => Promise<void>) {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import type { KarmaConfig } from '../../../src/karma/karma-server';
 import { setUpPage } from '../../../src/karma/page-setup';
-import { readOptions } from '../../../src/karma/read-options';
+import { readOptions } from '../../../src/run/read-options';
 
 it.each([
   [5000, 30_000, 60_000],

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { readOptions } from '../../../src/karma/read-options';
+import { readOptions } from '../../../src/run/read-options';
 import { finishRun } from '../../../src/run/finish-run';
 import { reportedRun } from '../../../src/run/judge-run';
 import { PageLog } from '../../../src/run/page-log';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { Pages } from '../../../src/run/pages';
-import { readOptions } from '../../../src/karma/read-options';
+import { readOptions } from '../../../src/run/read-options';
 import { Build } from '../../../src/sources/build';
 
 /** The scripts that are read, in order, when the page names `/a.js` and `/b.js`. */

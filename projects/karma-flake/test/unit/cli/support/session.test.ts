@@ -3,8 +3,8 @@ import { Session } from '../../../../src/cli/support/session';
 import { enterFolder } from '../../../support/folders';
 
 const { run } = vi.hoisted(() => ({ run: vi.fn() }));
-vi.mock('../../../../src/karma/launcher/karma-process', () => ({
-  KarmaProcess: class {
+vi.mock('../../../../src/run/launch/runner-process', () => ({
+  RunnerProcess: class {
     run = run;
     ready = async () => ({ jobs: 1 });
     close = async () => undefined;

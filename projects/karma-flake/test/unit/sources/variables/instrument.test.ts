@@ -10,7 +10,7 @@ import { insertionsFor, withInsertions } from '../../../../src/sources/variables
 import { InstrumentedScript } from '../../../../src/sources/variables/instrumented-script';
 
 function instrument(code: string) {
-  const part = { shift: 0, script: 0, isLibrary: false, isSpecFile: true };
+  const part = { shift: 0, script: 0, isLibrary: false, isInSpecFile: () => true };
   return withInsertions(code, insertionsFor(parsePart(code), part));
 }
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { expect, it } from 'vitest';
-import { readOptions } from '../../../src/karma/read-options';
+import { readOptions } from '../../../src/run/read-options';
 
 const read = (given: unknown, env = {}) => readOptions(given, env, resolve('/app'));
 

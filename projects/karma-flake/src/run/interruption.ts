@@ -8,8 +8,8 @@ let working = 0;
 let restore: (() => void)[] = [];
 
 /**
- * Gives the work a signal for Ctrl-C. Karma's own handler would end the process with the exit code
- * 0, and before its reporters have heard that the run is complete.
+ * Gives the work a signal for Ctrl-C. The runner's own handler would end the process before the
+ * report is written, and Karma's with the exit code 0.
  */
 export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   if (working++ === 0) restore = SIGNALS.map(takeOver);

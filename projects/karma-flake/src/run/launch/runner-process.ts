@@ -3,32 +3,38 @@ import { createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Dialect } from '../../model/dialect';
 import { FlakeError } from '../../model/flake-error';
 import {
   SETUP_VARIABLE,
-  type FromKarma,
-  type KarmaSetup,
-  type ToKarma,
+  type FromRunner,
+  type RunnerSetup,
+  type ToRunner,
   Stopped,
 } from '../../model/hunt';
 import { quoted } from '../../model/quote';
-import { afterDashes, shellCommand } from '../../model/shell';
+import { shellCommand } from '../../model/shell';
 import type { Trial } from '../../model/trial';
 import type { Target } from '../../workspace/targets';
 import { Channel, type LauncherSetup } from './channel';
 import { ProcessGroup } from './process-group';
 import type { Shadow } from '../../workspace/shadow';
 
-const WRAPPER_CONFIG = join(__dirname, '../karma/hunt-config.js');
 const KEPT_OUTPUT = 20_000;
 const GRACE_MS = 5000;
 const READY = 0;
-/** Karma would retry such a browser for as long as the config lets it restart after crashes. */
-const LAUNCH_FAILURE =
-  /\[launcher\]: (Cannot start|Cannot load browser|No binary|.* not captured in)/;
+
+/** What a command needs to know of Karma or of Vitest. */
+export interface TestRunner {
+  /** The config that the runner is started with. It wraps the project's own. */
+  wrapperConfig: string;
+  /** Words for what the output shows, if that is a failed start which would not end the runner. */
+  failedStartIn?(output: string): string | undefined;
+  dialect: Dialect;
+}
 
 export interface Launch {
-  window: KarmaSetup['window'];
+  window: RunnerSetup['window'];
   devTools: boolean;
   /** How many trials may run side by side. Default: 1. */
   jobs?: number;
@@ -36,28 +42,33 @@ export interface Launch {
   shadow?: Shadow;
 }
 
-type Message<Type> = Extract<FromKarma, { type: Type }>;
+type Message<Type> = Extract<FromRunner, { type: Type }>;
 
 /** One `ng test`, `nx run` or `karma start`, which builds once and then runs trials on request. */
-export class KarmaProcess {
+export class RunnerProcess {
   readonly exited: Promise<void>;
   private readonly folder: string;
   private readonly server = createServer((socket) => this.onConnection(socket));
   private readonly group: ProcessGroup;
-  private channel: Channel<FromKarma, ToKarma> | undefined;
+  private channel: Channel<FromRunner, ToRunner> | undefined;
   private stage: 'starting' | 'configured' | 'ready' = 'starting';
   private output = '';
   private failure: Error | undefined;
   /** By the id of a trial, or under READY. */
   private readonly waiting = new Map<
     number,
-    { resolve(message: FromKarma): void; reject(error: Error): void }
+    { resolve(message: FromRunner): void; reject(error: Error): void }
   >();
   private lastId = READY;
 
-  constructor(target: Target, { window, devTools, jobs, shadow }: Launch, stop: AbortSignal) {
+  constructor(
+    private readonly runner: TestRunner,
+    target: Target,
+    { window, devTools, jobs, shadow }: Launch,
+    stop: AbortSignal,
+  ) {
     const inShadow = (path: string): string => shadow?.pathOf(path) ?? path;
-    const args = target.nodeArgs(WRAPPER_CONFIG);
+    const args = target.nodeArgs(runner.wrapperConfig);
     const folder = (this.folder = mkdtempSync(join(tmpdir(), 'karma-flake-')));
     const setup: LauncherSetup = {
       config: target.config && inShadow(target.config),
@@ -83,8 +94,8 @@ export class KarmaProcess {
       leader.on('close', () => {
         const problem =
           this.stage === 'ready'
-            ? 'Karma ended before the work was done.'
-            : 'The build failed, or Karma did not start.';
+            ? `${target.runner} ended before the work was done.`
+            : `The build failed, or ${target.runner} did not start.`;
         const printed = `${shellCommand(target.command)} printed:${quoted(this.output)}`;
         this.fail(new FlakeError(`${problem} ${printed}`, { cause: this.output }));
         resolve();
@@ -102,7 +113,7 @@ export class KarmaProcess {
     return this.next(id) as Promise<Message<'outcome'>>;
   }
 
-  /** Lets Karma and the builder remove their temporary files, then ends whatever is left. */
+  /** Lets the runner and the builder remove their temporary files, then ends whatever is left. */
   async close(): Promise<void> {
     if (this.stage === 'ready' && !this.failure) this.channel?.send({ type: 'end' });
     // During its build, Angular's builder goes on after a SIGINT.
@@ -116,17 +127,17 @@ export class KarmaProcess {
   }
 
   private onConnection(socket: Socket): void {
-    this.channel = new Channel(socket.unref(), (message: FromKarma) => this.onMessage(message));
+    this.channel = new Channel(socket.unref(), (message: FromRunner) => this.onMessage(message));
   }
 
-  private next(id: number): Promise<FromKarma> {
+  private next(id: number): Promise<FromRunner> {
     return new Promise((resolve, reject) => {
       if (this.failure) reject(this.failure);
       else this.waiting.set(id, { resolve, reject });
     });
   }
 
-  private onMessage(message: FromKarma): void {
+  private onMessage(message: FromRunner): void {
     if (message.type === 'error') return this.fail(new FlakeError(message.message));
     if (message.type !== 'outcome') this.stage = message.type;
     if (message.type === 'configured') return;
@@ -137,10 +148,8 @@ export class KarmaProcess {
 
   private onOutput(text: string): void {
     this.output = (this.output + text).slice(-KEPT_OUTPUT);
-    if (this.stage !== 'ready' && LAUNCH_FAILURE.test(this.output)) {
-      const cure = `Check CHROME_BIN, or choose a launcher of the Karma config with: ${afterDashes(['--browsers=NAME'])}`;
-      this.fail(new FlakeError(`The browser did not start:${quoted(this.output)}\n${cure}`));
-    }
+    const problem = this.stage !== 'ready' && this.runner.failedStartIn?.(this.output);
+    if (problem) this.fail(new FlakeError(problem));
   }
 
   private fail(error: Error): void {

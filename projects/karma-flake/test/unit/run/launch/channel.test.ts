@@ -1,6 +1,6 @@
 import { connect, createServer, type AddressInfo } from 'node:net';
 import { expect, it } from 'vitest';
-import { Channel } from '../../../../src/karma/launcher/channel';
+import { Channel } from '../../../../src/run/launch/channel';
 
 it('carries long messages with any line break in them', async () => {
   const messages = ['a\nb\u2028c', '€'.repeat(300_000), {}];

@@ -1,9 +1,9 @@
-// The command and Karma talk through a local socket. Node's own channel would not do: Nx starts
-// Karma in a child of the process that the command started.
+// The command and the test runner talk through a local socket. Node's own channel would not do: Nx starts
+// the runner in a child of the process that the command started.
 import type { Socket } from 'node:net';
-import type { KarmaSetup } from '../../model/hunt';
+import type { RunnerSetup } from '../../model/hunt';
 
-export interface LauncherSetup extends KarmaSetup {
+export interface LauncherSetup extends RunnerSetup {
   /** The path of the socket that the command listens on. */
   channel: string;
   /** Whether a trial may need the browser's DevTools. */

@@ -1,0 +1,17 @@
+import { KARMA } from '../../karma/launcher/runner';
+import type { Dialect } from '../../model/dialect';
+import type { Report } from '../../model/report';
+import type { TestRunner } from '../../run/launch/runner-process';
+import { VITEST } from '../../vitest/launcher/runner';
+import type { RunnerName } from '../../workspace/projects';
+
+export const RUNNERS: Record<RunnerName, TestRunner> = { Karma: KARMA, Vitest: VITEST };
+
+/** The dialect of each file, by the runner that ran its specs. A report may cover both. */
+export function dialectsOf({ runs, specs }: Report): (file: string) => Dialect {
+  const underVitest = runs
+    .filter(({ runner }) => runner === 'Vitest')
+    .flatMap(({ results }) => results.map(({ spec }) => specs[spec]?.file));
+  const files = new Set(underVitest);
+  return (file) => RUNNERS[files.has(file) ? 'Vitest' : 'Karma'].dialect;
+}
