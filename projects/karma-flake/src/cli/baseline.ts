@@ -45,7 +45,7 @@ function baseline(args: string[], options: BaselineOptions): void {
   const { own, testArgs } = splitAtDashes(args);
   const { dir } = options;
   const named = readNamedReports(own);
-  const last = named.length > 0 ? [] : currentReports(dir, { hunts: false });
+  const last = named.length > 0 ? [] : lastOfKarma(dir);
   // Before any test run, which would refuse such a file.
   for (const file of Object.keys(byBaseline([...named, ...last], options))) resolveConflict(file);
 
@@ -77,6 +77,13 @@ function resolveConflict(file: string): void {
   console.log(rebuiltText(file, entries.length, droppedComments));
 }
 
+/** A run of Vitest has no findings to record. */
+function lastOfKarma(dir: string): StoredReport[] {
+  return currentReports(dir, { hunts: false }).filter(({ report }) =>
+    report.runs.every(({ runner }) => runner === undefined),
+  );
+}
+
 /** Runs the tests, and returns only the reports that they wrote. */
 function newReports(args: string[], dir: string): StoredReport[] {
   const before = new Map(storedProjects(dir).map((project) => [project, savedAt(dir, project)]));
@@ -94,7 +101,7 @@ function upToDate(last: StoredReport[], dir: string): StoredReport[] {
     console.log(`karma-flake: ${problemOf(stored)}`);
     runTests(compact(stored.projects), dir);
   }
-  return due.length > 0 ? currentReports(dir, { hunts: false }) : last;
+  return due.length > 0 ? lastOfKarma(dir) : last;
 }
 
 function assertRecordable(stored: StoredReport): void {

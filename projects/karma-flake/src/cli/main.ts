@@ -16,7 +16,7 @@ const manifest = readFileSync(join(__dirname, '../../package.json'), 'utf8');
 const { version } = JSON.parse(manifest) as { version: string };
 
 const program = new Command('karma-flake')
-  .description('Finds, proves and fixes the cause of a flaky Karma/Jasmine test.')
+  .description('Finds, proves and fixes the cause of a flaky Karma or Vitest test.')
   .version(version)
   .showHelpAfterError('See the commands and their options with: npx karma-flake --help')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT.couldNotRun));

@@ -20,6 +20,7 @@ import { readLastReport } from '../store/reports';
 import { findTargets, targetOfFile, type Target } from '../workspace/targets';
 import { dirOption } from './support/report-files';
 import { ambiguousName, findByName, findSpec } from '../findings/spec-names';
+import { onlyKarma } from './support/runners';
 
 interface QuarantineOptions {
   dir: string;
@@ -177,7 +178,7 @@ async function listFiles({ file }: QuarantineOptions, spec?: SpecInfo): Promise<
   }
   const own = targetOfFile(targets, spec?.file);
   const files: string[] = [];
-  for (const target of own ? [own] : targets) {
+  for (const target of onlyKarma(own ? [own] : targets, 'a quarantine list')) {
     files.push(resolve((await listNamedBy(target)) ?? DEFAULT_QUARANTINE));
   }
   return uniq(files);

@@ -1,4 +1,5 @@
 import ts from 'typescript';
+import { descendantsOf, nameOf, unwrapped, valueBehind } from './config-syntax';
 
 /** What a Karma config file says about one of its lists. */
 export type ListSetting = ts.ArrayLiteralExpression | 'unset' | 'unclear';
@@ -7,8 +8,10 @@ export type ListSetting = ts.ArrayLiteralExpression | 'unset' | 'unclear';
 export function findListSetting(file: ts.SourceFile, key: string): ListSetting {
   const nodes = descendantsOf(file);
   const calls = nodes.filter(isConfigSet);
-  const objects = calls.map((call) => objectBehind(call.arguments[0], nodes));
-  const members = objects.flatMap((object) => (object ? [...object.properties] : [undefined]));
+  const objects = calls.map((call) => valueBehind(call.arguments[0], nodes));
+  const members = objects.flatMap((object) =>
+    object && ts.isObjectLiteralExpression(object) ? [...object.properties] : [undefined],
+  );
   const named = members.filter((member) => nameOf(member) === key);
   const [setting] = named;
   if (named.length > 1 || nodes.some((node) => assigns(node, key))) return 'unclear';
@@ -26,12 +29,6 @@ export function findListSetting(file: ts.SourceFile, key: string): ListSetting {
   return value && ts.isArrayLiteralExpression(value) ? value : 'unclear';
 }
 
-export function descendantsOf(node: ts.Node, found: ts.Node[] = []): ts.Node[] {
-  found.push(node);
-  node.forEachChild((child) => void descendantsOf(child, found));
-  return found;
-}
-
 type MethodCall = ts.CallExpression & { expression: ts.PropertyAccessExpression };
 
 /** `x.set(...)`, where `x` is the first parameter of a function around the call. */
@@ -41,35 +38,6 @@ function isConfigSet(node: ts.Node): node is MethodCall {
   const declaresReceiver = (outer: ts.Node): boolean =>
     ts.isFunctionLike(outer) && outer.parameters[0]?.name.getText() === receiver.getText();
   return name.text === 'set' && ts.findAncestor(node, declaresReceiver) !== undefined;
-}
-
-/** The literal itself, or the one held by the file's only variable of that name. */
-function objectBehind(
-  argument: ts.Expression | undefined,
-  nodes: ts.Node[],
-): ts.ObjectLiteralExpression | undefined {
-  let value = argument && unwrapped(argument);
-  if (value && ts.isIdentifier(value)) {
-    const name = value.text;
-    const variables = nodes
-      .filter(ts.isVariableDeclaration)
-      .filter((v) => v.name.getText() === name);
-    const initializer = variables.length === 1 ? variables[0]?.initializer : undefined;
-    value = initializer && unwrapped(initializer);
-  }
-  return value && ts.isObjectLiteralExpression(value) ? value : undefined;
-}
-
-function unwrapped(value: ts.Expression): ts.Expression {
-  const isWrapper =
-    ts.isAsExpression(value) ||
-    ts.isSatisfiesExpression(value) ||
-    ts.isParenthesizedExpression(value);
-  return isWrapper ? unwrapped(value.expression) : value;
-}
-
-function nameOf(member: ts.ObjectLiteralElementLike | undefined): string | undefined {
-  return member?.name && 'text' in member.name ? member.name.text : undefined;
 }
 
 function assigns(node: ts.Node, key: string): boolean {

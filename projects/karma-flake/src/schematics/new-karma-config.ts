@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
-import type { KarmaTarget } from './test-targets';
+import type { UsableTarget } from './test-targets';
 
 const WEBPACK_BUILDER = '@angular-devkit/build-angular';
 
 const quoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
 
 /** Naming a config turns off the builder's built-in one, so this has the same settings. */
-export function newKarmaConfig({ project, root, builder }: KarmaTarget): string {
+export function newKarmaConfig({ project, root, builder }: UsableTarget): string {
   const onWebpack = (name: string): string[] => (builder === 'webpack' ? [name] : []);
   const frameworks = ['jasmine', 'flake', ...onWebpack(WEBPACK_BUILDER)];
   const plugins = [
@@ -52,7 +52,7 @@ ${plugins.map((name) => `      require(${quoted(name)}),`).join('\n')}
 }
 
 /** CI jobs read coverage from where the built-in config put it. */
-function coverageFolder(project: string, builder: KarmaTarget['builder']): string {
+function coverageFolder(project: string, builder: UsableTarget['builder']): string {
   const name = project.replace(/^@/, '');
   const isDashed = builder === 'webpack' && /[A-Z]/.test(name);
   return (isDashed ? name.replace(/(?<=[a-z\d])(?=[A-Z])|[ _]/g, '-') : name).toLowerCase();

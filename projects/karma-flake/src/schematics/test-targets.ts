@@ -1,15 +1,26 @@
 import { posix } from 'node:path';
-import { optionNames, runnerOf, type Project } from '../workspace/projects';
+import {
+  optionNames,
+  runnerOf,
+  usableRunnerOf,
+  usualConfigsOf,
+  type Project,
+  type RunnerName,
+} from '../workspace/projects';
 
-export interface KarmaTarget {
+export interface UsableTarget {
   project: string;
+  runner: RunnerName;
   root: string;
-  /** Where the option that names the Karma config belongs in angular.json. */
+  /** Where the option that names the runner's config belongs in angular.json. */
   optionPath: string[];
   /** Undefined when the target names none. */
   configFile: string | undefined;
-  /** `runnerConfig: true` uses a karma.conf.js in the project's root. */
-  findsConfig: boolean;
+  /** Where its builder looks for one, with `runnerConfig: true`. Empty without that. */
+  foundConfigs: string[];
+  /** Where the builder would look. */
+  usualConfigs: string[];
+  usesBrowsers: boolean;
   /** Named by the target's configurations. */
   otherConfigFiles: string[];
   builder: 'karma' | 'unit-test' | 'webpack';
@@ -20,13 +31,14 @@ export interface OtherTarget {
   runner: string;
 }
 
-export function testTargetsOf(definition: Project): (KarmaTarget | OtherTarget)[] {
+export function testTargetsOf(definition: Project): (UsableTarget | OtherTarget)[] {
   const { name: project, root, section } = definition;
-  return definition.targets.flatMap((target) => {
+  return definition.targets.flatMap((target): UsableTarget | OtherTarget | [] => {
     const { name, builder, options, configurations } = target;
-    const runner = runnerOf(target) ?? (name === 'test' ? builder : undefined);
-    if (!runner) return [];
-    if (runner !== 'Karma') return { project, runner } as KarmaTarget | OtherTarget;
+    const runner = usableRunnerOf(target);
+    // Vitest under another builder goes by that builder's name.
+    const other = runnerOf(target) === 'Jest' ? 'Jest' : builder;
+    if (!runner) return name === 'test' || runnerOf(target) ? { project, runner: other } : [];
 
     const isUnitTest = builder.endsWith(':unit-test');
     const option = optionNames(builder).config;
@@ -36,10 +48,13 @@ export function testTargetsOf(definition: Project): (KarmaTarget | OtherTarget)[
     };
     return {
       project,
+      runner,
       root,
       optionPath: ['projects', project, section, name, 'options', option],
       configFile: fileIn(options)[0],
-      findsConfig: options[option] === true,
+      foundConfigs: options[option] === true ? usualConfigsOf(target, root) : [],
+      usualConfigs: usualConfigsOf(target, root),
+      usesBrowsers: [options, ...Object.values(configurations)].some((each) => each['browsers']),
       otherConfigFiles: Object.values(configurations).flatMap(fileIn),
       builder: isUnitTest ? 'unit-test' : builder === '@angular/build:karma' ? 'karma' : 'webpack',
     };

@@ -1,15 +1,19 @@
 import MagicString from 'magic-string';
 import ts from 'typescript';
-import { descendantsOf, findListSetting } from './karma-settings';
-
-/** The new text, or why the config cannot be edited. */
-export type Wired = { text: string } | { uneditable: string };
+import {
+  insertAfter,
+  mentions,
+  parseConfig,
+  quotedLike,
+  textsIn,
+  type Wired,
+} from './config-syntax';
+import { findListSetting } from './karma-settings';
 
 /** Adds the framework and the plugin to a Karma config. Every other character stays as it is. */
 export function wireKarmaConfig(fileName: string, text: string): Wired {
-  const { diagnostics } = ts.transpileModule(text, { fileName, reportDiagnostics: true });
-  if (diagnostics?.some(({ file }) => file)) return { uneditable: 'it has a syntax error' };
-  const file = ts.createSourceFile(fileName, text, ts.ScriptTarget.Latest, true);
+  const file = parseConfig(fileName, text);
+  if (!file) return { uneditable: 'it has a syntax error' };
   const edited = new MagicString(text);
 
   if (!addsTo(file, 'frameworks', 'flake')) {
@@ -36,14 +40,6 @@ export function wireKarmaConfig(fileName: string, text: string): Wired {
   return { text: edited.toString() };
 }
 
-function textsIn(node: ts.Node): ts.StringLiteralLike[] {
-  return descendantsOf(node).filter(ts.isStringLiteralLike);
-}
-
-function mentions(node: ts.Node, wanted: string): boolean {
-  return textsIn(node).some(({ text }) => text === wanted);
-}
-
 /** Also in `config.frameworks.push('flake')`, but not in `reporters: ['flake']`. */
 function addsTo(file: ts.SourceFile, key: string, wanted: string): boolean {
   // What stands before the first `:`, `=` or `(` names what a property or statement changes.
@@ -62,25 +58,4 @@ function loadsPlugin(file: ts.SourceFile): boolean {
     const whole = clause?.name ?? (clause?.namedBindings && 'name' in clause.namedBindings);
     return Boolean(whole) && !clause?.isTypeOnly;
   });
-}
-
-function quotedLike(sibling: ts.Node, text: string): string {
-  const quote = textsIn(sibling)[0]?.getText()[0] ?? "'";
-  return quote + text + quote;
-}
-
-/** On a line of its own if `anchor` has one, and then below any comment that ends that line. */
-function insertAfter(edited: MagicString, anchor: ts.Expression, element: string): void {
-  const text = edited.original;
-  const lineBreak = /\r?\n[ \t]*$/.exec(text.slice(anchor.pos, anchor.getStart()))?.[0];
-  const restOfLine = /^(,?)(?:[ \t]*(?:\/\*.*?\*\/|\/\/.*))*[ \t]*(?=\r?\n)/.exec(
-    text.slice(anchor.end),
-  );
-  if (!lineBreak || !restOfLine) {
-    edited.appendLeft(anchor.end, `, ${element}`);
-    return;
-  }
-  const [rest, comma] = restOfLine;
-  if (!comma) edited.appendLeft(anchor.end, ',');
-  edited.appendLeft(anchor.end + rest.length, lineBreak + element + comma);
 }

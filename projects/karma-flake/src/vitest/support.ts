@@ -5,6 +5,7 @@ import type { FlakeOptions, Settings } from '../model/options';
 import { printable } from '../model/text';
 import { readOptions } from '../run/read-options';
 import { VITEST_DIALECT } from './dialect';
+import { isTooOld } from './version';
 
 /** Those of the `flake` options that work under Vitest. `mode` cannot be `'fail'`. */
 export type VitestOptions = Pick<
@@ -34,8 +35,7 @@ export function settingsOfRun(options: unknown, env: NodeJS.ProcessEnv, root: st
 
 /** Throws if its trials could not run as its own runs do. */
 export function checkProject({ config, vitest }: TestProject): void {
-  const [major = 0, minor = 0] = vitest.version.split('.').map((part) => parseInt(part));
-  if (major < 4 || (major === 4 && minor < 1))
+  if (isTooOld(vitest.version))
     throw new FlakeError(
       `This is Vitest ${printable(vitest.version)}. Install Vitest 4.1 or later.`,
     );

@@ -5,12 +5,13 @@ import { FlakeError } from '../../model/flake-error';
 import { REPORT_FILE } from '../../model/options';
 import { noReportText, runningText } from '../../report/baseline-lines';
 import { findTargets } from '../../workspace/targets';
+import { onlyKarma } from './runners';
 
 /** Runs each project's tests once and deeply, under its own config. Returns the last one's report. */
 export function runTests(args: readonly string[], dir: string): string {
   const file = join(dir, REPORT_FILE);
   const writtenAt = (): number | undefined => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
-  for (const target of findTargets(args)) {
+  for (const target of onlyKarma(findTargets(args), 'a baseline')) {
     const command = [...target.command, ...target.singleRunFlags];
     const before = writtenAt();
     console.log(runningText(command));
