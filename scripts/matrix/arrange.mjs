@@ -1,6 +1,7 @@
 import { copyFileSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { REPO } from '../lib/commands.mjs';
+import { arrangeVitest } from './vitest.mjs';
 
 export const BUILDERS = {
   webpack: '@angular-devkit/build-angular:karma',
@@ -17,6 +18,7 @@ const HELPER_SPECS = join(REPO, 'projects/karma-flake/test/fixtures/testing-help
 /** Gives the workspace this cell's builder, specs and browsers. */
 export async function arrange(workspace, cell) {
   workspace.reset();
+  if (cell.isVitest) return arrangeVitest(workspace, cell);
   if (cell.builder) arrangeAngular(workspace, cell);
   else copy(workspace, casesIn('page'), 'src/cases');
   if (cell.nx) moveToNx(workspace);

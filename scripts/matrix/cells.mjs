@@ -1,5 +1,6 @@
 // Each supported value appears in some cell. Running every combination would take hours.
 import * as check from './checks.mjs';
+import * as vitest from './vitest.mjs';
 import { watchAndDebug } from './watch.mjs';
 
 const CHECKS = {
@@ -16,6 +17,9 @@ const CHECKS = {
   '`--include` and `fit`': check.includeAndFit,
   'watch mode and debug page': watchAndDebug,
   'typed options': check.typedOptions,
+  'red run with coverage': vitest.redRunWithCoverage,
+  helpers: vitest.helpers,
+  'hunt and fix': vitest.huntAndFix,
   'stops and names the cause': check.namesTheCause,
 };
 
@@ -39,6 +43,14 @@ const cell = (workspace, builder, checks, more) => ({
   ...more,
 });
 
+const onVitest = (workspace, environment, zone, note) =>
+  cell(workspace, 'unit-test', ['red run with coverage', 'helpers', 'hunt and fix'], {
+    isVitest: true,
+    browsers: [environment],
+    zone,
+    note,
+  });
+
 export const CELLS = {
   'ng17-webpack': cell('ng17', 'webpack', THOROUGH),
   'ng17-modes': cell('ng17', 'webpack', MODES),
@@ -56,6 +68,10 @@ export const CELLS = {
   'ng22-unit-test': cell('ng22', 'unit-test', BUILDER, { zone: false, browsers: ['Firefox'] }),
   'ng22-karma': cell('ng22', 'karma', THOROUGH),
   'ng22-webpack': cell('ng22-webpack', 'webpack', THOROUGH),
+  'ng21-vitest': onVitest('ng21-vitest', 'jsdom', true, 'Vitest 4'),
+  'ng21-vitest-pnpm': onVitest('ng21-vitest-pnpm', 'happy-dom', false, 'Vitest 4, pnpm'),
+  'ng22-vitest4': onVitest('ng22-vitest4', 'happy-dom', true, 'Vitest 4'),
+  'ng22-vitest5': onVitest('ng22-vitest5', 'jsdom', false, 'Vitest 5'),
   nx: cell('nx', 'karma', [...THOROUGH, 'repeat, replay and baseline'], {
     nx: true,
     note: 'Nx 22',

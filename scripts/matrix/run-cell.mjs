@@ -35,11 +35,12 @@ export async function runCell(name, { root, tarball, only }) {
 
   for (const [title, check] of cell.checks.filter(([title]) => title.includes(only ?? ''))) {
     result.checks[title] = await passes(title, () => check(workspace, cell));
-    if (workspace.has('.karma-flake/report.json'))
+    if (!cell.isVitest && workspace.has('.karma-flake/report.json'))
       Object.assign(result, loadedIn(workspace.report()));
   }
   const versionOf = (name) => workspace.readJson(`node_modules/${name}/package.json`).version;
   if (cell.builder) result.angular = versionOf('@angular/core');
+  if (cell.isVitest && cell.zone) result.zone = versionOf('zone.js');
   // No spec runs on a Jasmine that is refused.
   if (workspace.overrides) result.jasmine ??= versionOf('jasmine-core');
   return result;

@@ -82,6 +82,7 @@ export class Workspace {
       'src',
       'karma.conf.js',
       'karma.added.js',
+      'vitest-base.config.mts',
       '.karma-flake',
       'karma-flake.baseline.json',
       'coverage',

@@ -45,6 +45,25 @@ const angular22 = (range, builders) => ({
   overrides: jasmine('~6.3.0'),
 });
 
+/** With none of Karma's packages, as they are optional peers. */
+function onVitest(range, vitest, more) {
+  const all = Object.entries(angular(range, { '@angular/build': range, 'zone.js': '~0.16.0' }));
+  return {
+    ngNew: [],
+    dependencies: {
+      ...Object.fromEntries(all.filter(([name]) => !/karma|jasmine/.test(name))),
+      vitest,
+      '@vitest/coverage-v8': vitest,
+      jsdom: '^28.0.0',
+      'happy-dom': '^20.0.0',
+      typescript: '~5.9.0',
+      ...more,
+    },
+  };
+}
+
+const FOR_ANGULAR_22 = { node: '^22.22.3', typescript: '~6.0.0' };
+
 export const WORKSPACES = {
   ng17: {
     ngNew: [],
@@ -113,6 +132,10 @@ export const WORKSPACES = {
       ...jasmine('~5.9.0'),
     }),
   },
+  'ng21-vitest': onVitest('^21.0.0', '^4.1.0'),
+  'ng21-vitest-pnpm': { ...onVitest('^21.0.0', '^4.1.0'), manager: 'pnpm' },
+  'ng22-vitest4': onVitest('^22.0.0', '^4.1.0', FOR_ANGULAR_22),
+  'ng22-vitest5': onVitest('^22.0.0', '^5.0.0', FOR_ANGULAR_22),
   plain: { dependencies: { ...PLAIN, '@types/karma': '^6.3.0', typescript: '~5.9.0' } },
   'git-npm': { dependencies: PLAIN, fromGit: true },
   'git-pnpm': { dependencies: PLAIN, fromGit: true, manager: 'pnpm' },

@@ -54,6 +54,11 @@ export const HOUSEKEEPING: readonly BuiltInIgnore[] = [
       NEXT_TURN.test(subject) && origin.starter?.library !== undefined && !isCalledDirectly(origin),
   },
   {
+    kinds: ['timer'],
+    why: 'jsdom fires its own events, such as `storage`, from a timeout.',
+    matches: ({ subject }, { starter }) => NEXT_TURN.test(subject) && starter?.library === 'jsdom',
+  },
+  {
     kinds: ['animation'],
     why: 'Material animates an overlay. The overlay is the finding.',
     matches: named(/^CSS .* on <(mat-|\S*\.(mat|mdc|cdk)-)/),

@@ -135,8 +135,9 @@ async function blameLateWork(search: FailureSearch): Promise<boolean> {
     search.conclude('victim', { culprits: [owner], order });
     return true;
   }
-  // The failure depends on timing. A repeat may show that before a long search is spent on it.
-  await search.run(whole);
+  // Unless the late error is its own, the failure depends on timing. A repeat may show that before
+  // a long search is spent on it.
+  if (failure.aborts !== 'error') await search.run(whole);
   return false;
 }
 

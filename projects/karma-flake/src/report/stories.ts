@@ -51,7 +51,7 @@ export interface Voice {
 }
 
 const ABORTS: Record<Abort['reason'], string> = {
-  error: 'throws after it has ended, which ends the run',
+  error: 'throws after it has ended, which breaks the run',
   reload: 'reloads the page',
   hang: 'hangs the page',
   disconnect: 'crashes the browser',

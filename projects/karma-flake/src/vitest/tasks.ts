@@ -1,12 +1,12 @@
 // Vitest's tree of suites and specs, which a worker and the main process see alike.
 import type { RunnerTask, RunnerTestCase, RunnerTestSuite } from 'vitest';
 
-export type Task = RunnerTask;
+export type AnyTask = RunnerTask;
 export type SpecTask = RunnerTestCase;
 export type SuiteTask = RunnerTestSuite;
 
 /** All that lies inside, in declared order, each suite before what it holds. */
-export function tasksIn(suite: SuiteTask): Task[] {
+export function tasksIn(suite: SuiteTask): AnyTask[] {
   return suite.tasks.flatMap((task) => (task.type === 'suite' ? [task, ...tasksIn(task)] : task));
 }
 
@@ -14,7 +14,7 @@ export function specsIn(suite: SuiteTask): SpecTask[] {
   return tasksIn(suite).filter((task) => task.type === 'test');
 }
 
-export function parentOf(task: Task): SuiteTask {
+export function parentOf(task: AnyTask): SuiteTask {
   return task.suite ?? task.file;
 }
 

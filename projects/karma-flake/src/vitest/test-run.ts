@@ -8,14 +8,14 @@ import { maskSecrets } from '../model/secrets';
 import type { DeclaredSpec } from '../model/trial';
 import { packageOf } from '../sources/bundle';
 import { Catalogue } from '../sources/catalogue';
-import { messageOf, parentOf, specsIn, tasksIn, type SpecTask, type Task } from './tasks';
+import { messageOf, parentOf, specsIn, tasksIn, type SpecTask, type AnyTask } from './tasks';
 import { nameOfFile } from './trials/one-worker';
 
 const STACK_FRAMES = 12;
 /** A test run reads no script, so it knows each spec's file and not its line. */
 const NO_SCRIPTS = { framesOf: () => [], projectFrameOf: () => undefined };
 
-type TaskError = NonNullable<NonNullable<Task['result']>['errors']>[number];
+type TaskError = NonNullable<NonNullable<AnyTask['result']>['errors']>[number];
 type RunError = NonNullable<Run['errors']>[number];
 
 export interface EndedVitestRun {
@@ -31,7 +31,7 @@ export interface EndedVitestRun {
 
 export class TestRun {
   private readonly catalogue = new Catalogue([], NO_SCRIPTS);
-  private readonly indexes = new Map<Task, number>();
+  private readonly indexes = new Map<AnyTask, number>();
   private nodeCount = 0;
   /** By the path of a file that failed to load: the specs that it declares when it does load. */
   private readonly unloaded = new Map<string, SpecId[]>();
@@ -91,7 +91,7 @@ export class TestRun {
     });
   }
 
-  private declarationOf(task: Task): Declaration {
+  private declarationOf(task: AnyTask): Declaration {
     if ('filepath' in task)
       return { title: '', parent: ROOT, isSpec: false, file: nameOfFile(task.filepath, this.root) };
     const parent = this.indexes.get(parentOf(task)) ?? ROOT;
@@ -103,9 +103,9 @@ export class TestRun {
   }
 
   /** A spec that never began stays behind the one declared before it. */
-  private inRunOrder(suite: Extract<Task, { type: 'suite' }>): SpecTask[] {
+  private inRunOrder(suite: Extract<AnyTask, { type: 'suite' }>): SpecTask[] {
     let turn = -1;
-    const turnOf = (task: Task): number => (turn = this.ended.turns.get(task.id) ?? turn);
+    const turnOf = (task: AnyTask): number => (turn = this.ended.turns.get(task.id) ?? turn);
     return sortBy(suite.tasks, turnOf).flatMap((task) =>
       task.type === 'suite' ? this.inRunOrder(task) : task,
     );
@@ -130,7 +130,7 @@ export class TestRun {
 
   private errorsOf(file: RunnerTestFile): RunError[] {
     if (this.unloaded.has(file.filepath)) return [];
-    const lastOf = (suite: Extract<Task, { type: 'suite' }>): SpecId | undefined =>
+    const lastOf = (suite: Extract<AnyTask, { type: 'suite' }>): SpecId | undefined =>
       this.idOf(this.inRunOrder(suite).findLast(hasRun));
     const ofSuites = [file, ...tasksIn(file)].flatMap((task) => {
       const [error] = task.result?.errors ?? [];
@@ -182,7 +182,7 @@ function hasRun({ result }: SpecTask): boolean {
 }
 
 /** Vitest skips the specs of a suite whose `beforeAll` has failed. */
-function hookErrorOf(task: Task): TaskError | undefined {
+function hookErrorOf(task: AnyTask): TaskError | undefined {
   if ('filepath' in task) return undefined;
   const suite = parentOf(task);
   const [error] = specsIn(suite).some(hasRun) ? [] : (suite.result?.errors ?? []);

@@ -1,15 +1,15 @@
 // Tells whether a project's sources are still those that a run was built from.
 import { hash as digest } from 'node:crypto';
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { parse } from 'jsonc-parser';
-import { attempt, compact, isError, union } from 'lodash';
+import { attempt, compact, union } from 'lodash';
 import type { SourceScope, SourceSnapshot } from '../model/source-snapshot';
 import type { Build } from '../sources/build';
-import { acorn, isSpecFile } from '../sources/bundle';
+import { isSpecFile } from '../sources/bundle';
 import { takeProject } from './arguments';
 import { contains, workspaceAround } from './folders';
+import { namesPlugin } from './plugin-in-config';
 import {
   ANGULAR_JSON,
   configOf,
@@ -116,24 +116,6 @@ export function projectsWithPlugin(
     if (!test || !mayRunPlugin(test)) return [];
     const config = configOf(test, root, workspace);
     return known.includes(name) || (config && namesPlugin(config)) ? [name] : [];
-  });
-}
-
-/** In a runner's config, or in a script that it names. Running another project's config could do harm. */
-function namesPlugin(file: string, seen = new Set<string>()): boolean {
-  if (seen.has(file) || !/\.[cm]?[jt]s$/.test(file)) return false;
-  seen.add(file);
-  const code = attempt(() => readFileSync(file, 'utf8'));
-  if (isError(code)) return false;
-  const { tokenizer, tokTypes } = acorn();
-  const tokens = attempt(() => [...tokenizer(code, { ecmaVersion: 'latest' })]);
-  return (isError(tokens) ? [] : tokens).some(({ type, start, end }) => {
-    const text = type === tokTypes.string ? code.slice(start + 1, end - 1) : '';
-    if (!text.startsWith('.')) return /^(karma-)?flake(\/vitest)?$/.test(text);
-    return [text, `${text}.ts`].some((path) => {
-      const named = attempt(() => createRequire(file).resolve(path));
-      return !isError(named) && namesPlugin(named, seen);
-    });
   });
 }
 

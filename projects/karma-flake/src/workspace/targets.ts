@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { isMatch, kebabCase, maxBy, memoize, sortBy, takeWhile } from 'lodash';
+import { isMatch, kebabCase, maxBy, memoize, partition, sortBy, takeWhile } from 'lodash';
 import { FlakeError } from '../model/flake-error';
 import { afterDashes } from '../model/shell';
 import { printable } from '../model/text';
@@ -13,6 +13,7 @@ import {
 } from './arguments';
 import { binOf, contains, workspaceAround } from './folders';
 import { NX_SINGLE_RUN, readNxProjects } from './nx';
+import { namesPlugin } from './plugin-in-config';
 import {
   ANGULAR_JSON,
   configOf,
@@ -43,6 +44,8 @@ export interface Target {
   workspace: string;
   /** The project's own config of that runner. */
   config?: string;
+  /** The projects that a command would also take, if they were named. */
+  leftOut?: string[];
   /** The command as the user would type it, for the report. */
   command: string[];
   /** What the command needs in order to run the specs just once. */
@@ -120,11 +123,22 @@ export function findTargets(
 
   const current = named ? projectNamed(named, projects) : maxBy(around, ({ root }) => root.length);
   const chosen = targets.filter(({ project }) => !current || project === current.name);
-  if (chosen.length > 0) return chosen;
+  if (chosen.length > 0) return withoutUnaskedVitest(chosen);
   throw new FlakeError(
     `${current ? `The project "${printable(current.name)}" does not run` : 'No project here runs'} ` +
       `its tests in Karma or Vitest through one of Angular's builders. For plain Karma, name its config ${CONFIG_EXAMPLE}`,
   );
+}
+
+/** Beside projects that run Karma, one that runs Vitest counts only if its config has the plugin. */
+function withoutUnaskedVitest(targets: Target[]): Target[] {
+  if (!targets.some(({ runner }) => runner === 'Karma')) return targets;
+  const [asked, others] = partition(
+    targets,
+    ({ runner, config }) => runner === 'Karma' || (config && namesPlugin(config)),
+  );
+  const leftOut = others.flatMap(({ project }) => project ?? []);
+  return leftOut.length > 0 ? asked.map((target) => ({ ...target, leftOut })) : asked;
 }
 
 /** The target whose folder holds the spec file, for a report that does not name its project. */

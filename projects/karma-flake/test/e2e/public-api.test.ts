@@ -18,6 +18,7 @@ it('has its entry points', () => {
   expect(load(schematics).schematics).toHaveProperty('ng-add');
   expect(load('./dist/schematics/ng-add.schema.json').properties).toHaveProperty('project');
   expect(load('karma-flake/report.schema.json').properties).toHaveProperty('runs');
+  expect(load('karma-flake/vitest').karmaFlake()).toHaveProperty('name', 'karma-flake');
   expect(Object.keys(load('karma-flake'))).toEqual(
     words('framework:flake middleware:flake reporter:flake'),
   );

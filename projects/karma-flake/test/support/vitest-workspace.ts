@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import { REPO, Workspace } from './workspace';
 
 export interface VitestCase {
@@ -87,4 +88,11 @@ export default {
   override start(...[bin, args, env]: Parameters<Workspace['start']>) {
     return super.start(bin, args, { KARMA_FLAKE_DEEP: '', ...env });
   }
+}
+
+/** For the length of one test. */
+export function vitestWorkspace(fixture: string, setting: VitestCase) {
+  const workspace = new VitestWorkspace(fixture, setting);
+  onTestFinished(() => workspace.remove());
+  return workspace;
 }

@@ -2,12 +2,14 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Option } from 'commander';
-import { clamp } from 'lodash';
+import { clamp, memoize } from 'lodash';
 import { Suite } from '../../hunt/suite';
 import { FlakeError } from '../../model/flake-error';
 import { DEFAULT_DIR } from '../../model/options';
 import type { Report, SpecId } from '../../model/report';
 import { quoted } from '../../model/quote';
+import { afterDashes } from '../../model/shell';
+import { printable } from '../../model/text';
 import { Progress } from '../../report/hunt-progress';
 import type { StopCause } from '../../report/hunt-result';
 import { specInfos } from '../../sources/catalogue';
@@ -75,7 +77,7 @@ export class Session {
   stopped: StopCause | undefined;
   private readonly stopper = new AbortController();
   private configuredDir: string | undefined;
-  private lastNote: string | undefined;
+  private readonly sayOnce = memoize((line: string) => this.progress.line(line));
 
   constructor(
     private readonly silenceMs: number,
@@ -106,6 +108,12 @@ export class Session {
     if (this.stopped) return;
     // The runner's config may name another folder, and is read only after the build.
     if (process.env['KARMA_FLAKE_DIR']) assertWritable(this.dir);
+    for (const project of target.leftOut ?? [])
+      this.sayOnce(
+        printable(
+          `Left out ${project}, which runs Vitest. To take it, add: ${afterDashes([project])}`,
+        ),
+      );
     this.progress.building(target.command);
     const runner = new RunnerProcess(RUNNERS[target.runner], target, launch, this.signal);
     try {
@@ -143,7 +151,7 @@ export class Session {
 
   private async connect(runner: RunnerProcess, { shadow }: Launch): Promise<ServedSuite> {
     const { devTools, jobs, dir, note } = await runner.ready();
-    if (note && note !== this.lastNote) this.progress.line((this.lastNote = note));
+    if (note) this.sayOnce(note);
     this.configuredDir = dir && (shadow?.originalOf(dir) ?? dir);
     assertWritable(this.dir);
     const { silenceMs } = this;

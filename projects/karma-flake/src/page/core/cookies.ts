@@ -1,5 +1,7 @@
+import { documentPrototype } from './document';
+
 // The browser's own accessors: specs often put a fake `cookie` on `document`.
-const accessors = Object.getOwnPropertyDescriptor(Document.prototype, 'cookie');
+const accessors = Object.getOwnPropertyDescriptor(documentPrototype, 'cookie');
 
 export function readCookies(): Map<string, string> {
   const pairs = String(accessors?.get?.call(document) ?? '').split('; ');

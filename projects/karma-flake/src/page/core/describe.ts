@@ -45,7 +45,7 @@ export function describeThrown(thrown: unknown): string {
 export function describeChange(
   from: unknown,
   to: unknown,
-  show: (value: unknown) => string,
+  show: (value: unknown, other?: unknown) => string,
 ): { from: string; to: string } {
   // A part of a secret would no longer look like one.
   const isSecretText = (each: unknown): boolean =>
@@ -53,7 +53,7 @@ export function describeChange(
     (show(each) === MASK || (!parsedObject(each) && maskSecrets(each) !== each));
   const parts = differingParts(from, to);
   const shown = parts[1] === to || [from, to].some(isSecretText) ? [from, to] : parts;
-  const [before, after] = shown.map((each) => show(each)) as [string, string];
+  const [before, after] = shown.map((each, at) => show(each, shown[1 - at])) as [string, string];
   if (before !== after || after === MASK) return { from: before, to: after };
   // A spy's strategy starts with a verb.
   return { from: before, to: after.replace(/^(?:(returns )|(runs )a )?/, '$1$2another ') };
@@ -140,10 +140,14 @@ function describeFunction(code: object): string {
   return isWorthShowing ? text : `[${text.startsWith('class') ? 'class' : 'function'}${named}]`;
 }
 
-export function describeList<T>(items: readonly T[], show: (item: T) => string): string {
-  const length = Math.min(items.length, MAX_ITEMS);
-  const shown = Array.from({ length }, (_, index) => show(heldAt(items, index) as T));
-  if (items.length > MAX_ITEMS) shown.push(`… ${items.length - MAX_ITEMS} more`);
+export function describeList<T>(items: readonly T[], show: (item: T) => string, same = 0): string {
+  // The first items, which are the same in another list, would fill all the room.
+  const skipped = same < MAX_ITEMS ? 0 : same;
+  const length = Math.min(items.length - skipped, MAX_ITEMS);
+  const shown = Array.from({ length }, (_, index) => show(heldAt(items, skipped + index) as T));
+  const rest = items.length - skipped - length;
+  if (skipped > 0) shown.unshift(`${skipped} others`);
+  if (rest > 0) shown.push(`… ${rest} more`);
   return shown.join(', ');
 }
 

@@ -6,10 +6,12 @@ export type Trace = Error | string;
 /** Enough to get through a chain of RxJS operators to the project's own code. */
 const DEEP = 60;
 
-export function captureTrace(depth: number = DEEP): Trace {
+/** With `callee`, it starts at that function's caller, and has no frames if there is none. V8 only. */
+export function captureTrace(depth: number = DEEP, callee?: () => unknown): Trace {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = depth;
   const trace = new Error();
+  if (callee) Error.captureStackTrace(trace, callee);
   Error.stackTraceLimit = stackTraceLimit;
   return trace;
 }

@@ -1,4 +1,5 @@
 import { readCookies, writeCookie } from '../core/cookies';
+import { documentPrototype } from '../core/document';
 import { ABSENT } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
 import { PageState } from '../state/page-state';
@@ -13,7 +14,7 @@ export function watchCookies(page: Page): Detector {
   let cookies: Map<string, string> | undefined;
   const read = (): Map<string, string> => (cookies ??= readCookies());
   const forget = (): void => (cookies = undefined);
-  watchSetter(Document.prototype, 'cookie', ([cookie], self) => ({
+  watchSetter(documentPrototype, 'cookie', ([cookie], self) => ({
     returned: () => {
       if (self !== document) return;
       forget();

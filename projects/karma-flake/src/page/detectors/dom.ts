@@ -10,7 +10,7 @@ import { afterCall } from '../core/wrap';
 
 // Taken now: specs spy on these.
 const { getAttribute, getAttributeNames } = Element.prototype;
-const { contains } = DOMTokenList.prototype;
+const { contains } = document.documentElement.classList;
 const classesOf = builtInGetter(Element, 'className');
 
 /** The container stays, empty, for as long as the CDK likes; what counts is what it holds. */

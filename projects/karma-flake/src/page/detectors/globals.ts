@@ -24,11 +24,14 @@ const GLOBAL_CLASSES = (
 ).split(' ');
 
 /** Of the thousand classes on `window`, which are not enumerable, those that specs replace. */
-const WINDOW_CLASSES = (
+export const WINDOW_CLASSES: string[] = (
   'Date Promise JSON Math Intl console XMLHttpRequest WebSocket EventSource Worker URL Blob File ' +
   'FileReader FormData Image Audio Notification MutationObserver ResizeObserver ' +
   'IntersectionObserver BroadcastChannel'
 ).split(' ');
+
+/** By name: the getters by which an emulated `window` hands out its members. Each stands for its value. */
+export const forwardingGetters: Map<string, () => unknown> = new Map();
 
 function globalObjects(): [name: string, target: object][] {
   return [
@@ -42,7 +45,12 @@ function globalObjects(): [name: string, target: object][] {
 
 function valueOf(target: object, key: string): unknown {
   const descriptor = getOwnPropertyDescriptor(target, key);
-  return descriptor ? (descriptor.get ?? descriptor.value) : ABSENT;
+  if (!descriptor) return ABSENT;
+  return isForwarding(key, descriptor) ? descriptor.get?.() : (descriptor.get ?? descriptor.value);
+}
+
+function isForwarding(key: string, { get }: PropertyDescriptor): boolean {
+  return get !== undefined && forwardingGetters.get(key) === get;
 }
 
 /** One global object, and its members as they were at the last look. */
@@ -80,7 +88,8 @@ class GlobalObject {
     const keys = target === window ? enumerableKeys(window) : getOwnPropertyNames(target);
     if (keys.length === this.count && known.has(keys.at(-1) ?? '')) return;
     this.count = keys.length;
-    for (const key of target === window ? [...keys, ...WINDOW_CLASSES] : keys) {
+    const hidden = target === window ? [...WINDOW_CLASSES, ...forwardingGetters.keys()] : [];
+    for (const key of [...keys, ...hidden]) {
       if (known.has(key)) continue;
       known.add(key);
       // Frames show up on `window` by number, and its `on…` accessors are never replaced.
@@ -122,6 +131,7 @@ export function globalsProbe(mayRestore: boolean): Probe<Member> {
       const descriptor = descriptors.get(member)?.get(value);
       if (descriptor) Reflect.defineProperty(member.target, member.key, descriptor);
       else Reflect.deleteProperty(member.target, member.key);
+      if (descriptor && isForwarding(member.key, descriptor)) descriptor.set?.(value);
     },
     subject: ({ name, key }) => `${name}.${key}`,
   };

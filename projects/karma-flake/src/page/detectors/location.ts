@@ -1,5 +1,6 @@
 import { describe } from '../core/describe';
 import type { Detector, Page } from '../core/detector';
+import { documentPrototype } from '../core/document';
 import { PageState } from '../state/page-state';
 import { cachedBy, diffing, Writes } from '../state/probe';
 import { listen, onCall } from '../core/wrap';
@@ -11,7 +12,7 @@ type Part = (typeof PARTS)[number];
 const { history } = window;
 const { replaceState } = History.prototype;
 // The same as `location.href`, without that object's cross-origin checks.
-const urlOf = Object.getOwnPropertyDescriptor(Document.prototype, 'URL')?.get;
+const urlOf = Object.getOwnPropertyDescriptor(documentPrototype, 'URL')?.get;
 const { parse, stringify } = JSON;
 
 /** The page's URL and `history.state`. */

@@ -34,9 +34,9 @@ export function writeOf(visit: Visit, key: Key, before: Reading): Omit<Write, 'v
   const name = /^[A-Z_]*(TOKEN|SECRET|PASSWORD|API_KEY)$/.test(label)
     ? subject
     : subject.slice(label.length);
-  const show = (value: unknown): string => {
+  const show = (value: unknown, other?: unknown): string => {
     if (!facet?.isSideEffect && value !== ABSENT && isSecret(name, unproxied(value))) return MASK;
-    return facet ? facet.describe(value as never) : describeInDetail(value, name);
+    return facet ? facet.describe(value as never, other) : describeInDetail(value, name);
   };
   const stubKind = key === CALLS || key === STRATEGY ? 'spy' : 'mutation';
   const isCounter =

@@ -16,7 +16,8 @@ export interface Facet {
   readonly writers?: readonly string[];
   /** Whether `after` still holds all of `before`, with more on top. */
   extendsOldValue?(before: never, after: never): boolean;
-  describe(value: never): string;
+  /** `other` is the value that it is to be told from. */
+  describe(value: never, other?: unknown): string;
   /** Without this, the facet is only followed, and a new value is no change. */
   restore?(target: never, value: never): void;
 }
@@ -28,16 +29,25 @@ type List = readonly unknown[];
 
 export const isLongerList = (before: List, after: List): boolean =>
   after.length > before.length && before.every((item, index) => Object.is(item, after[index]));
-const items = (list: List): string => describeList(list, (item) => describe(item, 1));
+const items = (list: List, other?: unknown): string =>
+  describeList(list, (item) => describe(item, 1), sameStart(list, other));
 const pairs = (flat: List): [unknown, unknown][] =>
   Array.from({ length: flat.length / 2 }, (_, index) => [flat[2 * index], flat[2 * index + 1]]);
+
+function sameStart(list: List, other: unknown): number {
+  if (!Array.isArray(other)) return 0;
+  const at = list.findIndex(
+    (item, index) => index >= other.length || !Object.is(item, other[index]),
+  );
+  return at < 0 ? list.length : at;
+}
 
 export const ITEMS: Facet = {
   label: '',
   isList: true,
   writers: ['push', 'pop', 'shift', 'unshift', 'splice', 'sort', 'reverse', 'fill', 'copyWithin'],
   extendsOldValue: isLongerList,
-  describe: (list: List) => `[${items(list)}]`,
+  describe: (list: List, other) => `[${items(list, other)}]`,
   restore: (target: unknown[], list: List) => {
     if (Array.isArray(target)) target.length = list.length;
     list.forEach((item, index) => (target[index] = item));
@@ -50,8 +60,10 @@ export const ENTRIES: Facet = {
   isList: true,
   writers: ['set', 'delete', 'clear'],
   extendsOldValue: isLongerList,
-  describe: (flat: List) =>
-    `Map {${describeList(pairs(flat), (pair) => describeEntry(...pair, 1))}}`,
+  describe: (flat: List, other) => {
+    const same = Math.floor(sameStart(flat, other) / 2);
+    return `Map {${describeList(pairs(flat), (pair) => describeEntry(...pair, 1), same)}}`;
+  },
   restore: (target: Map<unknown, unknown>, flat: List) => {
     target.clear();
     for (const [key, value] of pairs(flat)) target.set(key, value);
@@ -63,7 +75,7 @@ export const MEMBERS: Facet = {
   isList: true,
   writers: ['add', 'delete', 'clear'],
   extendsOldValue: isLongerList,
-  describe: (list: List) => `Set {${items(list)}}`,
+  describe: (list: List, other) => `Set {${items(list, other)}}`,
   restore: (target: Set<unknown>, list: List) => {
     target.clear();
     for (const member of list) target.add(member);

@@ -26,7 +26,7 @@ export function describeDifference(
 ): { path: string; change: { from: string; to: string } } {
   const whole: Pair = { path: '', key, from, to };
   const pair = nearestThatDiffers(whole, reader) ?? whole;
-  const change = describeChange(pair.from, pair.to, (value) => show(pair.key, value));
+  const change = describeChange(pair.from, pair.to, (value, other) => show(pair.key, value, other));
   return { path: pair.path, change };
 }
 
@@ -47,10 +47,10 @@ function nearestThatDiffers(whole: Pair, reader: ValueReader): Pair | undefined 
   return undefined;
 }
 
-function show(key: Key, value: unknown): string {
+function show(key: Key, value: unknown, other?: unknown): string {
   return typeof key === 'string' || value === ABSENT
     ? describeInDetail(value, labelOf(key))
-    : key.describe(value as never);
+    : key.describe(value as never, other);
 }
 
 function partsOf({ path, key, from, to }: Pair, reader: ValueReader): Pair[] {

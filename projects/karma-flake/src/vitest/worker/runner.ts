@@ -20,7 +20,7 @@ const vitest = (await import(plan.vitest)) as typeof Vitest;
 const { TestRunner } = vitest;
 const trial = new WorkerTrial(plan, vitest);
 
-export default class TrialRunner extends TestRunner {
+export default class RunnerOfTrial extends TestRunner {
   /** Those that have been added to the file since it began, with their names. */
   private hooks: [name: string, hook: object][] = [];
   private readonly collectors = new WeakSet<object>();

@@ -4,13 +4,13 @@ import type { NodeIndex } from '../../model/observations';
 import type { Lifecycle, StepFunction } from '../../page/core/lifecycle';
 import type { Owner, StepPhase } from '../../page/core/owner';
 import type { SpecTree } from '../../page/core/spec-tree';
-import { captureTrace, stackOf, type Trace } from '../../page/core/stack';
-import { parentOf, tasksIn, type SpecTask, type SuiteTask, type Task } from '../tasks';
+import { captureTrace, stackOf } from '../../page/core/stack';
+import type { HookName } from '../../page/libraries/vitest';
+import { parentOf, tasksIn, type SpecTask, type SuiteTask, type AnyTask } from '../tasks';
 
-type HookName = 'beforeAll' | 'beforeEach' | 'afterEach' | 'afterAll';
 type Hooks = Record<HookName, StepFunction[]>;
 
-/** Past Vitest's frames, and those of a wrapper around `it`, to its caller. */
+/** Past Vitest's frames. */
 const DECLARATION_DEPTH = 16;
 const PHASES: Record<HookName, StepPhase> = {
   beforeAll: 'beforeAll',
@@ -23,12 +23,12 @@ const PHASES: Record<HookName, StepPhase> = {
 export class TaskTree {
   /** The hooks that set-up files have added. Vitest counts them among each file's own. */
   readonly setUpHooks: WeakSet<object> = new WeakSet();
-  private readonly owners = new WeakMap<Task, Owner>();
+  private readonly owners = new WeakMap<AnyTask, Owner>();
   private readonly suites = new Map<Owner, SuiteTask>();
   /** By a file's owner: those inside it. A file that loads again keeps them. */
   private readonly inFile = new Map<Owner, Owner[]>();
-  private readonly traces = new WeakMap<Task, Trace>();
-  private readonly skippedAsWritten = new WeakSet<Task>();
+  private readonly stacks = new WeakMap<AnyTask, string>();
+  private readonly skippedAsWritten = new WeakSet<AnyTask>();
 
   constructor(
     private readonly tree: SpecTree,
@@ -37,8 +37,8 @@ export class TaskTree {
 
   /** Call as a spec is declared, before a filter or an `only` changes its mode. */
   noteDeclared(spec: SpecTask): void {
-    this.traces.set(spec, captureTrace(DECLARATION_DEPTH));
-    for (let task: Task | undefined = spec; task; task = task.suite)
+    this.stacks.set(spec, declaringStack());
+    for (let task: AnyTask | undefined = spec; task; task = task.suite)
       if (task.mode === 'skip' || task.mode === 'todo') this.skippedAsWritten.add(spec);
   }
 
@@ -46,7 +46,7 @@ export class TaskTree {
     return this.skippedAsWritten.has(spec);
   }
 
-  ownerOf(task: Task): Owner {
+  ownerOf(task: AnyTask): Owner {
     return this.owners.get(task) ?? this.tree.root;
   }
 
@@ -98,7 +98,7 @@ export class TaskTree {
   /** Leaves only these specs in the file, in this order, with `last` there `repeats` more times. */
   arrange(file: SuiteTask, order: NodeIndex[], last: NodeIndex | undefined, repeats: number): void {
     const ranks = this.tree.ranksIn(order);
-    const rankOf = (task: Task): number => ranks.get(this.ownerOf(task)) ?? -1;
+    const rankOf = (task: AnyTask): number => ranks.get(this.ownerOf(task)) ?? -1;
     const arrange = (suite: SuiteTask): void => {
       const tasks = suite.tasks.filter((task) => rankOf(task) >= 0);
       suite.tasks = tasks.sort((a, b) => rankOf(a) - rankOf(b));
@@ -118,11 +118,21 @@ export class TaskTree {
     return this.runner.getSuiteHooks(suite) as object as Hooks;
   }
 
-  private declarationOf(task: Task, parent: NodeIndex): Declaration {
+  private declarationOf(task: AnyTask, parent: NodeIndex): Declaration {
     const { name: title, location, file } = task;
-    if (task.type === 'test')
-      return { title, parent, isSpec: true, stack: stackOf(this.traces.get(task) ?? '') };
+    if (task.type === 'test') return { title, parent, isSpec: true, stack: this.stacks.get(task) };
     const stack = location && `    at ${file.filepath}:${location.line}:${location.column}`;
     return { title, parent, isSpec: false, isHooked: this.isHooked(task), stack };
   }
+}
+
+/** A set-up file may have wrapped the global `it`, and the spec's line is the one that calls that. */
+function declaringStack(): string {
+  for (const name of ['it', 'test']) {
+    const callee: unknown = Reflect.get(globalThis, name);
+    if (typeof callee !== 'function') continue;
+    const stack = stackOf(captureTrace(DECLARATION_DEPTH, callee as () => unknown));
+    if (stack.includes('\n')) return stack;
+  }
+  return stackOf(captureTrace(DECLARATION_DEPTH));
 }

@@ -14,7 +14,7 @@ import { messageOf, specsIn, tasksIn, type SpecTask, type SuiteTask } from '../t
 import { Assertions } from './assertions';
 import { ask, tell, transport } from './pipe';
 import { TaskTree } from './task-tree';
-import { viDetectors } from './vi-state';
+import { noteWindowMembers, viDetectors } from './vi-state';
 
 const UNCAUGHT: Record<string, Uncaught | undefined> = {
   uncaughtException: 'uncaught error',
@@ -53,6 +53,7 @@ export class WorkerTrial implements TestFramework {
     this.assertions = new Assertions(vitest.chai);
     this.watch = new Watch(config, plan, this.link, this);
     this.tasks = new TaskTree(this.watch.page.tree, vitest.TestRunner);
+    noteWindowMembers();
     this.watch.install(viDetectors(vitest.vi));
     this.watch.attach();
     this.hooks = this.watch.offerHooks(() => undefined, vitest.beforeAll);

@@ -4,6 +4,7 @@ import type { Detector, DetectorEntry, Page } from '../../page/core/detector';
 import { ABSENT } from '../../page/core/describe';
 import { afterCall } from '../../page/core/wrap';
 import { FakeTime } from '../../page/detectors/fake-time';
+import { forwardingGetters, WINDOW_CLASSES } from '../../page/detectors/globals';
 import { PageState } from '../../page/state/page-state';
 import { diffing, Writes } from '../../page/state/probe';
 
@@ -13,11 +14,27 @@ const FAKED_WITH_TIME = [
   ...['Date', 'Intl', 'performance', 'queueMicrotask'],
 ];
 
+const SELF_CHANGING = ['event', 'length'];
+
 export function viDetectors(vi: VitestUtils): Record<string, DetectorEntry> {
   return {
     clock: { kinds: ['clock', 'global'], install: (page) => watchTime(page, vi) },
     environment: { kinds: ['global'], install: (page) => watchEnvironment(page, vi) },
   };
+}
+
+/** Vitest keeps what is assigned to a member of the DOM's `window` out of sight, behind an accessor. */
+export function noteWindowMembers(): void {
+  // Some of Node's are getters that replace themselves when they are first read.
+  for (const name of WINDOW_CLASSES) Reflect.get(globalThis, name);
+  for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(globalThis))) {
+    if (!get || !String(get).includes('overrideObject') || SELF_CHANGING.includes(key)) continue;
+    try {
+      if (Object.is(get(), get())) forwardingGetters.set(key, get);
+    } catch {
+      // Such as `localStorage` at a URL that has none.
+    }
+  }
 }
 
 function watchTime(page: Page, vi: VitestUtils): Detector {

@@ -3,7 +3,9 @@ import { render } from '../../../src/fix/edits/render';
 import { keepsTheRules } from '../../../src/fix/edits/rules';
 import { Remedies } from '../../../src/fix/remedies';
 import { SourceFile } from '../../../src/fix/source/source-file';
+import type { Dialect } from '../../../src/model/dialect';
 import type { Finding, Verdict } from '../../../src/model/report';
+import { VITEST_DIALECT } from '../../../src/vitest/dialect';
 import { aFinding } from '../../support/reports';
 
 const FILE = 'a.spec.ts';
@@ -13,6 +15,7 @@ interface Setting {
   file?: string;
   others?: Record<string, string>;
   findings?: Finding[];
+  dialect?: Dialect;
 }
 
 /** The specs are called "culprit" and "victim", and a comment `// site` marks the line that did it. */
@@ -22,7 +25,7 @@ function treat(text: string, proof: Partial<Finding>, setting: Setting = {}) {
   const sources = new Map(
     Object.entries({ ...others, [file]: text }).map(([name, code]) => [
       name,
-      SourceFile.parse(name, code),
+      SourceFile.parse(name, code, setting.dialect),
     ]),
   );
   const specs = Object.fromEntries(
@@ -298,4 +301,29 @@ describe('B', () => {
         "  beforeEach(() => {\n    api = createSpyObj(['load']);\n    api.load.and.returnValue(1);\n  });\n\n",
       ),
   );
+});
+
+describe("in Vitest's dialect", () => {
+  const dialect = VITEST_DIALECT;
+  const staged = (above: string) =>
+    treat(
+      `${above}describe('A', () => {
+  it('culprit', () => {
+    vi.stubEnv('STAGE', 'test'); // site
+  });
+  it('victim', () => {});
+});
+`,
+      { kind: 'global', subject: 'process.env.STAGE' },
+      { dialect },
+    ).text!;
+
+  it('undoes a stub, and imports the hook only where the file imports its own', () => {
+    expect(staged('')).toMatch(/^describe.*afterEach\(\(\) => \{\s+vi.unstubAllEnvs\(\);/s);
+    expect(staged("import { describe, it, vi } from 'vitest';\n")).toContain(
+      "import { describe, it, vi, afterEach } from 'vitest';\n",
+    );
+    for (const kept of ["import { vi } from 'vitest';\n", "import type { Mock } from 'vitest';\n"])
+      expect(staged(kept).startsWith(`${kept}describe`)).toBe(true);
+  });
 });

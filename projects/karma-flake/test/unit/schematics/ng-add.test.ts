@@ -117,9 +117,38 @@ it('prints the lines for a config that it cannot edit', async () => {
   expect(log).not.toContain('is set up');
 });
 
-it('sets up only the Karma projects, or only the one named', async () => {
-  const before = workspace({ a: karma({}, 'a'), b: karma({}, 'b'), v: unitTest({}) });
-  expect((await ngAdd(before)).log).toContain('Skipped v: it tests with Vitest.');
+it('creates a Vitest config, or takes the one that the builder finds', async () => {
+  const { files, optionsOf } = await ngAdd(workspace({ a: unitTest({}) }));
+  expect(optionsOf('a')).toEqual({ runnerConfig: 'vitest-base.config.mts' });
+  expect(files['vitest-base.config.mts']).toContain('plugins: [karmaFlake()]');
+  expect((await ngAdd(files)).files).toEqual(files);
+
+  const found = workspace({ a: unitTest({ runnerConfig: true }) });
+  const after = await ngAdd({ ...found, 'vitest-base.config.js': 'export default {};' });
+  expect(after.files).toEqual({
+    ...found,
+    '.gitignore': '.karma-flake/\n',
+    'vitest-base.config.js': `import { karmaFlake } from 'karma-flake/vitest';\nexport default { plugins: [karmaFlake()] };`,
+  });
+});
+
+it.each([
+  [{ browsers: ['chromium'] }, '4.1.0', "does not support Vitest's browser mode"],
+  [{}, '4.0.8', 'needs Vitest 4.1 or later'],
+])('leaves a Vitest target alone with %j on %s', async (options, version, reason) => {
+  const before = {
+    ...workspace({ a: unitTest(options) }),
+    'node_modules/vitest/package.json': JSON.stringify({ version }),
+  };
+  const { files, log } = await ngAdd(before);
+  expect(files).toEqual(before);
+  expect(log).toContain(reason);
+});
+
+it('sets up only the projects that it can serve, or only the one named', async () => {
+  const j = project('@angular-builders/jest:run');
+  const before = workspace({ a: karma({}, 'a'), b: karma({}, 'b'), j });
+  expect((await ngAdd(before)).log).toContain('Skipped j: it tests with Jest.');
   const { optionsOf } = await ngAdd(before, { project: 'b' });
   expect([optionsOf('a'), optionsOf('b')]).toEqual([{}, { karmaConfig: 'b/karma.conf.js' }]);
 });
@@ -135,9 +164,9 @@ it('skips the unit-test builder of Angular 20, which reads no config', async () 
 });
 
 it.each([
-  [workspace({ a: unitTest({}) }), {}, /is a Karma plugin, and the tests here run on Vitest/],
+  [workspace({ a: project('@analogjs/vitest-angular:test') }), {}, /run on @analogjs/],
   [workspace({ a: project('@angular-builders/jest:run') }), {}, /run on Jest/],
-  [workspace({ a: {} }), {}, /has no Karma test target/],
+  [workspace({ a: {} }), {}, /has no test target/],
   [workspace({ a: karma() }), { project: 'b' }, /no project "b"\. It has: a\./],
   [{ 'angular.json': '{\n"projects" 1}' }, {}, /not valid JSON: ColonExpected on line 2/],
   [{}, {}, /no angular\.json/],

@@ -130,7 +130,8 @@ describe('the sources of an Angular project', () => {
   it.each([
     ['still there', angularJson(ROOTS), false],
     ['renamed', angularJson({ shop: '' }), true],
-    ['moved to Vitest', angularJson(ROOTS, '@angular/build:unit-test'), true],
+    ['moved to Vitest', angularJson(ROOTS, '@angular/build:unit-test'), false],
+    ['moved to Jest', angularJson(ROOTS, '@angular-builders/jest:run'), true],
     ['moved to a builder of its own', angularJson(ROOTS, './builders:test'), false],
   ])('tell whether the project is gone when it is %s', (_, content, isGone) => {
     const snapshot = snapshotOfApp();

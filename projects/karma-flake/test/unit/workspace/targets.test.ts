@@ -29,11 +29,17 @@ const projects = {
     options: { runner: 'karma', runnerConfig: true },
   }),
   vitest: project('projects/vitest', { builder: '@angular/build:unit-test' }),
+  wired: project('projects/wired', {
+    builder: '@angular/build:unit-test',
+    options: { runnerConfig: 'wired.ts' },
+  }),
+  jest: project('projects/jest', { builder: '@angular-builders/jest:run' }),
 };
 for (const file of ['projects/lib', 'projects/unit', 'tools'].map((at) => `${at}/karma.conf.js`)) {
   fs.mkdirSync(dirname(join(dir, file)), { recursive: true });
   fs.writeFileSync(join(dir, file), '');
 }
+fs.writeFileSync(join(dir, 'wired.ts'), `import { karmaFlake } from 'karma-flake/vitest';`);
 fs.writeFileSync(join(dir, 'angular.json'), `\ufeff// comment\n${JSON.stringify({ projects })}`);
 
 const configsFor = (args: string[], folder = '') =>
@@ -43,18 +49,21 @@ const configsFor = (args: string[], folder = '') =>
   ]);
 
 describe('what a hunt builds', () => {
-  it('is every Karma project, each with its config', () => {
+  it('is every Karma project, and beside those each Vitest project that has the plugin', () => {
     expect(configsFor([])).toEqual([
       ['app', undefined],
       ['lib', 'projects/lib/karma.conf.js'],
       ['unit', 'projects/unit/karma.conf.js'],
+      ['wired', 'wired.ts'],
     ]);
+    expect(findTargets([], dir)[0].leftOut).toEqual(['vitest']);
   });
 
   it.each([
     [['lib', '-c', 'ci'], '', ['lib', 'karma.ci.js']],
     [['--project', 'lib', '--karma-config=own.js'], '', ['lib', 'own.js']],
     [['--include', 'app', 'unit', '--runner-config=false'], '', ['unit', undefined]],
+    [['vitest'], '', ['vitest', undefined]],
     [['lib:test:ci'], '', ['lib', 'karma.ci.js']],
     [[], 'projects/lib', ['lib', 'projects/lib/karma.conf.js']],
     [[], 'tools', [undefined, 'tools/karma.conf.js']],
@@ -122,7 +131,7 @@ describe('what a hunt builds', () => {
 
   it('is refused with the cause', () => {
     expect(() => findTargets(['libb'], dir)).toThrow('no project "libb". It has: app, lib, unit');
-    expect(() => findTargets(['vitest'], dir)).toThrow('does not run its tests in Karma');
+    expect(() => findTargets(['jest'], dir)).toThrow('does not run its tests in Karma or Vitest');
   });
 });
 

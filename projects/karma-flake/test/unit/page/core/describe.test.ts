@@ -2,6 +2,7 @@ import '@angular/compiler';
 import { HttpErrorResponse, HttpHeaders } from '@angular/common/http';
 import { expect, it, vi } from 'vitest';
 import { describe, describeChange, describeInDetail } from '../../../../src/page/core/describe';
+import { ENTRIES, ITEMS, type Facet } from '../../../../src/page/state/facets';
 
 vi.stubGlobal('Node', class {});
 
@@ -11,7 +12,7 @@ function aSpy(value: unknown) {
 }
 
 const change = (from: unknown, to: unknown) =>
-  Object.values(describeChange(from, to, describeInDetail)).join(' → ');
+  Object.values(describeChange(from, to, (value) => describeInDetail(value))).join(' → ');
 
 it('says what a spy returns, and that it is another one', () => {
   expect(change(aSpy(undefined), aSpy(3))).toBe(
@@ -65,4 +66,16 @@ it("shows a large object without its depths, and a function without a trial's ca
     'undefined → Fixture {a: {…}, b: {…}, c: {…}, d: {…}, e: {…}}',
   );
   expect(describeInDetail(new Function('__kf.enter()'))).toBe('[function anonymous]');
+});
+
+it('leaves out the items that two long lists share', () => {
+  const told = (facet: Facet, from: unknown[], to: unknown[]) =>
+    describeChange(from, to, (value, other) => facet.describe(value as never, other));
+  const letters = [...'aAbBcCdDeEfF'];
+  expect(told(ENTRIES, letters, [...letters, 'g', 1])).toEqual({
+    from: 'Map {6 others}',
+    to: 'Map {6 others, g: 1}',
+  });
+  expect(told(ITEMS, letters, letters.with(10, '!')).to).toBe("[10 others, '!', 'F']");
+  expect(told(ITEMS, [1, 2], [1, 3])).toEqual({ from: '[1, 2]', to: '[1, 3]' });
 });
