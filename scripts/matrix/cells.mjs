@@ -68,8 +68,7 @@ export const CELLS = {
   'ng22-unit-test': cell('ng22', 'unit-test', BUILDER, { zone: false, browsers: ['Firefox'] }),
   'ng22-karma': cell('ng22', 'karma', THOROUGH),
   'ng22-webpack': cell('ng22-webpack', 'webpack', THOROUGH),
-  'ng21-vitest': onVitest('ng21-vitest', 'jsdom', true, 'Vitest 4'),
-  'ng21-vitest-pnpm': onVitest('ng21-vitest-pnpm', 'happy-dom', false, 'Vitest 4, pnpm'),
+  'ng21-vitest': onVitest('ng21-vitest', 'jsdom', true, 'Vitest 4, pnpm'),
   'ng22-vitest4': onVitest('ng22-vitest4', 'happy-dom', true, 'Vitest 4'),
   'ng22-vitest5': onVitest('ng22-vitest5', 'jsdom', false, 'Vitest 5'),
   nx: cell('nx', 'karma', [...THOROUGH, 'repeat, replay and baseline'], {

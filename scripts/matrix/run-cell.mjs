@@ -40,7 +40,7 @@ export async function runCell(name, { root, tarball, only }) {
   }
   const versionOf = (name) => workspace.readJson(`node_modules/${name}/package.json`).version;
   if (cell.builder) result.angular = versionOf('@angular/core');
-  if (cell.isVitest && cell.zone) result.zone = versionOf('zone.js');
+  if (cell.isVitest) result.zone = cell.zone ? 'zone.js' : 'zoneless';
   // No spec runs on a Jasmine that is refused.
   if (workspace.overrides) result.jasmine ??= versionOf('jasmine-core');
   return result;

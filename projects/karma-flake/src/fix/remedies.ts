@@ -73,7 +73,8 @@ export class Remedies {
     const { spec, culprits, aborts } = verdict;
     if (verdict.verdict === 'brittle' && verdict.files) {
       const { source } = this.locate(spec) ?? {};
-      const edits = source ? this.usable(importModule(source, verdict.lines ?? [])) : [];
+      const lines = verdict.leadsTo ? [verdict.leadsTo] : (verdict.lines ?? []);
+      const edits = source ? this.usable(importModule(source, lines)) : [];
       return [{ edits, advice: "have the spec's own file load what it needs", proofs: [] }];
     }
     // What has been thrown cannot be undone, so it is never proven.

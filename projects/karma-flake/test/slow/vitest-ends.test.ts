@@ -22,8 +22,10 @@ it('explains a red run in which a beforeAll fails, and a file fails to load', as
     'A suite needs its hook': victim,
     'A file needs to load': victim,
   });
-  for (const { proofs } of report.verdicts)
+  for (const { proofs, lines } of report.verdicts) {
     expect(proofs).toMatchObject([{ subject: 'state.isBroken' }]);
+    expect(lines).toMatchObject([{ file: 'src/a-culprit.spec.ts', line: 5 }]);
+  }
   expect(code).toBe(1);
 });
 

@@ -95,6 +95,11 @@ export class Examiner implements Detector {
     this.page.framework.endEarly();
   }
 
+  /** The examined specs may never have been declared, if their file failed to load. */
+  runEnded(): void {
+    this.report();
+  }
+
   async beforeNode(node: Owner): Promise<void> {
     this.runtime.isOpen = false;
     if (!this.plan) return;

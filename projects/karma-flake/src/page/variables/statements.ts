@@ -62,8 +62,9 @@ export class Statements implements Detector {
     realSetTimeout(giveUp, PATIENCE_MS);
   }
 
+  /** No spec may have been examined, or its `beforeAll` or its file may have failed. */
   runEnded(): void {
-    if (this.examined?.length === 0) this.send();
+    this.send();
   }
 
   private send(): void {
