@@ -31,7 +31,8 @@ export async function arrangeVitest(workspace, { zone, browsers: [environment] }
     }
   }
   await workspace.mustRun('ng', 'generate', 'karma-flake:ng-add');
-  const test = `test: { environment: '${environment}', maxWorkers: 1 },`;
+  // From version 5, Vitest itself clears the calls of mocks before each spec.
+  const test = `test: { environment: '${environment}', maxWorkers: 1, clearMocks: false, coverage: { reportOnFailure: true } },`;
   workspace.write(CONFIG, workspace.read(CONFIG).replace('plugins:', `${test}\n  plugins:`));
   assert.ok(!workspace.has('node_modules/karma'), 'Karma was installed');
 }

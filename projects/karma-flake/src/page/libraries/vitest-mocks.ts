@@ -11,6 +11,7 @@ export interface MockFields {
   getMockImplementation(): SpyPlan | undefined;
   mockImplementation(plan: SpyPlan | undefined): unknown;
   mockImplementationOnce(plan: SpyPlan): unknown;
+  withImplementation(plan: SpyPlan, during: () => unknown): unknown;
   mockReturnValue(value: unknown): MockFields;
   mockResolvedValue(value: unknown): MockFields;
 }
@@ -35,11 +36,12 @@ const SETTERS = ['mockImplementation', 'mockImplementationOnce', 'mockReset'];
 /** The plans of a mock with no implementation. One of `vi.spyOn()` then calls the original. */
 const doesNothing: SpyPlan = function () {};
 const callsThrough: SpyPlan = (...args) => args;
+const END: SpyPlan = () => undefined;
 
 /** By mock, and by each plan that it has been read with. */
 const seen = new WeakMap<MockFields, Map<SpyPlan, Implementations>>();
-/** Each mock's `mockImplementationOnce`, from before a trial traces its calls. */
-const adders = new WeakMap<MockFields, MockFields['mockImplementationOnce']>();
+/** Each mock's methods, from before a trial traces their calls. */
+const untraced = new WeakMap<MockFields, MockFields>();
 /** By a call's arguments: its item in each list. A `mockClear()` drops those. */
 const records = new WeakMap<object, unknown[]>();
 
@@ -65,7 +67,8 @@ export const vitestMocks: SpyLibrary<MockFields> = {
   },
   setPlan: (spy, plan) => {
     const { lasting, once } = seen.get(spy)?.get(plan) ?? { lasting: plan, once: [] };
-    queueOf(spy).splice(0, Infinity, ...once);
+    takeOnce(spy);
+    for (const each of once) spy.mockImplementationOnce(each);
     spy.mockImplementation(lasting);
   },
   returnsFixedValue: (text) => isMadeBy(text, 'mockReturnValue'),
@@ -76,10 +79,9 @@ export const vitestMocks: SpyLibrary<MockFields> = {
 };
 
 export function implementationsOf(spy: MockFields): Implementations {
-  const queue = queueOf(spy);
-  const once = queue.splice(0);
+  const once = takeOnce(spy);
   const lasting = spy.getMockImplementation();
-  queue.push(...once);
+  for (const plan of once) untraced.get(spy)?.mockImplementationOnce(plan);
   return { lasting, once };
 }
 
@@ -88,9 +90,40 @@ export function isMadeBy(text: string, method: 'mockReturnValue' | 'mockResolved
   return text.includes(`throwConstructorError("${method}`);
 }
 
-/** The live list of what is to run once. Vitest shows only its first item. */
-function queueOf(spy: MockFields): SpyPlan[] {
-  const add = adders.get(spy) ?? spy.mockImplementationOnce;
-  adders.set(spy, add);
-  return intercept(Array.prototype, 'push', () => add(doesNothing)).receiver as SpyPlan[];
+/** Empties the list of what is to run once. Vitest shows only its first item, and only a call takes that. */
+function takeOnce(spy: MockFields): SpyPlan[] {
+  const own = untraced.get(spy) ?? { ...spy };
+  untraced.set(spy, own);
+  // Vitest puts the lasting one back when this would-be promise calls back.
+  let putBack = (): void => undefined;
+  own.withImplementation(END, () => ({ then: (reset: () => void) => (putBack = reset) }));
+  putBack();
+  own.mockImplementation(END);
+  const once: SpyPlan[] = [];
+  for (let next; (next = own.getMockImplementation() ?? END) !== END && callInVain(spy);)
+    once.push(next);
+  putBack();
+  return once;
+}
+
+/** A `new` asks for the prototype before it runs a function: first for the mock, then for its plan. */
+function callInVain(spy: MockFields): boolean {
+  const lists = LISTS.map((list) => [list, spy.mock[list]]);
+  for (const list of LISTS) spy.mock[list] = [];
+  let asked = 0;
+  const get = (): object => {
+    if (asked++ > 0) throw new Error('The plan is not to run.');
+    return {};
+  };
+  try {
+    // Vitest warns of an arrow function.
+    intercept(console, 'warn', () =>
+      Reflect.construct(spy as never, [], new Proxy(doesNothing, { get })),
+    );
+  } catch {
+    // As intended.
+  }
+  const wasCalled = spy.mock.calls.length > 0;
+  Object.assign(spy.mock, Object.fromEntries(lists));
+  return wasCalled;
 }

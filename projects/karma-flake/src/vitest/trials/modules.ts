@@ -9,9 +9,15 @@ import { packageOf, type Bundle, type ServedFiles } from '../../sources/bundle';
 export interface FetchedModule {
   id?: string;
   code?: string;
-  tmp?: string;
   externalize?: string;
   type?: string;
+}
+
+/** Vitest 4 has the source map in the code. Vitest 5 has it beside that, or behind it in a file. */
+interface Transformed extends FetchedModule {
+  cached?: true;
+  tmp?: string;
+  sourceMap?: string;
 }
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
@@ -22,6 +28,7 @@ export const RUNNER: string = join(__dirname, '../vitest/worker.mjs');
 /** A worker's other calls report to Vitest, which must hear nothing of a trial. */
 const PASSED_ON = ['resolve', 'resolveSnapshotPath'];
 const MAP_COMMENT = '//# sourceMappingURL=';
+const MAP_SEPARATOR = '\n//# vitestSourceMap=';
 /** With coverage on, the builder gives a spec file only an import of its bundle. */
 const BUNDLE_OF_A_SPEC_FILE = /^\/spec-[^/]+\.js$/;
 
@@ -73,10 +80,13 @@ export class Modules implements ServedFiles {
   private async transformed(
     ...args: [url: string, importer: string | undefined, environment: string]
   ): Promise<FetchedModule> {
-    const { tmp, cached, ...module } = (await (
-      await this.vitestsMethods()
-    )['fetch']?.(...args, {})) as FetchedModule & { cached?: true };
-    return cached && tmp ? { ...module, code: readFileSync(tmp, 'utf8') } : module;
+    const { fetch } = await this.vitestsMethods();
+    const { tmp, cached, sourceMap, ...module } = (await fetch?.(...args, {})) as Transformed;
+    const text = cached && tmp ? readFileSync(tmp, 'utf8') : module.code;
+    if (text === undefined) return module;
+    const [code, map = sourceMap] = text.split(MAP_SEPARATOR);
+    const url = map && `data:application/json;base64,${Buffer.from(map).toString('base64')}`;
+    return { ...module, code: url ? `${code}\n${MAP_COMMENT}${url}` : code };
   }
 
   private bundleBehind(id: string, environment: string): string | undefined {

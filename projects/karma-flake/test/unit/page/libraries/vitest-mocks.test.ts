@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { vitestMocks } from '../../../../src/page/libraries/vitest-mocks';
+import { implementationsOf, vitestMocks } from '../../../../src/page/libraries/vitest-mocks';
 
 it('tells a mock from a function that only has a "mock"', () => {
   expect(vitestMocks.has(vi.fn())).toBe(true);
@@ -28,6 +28,25 @@ it('puts back an implementation with those that were to run once, and reading us
   next.mockReset().mockReturnValue('other').mockReturnValueOnce('once');
   vitestMocks.setPlan(next as never, plan);
   expect([next(), next(), next()]).toEqual(['first', 'second', 'lasting']);
+});
+
+it('runs and records nothing while it reads what is to run once', () => {
+  const ran: string[] = [];
+  const warn = vi.spyOn(console, 'warn');
+  const next = vi
+    .fn()
+    .mockImplementationOnce(() => ran.push('arrow'))
+    .mockImplementationOnce(function () {
+      ran.push('function');
+    });
+  expect(implementationsOf(next as never)).toMatchObject({
+    lasting: undefined,
+    once: { length: 2 },
+  });
+  expect([ran, next.mock.calls, next.mock.results, warn.mock.calls]).toEqual([[], [], [], []]);
+  warn.mockRestore();
+  for (let i = 0; i < 3; i++) next();
+  expect(ran).toEqual(['arrow', 'function']);
 });
 
 it('lets a spy call its original again', () => {
