@@ -18,7 +18,7 @@ const NAMED_SPECS = 5;
 const STOPS: Record<StopCause, string> = {
   interrupt: 'Interrupted.',
   budget: 'The budget ran out.',
-  error: 'Karma ended early.',
+  error: 'The test runner ended early.',
 };
 
 export interface HuntSummary {
