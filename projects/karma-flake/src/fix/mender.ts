@@ -1,5 +1,5 @@
 // Tries sets of edits, one build a set, until no edit is left to try.
-import { difference, map, uniq, uniqBy, xor } from 'lodash';
+import { difference, map, sumBy, uniq, uniqBy, xor } from 'lodash';
 import { failuresOf, orderOf } from '../findings/failures';
 import { planOrders, recordedOrders } from '../hunt/orders';
 import { FlakeError } from '../model/flake-error';
@@ -26,6 +26,8 @@ const EXPLAINING_ROUNDS = 4;
 const MAX_SCREENINGS = 4;
 /** How often the mended copy is hunted again. Each such hunt starts the counts above anew. */
 const MAX_FURTHER_HUNTS = 4;
+/** A hunt with aimed orders takes about as long as so many runs of the suite. */
+const RUNS_OF_A_HUNT = 10;
 
 /** How often a build is tried again after it failed for a reason other than the edits. */
 const MAX_FAILED_STARTS = 2;
@@ -101,7 +103,7 @@ export class Mender {
       const fresh = difference(known.plan.kept, this.hunted);
       if (fresh.length === 0 || this.task.isWanted) return;
       known.hasTriedAllOrders = false;
-      if (hunts === MAX_FURTHER_HUNTS || this.isLate()) return;
+      if (hunts === MAX_FURTHER_HUNTS || this.isLate() || !this.hasTimeToHunt()) return;
       await this.huntAgain(known, fresh);
     }
   }
@@ -125,6 +127,17 @@ export class Mender {
     return !!budget && Date.now() + reserve > budget.startedAt + budget.ms;
   };
 
+  /** A hunt that used up the budget would leave even the known failures unmended. */
+  private hasTimeToHunt(): boolean {
+    const { budget } = this.setting;
+    const results = uniqBy(
+      this.task.recorded.flatMap(({ results }) => results),
+      'spec',
+    );
+    const huntMs = RUNS_OF_A_HUNT * sumBy(results, ({ durationMs = 0 }) => durationMs);
+    return !budget || Date.now() + huntMs < budget.startedAt + budget.ms;
+  }
+
   /** Whether only edits that have done well are tried from now on. */
   private isClosing(): boolean {
     return (this.rounds > 0 && this.isLate()) || this.rounds >= MAX_OPEN_ROUNDS;
@@ -145,7 +158,8 @@ export class Mender {
     known.isWholeSuite = needsHunt || !!task.wasAimed;
     if (!known.isWholeSuite && !task.isWanted && known.plan.causes.length > 0) {
       known.hasTriedAllOrders = false;
-      await known.hunt([], { files: known.filesOfCauses(suite) }, checks, []);
+      if (this.hasTimeToHunt())
+        await known.hunt([], { files: known.filesOfCauses(suite) }, checks, []);
     }
     await known.guardFiles(checks, []);
   }
