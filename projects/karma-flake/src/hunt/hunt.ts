@@ -140,7 +140,7 @@ export class Hunt {
     });
     if (!aim || mustExplain()) return;
     this.aimer = new Aimer(
-      { runner: this.runner, orders: this.orders, inSteps: this.inSteps.bind(this) },
+      { runner: this.runner, orders: this.orders, mustExplain, inSteps: this.inSteps.bind(this) },
       aim,
     );
     await this.aimer.run(this.runs, only ?? (() => true));

@@ -28,6 +28,8 @@ export interface AimPlan {
 export interface AimContext {
   runner: TrialRunner;
   orders: Orders;
+  /** True once the time left is better spent on explaining than on more orders. */
+  mustExplain(): boolean;
   /** Runs the step for each item, several at a time, and shows the progress. */
   inSteps<T>(
     phase: HuntPhase,
@@ -82,9 +84,10 @@ export class Aimer {
       Math.max(SPEC_RUNS.least, SPEC_RUNS.each * this.suite.specs.length),
     );
     const [unfinished, harmful] = [new Set(difference(all, aimedOrders)), new Set<AimedOrder>()];
-    await inSteps('aim', this.pagesOf(aimedOrders), (page) =>
-      this.tryPage(page, unfinished, harmful),
-    );
+    await inSteps('aim', this.pagesOf(aimedOrders), async (page) => {
+      if (this.context.mustExplain()) for (const aimed of page) unfinished.add(aimed);
+      else await this.tryPage(page, unfinished, harmful);
+    });
 
     const known = new Set(map(own.flatMap(failuresOf), 'spec'));
     // A known victim gains too, as its search can then start from a short order.
