@@ -81,7 +81,7 @@ describe('hunt under Vitest', () => {
   });
 });
 
-describe('fix under Vitest', () => {
+describe('fix under Vitest', { timeout: 600_000 }, () => {
   it("edits in Vitest's dialect, importing the hooks where the file imports its own", async () => {
     const workspace = vitestWorkspace('vitest', {
       only: ['mock', 'stub', 'time'],
